@@ -1,0 +1,1 @@
+"""Tables and figures, described once as data and drawn by thin renderers."""

@@ -1,0 +1,110 @@
+"""What a table or a figure is. Every string is plain text; a renderer escapes it.
+
+Only a `Label` carries typography, through its `symbol`. Numbers stay unrounded beside their display text,
+so that a workbook gets numbers and a page gets digits that match the uncertainty.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+Verdict = Literal["pass", "fail"]
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    """A heading or an axis title, shown as "text symbol / unit (note)".
+
+    `symbol` is set in italics, with what follows an underscore as a subscript: "U(d_i)", "x_ref".
+    """
+
+    text: str = ""
+    symbol: str = ""
+    unit: str = ""
+    note: str = ""  # such as "k = 2"
+
+    def __str__(self) -> str:
+        name = " ".join(part for part in (self.text, self.symbol) if part)
+        return name + (f" / {self.unit}" if self.unit else "") + (f" ({self.note})" if self.note else "")
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A failed `verdict` is drawn with a mark and in bold, never by colour alone."""
+
+    text: str = ""
+    number: float | None = None  # in the heading's unit
+    verdict: Verdict | None = None
+    below: Cell | None = None  # a second line: U under d in a matrix
+    muted: bool = False
+    # (lab, series, point) of the result that a page may link this cell to
+    result: tuple[str, str | None, float | None] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    label: Label
+    align: Literal["left", "right", "center"] = "right"
+    group: str = ""  # neighbours with the same group share a spanning heading
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """The first `stub` columns name the row; they are repeated when a wide table is split."""
+
+    key: str  # safe as a file name and an anchor
+    caption: str
+    headings: tuple[Heading, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    notes: tuple[str, ...] = ()
+    stub: int = 1
+    matrix: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    """With `categories`, a trace's x holds those names."""
+
+    label: Label
+    scale: Literal["linear", "log", "date", "category"] = "linear"
+    categories: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Trace:
+    """`error` is the half-length of a marker's bar, or a band's half-width about y.
+
+    A band or line with no x spans the whole axis at its one y. `colour` indexes the palette; -1 is grey.
+    A trace with no name stays out of the legend.
+    """
+
+    name: str
+    kind: Literal["markers", "line", "line+markers", "band", "bars"]
+    x: tuple[float | str | date, ...]
+    y: tuple[float, ...]
+    error: tuple[float, ...] = ()
+    x_error: tuple[float, ...] = ()
+    labels: tuple[str, ...] = ()  # drawn beside the markers
+    hover: tuple[str, ...] = ()
+    colour: int = 0
+    marker: Literal["circle", "square", "diamond", "triangle", "cross"] = "circle"
+    filled: bool = True
+    dashed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    """The caption must say enough to stand in for the figure with a screen reader."""
+
+    key: str
+    caption: str
+    x: Axis
+    y: Axis
+    traces: tuple[Trace, ...]
+    square: bool = False  # equal scales, as in a Youden plot
+
+
+# Okabe and Ito's colours, which stay apart under the common colour-vision deficiencies.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#6B7280")

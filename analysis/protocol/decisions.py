@@ -1,0 +1,38 @@
+"""The pilot's decisions. Each has a reason, which the report prints."""
+
+from __future__ import annotations
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from .base import Name, Part, Text
+from .reference import MethodName
+
+_NEEDS = {"exclude": "lab", "include": "lab", "drop-device": "device", "drop-step": "step", "method": "method"}
+
+
+class Decision(Part):
+    """A later decision overrides an earlier one. A field left empty means "all".
+
+    `exclude` keeps a result out of the reference value and leaves it its degree of equivalence; `include`
+    does the reverse. `drop-device` and `drop-step` remove measurements altogether.
+    """
+
+    kind: Literal["exclude", "include", "drop-device", "drop-step", "method"]
+    reason: Text = Field(min_length=1)
+    lab: Name | None = None  # the label of a result
+    device: Name | None = None
+    step: int | None = None
+    series: Name | None = None
+    point: float | None = None
+    method: MethodName | None = None
+
+    @model_validator(mode="after")
+    def _names_its_subject(self) -> Self:
+        if getattr(self, _NEEDS[self.kind]) is None:
+            raise ValueError(f"a decision of kind {self.kind} needs a {_NEEDS[self.kind]}")
+        return self
+
+    def covers(self, series: str | None, point: float | None) -> bool:
+        return self.series in (None, series) and self.point in (None, point)

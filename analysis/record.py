@@ -1,0 +1,55 @@
+"""What happened in a comparison and what its people wrote: all that a report needs besides the numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from .protocol import Protocol
+from .protocol.base import Part
+from .worksheets.model import WorksheetFile
+
+
+class Stay(Part):
+    """When the transfer standard really arrived at a step, and left."""
+
+    step: int
+    arrived: date | None = None
+    departed: date | None = None
+
+
+class Incident(Part):
+    description: str
+    day: date | None = None
+    step: int | None = None
+    device: str | None = None
+
+
+class Entry(Part):
+    """Something that the report must disclose, with its reason or outcome in `text`."""
+
+    kind: Literal["revision", "check", "withdrawal", "amendment", "on-behalf", "silence", "agreed-change"]
+    text: str
+    day: date | None = None
+    lab: str | None = None
+    step: int | None = None
+
+
+class Record(Part):
+    stays: tuple[Stay, ...] = ()
+    incidents: tuple[Incident, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    # Markdown, by the key of its section; "standard:PTB" is a laboratory's text on its own standard.
+    prose: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class ComparisonFolder:
+    """A whole comparison in memory, whether it came from a folder, an archive or the portal."""
+
+    protocol: Protocol
+    files: Mapping[int, WorksheetFile]  # by step
+    record: Record = field(default_factory=Record)
+    images: Mapping[str, bytes] = field(default_factory=dict)  # that the prose names

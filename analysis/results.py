@@ -1,0 +1,237 @@
+"""What each stage hands on. Everything is immutable, unrounded and finite.
+
+`lab` is always the label of a result, which is the laboratory's name unless it compares several standards.
+Evaluations are stored in this shape for years: a new field needs a default, and none may be renamed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+from .budget import Budget
+from .problems import Severity
+from .protocol import Protocol
+from .worksheets.model import DeclaredComponent
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """Something that the pilot must know. With the severity `error`, the result that it names is missing."""
+
+    code: str
+    message: str
+    severity: Severity = "warning"
+    series: str | None = None
+    point: float | None = None
+    lab: str | None = None
+    step: int | None = None
+    device: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    """One link of the chain to a result: the value, in `unit`, once `name` has been applied."""
+
+    name: str
+    value: float
+    unit: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class StepResult:
+    """One device at one point of one step, in `Evaluation.step_quantity`. `rows` are the worksheet's."""
+
+    step: int
+    lab: str
+    series: str | None
+    point: float | None
+    device: str | None
+    value: float
+    budget: Budget
+    day: date | None = None
+    n: int | None = None
+    dof: float | None = None
+    corrections: tuple[Correction, ...] = ()
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Contribution:
+    """A step result as it enters a laboratory's result, after the transfer standard has been divided out."""
+
+    step: int
+    device: str | None
+    value: float
+    u: float
+    weight: float
+    corrections: tuple[Correction, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class LabResult:
+    """A laboratory's one result at a point, in the measurand's unit. No `dof` means infinitely many."""
+
+    lab: str
+    series: str | None
+    point: float | None
+    value: float
+    budget: Budget
+    dof: float | None = None
+    provisional: bool = False
+    contributions: tuple[Contribution, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+
+    @property
+    def u(self) -> float:
+        return self.budget.u
+
+
+@dataclass(frozen=True, slots=True)
+class DriftNode:
+    """The drift model at one step: what the pilot would have measured then, and its standard uncertainty."""
+
+    step: int
+    day: date | None
+    value: float
+    u: float
+
+
+@dataclass(frozen=True, slots=True)
+class Drift:
+    """The stability of one device at one point, in `Evaluation.step_quantity`, in circulation order."""
+
+    series: str | None
+    point: float | None
+    device: str | None
+    nodes: tuple[DriftNode, ...]
+    u_relative: float | None = None  # the instability as one figure: the largest, if it differs by loop
+    slope_per_day: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    name: str
+    symbol: str
+    unit: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    method: str
+    value: float
+    u: float
+    tau: float | None = None
+    interval: tuple[float, float] | None = None
+    monte_carlo_error: float | None = None  # of `u`
+
+
+@dataclass(frozen=True, slots=True)
+class Consistency:
+    chi2: float
+    dof: int
+    limit: float
+    p: float
+    passed: bool
+    birge_ratio: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Equivalence:
+    """A unilateral degree of equivalence. `U_d` is expanded; `En` is d / U_d."""
+
+    lab: str
+    value: float | None
+    u: float | None
+    included: bool
+    d: float | None
+    U_d: float | None
+    d_rel: float | None
+    U_d_rel: float | None
+    En: float | None
+    weight: float | None = None
+    chi2_share: float | None = None  # its fraction of chi-squared
+    origin: str | None = None  # in a linked table: the comparison that it was measured in
+
+    @property
+    def equivalent(self) -> bool | None:
+        return None if self.En is None else abs(self.En) <= 1
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """`lab` minus `other`. Each pair appears once."""
+
+    lab: str
+    other: str
+    d: float | None
+    U_d: float | None
+    d_rel: float | None
+    U_d_rel: float | None
+    En: float | None
+
+    @property
+    def equivalent(self) -> bool | None:
+        return None if self.En is None else abs(self.En) <= 1
+
+
+@dataclass(frozen=True, slots=True)
+class LinkResult:
+    """Deviations from the parent's reference value, on its scale. `offset` is what the link adds."""
+
+    to: str
+    labs: tuple[Equivalence, ...]
+    pairs: tuple[Pair, ...] = ()
+    method: str = ""
+    linking_labs: tuple[str, ...] = ()
+    unit: str = ""
+    offset: float | None = None
+    u_offset: float | None = None
+    scale: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class PointEvaluation:
+    """`labs` is empty where nobody has a result. `reference` is None in a bilateral comparison, and where
+    a notice says why it could not be formed."""
+
+    series: str | None
+    point: float | None
+    reference: Reference | None = None
+    consistency: Consistency | None = None
+    labs: tuple[Equivalence, ...] = ()
+    pairs: tuple[Pair, ...] = ()
+    link: LinkResult | None = None
+    coverage_factor: float | None = 2.0  # None where U_d is the half-width of a coverage interval
+    coverage_probability: float = 0.95
+    normalisation: float = 1.0  # `labs` holds the laboratory results times this
+    provisional: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class WorksheetUsed:
+    step: int
+    file: str
+    sha256: str
+    declared_budget: tuple[DeclaredComponent, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    protocol: Protocol
+    points: tuple[PointEvaluation, ...]
+    engine_version: str
+    step_quantity: Quantity
+    lab_results: tuple[LabResult, ...] = ()
+    step_results: tuple[StepResult, ...] = ()
+    drifts: tuple[Drift, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    worksheets: tuple[WorksheetUsed, ...] = ()
+
+    @property
+    def provisional(self) -> bool:
+        return any(point.provisional for point in self.points)
+
+    def at(self, series: str | None, point: float | None) -> PointEvaluation:
+        return {(p.series, p.point): p for p in self.points}[series, point]

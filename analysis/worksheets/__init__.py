@@ -1,0 +1,1 @@
+"""From the bytes that a laboratory saved to rows in the protocol's units."""
