@@ -44,7 +44,9 @@ class Budget:
         return math.hypot(*(c.u for c in self.components if c.origin in origins))
 
     def scaled(self, factor: float) -> Budget:
-        return Budget(tuple(Component(c.name, c.u * abs(factor), c.common, c.origin) for c in self.components))
+        return Budget(
+            tuple(Component(c.name, c.u * abs(factor), c.common, c.origin) for c in self.components)
+        )
 
     def plus(self, *components: Component) -> Budget:
         return Budget(self.components + components)

@@ -17,7 +17,9 @@ from .worksheets.model import Worksheet
 Progress = Callable[[float, str], None]
 
 
-def evaluate(protocol: Protocol, worksheets: Iterable[Worksheet], *, progress: Progress | None = None) -> Evaluation:
+def evaluate(
+    protocol: Protocol, worksheets: Iterable[Worksheet], *, progress: Progress | None = None
+) -> Evaluation:
     """Reduce the worksheets by the protocol's stages and compare the laboratories at every point.
 
     A point that cannot be evaluated gets a notice and leaves the others alone. `progress` is told the

@@ -50,7 +50,9 @@ class Device(Part):
         description="A check standard stays with the pilot; it shows stability and enters no result.",
     )
     package: Text = Field("", title="Package", description="The case it travels in, if there are several.")
-    replaces: Name | None = Field(None, title="Replaces", description="The device that this one took over from.")
+    replaces: Name | None = Field(
+        None, title="Replaces", description="The device that this one took over from."
+    )
 
 
 class Capability(Part):
@@ -71,7 +73,9 @@ class Standard(Part):
 
     name: Name = Field(title="Label", description="Labels this standard's results, such as PTB-Hg.")
     description: Text = Field("", title="Description", description="The kind of standard.")
-    traceability: Text = Field("", title="Traceability", description="Primary, or whose standard it rests on.")
+    traceability: Text = Field(
+        "", title="Traceability", description="Primary, or whose standard it rests on."
+    )
     included: bool = Field(
         True, title="Counts towards the reference value", description="Usually only independent standards do."
     )
@@ -83,7 +87,9 @@ class Laboratory(Part):
     institute: Text = Field("", title="Institute", description="The full name.")
     country: Text = Field("", title="Country", description="Its two-letter code.")
     withdrawn: bool = Field(False, title="Withdrawn", description="Its results enter no table.")
-    standards: tuple[Standard, ...] = Field((), title="Standards", description="One, unless it compares several.")
+    standards: tuple[Standard, ...] = Field(
+        (), title="Standards", description="One, unless it compares several."
+    )
 
     @model_validator(mode="after")
     def _has_a_standard(self) -> Self:
@@ -97,13 +103,17 @@ class Step(Part):
 
     number: int = Field(ge=1, le=99999, title="Number", description="Identifies the step and its worksheet.")
     lab: Name = Field(title="Laboratory", description="Who measures.")
-    loop: Text = Field("", title="Loop", description="A name for the loop. The pilot's visits bound the loops.")
+    loop: Text = Field(
+        "", title="Loop", description="A name for the loop. The pilot's visits bound the loops."
+    )
     start: date | None = Field(None, title="Start", description="The first day of the stay.")
     end: date | None = Field(None, title="End", description="The last day of the stay.")
     precision: Literal["day", "month"] = Field(
         "day", title="Dates known to the", description="With month, only the months are printed."
     )
-    devices: tuple[Name, ...] = Field((), title="Devices", description="What is measured here. Empty for all.")
+    devices: tuple[Name, ...] = Field(
+        (), title="Devices", description="What is measured here. Empty for all."
+    )
     package: Text = Field("", title="Package", description="Which package is there, if there are several.")
     purpose: Literal["comparison", "characterisation", "temperature"] = Field(
         "comparison",
@@ -111,7 +121,9 @@ class Step(Part):
         description="The pilot may also characterise the transfer standard, or run it at another temperature.",
     )
     status: Literal["expected", "cancelled", "no-results"] = Field(
-        "expected", title="Status", description="No worksheet is awaited from a cancelled step or one without results."
+        "expected",
+        title="Status",
+        description="No worksheet is awaited from a cancelled step or one without results.",
     )
     note: Text = Field("", title="Note", description="Printed in the chronology.")
 

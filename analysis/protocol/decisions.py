@@ -9,7 +9,13 @@ from pydantic import Field, model_validator
 from .base import Name, Part, Text
 from .reference import MethodName
 
-_NEEDS = {"exclude": "lab", "include": "lab", "drop-device": "device", "drop-step": "step", "method": "method"}
+_NEEDS = {
+    "exclude": "lab",
+    "include": "lab",
+    "drop-device": "device",
+    "drop-step": "step",
+    "method": "method",
+}
 
 
 class Decision(Part):

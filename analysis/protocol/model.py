@@ -31,9 +31,13 @@ class Protocol(Part):
     format: Literal[1] = 1
     name: Name = Field(title="Name", description="The comparison's identifier, such as EURAMET.M.P-K8.")
     title: Text = Field("", title="Title", description="What is compared, for the title page.")
-    simulated: bool = Field(False, title="Simulated", description="Marks every page and report as simulated data.")
+    simulated: bool = Field(
+        False, title="Simulated", description="Marks every page and report as simulated data."
+    )
     source: Text = Field("", title="Source", description="The publication that the data come from, if any.")
-    preset: str | None = Field(None, title="Preset", description="The published method that gives the defaults.")
+    preset: str | None = Field(
+        None, title="Preset", description="The published method that gives the defaults."
+    )
     pilot: Name | None = Field(None, title="Pilot laboratory", description="Its visits bound the loops.")
     level: Level = Field(
         "results",
@@ -91,7 +95,9 @@ class Protocol(Part):
         return frozenset(included)
 
     def method_at(self, series: str | None, point: float | None) -> MethodName:
-        chosen = [d.method for d in self.decisions if d.kind == "method" and d.method and d.covers(series, point)]
+        chosen = [
+            d.method for d in self.decisions if d.kind == "method" and d.method and d.covers(series, point)
+        ]
         return chosen[-1] if chosen else self.reference.method
 
     def changed(self, **fields: Any) -> Protocol:

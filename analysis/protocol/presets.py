@@ -16,5 +16,7 @@ class Preset:
 
 
 PRESETS: dict[str, Preset] = {
-    "direct": Preset("Ready values", "Each laboratory reports a value and its uncertainty, for any quantity."),
+    "direct": Preset(
+        "Ready values", "Each laboratory reports a value and its uncertainty, for any quantity."
+    ),
 }

@@ -28,7 +28,9 @@ MethodName = Literal[
 
 class Correlation(Part):
     lab: Name = Field(title="Laboratory", description="The label of a result.")
-    other: Name = Field(title="Other laboratory", description="The label of the result it is correlated with.")
+    other: Name = Field(
+        title="Other laboratory", description="The label of the result it is correlated with."
+    )
     r: float = Field(ge=-1, le=1, title="Correlation coefficient", description="Between the two results.")
     series: Name | None = Field(None, title="Series", description="Empty for every series.")
 
@@ -47,7 +49,9 @@ class ReferenceSettings(Part):
         description="With none, as in a bilateral comparison, each participant is set against the pilot.",
     )
     normalise: bool = Field(
-        False, title="Normalise to nominal", description="Scale each point so that its reference value is nominal."
+        False,
+        title="Normalise to nominal",
+        description="Scale each point so that its reference value is nominal.",
     )
     relative_to: Literal["reference", "own"] = Field(
         "reference",
