@@ -1,0 +1,1 @@
+"""Thin renderers of tables, figures and the report."""

@@ -1,0 +1,32 @@
+"""Which version of the report is being written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+EditionKind = Literal["draft-a", "draft-b", "final", "working"]
+
+_MARKS = {
+    "working": "Confidential: working copy, not for circulation",
+    "draft-a": "Confidential to the participants: not to be cited",
+    "draft-b": "Confidential to the participants and the reviewers: not to be cited",
+    "final": "",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Edition:
+    """`replaces` is the label of the version before this one, and `changes` says what differs from it."""
+
+    kind: EditionKind = "working"
+    label: str = "Working copy"
+    issued: date | None = None
+    replaces: str = ""
+    changes: tuple[str, ...] = ()
+
+    @property
+    def mark(self) -> str:
+        """What every page of a draft carries."""
+        return _MARKS[self.kind]
