@@ -189,6 +189,13 @@ class LinkResult:
     offset: float | None = None
     u_offset: float | None = None
     scale: float = 1.0
+    # The linking laboratories' mean deviation in the parent and here: `offset` is their difference.
+    parent_mean: float | None = None
+    u_parent_mean: float | None = None
+    own_mean: float | None = None
+    u_own_mean: float | None = None
+    parent_reference: float | None = None
+    u_parent_reference: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
