@@ -11,10 +11,13 @@ from pydantic import BaseModel, Field, model_validator
 from .base import SECRET, Name, Part, Text
 from .circulation import Device, Laboratory, Measurand, Series, Standard, Step
 from .decisions import Decision
+from .fit import misfits
+from .instruments import Direct
 from .links import Link
 from .presets import PRESETS
 from .reference import MethodName, ReferenceSettings
-from .stages import Combining, Direct, Instrument, MeanOfDevices, NoDrift, Stability, Tolerances
+from .stability import NoDrift
+from .stages import Combining, Instrument, MeanOfDevices, Stability, Tolerances
 
 FORMAT = 1
 MAX_RESULTS_PER_POINT = 500
@@ -159,6 +162,12 @@ class Protocol(Part):
         return self
 
     @model_validator(mode="after")
+    def _stages_fit(self) -> Self:
+        if found := list(misfits(self)):
+            raise ValueError("; ".join(found))
+        return self
+
+    @model_validator(mode="after")
     def _within_limits(self) -> Self:
         n, points = len(self.standards), len(self.points)
         if n > MAX_RESULTS_PER_POINT:
@@ -178,7 +187,8 @@ def _merged(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     for key, default in defaults.items():
         table = given.get(key)
         # Another stage than the preset's takes none of the preset's parameters.
-        if isinstance(default, dict) and isinstance(table, dict):
+        # Tolerances are replaced as a whole: TOML has no other way to leave one of them empty.
+        if isinstance(default, dict) and isinstance(table, dict) and key != "tolerances":
             if table.get("model", default.get("model")) == default.get("model"):
                 merged[key] = _merged(default, table)
     return merged

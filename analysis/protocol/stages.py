@@ -2,34 +2,61 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .base import Part
-
-
-class Direct(Part):
-    """Laboratories report ready values of any quantity."""
-
-    model: Literal["direct"] = "direct"
-
-
-class NoDrift(Part):
-    """The transfer standard is taken as stable."""
-
-    model: Literal["none"] = "none"
+from .base import Name, Part
+from .instruments import Direct, GaugePackage, PressureBalance, Rotor, Transducers
+from .stability import Characterised, GivenInstability, HalfRange, LinearDrift, Loops, NoDrift, PilotMean
 
 
 class MeanOfDevices(Part):
     """A laboratory's result is the plain mean over its devices and visits."""
 
     model: Literal["mean"] = "mean"
+    visits: Literal["independent", "rms"] = Field(
+        "independent",
+        title="Random terms of several visits",
+        description="Whether they average down, or keep their root mean square.",
+    )
 
 
-Instrument = Direct
-Stability = NoDrift
-Combining = MeanOfDevices
+class WeightedDevices(Part):
+    """Devices and visits are weighted by the part of their uncertainty that they do not share."""
+
+    model: Literal["weighted"] = "weighted"
+
+
+class CommonTerm(Part):
+    series: Name | None = Field(None, title="Series", description="Empty for every series.")
+    point: float | None = Field(None, title="Point", description="Empty for every point.")
+    u_relative: float = Field(ge=0, title="Relative uncertainty", description="k = 1, as a fraction.")
+
+
+class BilateralRatio(Part):
+    """The participant is set against the pilot device by device, and the ratios are weighted."""
+
+    model: Literal["ratio"] = "ratio"
+    temperature_dependence: float = Field(
+        0.0,
+        ge=0,
+        title="Temperature dependence",
+        description="The relative standard uncertainty that it gives each of the two laboratories.",
+    )
+    common_terms: tuple[CommonTerm, ...] = Field(
+        (), title="Common term", description="Where given, it stands for both laboratories' common parts."
+    )
+
+
+Instrument = Annotated[
+    Direct | Rotor | GaugePackage | Transducers | PressureBalance, Field(discriminator="model")
+]
+Stability = Annotated[
+    NoDrift | PilotMean | Loops | LinearDrift | HalfRange | GivenInstability | Characterised,
+    Field(discriminator="model"),
+]
+Combining = Annotated[MeanOfDevices | WeightedDevices | BilateralRatio, Field(discriminator="model")]
 
 
 class Tolerances(Part):
