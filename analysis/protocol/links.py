@@ -75,7 +75,7 @@ class Link(Part):
     method: LinkMethod = Field(
         "least-squares",
         title="Linking method",
-        description="One laboratory's offset, weighted means in each comparison, or generalised least squares.",
+        description="One laboratory's offset, a weighted mean in each comparison, or least squares.",
     )
     labs: tuple[LinkingLab, ...] = Field(
         (), title="Linking laboratories", description="Those that took part in both comparisons."
