@@ -1,0 +1,1 @@
+"""The portal: a Django site and a Celery worker around the `analysis` engine."""

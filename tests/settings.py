@@ -1,3 +1,17 @@
-"""Settings for the test suite."""
+"""The product's settings, with a data folder of their own and nothing slow."""
 
-SECRET_KEY = "test"
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["KCPORTAL_DATA_DIR"] = tempfile.mkdtemp(prefix="kcportal-test-")
+atexit.register(shutil.rmtree, os.environ["KCPORTAL_DATA_DIR"], ignore_errors=True)
+# Only the processes that a test starts itself talk to Redis.
+if "REDIS_URL" in os.environ:
+    os.environ.setdefault("TEST_REDIS_URL", os.environ.pop("REDIS_URL"))
+
+from kcportal.settings import *  # noqa: F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True

@@ -6,11 +6,26 @@ so that a workbook gets numbers and a page gets digits that match the uncertaint
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
 Verdict = Literal["pass", "fail"]
+FAIL_MARK = "*"
+_RUN = re.compile(r"((?:_[^\W_]+)+)|([^\W\d_²³]+)|(.)", re.DOTALL)
+
+
+def symbol_runs(symbol: str) -> list[tuple[str, bool, bool]]:
+    """A symbol as (text, italic, subscript): letters and running indices are italic, the rest upright."""
+    runs = []
+    for subscript, letters, other in _RUN.findall(symbol):
+        if subscript:
+            text = subscript[1:].replace("_", ",")
+            runs.append((text, text in ("i", "j", "ij"), True))
+        else:
+            runs.append((letters or other, bool(letters), False))
+    return runs
 
 
 @dataclass(frozen=True, slots=True)

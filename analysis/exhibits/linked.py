@@ -1,0 +1,83 @@
+"""Tables of the link to a parent comparison."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..protocol import Protocol
+from ..results import Evaluation, LinkResult, PointEvaluation
+from .deviations import Deviations
+from .equivalence import deviation_headings, fail_notes
+from .grid import Column, grid, without_empty_columns
+from .model import Cell, Heading, Label, Table
+from .naming import LABORATORY, STANDARD, by_series, coverage_note, key, left, point_cells, point_headings, point_key, where
+from .rounding import MISSING, Scale, en_cell, significant
+
+
+def linked_deviations(protocol: Protocol, link: LinkResult) -> Deviations:
+    return Deviations.of(protocol, link.labs, "D", link.unit)
+
+
+def link_table(evaluation: Evaluation) -> Table | None:
+    """What the link adds at each point, and through whom."""
+    protocol = evaluation.protocol
+    links = [(point, point.link) for point in evaluation.points if point.link]
+    if not links:
+        return None
+    units = {link.unit for _, link in links}
+    unit = next(iter(units)) if len(units) == 1 else ""
+    scale = Scale.for_spread((link.u_offset or link.offset for _, link in links), unit)
+    rows = tuple(
+        (
+            *point_cells(protocol, point.series, point.point),
+            Cell(link.to),
+            Cell(", ".join(link.linking_labs)),
+            MISSING if link.scale == 1 else Cell(significant(link.scale, 6), link.scale),
+            *scale.cells(link.offset, link.u_offset),
+            Cell(link.unit if len(units) > 1 else ""),
+        )
+        for point, link in links
+    )
+    stub = point_headings(protocol)
+    headings = (
+        *stub,
+        left("Linked to"),
+        left("Through"),
+        Heading(Label("Scale factor")),
+        Heading(Label("Offset", unit=scale.unit)),
+        Heading(Label("Its uncertainty", unit=scale.unit, note=STANDARD)),
+        left("Unit"),
+    )
+    caption = "The offset that carries a deviation over to the parent comparison’s reference value"
+    return without_empty_columns(Table("link", caption, headings, rows, stub=len(stub)))
+
+
+def linked_table(evaluation: Evaluation, point: PointEvaluation) -> Table | None:
+    protocol, link = evaluation.protocol, point.link
+    if link is None or not link.labs:
+        return None
+    shown = linked_deviations(protocol, link)
+    rows = tuple((Cell(lab.lab), Cell(lab.origin or ""), *shown.cells(lab), en_cell(lab.En)) for lab in link.labs)
+    headings = (LABORATORY, left("Measured in"), *deviation_headings(shown, coverage_note(point)))
+    caption = f"Deviations from the reference value of {link.to}{where(protocol, point.series, point.point)}"
+    table = Table(point_key("linked", protocol, point), caption, headings, rows, fail_notes(rows))
+    return without_empty_columns(table)
+
+
+def linked_tables(evaluation: Evaluation) -> list[Table]:
+    """For each linked series, laboratories against points."""
+    protocol = evaluation.protocol
+    tables = []
+    for series, points in by_series(point for point in evaluation.points if point.link).items():
+        links = [(point, point.link) for point in points if point.link]
+        columns = []
+        for point, link in links:
+            shown = linked_deviations(protocol, link)
+            cells = {lab.lab: shown.stacked(lab) for lab in link.labs}
+            columns.append(Column(point.point, shown.both_label(coverage_note(point)), cells))
+        parents = " or ".join(dict.fromkeys(link.to for _, link in links))
+        caption = f"Deviations from the reference value of {parents}{where(protocol, series)}"
+        caption += ", each above its expanded uncertainty"
+        table = grid(protocol, key("linked", protocol, series), caption, columns)
+        tables.append(replace(table, notes=fail_notes(table.rows)))
+    return tables

@@ -1,0 +1,177 @@
+// Lays out the document that pdf.py describes in data.json. Its strings are data, and never evaluated.
+#let doc = json("data.json")
+#let accent = rgb("#17406b")
+#let grey = luma(95)
+
+#set document(title: doc.name + ", " + doc.edition, author: doc.author, description: doc.title)
+#set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10.5pt, lang: "en", region: "gb")
+#set text(number-width: "tabular")
+#set par(justify: true, leading: 0.6em, spacing: 0.95em)
+#set page(
+  paper: "a4",
+  margin: (x: 62.5pt, top: 66pt, bottom: 62pt),
+  header: align(center, text(8.5pt, weight: "bold", fill: rgb("#9a2f0b"), doc.mark)),
+  footer: context text(8.5pt, fill: grey)[
+    #doc.name, #doc.edition #h(1fr) Page #counter(page).display() of #counter(page).final().first()
+  ],
+)
+#show heading: set text(fill: accent, hyphenate: false)
+#show heading: set par(justify: false)
+#show heading: set block(above: 1.5em, below: 0.85em)
+#show heading.where(level: 1): set text(13.5pt)
+#show heading.where(level: 2): set text(11.5pt)
+#show heading.where(level: 3): set text(10.5pt)
+#show heading.where(level: 4): set text(10.5pt, style: "italic", weight: "regular")
+#show outline.entry.where(level: 1): set block(above: 0.85em)
+
+#let maths(node) = {
+  let (kind, value, children) = node
+  let parts = children.map(maths)
+  let given(index) = if children.at(index) != ("row", "", ()) { parts.at(index) }
+  if kind == "row" { parts.sum(default: []) }
+  else if kind in ("variable", "operator") {
+    if value.clusters().len() == 1 { [#symbol(value)] } else { [#value] }
+  }
+  else if kind == "number" { [#value] }
+  else if kind == "upright" { math.class("normal", math.upright(value)) }
+  else if kind == "function" { math.op(value) }
+  else if kind == "space" { h(float(value) * 1em) }
+  else if kind == "bold" { math.bold(parts.first()) }
+  else if kind == "fraction" { math.frac(..parts) }
+  else if kind == "stack" { math.vec(delim: none, ..parts) }
+  else if kind == "root" { math.root(given(1), parts.first()) }
+  else if kind == "scripts" { math.attach(math.scripts(parts.first()), b: given(1), t: given(2)) }
+  else if kind == "limits" { math.attach(math.limits(parts.first(), inline: false), b: given(1), t: given(2)) }
+  else if kind == "accent" {
+    if value == "\u{305}" { math.overline(parts.first()) } else { math.accent(parts.first(), value) }
+  }
+  else if kind == "fenced" { math.lr(parts.sum()) }
+  else if kind == "matrix" { math.mat(delim: none, align: left, ..children.map(row => row.at(2).map(maths))) }
+}
+
+#let run(item) = {
+  if type(item) == str { return item }
+  if "maths" in item { return math.equation(maths(item.maths)) }
+  let body = if item.code { text(font: "DejaVu Sans Mono", size: 0.8em, item.text) } else { item.text }
+  if item.italic { body = emph(body) }
+  if item.bold { body = strong(body) }
+  if item.script == "sub" { body = sub(typographic: false, size: 0.72em, body) }
+  if item.script == "super" { body = super(typographic: false, size: 0.72em, body) }
+  if item.url != "" { body = link(item.url, text(fill: accent, body)) }
+  if item.anchor != "" { body = link(label(item.anchor), body) }
+  body
+}
+#let runs(items) = items.map(item => [#run(item)]).sum(default: [])
+
+#let caption(item, first: true) = if item.name != none {
+  set text(9.5pt)
+  if first [#metadata(none)#label(item.anchor)*#item.name.* #runs(item.caption)] else [*#item.name*, continued.]
+}
+
+#let cell(item) = {
+  if type(item) == str { item }
+  else if item.failed { table.cell(fill: rgb("#fbe3d4"), strong(runs(item.runs))) }
+  else if item.muted { text(fill: grey, runs(item.runs)) }
+  else { runs(item.runs) }
+}
+
+#let panel(part) = {
+  set text(part.size * 1pt, top-edge: 0.78em, bottom-edge: -0.24em, hyphenate: false)
+  set par(justify: false, leading: 0.06em)
+  let aligns = part.aligns.map(name => (left: left, right: right, center: center).at(name))
+  let depth = part.head.len()
+  let group(item) = table.cell(
+    colspan: item.span,
+    align: center,
+    stroke: if item.runs != ("",) { (bottom: 0.3pt) },
+    runs(item.runs),
+  )
+  table(
+    columns: part.widths.map(width => width * 1pt),
+    align: aligns,
+    inset: (x: part.padding * 1pt, y: if part.size < 8 { 1.1pt } else { 1.9pt }),
+    stroke: if part.ruled { (_, y) => if y > depth { (top: 0.25pt + luma(200)) } },
+    table.header(
+      table.hline(stroke: 0.7pt),
+      ..if depth > 1 { part.head.first().map(group) },
+      ..part.head.last().zip(aligns).map(((item, side)) => {
+        table.cell(align: side + bottom, inset: (y: 3pt), runs(item.runs))
+      }),
+      table.hline(stroke: 0.4pt),
+    ),
+    ..part.cells.map(cell),
+    table.hline(stroke: 0.7pt),
+  )
+}
+
+#let show-table(item) = for (index, part) in item.panels.enumerate() {
+  block(breakable: not part.together, above: 1.4em, below: 1.4em, width: 100%, {
+    block(sticky: true, below: 0.6em, caption(item, first: index == 0))
+    block(spacing: 0.5em, panel(part))
+    if index == item.panels.len() - 1 and item.notes != () { block(spacing: 0.5em, text(8pt, item.notes.join(" "))) }
+  })
+}
+
+#let show-equation(item) = layout(page => {
+  let body = math.equation(block: true, maths(item.node))
+  let room = page.width - 56pt
+  let width = measure(body).width
+  if width > room { body = scale(room / width * 100%, reflow: true, box(width: width, body)) }
+  grid(
+    columns: (28pt, 1fr, 28pt),
+    align: (left, center + horizon, right + horizon),
+    [], body, if item.number != none [(#item.number)],
+  )
+})
+
+#let show-paragraph(item) = {
+  let body = runs(item.runs)
+  if item.style == "code" { block(fill: luma(245), inset: 6pt, width: 100%, par(justify: false, body)) }
+  else if item.style == "quote" { pad(x: 2em, emph(body)) }
+  else if item.depth > 0 {
+    let columns = ((item.depth - 1) * 1.6em, if item.style == "reference" { 2.2em } else { 1.6em }, 1fr)
+    block(above: 0.7em, grid(columns: columns, [], item.marker, par(justify: false, body)))
+  }
+  else { par(body) }
+}
+
+#let show-block(item) = {
+  if item.kind == "heading" {
+    let numbering = if item.number != "" { (..) => item.number + h(0.4em) }
+    heading(level: item.level, numbering: numbering, outlined: item.number != "", bookmarked: true, item.text)
+  }
+  else if item.kind == "paragraph" { show-paragraph(item) }
+  else if item.kind == "equation" { show-equation(item) }
+  else if item.kind == "table" { show-table(item) }
+  else {
+    block(breakable: false, above: 1.2em, below: 1.2em, width: 100%, {
+      align(center, image(item.file, width: item.width * 1pt))
+      block(above: 0.5em, caption(item))
+    })
+  }
+}
+
+#let title(size) = {
+  set par(justify: false, spacing: 0.8em)
+  set text(hyphenate: false)
+  par(text(size, weight: "bold", fill: accent, doc.name))
+  if doc.title != "" { par(text(0.62 * size, doc.title)) }
+  line(length: 100%, stroke: 0.8pt + accent)
+  par(text(0.55 * size, weight: "bold", doc.edition))
+  for line in doc.byline { par(runs(line)) }
+}
+
+#if doc.front == () { title(18pt) } else {
+  v(70pt)
+  title(26pt)
+  v(24pt)
+  for item in doc.front { show-block(item) }
+  pagebreak()
+  outline(title: "Contents", depth: 2, indent: 1.5em)
+}
+
+#for (index, part) in doc.parts.enumerate() {
+  if index > 0 { pagebreak(weak: true) }
+  set page(flipped: true, margin: (x: 43pt, top: 52pt, bottom: 46pt)) if part.landscape
+  for item in part.blocks { show-block(item) }
+}

@@ -1,0 +1,178 @@
+"""Fit a table to the page: its type size, its columns' widths, and where to split one that is too wide.
+
+The PDF and the Word file take the same answer, so that they look alike. Lengths are in points.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import groupby
+from unicodedata import east_asian_width
+
+from ..exhibits.model import FAIL_MARK, Cell, Table
+from .tree import Align, ProseTable, Runs, TableBlock, Text, label_runs, plain_text
+
+PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
+_SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.0)
+_MATRIX_HEIGHT = 400.0  # what a landscape page leaves beside the caption and the notes
+_KEEP_TOGETHER = 230.0  # a table up to this height is not broken across pages
+_LONGEST_WORD = 260.0
+_EM = {
+    **dict.fromkeys("0123456789", 0.5),
+    **dict.fromkeys(" \u00a0\u202f\u2009.,:;'iljI", 0.28),
+    **dict.fromkeys("()/-frt⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.36),
+    **dict.fromkeys("mwMW%—", 0.88),
+    **dict.fromkeys("−+=", 0.57),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    """A cell as it is printed."""
+
+    runs: Runs
+    span: int = 1
+    failed: bool = False
+    muted: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Panel:
+    """A table, or as many of its columns as fit across the page."""
+
+    head: tuple[tuple[Box, ...], ...]
+    rows: tuple[tuple[Box, ...], ...]
+    aligns: tuple[Align, ...]
+    widths: tuple[float, ...]
+    size: float
+    padding: float
+    ruled: bool  # rows of two lines need a hairline between them
+    together: bool
+
+
+@dataclass(frozen=True, slots=True)
+class _Column:
+    boxes: tuple[Box, ...]  # the heading, then the cells
+    align: Align
+    group: str
+    least: float  # in em
+    best: float
+
+
+@lru_cache(maxsize=8192)
+def text_width(text: str) -> float:
+    """In em, and a little generous for both Times and Libertinus."""
+    return sum(
+        _EM.get(c) or (0.49 if "a" <= c <= "z" else 1.0 if east_asian_width(c) in "WF" else 0.71) for c in text
+    )
+
+
+def fit(block: TableBlock | ProseTable, width: float) -> list[Panel]:
+    if isinstance(block, ProseTable):
+        columns = [_column([Box(row[i]) for row in block.rows], a) for i, a in enumerate(block.aligns)]
+        stub, matrix = 1, False
+    else:
+        columns, stub, matrix = _columns(block.table), block.table.stub, block.table.matrix
+    sizes = _MATRIX_SIZES if matrix else _SIZES
+    padding = 2.0 if matrix else 4.0
+    if matrix and _height(columns, sizes[0]) > _MATRIX_HEIGHT:
+        sizes = sizes[1:]
+    size = next((s for s in sizes if _least(columns, s, padding) <= width), sizes[-1])
+    parts = _split(columns[:stub], columns[stub:], size, padding, width)
+    return [_panel(part, size, padding, width, matrix) for part in parts]
+
+
+def fits_upright(table: Table) -> bool:
+    return _least(_columns(table), _MATRIX_SIZES[-1], 2.0) <= PORTRAIT_WIDTH
+
+
+def _columns(table: Table) -> list[_Column]:
+    return [
+        _column([Box(label_runs(heading.label)), *(_box(row[i]) for row in table.rows)], heading.align, heading.group)
+        for i, heading in enumerate(table.headings)
+    ]
+
+
+def _box(cell: Cell) -> Box:
+    failed = "fail" in (cell.verdict, cell.below and cell.below.verdict)
+    # The mark goes in front, so that the digits of a column stay in line.
+    text = f"{FAIL_MARK}\u00a0{cell.text}" if failed else cell.text
+    if cell.below:
+        text += "\n" + cell.below.text
+    return Box((Text(text),), failed=failed, muted=cell.muted)
+
+
+def _column(boxes: Sequence[Box], align: Align, group: str = "") -> _Column:
+    heading = plain_text(boxes[0].runs)
+    lines = [line for box in boxes[1:] for line in plain_text(box.runs).split("\n")]
+    widest = max(map(text_width, lines), default=0.0)
+    words = re.split(r" |(?<=[^\W\d][-/])(?=[^\W\d])", heading)
+    if align == "left" or widest > 12:
+        words += [word for line in lines for word in line.split(" ")]
+        least = min(widest, 7.0)
+    else:
+        least = widest
+    least = max(least, *map(text_width, words), 1.0)
+    return _Column(tuple(boxes), align, group, least, max(least, widest, min(text_width(heading), 14.0)))
+
+
+def _least(columns: Sequence[_Column], size: float, padding: float) -> float:
+    return sum(min(column.least * size, _LONGEST_WORD) + 2 * padding for column in columns)
+
+
+def _height(columns: Sequence[_Column], size: float) -> float:
+    rows = zip(*(column.boxes for column in columns), strict=True)
+    return sum((2.2 if _has_two_lines(row) else 1.2) * size + 2 for row in rows)
+
+
+def _has_two_lines(row: Sequence[Box]) -> bool:
+    return any("\n" in run.text for box in row for run in box.runs)
+
+
+def _split(
+    stub: list[_Column], rest: list[_Column], size: float, padding: float, width: float
+) -> list[list[_Column]]:
+    """The fewest panels of about equal width. Columns under one spanning heading stay together if they can."""
+    units: list[list[_Column]] = []
+    for group, members in groupby(rest, key=lambda column: column.group):
+        columns = list(members)
+        whole = group and len(columns) <= 4 and _least(stub + columns, size, padding) <= width
+        units += [columns] if whole else [[column] for column in columns]
+    for count in range(1, len(units) + 1):
+        step = -(-len(units) // count)
+        parts = [stub + [c for unit in units[i : i + step] for c in unit] for i in range(0, len(units), step)]
+        if step == 1 or all(_least(part, size, padding) <= width for part in parts):
+            return parts
+    return [stub]
+
+
+def _panel(columns: list[_Column], size: float, padding: float, width: float, matrix: bool) -> Panel:
+    heading, *rows = zip(*(column.boxes for column in columns), strict=True)
+    head = [heading]
+    if any(column.group for column in columns):
+        groups = groupby(columns, key=lambda column: column.group)
+        head.insert(0, tuple(Box((Text(group),), span=len(list(members))) for group, members in groups))
+    widths = _widths(columns, size, padding, width)
+    wrapped = any(c.best * size > w and c.align == "left" for c, w in zip(columns, widths, strict=True))
+    height = _height(columns, size) * (2 if wrapped else 1)
+    panel = Panel(tuple(head), tuple(rows), tuple(c.align for c in columns), widths, size, padding, False, False)
+    return replace(
+        panel,
+        ruled=wrapped or any(map(_has_two_lines, rows)),
+        together=height <= (_MATRIX_HEIGHT if matrix else _KEEP_TOGETHER),
+    )
+
+
+def _widths(columns: list[_Column], size: float, padding: float, width: float) -> tuple[float, ...]:
+    least = [_least([column], size, padding) for column in columns]
+    best = [min(column.best * size + 2 * padding, width) for column in columns]
+    if sum(best) <= width:
+        spare = (width - sum(best)) / len(columns)
+        return tuple(w + min(spare, 60.0) for w in best)
+    if sum(least) >= width:
+        return tuple(w * width / sum(least) for w in least)
+    share = (width - sum(least)) / (sum(best) - sum(least))
+    return tuple(low + share * (high - low) for low, high in zip(least, best, strict=True))

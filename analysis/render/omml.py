@@ -1,0 +1,107 @@
+"""An equation in Word's own notation (OMML), so that a committee can edit it."""
+
+from __future__ import annotations
+
+from xml.sax.saxutils import escape, quoteattr
+
+from .maths import EMPTY, OVERLINE, Node
+
+_LARGE_OPERATORS = ("∑", "∏", "∫")
+_ENDS_A_TERM = ("=", "+", "−", ",", ";", "≤", "≥", "<", ">", "≈", "/", ")", "]")
+
+
+def omml(node: Node) -> str:
+    return f"<m:oMath>{_xml(node, False)}</m:oMath>"
+
+
+def _xml(node: Node, bold: bool) -> str:
+    if node.kind == "row":
+        return _row(list(node.children), bold)
+    if _is_large(node):
+        return _row([node], bold)
+    if node.kind == "matrix":
+        columns = max((len(row.children) for row in node.children), default=0)
+        rows = [(*row.children, *[EMPTY] * (columns - len(row.children))) for row in node.children]
+        return _tag("m", *(_tag("mr", *(_tag("e", _filled(cell, bold)) for cell in row)) for row in rows))
+    if not node.children:
+        return _token(node, bold)
+    parts = [_xml(child, bold or node.kind == "bold") for child in node.children]
+    base = _tag("e", parts[0] or _filled(EMPTY, bold))
+    match node.kind:
+        case "fraction" | "stack":
+            bar = _tag("fPr", _setting("type", "noBar")) if node.kind == "stack" else ""
+            return _tag("f", bar, _tag("num", parts[0]), _tag("den", parts[1]))
+        case "root":
+            hidden = "" if parts[1] else _tag("radPr", _setting("degHide", "1"))
+            return _tag("rad", hidden, _tag("deg", parts[1]), base)
+        case "accent" if node.text == OVERLINE:
+            return _tag("bar", _tag("barPr", _setting("pos", "top")), base)
+        case "accent":
+            return _tag("acc", _tag("accPr", _setting("chr", node.text)), base)
+        case "fenced":
+            ends = _setting("begChr", node.children[0].text[:1]) + _setting("endChr", node.children[2].text[:1])
+            return _tag("d", _tag("dPr", ends), _tag("e", parts[1]))
+        case "scripts" if parts[1] or parts[2]:
+            lower, upper = parts[1] and _tag("sub", parts[1]), parts[2] and _tag("sup", parts[2])
+            return _tag("sSubSup" if lower and upper else "sSub" if lower else "sSup", base, lower, upper)
+        case "limits":
+            lower = _tag("limLow", base, _tag("lim", parts[1])) if parts[1] else parts[0]
+            return _tag("limUpp", _tag("e", lower), _tag("lim", parts[2])) if parts[2] else lower
+    return parts[0]
+
+
+def _is_large(node: Node) -> bool:
+    return node.kind in ("limits", "scripts") and node.children[0].text in _LARGE_OPERATORS
+
+
+def _row(nodes: list[Node], bold: bool) -> str:
+    """Word's sum sign holds its summand, which in LaTeX merely follows it."""
+    parts = []
+    while nodes:
+        node = nodes.pop(0)
+        if not _is_large(node):
+            parts.append(_xml(node, bold))
+            continue
+        sign, lower, upper = node.children
+        length = _term_length(nodes)
+        term, nodes = Node("row", "", tuple(nodes[:length])), nodes[length:]
+        settings = _setting("chr", sign.text) + _setting("limLoc", "undOvr" if node.kind == "limits" else "subSup")
+        settings += "".join(_setting(f"{n}Hide", "1") for n, part in (("sub", lower), ("sup", upper)) if part == EMPTY)
+        limits = _tag("sub", _xml(lower, bold)) + _tag("sup", _xml(upper, bold))
+        parts.append(_tag("nary", _tag("naryPr", settings), limits, _tag("e", _filled(term, bold))))
+    return "".join(parts)
+
+
+def _term_length(nodes: list[Node]) -> int:
+    depth = 0
+    for index, node in enumerate(nodes):
+        text = node.children[0].text if node.kind == "scripts" else node.text
+        if depth == 0 and (text in _ENDS_A_TERM or _is_large(node)):
+            return index
+        depth += (text in ("(", "[")) - (text in (")", "]"))
+    return len(nodes)
+
+
+def _filled(node: Node, bold: bool) -> str:
+    """Word shows a dotted box where an argument is empty."""
+    return _xml(node, bold) or _token(Node("upright", "\u200b"), False)
+
+
+def _token(node: Node, bold: bool) -> str:
+    text = node.text
+    if node.kind == "space":
+        text = "\u2003" * int(float(text)) or "\u2009"
+    if node.kind in ("upright", "function", "space") or text in ("|", "‖", "*"):
+        style = "<m:nor/>"
+    else:
+        style = _setting("sty", "bi") if bold else ""
+    font = f'<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>{"<w:b/>" * bold}</w:rPr>'
+    return _tag("r", style and _tag("rPr", style), font, f'<m:t xml:space="preserve">{escape(text)}</m:t>')
+
+
+def _tag(name: str, *content: str) -> str:
+    return f"<m:{name}>{''.join(content)}</m:{name}>"
+
+
+def _setting(name: str, value: str) -> str:
+    return f"<m:{name} m:val={quoteattr(value)}/>"

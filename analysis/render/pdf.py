@@ -1,0 +1,140 @@
+"""A document as PDF/A. This turns it into data; `document.typ` lays that out."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from . import tree
+from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, fit
+from .maths import Node
+from .svg import Drawing
+from .typeset import to_pdf, unprintable_characters
+
+_TEMPLATE = Path(__file__).with_name("document.typ")
+_ENDLESS_WORD = re.compile(r"\S{70}")
+
+
+def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> bytes:
+    """`drawings` holds each figure, by its key. A character that no font has is printed as its code point."""
+    layout = _Layout(drawings)
+    data = {
+        "name": _text(document.name),
+        "title": _text(document.title),
+        "edition": _text(document.edition),
+        "author": _text(document.author),
+        "mark": _text(document.mark),
+        "byline": [_runs(line) for line in document.byline],
+        "front": [layout.block(block) for block in document.front],
+        "parts": layout.parts(document.body),
+    }
+    text = json.dumps(data, ensure_ascii=False)
+    lettering = "".join(drawings[b.figure.key].svg for b in document.blocks if isinstance(b, tree.FigureBlock))
+    files = layout.files
+    if missing := unprintable_characters(text + lettering):
+        codes = {ord(c): f"[U+{ord(c):04X}]" for c in missing}
+        data = json.loads(text.translate(codes))
+        files |= {n: c.decode().translate(codes).encode() for n, c in files.items() if n.endswith(".svg")}
+    return to_pdf(_TEMPLATE.read_bytes(), data, files, document.issued)
+
+
+@dataclass
+class _Layout:
+    drawings: Mapping[str, Drawing]
+    files: dict[str, bytes] = field(default_factory=dict)
+    width: float = PORTRAIT_WIDTH
+
+    def parts(self, blocks: tuple[tree.Block, ...]) -> list[dict[str, Any]]:
+        """Each part starts on a new page."""
+        parts: list[dict[str, Any]] = [{"landscape": False, "blocks": []}]
+        for block in blocks:
+            if isinstance(block, tree.NewPage):
+                self.width = LANDSCAPE_WIDTH if block.landscape else PORTRAIT_WIDTH
+                parts.append({"landscape": block.landscape, "blocks": []})
+            else:
+                parts[-1]["blocks"].append(self.block(block))
+        return [part for part in parts if part["blocks"]]
+
+    def block(self, block: tree.Block) -> dict[str, Any]:
+        match block:
+            case tree.Heading(level, text, number):
+                number = f"Appendix {number}" if block.is_appendix else number
+                return {"kind": "heading", "level": level, "text": _text(text), "number": number}
+            case tree.Paragraph(runs, style, marker, depth):
+                return {"kind": "paragraph", "runs": _runs(runs), "style": style, "marker": marker, "depth": depth}
+            case tree.Equation(node, number):
+                return {"kind": "equation", "node": _node(node), "number": number}
+            case tree.TableBlock(table):
+                return self._table(block, (tree.Text(table.caption),), table.notes)
+            case tree.ProseTable():
+                return self._table(block, block.caption, ())
+            case tree.FigureBlock(figure):
+                drawing = self.drawings[figure.key]
+                return self._image(block, (tree.Text(figure.caption),), drawing.svg.encode(), "svg", drawing.width)
+            case tree.Picture():
+                return self._image(block, block.caption, block.content, block.format, block.width)
+        raise TypeError(f"{block!r} cannot stand here")
+
+    def _table(
+        self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]
+    ) -> dict[str, Any]:
+        panels = [_panel(panel) for panel in fit(block, self.width)]
+        return {"kind": "table", "panels": panels, "notes": list(map(_text, notes)), **_caption(block, caption)}
+
+    def _image(
+        self, block: tree.FigureBlock | tree.Picture, caption: tree.Runs, content: bytes, suffix: str, width: float
+    ) -> dict[str, Any]:
+        name = f"{len(self.files)}.{suffix}"
+        self.files[name] = content
+        return {"kind": "image", "file": name, "width": width, **_caption(block, caption)}
+
+
+def _caption(
+    block: tree.TableBlock | tree.ProseTable | tree.FigureBlock | tree.Picture, caption: tree.Runs
+) -> dict[str, Any]:
+    name = f"{tree.caption_word(block)} {block.number}" if block.number else None
+    return {"name": name, "anchor": tree.anchor(block), "caption": _runs(caption)}
+
+
+def _panel(panel: Panel) -> dict[str, Any]:
+    return {
+        "head": [[{"runs": _runs(box.runs), "span": box.span} for box in row] for row in panel.head],
+        "cells": [_box(box) for row in panel.rows for box in row],
+        "aligns": panel.aligns,
+        "widths": [round(width, 2) for width in panel.widths],
+        "size": panel.size,
+        "padding": panel.padding,
+        "ruled": panel.ruled,
+        "together": panel.together,
+    }
+
+
+def _box(box: Box) -> object:
+    runs = _runs(box.runs)
+    if len(runs) == 1 and isinstance(runs[0], str) and not (box.failed or box.muted):
+        return runs[0]
+    return {"runs": runs, "failed": box.failed, "muted": box.muted}
+
+
+def _runs(runs: tree.Runs) -> list[object]:
+    return [{"maths": _node(run)} if isinstance(run, Node) else _run(run) for run in runs]
+
+
+def _run(run: tree.Text) -> object:
+    if run == tree.Text(run.text):
+        return _text(run.text)
+    styles = {name: getattr(run, name) for name in ("bold", "italic", "code", "script", "url", "anchor")}
+    return {"text": _text(run.text), **styles}
+
+
+def _node(node: Node) -> list[object]:
+    return [node.kind, node.text, [_node(child) for child in node.children]]
+
+
+def _text(text: str) -> str:
+    text = tree.printable(text).replace("\t", "    ")
+    return _ENDLESS_WORD.sub(lambda word: "\u200b".join(word[0]), text) if len(text) >= 70 else text

@@ -1,0 +1,134 @@
+"""Figures as Plotly's JSON, built as plain dictionaries: its own classes take longer than an evaluation."""
+
+from __future__ import annotations
+
+from datetime import date
+from html import escape
+from typing import Any
+
+from ..exhibits.model import PALETTE, Axis, Figure, Trace
+from .html import label_html
+
+Spec = dict[str, Any]
+_INK, _GRID = "#1F2937", "#E5E7EB"
+_SYMBOLS = {"triangle": "triangle-up", "cross": "x"}
+_MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers"}
+_WIDTH_PER_CATEGORY = 15
+
+
+def figure_spec(figure: Figure) -> Spec:
+    """`layout.meta.min_width` is the width in pixels below which the names along the axis would collide."""
+    drawn = [trace for trace in figure.traces if trace.x]
+    many = sum(bool(trace.name) for trace in figure.traces) > 8
+    legend = {"x": 1.02, "y": 1} if many else {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    layout: Spec = {
+        "xaxis": _axis(figure.x),
+        "yaxis": _axis(figure.y),
+        "shapes": [_span(trace) for trace in figure.traces if not trace.x],
+        "showlegend": True,
+        "legend": legend | {"font": {"size": 12}},
+        "margin": {"l": 56, "r": 12, "t": 12, "b": 40},
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": _INK},
+        "paper_bgcolor": "#FFFFFF",
+        "plot_bgcolor": "#FFFFFF",
+        "hovermode": "closest",
+        "height": 480 if figure.square or many else 400,
+        "meta": {"min_width": max(80 + _WIDTH_PER_CATEGORY * len(figure.x.categories), 560 * many)},
+    }
+    if figure.square:
+        layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": 1}
+    # Categories are placed by number, so that no name is read as a number, a date or markup.
+    places = {name: index for index, name in enumerate(figure.x.categories)}
+    return {"data": [_trace(trace, [_x(x, places) for x in trace.x]) for trace in drawn], "layout": layout}
+
+
+def _text(text: str) -> str:
+    # Plotly reads HTML in every label.
+    return escape(text, quote=False)
+
+
+def _x(x: float | str | date, places: dict[str, int]) -> float | str:
+    if isinstance(x, str):
+        return places[x]
+    return x.isoformat() if isinstance(x, date) else x
+
+
+def _axis(axis: Axis) -> Spec:
+    spec: Spec = {
+        "title": {"text": label_html(axis.label, quote=False), "standoff": 8},
+        "type": axis.scale,
+        "automargin": True,
+        "gridcolor": _GRID,
+        "linecolor": PALETTE[-1],
+        "showline": True,
+        "zeroline": False,
+        "ticks": "outside",
+        "exponentformat": "power",
+        "minexponent": 5,
+    }
+    if axis.scale == "log":
+        spec["minexponent"] = 3
+    if axis.scale == "category":
+        count = len(axis.categories)
+        spec |= {
+            "type": "linear",
+            "tickmode": "array",
+            "tickvals": list(range(count)),
+            "ticktext": [_text(name) for name in axis.categories],
+            "range": [-0.6, count - 0.4],
+            "showgrid": False,
+            "autotickangles": [0, -45, -90],
+            "tickfont": {"size": 12},
+        }
+    return spec
+
+
+def _span(trace: Trace) -> Spec:
+    """A line or a band across the whole plot."""
+    y, half_width = trace.y[0], trace.error[0] if trace.error else 0.0
+    shape: Spec = {"xref": "paper", "x0": 0, "x1": 1, "y0": y - half_width, "y1": y + half_width, "layer": "below"}
+    shape |= {"name": _text(trace.name), "showlegend": bool(trace.name)}
+    if trace.kind == "band":
+        return shape | {"type": "rect", "fillcolor": _tint(trace), "line": {"width": 0}}
+    return shape | {"type": "line", "line": _line(trace) | {"width": 1}}
+
+
+def _trace(trace: Trace, x: list[float | str]) -> Spec:
+    colour = _colour(trace)
+    spec: Spec = {"type": "scatter", "name": _text(trace.name), "showlegend": bool(trace.name)}
+    if trace.kind == "band":
+        upper = [y + error for y, error in zip(trace.y, trace.error, strict=True)]
+        lower = [y - error for y, error in zip(trace.y, trace.error, strict=True)]
+        spec |= {"x": x + x[::-1], "y": upper + lower[::-1], "mode": "none", "hoverinfo": "skip"}
+        return spec | {"fill": "toself", "fillcolor": _tint(trace)}
+    spec |= {"x": x, "y": list(trace.y), "hoverinfo": "text" if trace.hover else "skip"}
+    spec["hovertext"] = [_text(text) for text in trace.hover]
+    for name, errors in ("error_y", trace.error), ("error_x", trace.x_error):
+        if errors:
+            spec[name] = {"type": "data", "array": list(errors), "color": colour, "thickness": 1.2, "width": 3}
+    if trace.kind == "bars":
+        return spec | {"type": "bar", "marker": {"color": colour}}
+    spec |= {"mode": _MODES[trace.kind], "line": _line(trace)}
+    spec["marker"] = {
+        "symbol": _SYMBOLS.get(trace.marker, trace.marker),
+        "size": 8 if trace.kind == "markers" else 6,
+        "color": colour if trace.filled else "#FFFFFF",
+        "line": {"color": colour, "width": 1.5 if trace.marker != "cross" else 0},
+    }
+    if trace.labels:
+        spec |= {"mode": spec["mode"] + "+text", "text": [_text(label) for label in trace.labels]}
+        spec |= {"textposition": "top right", "textfont": {"size": 11}, "cliponaxis": False}
+    return spec
+
+
+def _colour(trace: Trace) -> str:
+    return PALETTE[trace.colour % len(PALETTE)]
+
+
+def _tint(trace: Trace) -> str:
+    red, green, blue = bytes.fromhex(_colour(trace)[1:])
+    return f"rgba({red},{green},{blue},0.18)"
+
+
+def _line(trace: Trace) -> Spec:
+    return {"color": _colour(trace), "width": 1.5, "dash": "dash" if trace.dashed else "solid"}

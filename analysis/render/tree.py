@@ -1,0 +1,156 @@
+"""A document, described once. Every string is plain text, which each renderer escapes in its own way."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from ..exhibits.model import Figure, Label, Table, symbol_runs
+from .maths import Node
+
+Align = Literal["left", "right", "center"]
+Style = Literal["body", "quote", "code", "bullet", "numbered", "reference"]
+
+# XML forbids most of these, and PDF/A the private-use characters and the byte-order mark.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff"
+    "\U000f0000-\U0010ffff]"
+)
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("", text)
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    """`url` leads out of the document, and `anchor` to the number of one of its tables or figures."""
+
+    text: str
+    bold: bool = False
+    italic: bool = False
+    code: bool = False
+    script: Literal["", "sub", "super"] = ""
+    url: str = ""
+    anchor: str = ""
+
+
+Run = Text | Node
+Runs = tuple[Run, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """Level 1 and 2 are in the contents. An appendix has a letter for its number."""
+
+    level: int
+    text: str
+    number: str = ""
+
+    @property
+    def is_appendix(self) -> bool:
+        return self.number.isalpha()
+
+
+@dataclass(frozen=True, slots=True)
+class Paragraph:
+    """An item of a list has a `marker`; its further paragraphs have only the `depth`."""
+
+    runs: Runs
+    style: Style = "body"
+    marker: str = ""
+    depth: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Equation:
+    node: Node
+    number: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TableBlock:
+    table: Table
+    number: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ProseTable:
+    """A table typed in Markdown. Its first row is the heading."""
+
+    rows: tuple[tuple[Runs, ...], ...]
+    aligns: tuple[Align, ...]
+    caption: Runs = ()
+    number: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FigureBlock:
+    figure: Figure
+    number: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    """An uploaded image, ready for print. Its size is in points."""
+
+    name: str
+    content: bytes
+    format: Literal["png", "jpg"]
+    width: float
+    height: float
+    caption: Runs = ()
+    number: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class NewPage:
+    landscape: bool = False
+
+
+Block = Heading | Paragraph | Equation | TableBlock | ProseTable | FigureBlock | Picture | NewPage
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """With `front`, the title has a page of its own, which those blocks share, and the contents follow."""
+
+    name: str
+    title: str
+    edition: str
+    body: tuple[Block, ...]
+    issued: date | None = None
+    author: str = ""
+    byline: tuple[Runs, ...] = ()
+    front: tuple[Block, ...] = ()
+    mark: str = ""  # at the top of every page
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return self.front + self.body
+
+
+def anchor(block: TableBlock | ProseTable | FigureBlock | Picture) -> str:
+    return f"{caption_word(block)}{block.number}"
+
+
+def caption_word(block: TableBlock | ProseTable | FigureBlock | Picture) -> str:
+    return "Table" if isinstance(block, TableBlock | ProseTable) else "Figure"
+
+
+def plain_text(runs: Iterable[Run]) -> str:
+    return "".join(run.text + (plain_text(run.children) if isinstance(run, Node) else "") for run in runs)
+
+
+def label_runs(label: Label) -> tuple[Text, ...]:
+    """A unit and a note each stay on one line."""
+    runs = [Text(label.text + (" " if label.symbol else ""))] if label.text else []
+    runs += [Text(text, italic=slant, script="sub" if low else "") for text, slant, low in symbol_runs(label.symbol)]
+    if label.unit:
+        runs.append(Text(" " + f"/ {label.unit}".replace(" ", "\u00a0")))
+    if label.note:
+        runs.append(Text(" " + f"({label.note})".replace(" = ", "\u00a0=\u00a0").replace(" %", "\u00a0%")))
+    return tuple(runs)

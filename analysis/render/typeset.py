@@ -1,0 +1,69 @@
+"""Typst, and the fonts that it sets with.
+
+Latin, Greek, Cyrillic and mathematics come with the typst package. Other scripts fall back on the system's
+fonts, and on those in the folders that TYPST_FONT_PATHS lists.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime
+from functools import cache
+from typing import Any
+
+import typst
+
+from .svg import Drawing
+from .tree import printable
+
+PNG_RESOLUTION = 200
+_PDF_A: Any = ["a-2b"]
+_PROBE = b'#for c in json("data.json") [#c \\ ]'
+_PAGES = b"""#set page(width: auto, height: auto, margin: 0pt)
+#for name in json("data.json") { page(image(name)) }"""
+
+
+@cache
+def fonts() -> typst.Fonts:
+    folders: list[Any] = [path for path in os.environ.get("TYPST_FONT_PATHS", "").split(os.pathsep) if path]
+    return typst.Fonts(font_paths=folders)
+
+
+def _compile(source: bytes, data: object, files: Mapping[str, bytes], **options: Any) -> Any:
+    # Text reaches Typst only as JSON data, so none of it is ever read as markup.
+    project: Any = {"main.typ": source, "data.json": json.dumps(data, ensure_ascii=False).encode(), **files}
+    return typst.compile(project, font_paths=fonts(), **options)
+
+
+def to_pdf(source: bytes, data: object, files: Mapping[str, bytes], day: date | None = None) -> bytes:
+    """PDF/A-2b. It carries `day` in place of the clock's time, so the same input gives the same bytes."""
+    stamp = datetime(day.year, day.month, day.day, tzinfo=UTC) if day else 0
+    return _compile(source, data, files, pdf_standards=_PDF_A, timestamp=stamp, pdf_tags=False)
+
+
+def to_pngs(drawings: Sequence[Drawing]) -> list[bytes]:
+    if not drawings:
+        return []
+    files = {f"{index}.svg": drawing.svg.encode() for index, drawing in enumerate(drawings)}
+    pages = _compile(_PAGES, list(files), files, format="png", ppi=PNG_RESOLUTION)
+    return pages if isinstance(pages, list) else [pages]
+
+
+def unprintable_characters(text: str) -> list[str]:
+    """The characters of `text` that no font here has."""
+    rare = sorted(c for c in set(printable(text)) if c > "\u017f" and unicodedata.category(c)[0] != "Z")
+    try:
+        if rare:
+            to_pdf(_PROBE, rare, {})
+    except typst.TypstError as error:
+        # PDF/A forbids the empty box, so Typst names each character that would have been one.
+        quoted = "".join(re.findall(r'the text `"(.*?)"` could not be displayed', error.diagnostic))
+        named = re.sub(r"\\u\{(\w+)\}", lambda escape: chr(int(escape[1], 16)), quoted)
+        if not named:
+            raise
+        return [c for c in rare if c in named]
+    return []

@@ -1,0 +1,199 @@
+"""A document as a Word file, with styles, numbered captions, cross-references and equations of Word's own."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from itertools import count
+
+import docx
+from docx.document import Document as WordFile
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+
+from . import tree
+from . import word_xml as xml
+from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, fit
+from .omml import omml
+from .packing import packed
+from .svg import Drawing
+from .word_styles import apply_styles, twips
+
+_NAMESPACES = nsdecls("w", "m", "r", "wp", "a", "pic")
+_STYLES = {
+    "body": "BodyText",
+    "quote": "Quote",
+    "code": "Code",
+    "bullet": "ListBullet",
+    "numbered": "ListNumber",
+    "reference": "Bibliography",
+}
+_NEW_PAGE = "<w:pageBreakBefore/>"
+Captioned = tree.TableBlock | tree.ProseTable | tree.FigureBlock | tree.Picture
+
+
+def document_docx(document: tree.Document, drawings: Mapping[str, Drawing], pngs: Mapping[str, bytes]) -> bytes:
+    """`drawings` and `pngs` hold each figure, by its key."""
+    file = docx.Document()
+    apply_styles(file)
+    _describe(file, document)
+    body = _Body(file, drawings, pngs, _running_text(file, document))
+    root = file.element.body
+    root.clear()
+    # Piece by piece: lxml takes quadratic time to move one large tree into another document.
+    for piece in body.pieces(document):
+        root.extend(list(parse_xml(f"<w:body {_NAMESPACES}>{piece}</w:body>")))
+    saved = io.BytesIO()
+    file.save(saved)
+    with zipfile.ZipFile(saved) as archive:
+        return packed((name, archive.read(name)) for name in archive.namelist())
+
+
+def _describe(file: WordFile, document: tree.Document) -> None:
+    properties = file.core_properties
+    properties.title = tree.printable(f"{document.name}, {document.edition}")[:255]
+    properties.author = properties.last_modified_by = tree.printable(document.author)[:255]
+    properties.comments = ""
+    day = document.issued
+    properties.created = properties.modified = datetime(*(day.timetuple()[:3] if day else (1980, 1, 1)))
+    settings = file.settings.element
+    for setting in settings.iter(qn("w:compatSetting")):
+        if setting.get(qn("w:name")) == "compatibilityMode":
+            setting.set(qn("w:val"), "15")
+    # Only Word knows where its pages break, so it is asked to fill in the contents' page numbers.
+    settings.find(qn("w:compat")).addprevious(parse_xml(f'<w:updateFields {nsdecls("w")} w:val="true"/>'))
+
+
+def _running_text(file: WordFile, document: tree.Document) -> str:
+    """Write the header and the footer, and return the references by which a section takes them."""
+    section = file.sections[0]
+    pages = xml.field("PAGE", xml.run("1")) + xml.run(" of ") + xml.field("NUMPAGES", xml.run("1"))
+    footer = xml.run(f"{document.name}, {document.edition}. Page ") + pages
+    references = ""
+    for name, content in ("header", xml.run(document.mark)), ("footer", footer):
+        old = getattr(section, name).paragraphs[0]._p
+        old.getparent().replace(old, parse_xml(f"<w:hdr {_NAMESPACES}>{xml.paragraph(name.title(), content)}</w:hdr>")[0])
+        relationship = file.element.body.xpath(f"w:sectPr/w:{name}Reference/@r:id")[0]
+        references += f'<w:{name}Reference w:type="default" r:id="{relationship}"/>'
+    return references
+
+
+class _Body:
+    def __init__(
+        self, file: WordFile, drawings: Mapping[str, Drawing], pngs: Mapping[str, bytes], running_text: str
+    ) -> None:
+        self.file, self.drawings, self.pngs, self.running_text = file, drawings, pngs, running_text
+        self.landscape = False
+        self.identifiers = count(1)
+
+    def pieces(self, document: tree.Document) -> Iterator[str]:
+        lowered = '<w:spacing w:before="1400"/>' if document.front else ""
+        yield xml.paragraph("Title", xml.run(document.name), lowered)
+        if document.title:
+            yield xml.paragraph("Subtitle", xml.run(document.title))
+        yield xml.paragraph("Edition", xml.run(document.edition))
+        yield from (xml.paragraph("BodyText", xml.runs(line), '<w:jc w:val="left"/>') for line in document.byline)
+        yield from map(self._block, document.front)
+        if document.front:
+            yield _contents([b for b in document.body if isinstance(b, tree.Heading) and b.number])
+        yield from map(self._block, document.body)
+        yield self._section()
+
+    def _block(self, block: tree.Block) -> str:
+        match block:
+            case tree.Heading():
+                return self._heading(block)
+            case tree.Paragraph():
+                return _paragraph(block)
+            case tree.Equation(node, number):
+                return _equation(omml(node), number)
+            case tree.TableBlock(table):
+                return self._table(block, (tree.Text(table.caption),), table.notes)
+            case tree.ProseTable():
+                return self._table(block, block.caption, ())
+            case tree.FigureBlock(figure):
+                drawing = self.drawings[figure.key]
+                return self._image(block, (tree.Text(figure.caption),), self.pngs[figure.key], drawing)
+            case tree.Picture():
+                return self._image(block, block.caption, block.content, block)
+            case tree.NewPage(landscape):
+                ended = xml.paragraph("Normal", "", '<w:spacing w:line="20" w:lineRule="exact"/>' + self._section())
+                self.landscape = landscape
+                return ended
+
+    def _section(self) -> str:
+        if self.landscape:
+            page = '<w:pgSz w:w="16838" w:h="11906" w:orient="landscape"/>'
+            side, top, bottom = (16838 - twips(LANDSCAPE_WIDTH)) // 2, 1000, 900
+        else:
+            page = '<w:pgSz w:w="11906" w:h="16838"/>'
+            side, top, bottom = (11906 - twips(PORTRAIT_WIDTH)) // 2, 1300, 1240
+        return (
+            f'<w:sectPr>{self.running_text}{page}<w:pgMar w:top="{top}" w:right="{side}" w:bottom="{bottom}" '
+            f'w:left="{side}" w:header="560" w:footer="520" w:gutter="0"/></w:sectPr>'
+        )
+
+    def _bookmark(self, name: str, content: str) -> str:
+        number = next(self.identifiers)
+        return f'<w:bookmarkStart w:id="{number}" w:name="{name}"/>{content}<w:bookmarkEnd w:id="{number}"/>'
+
+    def _heading(self, heading: tree.Heading) -> str:
+        text = xml.run(heading.text)
+        if not heading.number:
+            return xml.paragraph("UnnumberedHeading" if heading.level < 3 else f"Heading{heading.level}", text)
+        style = "AppendixHeading" if heading.is_appendix else f"Heading{heading.level}"
+        return xml.paragraph(style, self._bookmark(_heading_bookmark(heading), text))
+
+    def _caption(self, block: Captioned, caption: tree.Runs, style: str) -> str:
+        if block.number is None:
+            return ""
+        word = tree.caption_word(block)
+        number = xml.field(f"SEQ {word} \\* ARABIC", xml.run(str(block.number), xml.BOLD), xml.BOLD)
+        name = self._bookmark(xml.bookmark_name(tree.anchor(block)), xml.run(f"{word} ", xml.BOLD) + number)
+        return xml.paragraph(style, name + xml.run(". ", xml.BOLD) + xml.runs(caption))
+
+    def _table(self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]) -> str:
+        panels = fit(block, LANDSCAPE_WIDTH if self.landscape else PORTRAIT_WIDTH)
+        name = tree.Text(f"Table {block.number}", anchor=tree.anchor(block))
+        continued = xml.paragraph("TableCaption", xml.runs((name, tree.Text(", continued."))) if block.number else "")
+        # Without a paragraph after it, a table runs into the next one.
+        note = xml.paragraph("TableNote", xml.run(" ".join(notes)), "" if notes else '<w:spacing w:after="0"/>')
+        return self._caption(block, caption, "TableCaption") + continued.join(map(xml.table, panels)) + note
+
+    def _image(self, block: Captioned, caption: tree.Runs, content: bytes, size: Drawing | tree.Picture) -> str:
+        relationship, _ = self.file.part.get_or_add_image(io.BytesIO(content))
+        picture = xml.picture(relationship, next(self.identifiers), size.width, size.height, tree.plain_text(caption))
+        return xml.paragraph("Figure", picture) + self._caption(block, caption, "Caption")
+
+
+def _heading_bookmark(heading: tree.Heading) -> str:
+    return "_Toc" + heading.number.replace(".", "_")
+
+
+def _contents(headings: list[tree.Heading]) -> str:
+    lines = [xml.paragraph("UnnumberedHeading", xml.run("Contents"), _NEW_PAGE)]
+    for heading in headings:
+        target = _heading_bookmark(heading)
+        number = xml.run(f"Appendix {heading.number}  ") if heading.is_appendix else xml.run(heading.number) + xml.TAB
+        entry = number + xml.run(heading.text) + xml.TAB + xml.field(f"PAGEREF {target} \\h", xml.run(""))
+        start = xml.field_start('TOC \\o "1-2" \\h \\z \\t "Appendix Heading,1"') if heading is headings[0] else ""
+        end = xml.field_character("end") if heading is headings[-1] else ""
+        lines.append(xml.paragraph(f"TOC{heading.level}", f'{start}<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>{end}'))
+    return "".join(lines)
+
+
+def _paragraph(block: tree.Paragraph) -> str:
+    content = xml.runs(block.runs)
+    if not block.depth:
+        return xml.paragraph(_STYLES[block.style], content)
+    step = 460 if block.style == "reference" else 340
+    indent = f'<w:ind w:left="{step * block.depth}" w:hanging="{step if block.marker else 0}"/>'
+    marker = xml.run(block.marker) + xml.TAB if block.marker and block.style != "bullet" else ""
+    return xml.paragraph(_STYLES[block.style], marker + content, indent)
+
+
+def _equation(maths: str, number: int | None) -> str:
+    label = xml.run("(") + xml.field("SEQ Equation \\* ARABIC", xml.run(str(number))) + xml.run(")")
+    return xml.paragraph("Equation", xml.TAB + maths + (xml.TAB + label if number else ""))

@@ -1,0 +1,84 @@
+"""Excel workbooks, through openpyxl."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from ..grid import UNSAVED_FORMULA, Cell, Fault, Percentage, Progress, Sheet, is_percent_format, refusal
+
+
+class _Parser(WorkSheetParser):
+    """openpyxl's own rows are padded to the farthest cell, and cannot show a formula and its value at once.
+    The parser beneath them gives both, in one pass over only the cells that exist."""
+
+    never_calculated = False
+
+    def parse_cell(self, element: Any) -> Any:
+        cell: dict[str, Any] = super().parse_cell(element)
+        value = cell["value"]
+        # A program that cannot calculate leaves the value out, or writes 0 and asks Excel to recalculate.
+        missing = (value is None and cell["data_type"] != "str") or (value == 0 and self.never_calculated)
+        if missing and element.find(FORMULA_TAG) is not None:
+            cell["value"] = UNSAVED_FORMULA
+        return cell
+
+
+def read_xlsx(content: bytes, package: zipfile.ZipFile, progress: Progress) -> list[Sheet]:
+    description = package.read("xl/workbook.xml")
+    if b"purl.oclc.org/ooxml" in description:
+        raise refusal("format", "the file is Strict Open XML; save it as an ordinary Excel workbook")
+    never_calculated = re.search(rb'fullCalcOnLoad="(1|true)"', description) is not None
+    with warnings.catch_warnings(action="ignore"):  # of features that have no bearing on the values
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        return [_sheet(book, source, package, never_calculated, progress) for source in book.worksheets]
+
+
+def _sheet(
+    book: Any, source: Any, package: zipfile.ZipFile, never_calculated: bool, progress: Progress
+) -> Sheet:
+    sheet = Sheet(source.title, hidden=source.sheet_state != "visible")
+    percent = _percent_styles(book)
+    size = package.getinfo(source._worksheet_path).file_size
+    with package.open(source._worksheet_path) as stream:
+        parser = _Parser(
+            stream, source._shared_strings, data_only=True, epoch=book.epoch, date_formats=book._date_formats
+        )
+        parser.never_calculated = never_calculated
+        for number, cells in parser.parse():
+            sheet.add(number, _cells(cells, percent))
+            parser.row_dimensions.clear()
+            if number % 2000 == 0:
+                progress(stream.tell() / size, f"Reading row {number:,}")
+    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        sheet.fill_merged(merged.min_col - 1, merged.min_row, merged.max_row)
+    return sheet
+
+
+def _cells(cells: list[dict[str, Any]], percent: set[int]) -> Iterator[tuple[int, Cell]]:
+    for cell in cells:
+        value = cell["value"]
+        if value is None or value == "":
+            continue
+        if cell["data_type"] == "e" and isinstance(value, str):
+            value = Fault.error(value)
+        elif type(value) in (int, float):
+            value = Percentage(value) if cell["style_id"] in percent else float(value)
+        elif not isinstance(value, str | bool | date | Fault):
+            value = str(value)  # a time of day
+        yield cell["column"] - 1, value
+
+
+def _percent_styles(book: Any) -> set[int]:
+    formats = {**BUILTIN_FORMATS, **dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))}
+    styles = enumerate(book._cell_styles)
+    return {index for index, style in styles if is_percent_format(formats.get(style.numFmtId, ""))}

@@ -1,0 +1,118 @@
+"""What every file format is turned into: sheets of cells, within the limits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from ..problems import InputError, Problem
+
+MAX_BYTES = 20 * 2**20
+MAX_UNPACKED = 200 * 2**20
+MAX_ROWS = 200_000
+LAST_ROW = MAX_ROWS + 1  # one more, for the headings
+MAX_COLUMNS = 500
+MAX_CELLS = 10_000_000
+
+Progress = Callable[[float, str], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A cell that should hold a value and does not."""
+
+    code: str
+    message: str
+
+    @classmethod
+    def error(cls, shown: str) -> Fault:
+        return cls("error-cell", f"the cell shows the spreadsheet error {shown[:20]}; mend its formula")
+
+    def __str__(self) -> str:
+        return "#"
+
+
+UNSAVED_FORMULA = Fault(
+    "unsaved-formula",
+    "the cell has a formula with no saved value; open the file in Excel or LibreOffice, "
+    "recalculate it and save it again",
+)
+
+
+class Percentage(float):
+    """A fraction that the spreadsheet shows in per cent: 0.005 shown as 0.5 %."""
+
+
+Cell = str | float | bool | date | Fault  # an empty cell is ""
+
+
+@dataclass
+class Sheet:
+    """`rows` holds the rows that are not empty, by their number in the spreadsheet."""
+
+    name: str | None = None
+    rows: dict[int, list[Cell]] = field(default_factory=dict)
+    delimiter: str | None = None  # of a text file
+    hidden: bool = False
+    notes: list[Problem] = field(default_factory=list)
+    cells: int = 0
+
+    def add(self, number: int, cells: Iterable[tuple[int, Cell]]) -> None:
+        """Add a row from its cells that are not empty, each with its column, counted from 0."""
+        row: list[Cell] = []
+        for column, cell in cells:
+            require_inside(number, column, self.name)
+            row += [""] * (column + 1 - len(row))
+            row[column] = cell
+        if row:
+            self.rows[number] = row
+            self.cells += len(row)
+            if self.cells > MAX_CELLS:
+                raise refusal("too-large", f"the sheet has more than the limit of {MAX_CELLS:,} cells")
+
+    def fill_merged(self, column: int, first: int, last: int) -> None:
+        """A cell merged downwards holds for each of the rows that it spans."""
+        top = self.rows.get(first, [])
+        number = first + 1
+        while 0 <= column < len(top) and number <= last and number in self.rows:
+            row = self.rows[number]
+            row += [""] * (column + 1 - len(row))
+            if row[column] != "":
+                break
+            row[column] = top[column]
+            number += 1
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def require_inside(row: int, column: int, sheet: str | None = None) -> None:
+    if row <= LAST_ROW and column < MAX_COLUMNS:
+        return
+    code, limit = (
+        ("too-many-rows", f"{MAX_ROWS:,} rows")
+        if row > LAST_ROW
+        else ("too-many-columns", f"{MAX_COLUMNS} columns")
+    )
+    message = f"there is content beyond the limit of {limit}; delete whatever lies outside the table"
+    raise InputError(Problem(code, message, sheet=sheet, cell=f"{column_letters(column)}{row}"))
+
+
+def refusal(code: str, message: str) -> InputError:
+    return InputError(Problem(code, message))
+
+
+def damaged() -> InputError:
+    return refusal("damaged", "the workbook is damaged or incomplete; save it again, or export it as CSV")
+
+
+def encrypted() -> InputError:
+    return refusal("encrypted", "the workbook is encrypted; save a copy without a password")
+
+
+def is_percent_format(number_format: str) -> bool:
+    """A per cent sign in quotes or after a backslash is only a label, and scales nothing."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)

@@ -1,0 +1,1 @@
+"""People, their institutes, and how they sign in."""

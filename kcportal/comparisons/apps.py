@@ -1,0 +1,16 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+# The modules that declare jobs.
+JOB_MODULES = [
+    "evaluations",
+]
+
+
+class ComparisonsConfig(AppConfig):
+    name = "kcportal.comparisons"
+
+    def ready(self) -> None:
+        for module in JOB_MODULES:
+            import_module(f".{module}", self.name)

@@ -1,0 +1,1 @@
+"""What is waiting for whom: the home page, a comparison’s overview and its history."""

@@ -1,0 +1,137 @@
+from __future__ import annotations
+
+from functools import lru_cache
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.protocol import Protocol
+
+from .base import Signed
+
+
+class Status(models.TextChoices):
+    PLANNED = "planned", "Planned"
+    MEASURING = "measuring", "Measuring"
+    COMPLETE = "measurements-complete", "Measurements complete"
+    DRAFT_A = "draft-a", "Draft A"
+    DRAFT_B = "draft-b", "Draft B"
+    FINAL = "final", "Final"
+    ABANDONED = "abandoned", "Abandoned"
+
+
+class Role(models.TextChoices):
+    PILOT = "pilot"
+    PARTICIPANT = "participant"
+    REVIEWER = "reviewer"
+
+
+@lru_cache(maxsize=256)
+def protocol_from_json(text: str) -> Protocol:
+    return Protocol.model_validate_json(text)
+
+
+class Comparison(models.Model):
+    slug = models.SlugField(max_length=80, unique=True)
+    status = models.CharField(max_length=25, choices=Status, default=Status.PLANNED)
+    # The current protocol, without the pilot's decisions. The three fields after it repeat it, for lists.
+    protocol_json = models.TextField()
+    name = models.CharField(max_length=60)
+    title = models.TextField(blank=True)
+    simulated = models.BooleanField(default=False)
+    protocol_version = models.PositiveIntegerField(default=0)
+    # Counts every change to the protocol, the submissions or the decisions.
+    input_version = models.PositiveIntegerField(default=0)
+    results_due_days = models.PositiveSmallIntegerField(
+        "days until results are due", default=42, help_text="Counted from the end of a step."
+    )
+    comment_days = models.PositiveSmallIntegerField(
+        "days to comment on a draft", default=28, help_text="The deadline proposed for each Draft A."
+    )
+    reminder_days = models.PositiveSmallIntegerField(
+        "days of notice", default=7, help_text="How long before a deadline the first reminder goes out."
+    )
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("overview", args=[self.slug])
+
+    @property
+    def protocol(self) -> Protocol:
+        """With the pilot's secrets. What a user may see is `Access.protocol`."""
+        return protocol_from_json(self.protocol_json)
+
+    @property
+    def scope(self) -> str:
+        return f"comparison:{self.pk}"
+
+    @property
+    def is_blind(self) -> bool:
+        """No draft has been issued, and the comparison goes on."""
+        return self.status in (Status.PLANNED, Status.MEASURING, Status.COMPLETE)
+
+
+class ProtocolVersion(Signed):
+    """One with a `reason` is an amendment."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="protocol_versions")
+    number = models.PositiveIntegerField()
+    protocol_json = models.TextField()
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["comparison", "number"], name="one_protocol_per_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"protocol version {self.number}"
+
+
+class Participation(models.Model):
+    """The current protocol's laboratories, so that an institute's comparisons can be found."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="participations")
+    lab = models.CharField(max_length=60, db_index=True)
+
+    def __str__(self) -> str:
+        return self.lab
+
+
+class Membership(models.Model):
+    """A person's one role in a comparison. `lab` names a laboratory of the protocol; a reviewer has none."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="memberships")
+    role = models.CharField(max_length=12, choices=Role)
+    lab = models.CharField(max_length=60, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["comparison", "user"], name="one_role_per_person"),
+            models.CheckConstraint(
+                condition=~models.Q(role="participant", lab=""), name="participant_has_a_lab"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user} as {self.role}"
+
+
+class RecordEntry(Signed):
+    """What the report must disclose; see `analysis.record.Entry`. Only the pilot sees it before then."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="entries")
+    kind = models.CharField(max_length=20)
+    text = models.TextField()
+    day = models.DateField(null=True)
+    lab = models.CharField(max_length=60, blank=True)
+    step = models.PositiveIntegerField(null=True)
+
+    def __str__(self) -> str:
+        return self.kind

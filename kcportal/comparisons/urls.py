@@ -1,0 +1,15 @@
+from django.urls import include, path
+
+from . import job_status
+from .home import views as home
+
+# Each part of the process adds its routes below one comparison.
+comparison_patterns = [
+    path("", home.overview, name="overview"),
+    path("jobs/<int:job_id>/", job_status.poll, name="job"),
+]
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("comparisons/<slug:slug>/", include(comparison_patterns)),
+]

@@ -1,0 +1,15 @@
+"""Tags that every template can use without loading them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import template
+from django.core.paginator import Page
+
+register = template.Library()
+
+
+@register.inclusion_tag("parts/pages.html", takes_context=True)
+def pages(context: dict[str, Any], page: Page) -> dict[str, Any]:
+    return {"page": page, "request": context["request"]}

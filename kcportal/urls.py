@@ -1,0 +1,9 @@
+from django.urls import include, path
+
+from .core.health import healthz
+
+urlpatterns = [
+    path("healthz", healthz, name="healthz"),
+    path("accounts/", include("kcportal.accounts.urls")),
+    path("", include("kcportal.comparisons.urls")),
+]
