@@ -8,10 +8,9 @@ import tempfile
 os.environ["KCPORTAL_DATA_DIR"] = tempfile.mkdtemp(prefix="kcportal-test-")
 atexit.register(shutil.rmtree, os.environ["KCPORTAL_DATA_DIR"], ignore_errors=True)
 # Only the processes that a test starts itself talk to Redis.
-if "REDIS_URL" in os.environ:
-    os.environ.setdefault("TEST_REDIS_URL", os.environ.pop("REDIS_URL"))
+os.environ.pop("REDIS_URL", None)
 
-from kcportal.settings import *  # noqa: F403
+from kcportal.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
