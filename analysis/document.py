@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,6 +20,10 @@ _CSV_COLUMNS = (
 
 def results_document(points: Iterable[PointEvaluation]) -> dict[str, Any]:
     return {"format": FORMAT, "points": [_point(point) for point in points]}
+
+
+def results_json(points: Iterable[PointEvaluation]) -> str:
+    return json.dumps(results_document(points), ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:

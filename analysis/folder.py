@@ -123,10 +123,10 @@ def _inside(directory: str, files: Mapping[str, bytes]) -> dict[str, bytes]:
     return {
         path.name: content
         for path, content in paths.items()
-        if str(path.parent) == directory and not _is_litter(path.name)
+        if str(path.parent) == directory and not is_litter(path.name)
     }
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
     """What Office and file managers leave beside the files that people open."""
     return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini")

@@ -1,0 +1,125 @@
+"""What an archive holds: a comparison folder, with its results, its report and checksums beside it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..document import results_json
+from ..folder import folder_from_files, folder_to_files
+from ..problems import InputError, Problem
+from ..record import ComparisonFolder
+from ..render.packing import packed
+from ..results import Evaluation
+from ..version import __version__
+from .unpacking import unpack
+
+FORMAT = 1
+MANIFEST, CHECKSUMS, RESULTS, REPORT = "archive.json", "SHA256SUMS", "results.json", "report/"
+
+
+def make_archive(
+    folder: ComparisonFolder, evaluation: Evaluation | None, files: Mapping[str, bytes], *, public: bool
+) -> bytes:
+    """`evaluation` is the folder's, with its pairs and details, and `files` are its report's.
+
+    A public archive has step results in place of the worksheets. The same input gives the same bytes.
+    """
+    if public:
+        if evaluation is None:
+            raise ValueError("a public archive is made from an evaluation")
+        folder = _published(folder, evaluation)
+    manifest = {
+        "format": FORMAT,
+        "comparison": folder.protocol.name,
+        "public": public,
+        "engine_version": evaluation.engine_version if evaluation else __version__,
+    }
+    members = {MANIFEST: (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()}
+    members |= folder_to_files(folder)
+    if evaluation:
+        members[RESULTS] = results_json(evaluation.points).encode()
+    members |= {REPORT + name: content for name, content in sorted(files.items())}
+    sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {path}\n" for path, content in members.items())
+    return packed([*members.items(), (CHECKSUMS, sums.encode())])
+
+
+def _published(folder: ComparisonFolder, evaluation: Evaluation) -> ComparisonFolder:
+    from ..reduction import step_results_folder
+
+    steps = step_results_folder(folder, evaluation)
+    # These three are secret only until there is a report, which prints them.
+    printed = {name: getattr(steps.protocol, name) for name in ("decisions", "reference", "stability")}
+    protocol = steps.protocol.without_secrets().changed(**printed)
+    return replace(folder, protocol=protocol, files=steps.files)
+
+
+@dataclass(frozen=True)
+class Archive:
+    """An opened zip. One that holds only a comparison folder is not `sealed`, and has no results."""
+
+    contents: Mapping[str, bytes]  # all but the report
+    digests: Mapping[str, str]
+    public: bool = False
+    engine_version: str = ""
+
+    @property
+    def sealed(self) -> bool:
+        return MANIFEST in self.contents or CHECKSUMS in self.contents
+
+    @cached_property
+    def folder(self) -> ComparisonFolder:
+        return folder_from_files(self.contents)
+
+    def altered(self) -> list[str]:
+        """How the files differ from their checksums, a sentence each."""
+        if CHECKSUMS not in self.contents:
+            return [f"{CHECKSUMS}: the list of checksums is missing"] if self.sealed else []
+        listed, found = {}, []
+        for number, line in enumerate(self.contents[CHECKSUMS].decode(errors="replace").splitlines(), 1):
+            if match := re.fullmatch(r"([0-9a-f]{64}) [ *](.+)", line):
+                listed[match[2]] = match[1]
+            else:
+                found.append(f"{CHECKSUMS}: line {number} is not a checksum")
+        for path in sorted((listed.keys() | self.digests.keys()) - {CHECKSUMS}):
+            if path not in self.digests:
+                found.append(f"{path}: it has a checksum, but the file is missing")
+            elif path not in listed:
+                found.append(f"{path}: the file has no checksum, so it was added later")
+            elif listed[path] != self.digests[path]:
+                found.append(f"{path}: the file does not match its checksum")
+        return found
+
+
+def open_archive(content: bytes) -> Archive:
+    """Open an archive or a zipped comparison folder. Raises `InputError` if it is unsafe or too new."""
+    unpacked = unpack(
+        content,
+        is_output=lambda path: path == RESULTS or path.startswith(REPORT),
+        keep=lambda path: not path.startswith(REPORT),
+    )
+    archive = Archive(unpacked.contents, unpacked.digests)
+    if MANIFEST not in archive.contents:
+        return archive
+    manifest = read_json(archive.contents[MANIFEST], MANIFEST, FORMAT)
+    version = str(manifest.get("engine_version", ""))
+    return replace(archive, public=manifest.get("public") is True, engine_version=version)
+
+
+def read_json(content: bytes, path: str, newest: int) -> dict:
+    """A JSON object whose `format` this version reads."""
+    try:
+        data = json.loads(content)
+    except (ValueError, RecursionError):
+        raise InputError(Problem("damaged", "it is not valid JSON", file=path)) from None
+    version = data.get("format") if isinstance(data, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(Problem("damaged", "it does not state its format", file=path))
+    if version > newest:
+        message = f"format {version} is newer than this version of KC Portal reads ({newest}); upgrade it"
+        raise InputError(Problem("newer-format", message, file=path))
+    return data
