@@ -11,6 +11,7 @@ from typing import Any
 from .results import Equivalence, LinkResult, Pair, PointEvaluation
 
 FORMAT = 1
+TABLES = ("labs", "pairs", "linked-labs", "linked-pairs")
 _DEVIATION = ("d", "U_d", "d_rel", "U_d_rel", "En")
 _CSV_COLUMNS = (
     *("series", "point", "lab", "other", "value", "u", "included", *_DEVIATION),
@@ -27,7 +28,7 @@ def results_json(points: Iterable[PointEvaluation]) -> str:
 
 
 def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:
-    """One result a row. `table` is `labs`, `pairs`, `linked-labs` or `linked-pairs`.
+    """One result a row. `table` is one of `TABLES`.
 
     A bilateral comparison has no reference value, so its `labs` table gives the participant's deviation
     from the pilot, who is named in `other`.

@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "kcportal.core",
     "kcportal.accounts",
     "kcportal.comparisons",
+    "kcportal.offline",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",

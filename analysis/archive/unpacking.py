@@ -93,7 +93,8 @@ def _require_small(members: dict[str, zipfile.ZipInfo], is_output: Callable[[str
     for path, member in members.items():
         limit = MAX_OUTPUT if is_output(path) else MAX_INPUT
         if member.file_size > limit:
-            message = f"it is too large: {member.file_size / MB:,.1f} MB unpacked, and the limit is {limit // MB} MB"
+            size = f"{member.file_size / MB:,.1f} MB"
+            message = f"it is too large: it unpacks to {size}, and the limit is {limit // MB} MB"
             raise _refusal("too-large", message, path)
     inputs = sum(member.file_size for path, member in members.items() if not is_output(path))
     if inputs > MAX_INPUTS or sum(member.file_size for member in members.values()) > MAX_TOTAL:

@@ -1,0 +1,1 @@
+"""Commands that need no database, no settings and no data folder."""

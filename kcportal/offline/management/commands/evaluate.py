@@ -1,0 +1,145 @@
+from __future__ import annotations
+
+from argparse import ArgumentTypeError
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
+
+from django.core.management import CommandParser
+
+from analysis.problems import InputError
+from analysis.protocol import MethodName
+from analysis.record import ComparisonFolder
+from analysis.worksheets.model import WorksheetFile
+from analysis.worksheets.options import COLUMN_OPTIONS, OPTIONS, is_option
+
+from ...command import OfflineCommand, read_file
+
+if TYPE_CHECKING:
+    from analysis.results import Evaluation
+
+REPORT_FILES = {"report.pdf", "report.docx", "results.xlsx"}
+Answer = tuple[int | None, str, str]  # the step, if it is for one; the option; its value
+
+
+def answer(text: str) -> Answer:
+    name, equals, value = text.partition("=")
+    prefix, _, rest = name.partition(":")
+    step, name = (int(prefix), rest) if prefix.isdecimal() else (None, name)
+    if not equals or not is_option(name):
+        names = ", ".join([*OPTIONS, *(f"{kind}:COLUMN" for kind in COLUMN_OPTIONS)])
+        raise ArgumentTypeError(f"“{text}” is not OPTION=VALUE with one of the options {names}")
+    return step, name, value
+
+
+class Command(OfflineCommand):
+    help = "Evaluate a comparison folder, its zip or a results table, with no database or server."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        from analysis.document import TABLES
+
+        methods = get_args(MethodName)
+        add = parser.add_argument
+        add("path", metavar="PATH", type=Path, help="a comparison folder, its zip, or a results table")
+        add(
+            "--method",
+            metavar="NAME",
+            choices=methods,
+            help=f"the reference-value method, if not the protocol's or weighted-mean: {', '.join(methods)}",
+        )
+        add("--format", choices=("text", "json", "csv"), default="text", help="of what is printed")
+        add("--table", choices=TABLES, default="labs", help="what --format csv lists")
+        add("--out", metavar="DIR", type=Path, help="also write the report, the results and the archive here")
+        add(
+            "--extras", action="store_true", help="with --out, add exhibits.zip and each laboratory's summary"
+        )
+        add(
+            "--option",
+            metavar="[STEP:]OPTION=VALUE",
+            type=answer,
+            action="append",
+            default=[],
+            help="answer a question about a file, as in k=2 or 3:decimal=comma; repeat it for more",
+        )
+
+    def handle(self, *args: Any, path: Path, out: Path | None, **options: Any) -> None:
+        from analysis.document import results_csv, results_json
+        from analysis.folder import evaluate_folder
+
+        if options["extras"] and not out:
+            raise InputError("--extras needs --out")
+        folder = self.load(Path(path), options["option"])
+        if options["method"]:
+            folder = replace(folder, protocol=folder.protocol.with_method(options["method"]))
+        if not folder.files:
+            raise InputError(f"{path} has no worksheets, so there is nothing to evaluate")
+        evaluation = evaluate_folder(folder)
+        if not any(point.reference or point.pairs for point in evaluation.points):
+            causes = (notice.message for notice in evaluation.notices if notice.severity == "error")
+            raise InputError("\n".join(["no point has results that can be compared", *dict.fromkeys(causes)]))
+        if out:
+            self.write_files(Path(out), folder, evaluation, options["extras"])
+        if options["format"] == "json":
+            self.stdout.write(results_json(evaluation.points))
+        elif options["format"] == "csv":
+            self.stdout.write(results_csv(evaluation.points, options["table"]))
+        else:
+            from ...text import evaluation_text
+
+            self.stdout.write(evaluation_text(evaluation))
+        self.stdout.flush()
+        for line in dict.fromkeys(f"{n.severity.capitalize()}: {n.message}" for n in evaluation.notices):
+            self.warn(line)
+
+    def load(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
+        from analysis.archive import open_archive
+        from analysis.archive.unpacking import MAX_INPUT, MAX_TOTAL
+        from analysis.folder import PROTOCOL, load_folder
+
+        if path.is_dir() or (path.name == PROTOCOL and path.is_file()):
+            return _answered(load_folder(path if path.is_dir() else path.parent), answers)
+        if path.suffix.lower() == ".zip":
+            archive = open_archive(read_file(path, MAX_TOTAL))
+            for difference in archive.altered():
+                self.warn(f"Warning: {difference}")
+            return _answered(archive.folder, answers)
+        from analysis.worksheets.table import folder_from_table
+
+        if any(step is not None for step, _, _ in answers):
+            raise InputError("a results table has no steps; give the option without a step's number")
+        options = {name: value for _, name, value in answers}
+        return folder_from_table(WorksheetFile(path.name, read_file(path, MAX_INPUT), options))
+
+    def write_files(self, out: Path, folder: ComparisonFolder, evaluation: Evaluation, extras: bool) -> None:
+        from analysis.archive import make_archive
+        from analysis.document import results_json
+        from analysis.report import build, missing_glyphs
+
+        out.mkdir(parents=True, exist_ok=True)
+        report = build(folder, evaluation, only=None if extras else REPORT_FILES)
+        files = report | {
+            "results.json": results_json(evaluation.points).encode(),
+            "archive.zip": make_archive(folder, evaluation, report, public=False),
+        }
+        for name, content in files.items():
+            (out / name).write_bytes(content)
+        for sentence in missing_glyphs(folder):
+            self.warn(f"Warning: {sentence}")
+
+    def explain(self, error: InputError) -> str:
+        asked = dict.fromkeys(problem.question.option for problem in error.problems if problem.question)
+        example = " ".join(f"--option {option}=VALUE" for option in asked)
+        return f"{error}\nAnswer with {example}" if asked else str(error)
+
+
+def _answered(folder: ComparisonFolder, answers: list[Answer]) -> ComparisonFolder:
+    """An answer for one step goes before the folder's own answers, and those before one for all steps."""
+    for step, _, _ in answers:
+        if step is not None and step not in folder.files:
+            raise InputError(f"--option names step {step}, which has no worksheet")
+
+    def given(wanted: int | None) -> dict[str, str]:
+        return {name: value for step, name, value in answers if step == wanted}
+
+    files = {n: replace(f, options={**given(None), **f.options, **given(n)}) for n, f in folder.files.items()}
+    return replace(folder, files=files)

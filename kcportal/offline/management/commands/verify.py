@@ -1,0 +1,35 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from analysis import __version__
+
+from ...command import OfflineCommand, read_file
+
+
+class Command(OfflineCommand):
+    help = "Recompute an exported comparison, and compare it with the results and checksums inside."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("path", metavar="ARCHIVE", type=Path, help="an archive's zip file")
+
+    def handle(self, *args: Any, path: Path, **options: Any) -> None:
+        from analysis.archive import open_archive, verify
+        from analysis.archive.unpacking import MAX_TOTAL
+
+        archive = open_archive(read_file(Path(path), MAX_TOTAL))
+        differences = verify(archive)
+        if archive.engine_version not in ("", __version__):
+            self.warn(f"The archive was computed by version {archive.engine_version}; this is {__version__}.")
+        if differences:
+            count = "1 difference" if len(differences) == 1 else f"{len(differences)} differences"
+            raise CommandError("\n".join([f"{path} does not verify, with {count}:", *differences]))
+        folder = archive.folder
+        source = "files of step results" if archive.public else "worksheets"
+        self.stdout.write(
+            f"{folder.protocol.name} is verified: {len(archive.digests) - 1} files match their checksums, "
+            f"and the results recomputed from {len(folder.files)} {source} agree with those inside."
+        )
