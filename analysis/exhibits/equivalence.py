@@ -55,7 +55,11 @@ def lab_table(evaluation: Evaluation, lab: str) -> Table | None:
         return None
     headings, cells = _results(evaluation, own)
     rows = tuple(
-        (*point_cells(protocol, p.series, p.point), replace(row[0], result=(lab, p.series, p.point)), *row[1:])
+        (
+            *point_cells(protocol, p.series, p.point),
+            replace(row[0], result=(lab, p.series, p.point)),
+            *row[1:],
+        )
         for (p, _), row in zip(own, cells, strict=True)
     )
     points, stub = [point for point, _ in own], point_headings(protocol)
@@ -125,7 +129,9 @@ def coverage_verdicts_table(evaluation: Evaluation) -> Table | None:
     if not rows:
         return None
     stub = point_headings(protocol)
-    headings = (Heading(Label(symbol=f"k = {k}"), "left", kind) for kind in ("Results", "Pairs") for k in (2, 3))
+    headings = (
+        Heading(Label(symbol=f"k = {k}"), "left", kind) for kind in ("Results", "Pairs") for k in (2, 3)
+    )
     caption = "Results and pairs whose deviation exceeds k times its standard uncertainty"
     return Table("coverage-verdicts", caption, (*stub, *headings), tuple(rows), stub=len(stub))
 
@@ -216,7 +222,10 @@ def _mark_outside(table: Table, points: Sequence[PointEvaluation]) -> Table:
     rows = tuple(
         (
             marked(name, name.text not in inside),
-            *(marked(c, name.text in inside and name.text in out) for c, out in zip(cells, outside, strict=True)),
+            *(
+                marked(c, name.text in inside and name.text in out)
+                for c, out in zip(cells, outside, strict=True)
+            ),
         )
         for name, *cells in table.rows
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..results import Equivalence, Evaluation, PointEvaluation
 from .deviations import Deviations, against, baseline, has_deviation, unilateral
 from .linked import linked_deviations
-from .model import Axis, Figure, Label, Trace
+from .model import ZERO, Axis, Figure, Label, Trace
 from .naming import (
     by_series,
     coverage_note,
@@ -25,7 +25,6 @@ from .naming import (
 from .reference import reference_band
 from .rounding import en_cell
 
-ZERO = Trace("", "line", (), (0.0,), colour=-1)
 Placed = tuple[float | str, str, Equivalence]  # x, what to call it, the deviation
 
 
@@ -77,10 +76,13 @@ def lab_figures(evaluation: Evaluation, lab: str) -> list[Figure]:
         shown = Deviations.of(protocol, (item for _, item in own))
         name = point_name(protocol, series, None)
         placed: list[Placed] = [
-            (name if p.point is None else p.point, nominal(protocol, p.point) or name, item) for p, item in own
+            (name if p.point is None else p.point, nominal(protocol, p.point) or name, item)
+            for p, item in own
         ]
         nominals = [p.point for p, _ in own if p.point is not None]
-        caption = f"Deviations of {lab} from {against(protocol, (p for p, _ in own))}{where(protocol, series)}."
+        caption = (
+            f"Deviations of {lab} from {against(protocol, (p for p, _ in own))}{where(protocol, series)}."
+        )
         figures.append(
             Figure(
                 f"{key('deviations', protocol, series)}-{slug(lab, protocol.standards)}",

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from ..protocol import Protocol
 from .model import Cell, Heading, Label, Table
 from .naming import LABORATORY, nominal
 from .rounding import MISSING
+
+T = TypeVar("T")
+K = TypeVar("K")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +53,14 @@ def without_empty_columns(table: Table) -> Table:
     headings = tuple(table.headings[index] for index in kept)
     rows = tuple(tuple(row[index] for index in kept) for row in table.rows)
     return Table(table.key, table.caption, headings, rows, table.notes, table.stub, table.matrix)
+
+
+def grouped(items: Iterable[T], by: Callable[[T], K]) -> dict[K, list[T]]:
+    """In the order of first appearance."""
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(by(item), []).append(item)
+    return groups
 
 
 def fails(cells: Iterable[Cell]) -> bool:

@@ -10,7 +10,18 @@ from .deviations import Deviations
 from .equivalence import deviation_headings, fail_notes
 from .grid import Column, grid, without_empty_columns
 from .model import Cell, Heading, Label, Table
-from .naming import LABORATORY, STANDARD, by_series, coverage_note, key, left, point_cells, point_headings, point_key, where
+from .naming import (
+    LABORATORY,
+    STANDARD,
+    by_series,
+    coverage_note,
+    key,
+    left,
+    point_cells,
+    point_headings,
+    point_key,
+    where,
+)
 from .rounding import MISSING, Scale, en_cell, significant
 
 
@@ -57,7 +68,9 @@ def linked_table(evaluation: Evaluation, point: PointEvaluation) -> Table | None
     if link is None or not link.labs:
         return None
     shown = linked_deviations(protocol, link)
-    rows = tuple((Cell(lab.lab), Cell(lab.origin or ""), *shown.cells(lab), en_cell(lab.En)) for lab in link.labs)
+    rows = tuple(
+        (Cell(lab.lab), Cell(lab.origin or ""), *shown.cells(lab), en_cell(lab.En)) for lab in link.labs
+    )
     headings = (LABORATORY, left("Measured in"), *deviation_headings(shown, coverage_note(point)))
     caption = f"Deviations from the reference value of {link.to}{where(protocol, point.series, point.point)}"
     table = Table(point_key("linked", protocol, point), caption, headings, rows, fail_notes(rows))

@@ -12,7 +12,9 @@ from datetime import date
 from typing import Literal
 
 Verdict = Literal["pass", "fail"]
+Marker = Literal["circle", "square", "diamond", "triangle", "cross"]
 FAIL_MARK = "*"
+_MARKERS: tuple[Marker, ...] = ("circle", "square", "diamond", "triangle")
 _RUN = re.compile(r"((?:_[^\W_]+)+)|([^\W\d_²³]+)|(.)", re.DOTALL)
 
 
@@ -104,9 +106,30 @@ class Trace:
     labels: tuple[str, ...] = ()  # drawn beside the markers
     hover: tuple[str, ...] = ()
     colour: int = 0
-    marker: Literal["circle", "square", "diamond", "triangle", "cross"] = "circle"
+    marker: Marker = "circle"
     filled: bool = True
     dashed: bool = False
+
+    @classmethod
+    def numbered(
+        cls,
+        index: int,
+        name: str,
+        x: tuple[float | str | date, ...],
+        y: tuple[float, ...],
+        *,
+        error: tuple[float, ...] = (),
+        hover: tuple[str, ...] = (),
+    ) -> Trace:
+        """One of many lines. Neighbours differ in shape as well as colour, and 48 differ from each other."""
+        marker = _MARKERS[(index + index // 12) % 4]
+        filled = index // 24 % 2 == 0
+        return cls(
+            name, "line+markers", x, y, error, hover=hover, colour=index % 6, marker=marker, filled=filled
+        )
+
+
+ZERO = Trace("", "line", (), (0.0,), colour=-1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,12 +6,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import TypeVar
 
 from ..protocol import Protocol
-from ..results import Evaluation, PointEvaluation
+from ..results import Evaluation, LabResult, PointEvaluation, StepResult
 from .model import Axis, Cell, Heading, Label
 from .rounding import plain
 
+R = TypeVar("R", StepResult, LabResult)
 LABORATORY = Heading(Label("Laboratory"), "left")
 EN = Label(symbol="E_n")
 STANDARD = "k = 1"
@@ -35,10 +37,28 @@ def point_name(protocol: Protocol, series: str | None, point: float | None) -> s
     return ", ".join(filter(None, (nominal(protocol, point), series))) or capital(protocol.measurand.quantity)
 
 
-def where(protocol: Protocol, series: str | None, point: float | None = None, device: str | None = None) -> str:
+def where(
+    protocol: Protocol, series: str | None, point: float | None = None, device: str | None = None
+) -> str:
     """The end of a caption: " at 25 kPa (gauge)", or nothing if there is nothing to tell apart."""
     which = ", ".join(filter(None, (device, series)))
     return (f" at {nominal(protocol, point)}" if point is not None else "") + (f" ({which})" if which else "")
+
+
+def step_name(protocol: Protocol, step: int) -> str:
+    return f"step {step} ({protocol.step(step).lab})"
+
+
+def method_title(method: str) -> str:
+    # Here, so that drawing a table does not load scipy.
+    from ..reference import METHODS
+
+    return METHODS[method].title
+
+
+def in_point_order(protocol: Protocol, results: Iterable[R]) -> list[R]:
+    order = {point: index for index, point in enumerate(protocol.points)}
+    return sorted(results, key=lambda result: order.get((result.series, result.point), len(order)))
 
 
 def slug(name: str | None, among: Iterable[str | None]) -> str:

@@ -27,7 +27,9 @@ def pairwise_matrix(
     rows, columns = labs if rows is None else rows, labs if columns is None else columns
     down, across = set(rows), set(columns)
     cells = {(p.lab, p.other): shown.stacked(p) for p in pairs if p.lab in down and p.other in across}
-    cells |= {(p.other, p.lab): shown.stacked(reverse(p)) for p in pairs if p.other in down and p.lab in across}
+    cells |= {
+        (p.other, p.lab): shown.stacked(reverse(p)) for p in pairs if p.other in down and p.lab in across
+    }
     body = tuple(
         (Cell(lab), *(Cell() if lab == other else cells.get((lab, other), MISSING) for other in columns))
         for lab in rows
@@ -52,7 +54,9 @@ def lab_pairs_table(
     own |= {pair.lab: reverse(pair) for pair in pairs if pair.other == lab}
     if not own:
         return None
-    rows = tuple((Cell(other), *shown.cells(own[other]), en_cell(own[other].En)) for other in labs if other in own)
+    rows = tuple(
+        (Cell(other), *shown.cells(own[other]), en_cell(own[other].En)) for other in labs if other in own
+    )
     return Table(
         f"{point_key('linked-pairs' if linked else 'pairs', evaluation.protocol, point)}-{slug(lab, labs)}",
         f"{_title(evaluation, point, linked)}: {lab} minus each other laboratory",

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from ..reference import METHODS
 from ..results import Consistency, Evaluation, PointEvaluation, Reference
 from .grid import Column, fails, grid, without_empty_columns
-from .model import FAIL_MARK, Axis, Cell, Figure, Heading, Label, Table, Trace
+from .model import FAIL_MARK, ZERO, Axis, Cell, Figure, Heading, Label, Table, Trace
 from .naming import (
     LABORATORY,
     STANDARD,
@@ -13,6 +12,7 @@ from .naming import (
     coverage_note,
     key,
     left,
+    method_title,
     point_cells,
     point_headings,
     point_key,
@@ -43,7 +43,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
     if not references:
         return None
     scale = Scale.for_values((reference.value for _, reference in references), measurand.unit)
-    methods = list(dict.fromkeys(METHODS[reference.method].title for _, reference in references))
+    methods = list(dict.fromkeys(method_title(reference.method) for _, reference in references))
     coverages = list(dict.fromkeys(reference_band(*both)[2] for both in references))
     symbol, stub = f"{measurand.symbol}_ref", point_headings(protocol)
     headings = (
@@ -65,7 +65,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
         rows.append(
             (
                 *point_cells(protocol, point.series, point.point),
-                Cell(METHODS[reference.method].title if len(methods) > 1 else ""),
+                Cell(method_title(reference.method) if len(methods) > 1 else ""),
                 count_cell(sum(lab.included for lab in point.labs)),
                 *scale.cells(reference.value, reference.u),
                 scale.cells(reference.value, expanded)[1],
@@ -87,27 +87,52 @@ def reference_table(evaluation: Evaluation) -> Table | None:
 
 def chi_squared_figure(evaluation: Evaluation) -> Figure | None:
     protocol = evaluation.protocol
-    checks = {point_name(protocol, p.series, p.point): p.consistency for p in evaluation.points if p.consistency}
+    checks = {
+        point_name(protocol, p.series, p.point): p.consistency for p in evaluation.points if p.consistency
+    }
     if not checks:
         return None
     limits = tuple(check.limit for check in checks.values())
     hover = tuple(f"Limit for {c.dof} degrees of freedom: {fixed(c.limit, 2)}" for c in checks.values())
-    traces = [Trace("Limit", "line+markers", tuple(checks), limits, hover=hover, colour=-1, marker="cross", dashed=True)]
+    traces = [
+        Trace(
+            "Limit",
+            "line+markers",
+            tuple(checks),
+            limits,
+            hover=hover,
+            colour=-1,
+            marker="cross",
+            dashed=True,
+        )
+    ]
     for passed, name in (True, "Consistent"), (False, "Not consistent"):
         if group := {point: check for point, check in checks.items() if check.passed == passed}:
             hover = tuple(f"{point}: χ² = {near_limit(c.chi2, c.limit)}" for point, c in group.items())
             y = tuple(check.chi2 for check in group.values())
             traces.append(
-                Trace(name, "markers", tuple(group), y, hover=hover, colour=int(not passed), marker="circle" if passed else "diamond")
+                Trace(
+                    name,
+                    "markers",
+                    tuple(group),
+                    y,
+                    hover=hover,
+                    colour=int(not passed),
+                    marker="circle" if passed else "diamond",
+                )
             )
     failed = sum(not check.passed for check in checks.values())
-    outcome = f"It exceeds the limit at {failed} of {len(checks)}." if failed else "It is within the limit throughout."
+    outcome = (
+        f"It exceeds the limit at {failed} of {len(checks)}."
+        if failed
+        else "It is within the limit throughout."
+    )
     return Figure(
         "chi-squared",
         f"Observed chi-squared beside its limit at each point. {outcome}",
         Axis(Label(), "category", tuple(checks)),
         Axis(Label(symbol=CHI_SQUARED)),
-        (Trace("", "line", (), (0.0,), colour=-1), *traces),
+        (ZERO, *traces),
     )
 
 
@@ -156,7 +181,10 @@ def _consistency_cells(check: Consistency | None) -> tuple[Cell, ...]:
     if check is None:
         return (MISSING,) * 5
     return (
-        Cell(near_limit(check.chi2, check.limit) if check.chi2 < 1e4 else significant(check.chi2, 3), check.chi2),
+        Cell(
+            near_limit(check.chi2, check.limit) if check.chi2 < 1e4 else significant(check.chi2, 3),
+            check.chi2,
+        ),
         Cell(near_limit(check.limit, check.chi2), check.limit),
         probability_cell(check.p),
         MISSING if check.birge_ratio is None else Cell(fixed(check.birge_ratio, 2), check.birge_ratio),

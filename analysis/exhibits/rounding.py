@@ -143,10 +143,14 @@ class Scale:
         """For a sentence or a tooltip: (value ± u) unit."""
         top, below = self.cells(value, u)
         both = top.text if u is None else f"{top.text} ± {below.text}"
-        if not self.unit:
-            return both
-        unit = f"× {self.unit}" if self.unit.startswith("10") else self.unit
-        return f"{both} {unit}" if u is None else f"({both}) {unit}"
+        return self._with_unit(f"({both})" if self.unit and u is not None else both)
+
+    def brief(self, x: float) -> str:
+        """Two digits, with the unit."""
+        return self._with_unit(significant(self(x)))
+
+    def _with_unit(self, number: str) -> str:
+        return f"{number} × {self.unit}" if self.unit.startswith("10") else f"{number} {self.unit}".strip()
 
 
 def _leading_place(x: float, digits: int) -> int:

@@ -11,7 +11,9 @@ from ..exhibits.model import FAIL_MARK, Cell, Heading, Label, Table, symbol_runs
 # The address of a (lab, series, point), or None to leave the cell unlinked.
 Link = Callable[[str, str | None, float | None], str | None]
 _CLASSES = {"left": [], "right": ["num"], "center": ["center"]}
-_FAILED = f'<span class="mark" aria-hidden="true">{FAIL_MARK}</span><span class="visually-hidden"> (fails)</span>'
+_FAILED = (
+    f'<span class="mark" aria-hidden="true">{FAIL_MARK}</span><span class="visually-hidden"> (fails)</span>'
+)
 
 
 def label_html(label: Label, quote: bool = True) -> str:
@@ -28,15 +30,20 @@ def label_html(label: Label, quote: bool = True) -> str:
     return html
 
 
-def table_html(table: Table, link: Link | None = None) -> str:
+def table_html(table: Table, link: Link | None = None, csv_address: str | None = None) -> str:
+    """The caption stands outside the table, so that it neither scrolls away nor wraps to a narrow table."""
     key = escape(table.key)
     body = "".join(_row(table, row, link) for row in table.rows)
     notes = "".join(f'<p class="table-note">{escape(note)}</p>' for note in table.notes)
+    csv = ""
+    if csv_address:
+        csv = f' <a class="csv" href="{escape(csv_address)}" aria-describedby="{key}-caption">CSV</a>'
     return (
-        f'<div class="table-scroll" id="{key}" role="group" tabindex="0" aria-labelledby="{key}-caption">'
-        f'<table class="data{" matrix" if table.matrix else ""}">'
-        f'<caption id="{key}-caption">{escape(table.caption)}</caption>'
-        f"<thead>{_head(table.headings)}</thead><tbody>{body}</tbody></table></div>{notes}"
+        f'<div class="exhibit" id="{key}">'
+        f'<p class="caption"><span id="{key}-caption">{escape(table.caption)}</span>{csv}</p>'
+        f'<div class="table-scroll" role="group" tabindex="0" aria-labelledby="{key}-caption">'
+        f'<table class="data{" matrix" if table.matrix else ""}" aria-labelledby="{key}-caption">'
+        f"<thead>{_head(table.headings)}</thead><tbody>{body}</tbody></table></div>{notes}</div>"
     )
 
 

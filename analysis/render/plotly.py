@@ -86,7 +86,14 @@ def _axis(axis: Axis) -> Spec:
 def _span(trace: Trace) -> Spec:
     """A line or a band across the whole plot."""
     y, half_width = trace.y[0], trace.error[0] if trace.error else 0.0
-    shape: Spec = {"xref": "paper", "x0": 0, "x1": 1, "y0": y - half_width, "y1": y + half_width, "layer": "below"}
+    shape: Spec = {
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "y0": y - half_width,
+        "y1": y + half_width,
+        "layer": "below",
+    }
     shape |= {"name": _text(trace.name), "showlegend": bool(trace.name)}
     if trace.kind == "band":
         return shape | {"type": "rect", "fillcolor": _tint(trace), "line": {"width": 0}}
@@ -105,7 +112,13 @@ def _trace(trace: Trace, x: list[float | str]) -> Spec:
     spec["hovertext"] = [_text(text) for text in trace.hover]
     for name, errors in ("error_y", trace.error), ("error_x", trace.x_error):
         if errors:
-            spec[name] = {"type": "data", "array": list(errors), "color": colour, "thickness": 1.2, "width": 3}
+            spec[name] = {
+                "type": "data",
+                "array": list(errors),
+                "color": colour,
+                "thickness": 1.2,
+                "width": 3,
+            }
     if trace.kind == "bars":
         return spec | {"type": "bar", "marker": {"color": colour}}
     spec |= {"mode": _MODES[trace.kind], "line": _line(trace)}

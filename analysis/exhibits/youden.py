@@ -1,0 +1,74 @@
+"""Youden plots: one device against another, which tells a laboratory's bias from a device's scatter."""
+
+from __future__ import annotations
+
+from statistics import median
+
+from ..protocol import Protocol
+from ..results import Contribution, Evaluation
+from .deviations import relative_scale
+from .model import Axis, Figure, Label, Trace
+from .naming import STANDARD, key, point_slug, where
+from .rounding import Scale
+
+_MAX_NAMED_MARKERS = 30
+Visits = dict[tuple[str, int], Contribution]  # by laboratory and step
+
+
+def youden_figures(evaluation: Evaluation, series: str | None, point: float | None) -> list[Figure]:
+    """The devices are paired in the protocol's order; an odd one out is set against the first."""
+    protocol = evaluation.protocol
+    measured: dict[str, Visits] = {device.name: {} for device in protocol.devices}
+    for result in evaluation.lab_results:
+        if (result.series, result.point) == (series, point):
+            for part in result.contributions:
+                if part.device in measured:
+                    measured[part.device][result.lab, part.step] = part
+    devices = [device for device, visits in measured.items() if visits]
+    pairs = list(zip(devices[::2], devices[1::2], strict=False))
+    if len(devices) > 2 and len(devices) % 2:
+        pairs.append((devices[0], devices[-1]))
+    return [
+        _figure(protocol, series, point, {one: measured[one], other: measured[other]})
+        for one, other in pairs
+        if len(measured[one].keys() & measured[other].keys()) > 1
+    ]
+
+
+def _figure(
+    protocol: Protocol, series: str | None, point: float | None, devices: dict[str, Visits]
+) -> Figure:
+    (one, across), (other, up) = devices.items()
+    visits = [visit for visit in across if visit in up]
+    # One centre for both, so that a device that reads high throughout shows as an offset from the diagonal.
+    centre = median(parts[visit].value for parts in (across, up) for visit in visits)
+    relative = bool(centre) and protocol.measurand.deviations != "absolute"
+    size = abs(centre) if relative else 1.0
+    sizes = [parts[visit].u / size for parts in (across, up) for visit in visits]
+    scale = relative_scale(protocol, sizes) if relative else Scale.for_spread(sizes, protocol.measurand.unit)
+    x, y = (tuple(scale((parts[v].value - centre) / size) for v in visits) for parts in (across, up))
+    x_error, y_error = (tuple(scale(parts[v].u / size) for v in visits) for parts in (across, up))
+    labs = [lab for lab, _ in visits]
+    names = tuple(lab if labs.count(lab) == 1 else f"{lab} ({step})" for lab, step in visits)
+    ends = min(x + y), max(x + y)
+    markers = Trace(
+        "Results",
+        "markers",
+        x,
+        y,
+        y_error,
+        x_error,
+        labels=names if len(names) <= _MAX_NAMED_MARKERS else (),
+        hover=tuple(f"{lab}, step {step}" for lab, step in visits),
+    )
+    what = "Relative deviation" if relative else "Deviation"
+    return Figure(
+        f"{key('youden', protocol, None, other)}-{point_slug(protocol, series, point)}",
+        f"Youden plot of {other} against {one}{where(protocol, series, point)}, as deviations from the median "
+        f"of both. Bars are standard uncertainties ({STANDARD}). A result far along the diagonal points to "
+        "the laboratory’s standard, and one far from it to a device.",
+        Axis(Label(f"{what}, {one}", unit=scale.unit)),
+        Axis(Label(f"{what}, {other}", unit=scale.unit)),
+        (Trace("Both devices agree", "line", ends, ends, colour=-1, dashed=True), markers),
+        square=True,
+    )

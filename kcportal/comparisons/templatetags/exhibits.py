@@ -1,0 +1,55 @@
+"""Draw the engine's tables and figures in a page. Each tag draws nothing when given None."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from django import template
+from django.templatetags.static import static
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+
+from analysis.exhibits.model import Figure, Table
+from analysis.render.html import table_html
+from analysis.render.plotly import figure_spec
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def table(context: dict[str, Any], table: Table | None) -> str:
+    """A page may give `result_link(lab, series, point)` and `csv_link(key)`, which return addresses."""
+    if not table:
+        return ""
+    csv_link = context.get("csv_link")
+    return mark_safe(table_html(table, context.get("result_link"), csv_link(table.key) if csv_link else None))
+
+
+@register.simple_tag
+def figure(figure: Figure | None) -> str:
+    """The page needs `plot_scripts` too."""
+    if not figure:
+        return ""
+    spec = figure_spec(figure)
+    return format_html(
+        '<figure class="plot" id="{key}">'
+        '<div class="plot-scroll" role="group" tabindex="0" aria-labelledby="{key}-caption">'
+        '<div data-plot="{spec}" data-name="{key}" style="height:{height}px;min-width:{width}px"></div></div>'
+        '<figcaption id="{key}-caption">{caption}</figcaption></figure>',
+        key=figure.key,
+        spec=json.dumps(spec, allow_nan=False, ensure_ascii=False, separators=(",", ":")),
+        height=spec["layout"]["height"],
+        width=spec["layout"]["meta"]["min_width"],
+        caption=figure.caption,
+    )
+
+
+@register.simple_tag
+def plot_scripts() -> str:
+    """For the block `scripts`."""
+    return format_html(
+        '<script src="{}" defer></script><script src="{}" defer></script>',
+        static("plotly/plotly.min.js"),
+        static("js/plots.js"),
+    )
