@@ -24,7 +24,9 @@ def results_document(points: Iterable[PointEvaluation]) -> dict[str, Any]:
 
 
 def results_json(points: Iterable[PointEvaluation]) -> str:
-    return json.dumps(results_document(points), ensure_ascii=False, allow_nan=False) + "\n"
+    """`results_document` as text. It holds one point at a time, since the pairs can be many."""
+    texts = (json.dumps(_point(point), ensure_ascii=False, allow_nan=False) for point in points)
+    return f'{{"format": {FORMAT}, "points": [\n' + ",\n".join(texts) + "\n]}\n"
 
 
 def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:

@@ -2,12 +2,21 @@ from .circulation import Attachment, Incident, Movement
 from .comparison import Comparison, Membership, Participation, ProtocolVersion, RecordEntry, Role, Status
 from .evaluation import DecisionRecord, EvaluationRecord, PointRecord
 from .prose import Prose, ProseImage
-from .report import ReportFile, ReportVersion
+from .publication import Publication, PublishedLab
+from .report import Comment, DraftAnswer, ReportFile, ReportVersion
+from .requests import CheckAnswer, CheckRequest, Proposal, ProposalAnswer, ProposalEnd
 from .submission import Submission
 
 __all__ = [
     "Attachment",
+    "CheckAnswer",
+    "CheckRequest",
+    "Comment",
     "Comparison",
+    "DraftAnswer",
+    "Proposal",
+    "ProposalAnswer",
+    "ProposalEnd",
     "DecisionRecord",
     "EvaluationRecord",
     "Incident",
@@ -18,6 +27,8 @@ __all__ = [
     "Prose",
     "ProseImage",
     "ProtocolVersion",
+    "Publication",
+    "PublishedLab",
     "RecordEntry",
     "ReportFile",
     "ReportVersion",
