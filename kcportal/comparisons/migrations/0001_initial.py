@@ -99,6 +99,108 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="CheckRequest",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("lab", models.CharField(max_length=60)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "comparison",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="check_requests",
+                        to="comparisons.comparison",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CheckAnswer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("confirmed", "Confirmed"),
+                            ("revised", "Revised"),
+                            ("unanswered", "Closed without an answer"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("remark", models.TextField(blank=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "request",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="answer",
+                        to="comparisons.checkrequest",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Publication",
+            fields=[
+                (
+                    "comparison",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="publication",
+                        serialize=False,
+                        to="comparisons.comparison",
+                    ),
+                ),
+                ("name", models.CharField(max_length=60)),
+                ("title", models.TextField(blank=True)),
+                ("simulated", models.BooleanField()),
+                ("source", models.TextField(blank=True)),
+                ("quantity", models.CharField(max_length=60)),
+                ("pilot", models.CharField(blank=True, max_length=60)),
+                (
+                    "words",
+                    models.TextField(help_text="All that a search looks through, as `searchable` spells it."),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="DecisionRecord",
             fields=[
                 (
@@ -303,6 +405,91 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Proposal",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("revision", "Revision"), ("withdrawal", "Withdrawal")], max_length=10
+                    ),
+                ),
+                ("lab", models.CharField(max_length=60)),
+                ("step", models.PositiveIntegerField(null=True)),
+                ("reason", models.TextField()),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "comparison",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="proposals",
+                        to="comparisons.comparison",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ProposalEnd",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("made", "Agreed and made"),
+                            ("declined", "Declined"),
+                            ("dropped", "Taken back"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "proposal",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="end",
+                        to="comparisons.proposal",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Prose",
             fields=[
                 (
@@ -398,6 +585,12 @@ class Migration(migrations.Migration):
                         default=list, help_text="What changed since the version before, as sentences."
                     ),
                 ),
+                (
+                    "note",
+                    models.TextField(
+                        blank=True, help_text="The pilot's word on this version, or why it amends."
+                    ),
+                ),
                 ("deadline", models.DateField(null=True)),
                 (
                     "author",
@@ -473,6 +666,106 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="DraftAnswer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("lab", models.CharField(blank=True, max_length=60)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("approval", "Approved"),
+                            ("objection", "Objects"),
+                            ("silence", "Silent, passed over"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="answers",
+                        to="comparisons.reportversion",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Comment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("section", models.CharField(blank=True, max_length=80)),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("pilot", "Pilot"),
+                            ("participant", "Participant"),
+                            ("reviewer", "Reviewer"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                ("lab", models.CharField(blank=True, max_length=60)),
+                ("text", models.TextField()),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "reply_to",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="replies",
+                        to="comparisons.comment",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="comments",
+                        to="comparisons.reportversion",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Submission",
             fields=[
                 (
@@ -529,6 +822,44 @@ class Migration(migrations.Migration):
             model_name="evaluationrecord",
             name="submissions",
             field=models.ManyToManyField(related_name="evaluations", to="comparisons.submission"),
+        ),
+        migrations.CreateModel(
+            name="PublishedLab",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("lab", models.CharField(max_length=60)),
+                (
+                    "key",
+                    models.TextField(
+                        db_index=True, help_text="The acronym in one case, to join an institute's results."
+                    ),
+                ),
+                ("institute", models.TextField(blank=True)),
+                ("country", models.TextField(blank=True)),
+                (
+                    "publication",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="labs",
+                        to="comparisons.publication",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["key"],
+            },
+        ),
+        migrations.AddField(
+            model_name="publication",
+            name="report",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="comparisons.reportversion"
+            ),
         ),
         migrations.CreateModel(
             name="Membership",
@@ -605,6 +936,42 @@ class Migration(migrations.Migration):
                 "ordering": ["index"],
                 "constraints": [
                     models.UniqueConstraint(fields=("evaluation", "index"), name="one_record_per_point")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="ProposalAnswer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("lab", models.CharField(max_length=60)),
+                ("agrees", models.BooleanField()),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "proposal",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="answers",
+                        to="comparisons.proposal",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("proposal", "lab"), name="one_answer_per_proposal")
                 ],
             },
         ),
@@ -696,6 +1063,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="reportfile",
             constraint=models.UniqueConstraint(fields=("version", "name"), name="one_report_file_per_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="draftanswer",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("kind", "approval")),
+                fields=("version", "lab"),
+                name="one_approval_per_lab",
+            ),
         ),
         migrations.AddConstraint(
             model_name="submission",
