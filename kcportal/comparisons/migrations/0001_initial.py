@@ -277,6 +277,10 @@ class Migration(migrations.Migration):
                 ("step", models.PositiveIntegerField(null=True)),
                 ("device", models.CharField(blank=True, max_length=60)),
                 (
+                    "author_lab",
+                    models.CharField(blank=True, help_text="Empty if the pilot wrote it.", max_length=60),
+                ),
+                (
                     "author",
                     models.ForeignKey(
                         null=True,
@@ -317,6 +321,23 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("day", models.DateField()),
+                (
+                    "condition",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("good", "In good order"),
+                            ("doubtful", "Usable, with remarks"),
+                            ("damaged", "Damaged or incomplete"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("remarks", models.TextField(blank=True)),
+                (
+                    "author_lab",
+                    models.CharField(blank=True, help_text="Empty if the pilot wrote it.", max_length=60),
+                ),
                 (
                     "author",
                     models.ForeignKey(
@@ -1051,6 +1072,45 @@ class Migration(migrations.Migration):
             options={
                 "constraints": [
                     models.UniqueConstraint(fields=("comparison", "number"), name="one_protocol_per_number")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Reminder",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("subject", models.CharField(max_length=120)),
+                ("due", models.DateField()),
+                ("overdue", models.BooleanField()),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "comparison",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reminders",
+                        to="comparisons.comparison",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("comparison", "subject", "due", "overdue"), name="one_reminder_each"
+                    )
                 ],
             },
         ),
