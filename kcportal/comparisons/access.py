@@ -18,9 +18,13 @@ from analysis.protocol import Protocol
 from ..accounts.models import User
 from ..core.models import Audience, Event, Job
 from .models import (
+    CheckRequest,
+    Comment,
     Comparison,
+    DraftAnswer,
     EvaluationRecord,
     Membership,
+    Proposal,
     ReportFile,
     ReportVersion,
     Role,
@@ -130,6 +134,21 @@ class Access:
     def report_files(self) -> QuerySet[ReportFile]:
         files = ReportFile.objects.filter(version__in=self.reports())
         return files if self.is_pilot else files.filter(pilot_only=False)
+
+    def comments(self) -> QuerySet[Comment]:
+        comments = Comment.objects.filter(version__in=self.reports())
+        return comments if self.is_member else comments.none()
+
+    def draft_answers(self) -> QuerySet[DraftAnswer]:
+        answers = DraftAnswer.objects.filter(version__in=self.reports())
+        return answers if self.is_member else answers.none()
+
+    def proposals(self) -> QuerySet[Proposal]:
+        proposals = self.comparison.proposals.all()
+        return proposals if self.is_pilot or self.is_participant else proposals.none()
+
+    def checks(self) -> QuerySet[CheckRequest]:
+        return self.own(self.comparison.check_requests.all())
 
     def evaluations(self) -> QuerySet[EvaluationRecord]:
         """Newest first, so `.first()` is what "the results" mean to this person."""

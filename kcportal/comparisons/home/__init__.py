@@ -1,1 +1,1 @@
-"""What is waiting for whom: the home page, a comparison’s overview and its history."""
+"""What is waiting for whom: the home page and a comparison’s overview."""

@@ -1,4 +1,4 @@
-from .circulation import Attachment, Incident, Movement
+from .circulation import Attachment, Incident, Movement, Reminder
 from .comparison import Comparison, Membership, Participation, ProtocolVersion, RecordEntry, Role, Status
 from .evaluation import DecisionRecord, EvaluationRecord, PointRecord
 from .prose import Prose, ProseImage
@@ -13,23 +13,24 @@ __all__ = [
     "CheckRequest",
     "Comment",
     "Comparison",
-    "DraftAnswer",
-    "Proposal",
-    "ProposalAnswer",
-    "ProposalEnd",
     "DecisionRecord",
+    "DraftAnswer",
     "EvaluationRecord",
     "Incident",
     "Membership",
     "Movement",
     "Participation",
     "PointRecord",
+    "Proposal",
+    "ProposalAnswer",
+    "ProposalEnd",
     "Prose",
     "ProseImage",
     "ProtocolVersion",
     "Publication",
     "PublishedLab",
     "RecordEntry",
+    "Reminder",
     "ReportFile",
     "ReportVersion",
     "Role",

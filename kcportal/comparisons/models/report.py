@@ -1,14 +1,17 @@
 from __future__ import annotations
 
 from django.db import models
+from django.urls import reverse
+
+from analysis.record import Record
 
 from .base import Signed, StoredFile
-from .comparison import Comparison
+from .comparison import Comparison, Role
 from .evaluation import EvaluationRecord
 
 
 class ReportVersion(Signed):
-    """An issued report. It exists only with all its files, and its kind decides who sees its evaluation."""
+    """An issued report. Its files are frozen, and its kind decides who sees its evaluation."""
 
     class Kind(models.TextChoices):
         DRAFT_A = "draft-a", "Draft A"
@@ -21,6 +24,7 @@ class ReportVersion(Signed):
     evaluation = models.ForeignKey(EvaluationRecord, models.PROTECT, related_name="reports")
     record_json = models.TextField(default="{}", help_text="The record and prose as printed.")
     changes = models.JSONField(default=list, help_text="What changed since the version before, as sentences.")
+    note = models.TextField(blank=True, help_text="The pilot's word on this version, or why it amends.")
     deadline = models.DateField(null=True)
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replaced_by")
 
@@ -35,6 +39,13 @@ class ReportVersion(Signed):
             return "Final report" if self.number == 1 else f"Final report, amendment {self.number - 1}"
         return f"{self.get_kind_display()}.{self.number}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("report", args=[self.comparison.slug, self.pk])
+
+    @property
+    def record(self) -> Record:
+        return Record.model_validate_json(self.record_json)
+
 
 class ReportFile(StoredFile):
     version = models.ForeignKey(ReportVersion, models.PROTECT, related_name="files")
@@ -42,3 +53,45 @@ class ReportFile(StoredFile):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["version", "name"], name="one_report_file_per_name")]
+
+
+class Comment(Signed):
+    """On one section of a draft, or with no `section` on the whole. Whoever sees the draft sees it."""
+
+    version = models.ForeignKey(ReportVersion, models.PROTECT, related_name="comments")
+    section = models.CharField(max_length=80, blank=True)
+    reply_to = models.ForeignKey("self", models.PROTECT, null=True, related_name="replies")
+    role = models.CharField(max_length=12, choices=Role)
+    lab = models.CharField(max_length=60, blank=True)
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"comment {self.pk}"
+
+
+class DraftAnswer(Signed):
+    """Where a laboratory stands on a Draft A, or with no `lab` a reviewer on a Draft B. The latest counts."""
+
+    class Kind(models.TextChoices):
+        APPROVAL = "approval", "Approved"
+        OBJECTION = "objection", "Objects"
+        SILENCE = "silence", "Silent, passed over"
+
+    version = models.ForeignKey(ReportVersion, models.PROTECT, related_name="answers")
+    lab = models.CharField(max_length=60, blank=True)
+    kind = models.CharField(max_length=10, choices=Kind)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["version", "lab"], condition=models.Q(kind="approval"), name="one_approval_per_lab"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()

@@ -1,0 +1,1 @@
+"""Asking a laboratory with an apparent anomaly to check its numbers."""

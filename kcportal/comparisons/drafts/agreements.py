@@ -1,0 +1,134 @@
+"""Once Draft A is out, a laboratory's results change only if every laboratory agrees."""
+
+from __future__ import annotations
+
+from django.urls import reverse
+
+from ...core.errors import Refused
+from ...core.models import Audience
+from ..access import Access
+from ..changes import disclose, locked, log, notify, require_status
+from ..models import Comparison, Proposal, ProposalAnswer, ProposalEnd, Role
+from .issuing import advance
+from .standing import UNBLINDED, open_proposals, reporting_labs
+
+_PARTIES = (Role.PILOT, Role.PARTICIPANT)
+
+
+def speaks_for(access: Access) -> str:
+    """The laboratory in whose name this person agrees and approves."""
+    return (access.is_pilot and access.comparison.protocol.pilot) or access.lab
+
+
+def yet_to_agree(proposal: Proposal) -> list[str]:
+    protocol = proposal.comparison.protocol
+    parties = {*reporting_labs(protocol), protocol.pilot, proposal.lab}
+    agreed = {answer.lab for answer in proposal.answers.all() if answer.agrees}
+    return [lab.name for lab in protocol.labs if lab.name in parties - agreed]
+
+
+def propose_change(access: Access, kind: str, *, lab: str, step: int | None = None, reason: str) -> Proposal:
+    """`kind` is "revision", of one step's worksheet, or "withdrawal". Whoever proposes it agrees to it."""
+    with locked(access, *_PARTIES) as comparison:
+        require_status(comparison, *UNBLINDED, action="propose a change")
+        protocol = comparison.protocol
+        if not access.acts_for(lab):
+            raise Refused("You can propose a change only to your own laboratory's results.")
+        if kind == Proposal.Kind.WITHDRAWAL:
+            step = None
+            if lab == protocol.pilot or lab not in reporting_labs(protocol):
+                raise Refused(f"{lab} is the pilot or has no results, so it cannot withdraw.")
+        elif kind != Proposal.Kind.REVISION or (step, lab) not in {(s.number, s.lab) for s in protocol.steps}:
+            raise Refused(f"Name one of the steps of {lab} to revise.")
+        if not reason.strip():
+            raise Refused("A change needs a reason, which the report prints.")
+        if same := open_proposals(comparison).filter(kind=kind, lab=lab, step=step).first():
+            raise Refused(f"There is an open proposal of {same} already.")
+        proposal = Proposal.objects.create(
+            comparison=comparison, author=access.user, kind=kind, lab=lab, step=step, reason=reason.strip()
+        )
+        log(access, "proposal", f"Proposed {proposal}: {proposal.reason}", Audience.PARTICIPANTS)
+        text = f"Please agree to {proposal}, or decline it. It needs every participant's agreement."
+        _tell(comparison, "a change is proposed", text)
+        if speaks_for(access) in yet_to_agree(proposal):
+            agree(access, proposal)
+        return proposal
+
+
+def agree(access: Access, proposal: Proposal) -> None:
+    with locked(access, *_PARTIES):
+        proposal = _still_open(access, proposal)
+        if proposal.answers.filter(lab=speaks_for(access)).exists():
+            return
+        lab = _answer(access, proposal, agrees=True)
+        log(access, "proposal", f"{lab} agreed to {proposal}.", Audience.PARTICIPANTS)
+        if not yet_to_agree(proposal):
+            text = f"Every participant has agreed to {proposal}. The change can now be made."
+            _tell(access.comparison, "a change is agreed", text)
+
+
+def decline(access: Access, proposal: Proposal, reason: str) -> None:
+    """One refusal ends the proposal."""
+    with locked(access, *_PARTIES):
+        proposal = _still_open(access, proposal)
+        if not reason.strip():
+            raise Refused("Say why you decline.")
+        lab = _answer(access, proposal, agrees=False)
+        _give_up(access, proposal, ProposalEnd.Kind.DECLINED, f"{lab} declined {proposal}", reason.strip())
+
+
+def take_back(access: Access, proposal: Proposal) -> None:
+    with locked(access, *_PARTIES):
+        proposal = _still_open(access, proposal)
+        if not access.acts_for(proposal.lab):
+            raise Refused(f"Only {proposal.lab} or the pilot can take this proposal back.")
+        _give_up(access, proposal, ProposalEnd.Kind.DROPPED, f"The proposal of {proposal} was taken back")
+
+
+def agreed_change(comparison: Comparison, kind: str, *, lab: str, step: int | None = None) -> Proposal:
+    """The proposal that allows this change, or a refusal that says what is lacking."""
+    require_status(comparison, *UNBLINDED, action="change a laboratory's results")
+    proposal = open_proposals(comparison).filter(kind=kind, lab=lab, step=step).first()
+    if proposal is None:
+        raise Refused(
+            f"Draft A has been issued, so a {kind} needs every participant's agreement. "
+            "Propose it under Reports."
+        )
+    if waiting := yet_to_agree(proposal):
+        raise Refused(f"This {kind} still needs the agreement of {', '.join(waiting)}.")
+    return proposal
+
+
+def use_agreed_change(access: Access, kind: str, *, lab: str, step: int | None = None) -> None:
+    """Spend the agreement: it allows one change. Call it inside the `locked` that makes the change."""
+    proposal = agreed_change(access.comparison, kind, lab=lab, step=step)
+    ProposalEnd.objects.create(proposal=proposal, author=access.user, kind=ProposalEnd.Kind.MADE)
+    text = f"After Draft A, every participant agreed to {proposal}: {proposal.reason}"
+    disclose(access, "agreed-change", text, lab=lab, step=step)
+    log(access, "proposal", f"Made the agreed change: {proposal}.", Audience.PARTICIPANTS)
+
+
+def _still_open(access: Access, proposal: Proposal) -> Proposal:
+    require_status(access.comparison, *UNBLINDED, action="answer a proposal")
+    if found := open_proposals(access.comparison).filter(pk=proposal.pk).first():
+        return found
+    raise Refused("This proposal is closed.")
+
+
+def _answer(access: Access, proposal: Proposal, *, agrees: bool) -> str:
+    lab = speaks_for(access)
+    if lab not in yet_to_agree(proposal):
+        raise Refused("No answer to this proposal is awaited from your laboratory.")
+    ProposalAnswer.objects.create(proposal=proposal, author=access.user, lab=lab, agrees=agrees)
+    return lab
+
+
+def _give_up(access: Access, proposal: Proposal, kind: str, news: str, reason: str = "") -> None:
+    ProposalEnd.objects.create(proposal=proposal, author=access.user, kind=kind, reason=reason)
+    log(access, "proposal", f"{news}. {reason}".strip(), Audience.PARTICIPANTS)
+    _tell(access.comparison, "a proposed change will not be made", f"{news}.")
+    advance(access)
+
+
+def _tell(comparison: Comparison, subject: str, text: str) -> None:
+    notify(comparison, subject, text, roles=_PARTIES, path=reverse("reports", args=[comparison.slug]))

@@ -1,0 +1,196 @@
+"""The steps from complete measurements to the final report."""
+
+from __future__ import annotations
+
+from datetime import date, timedelta
+
+from django.utils import timezone
+
+from ...core.errors import Refused
+from ...core.jobs import enqueue
+from ...core.models import Audience, Job
+from ..access import MEMBERS, Access
+from ..changes import disclose, locked, log, move, notify, require_status
+from ..evaluations import queue_evaluation
+from ..folders import record_of
+from ..models import Comparison, DraftAnswer, ReportVersion, Role, Status
+from . import standing
+from .agreements import speaks_for
+from .comments import audience_of, require_open, unanswered_comments
+from .issuing import advance, queue_report, queue_successor
+from .standing import Answer, Kind
+
+
+def complete_measurements(access: Access) -> None:
+    with locked(access, Role.PILOT) as comparison:
+        require_status(comparison, Status.MEASURING, action="declare the measurements complete")
+        if missing := standing.missing_steps(comparison):
+            raise Refused(standing.still_awaited(missing))
+        if not comparison.protocol.awaited_steps:
+            raise Refused("No laboratory has results to report.")
+        move(access, Status.COMPLETE)
+        text = "The measurements are complete. You can revise your results, with a reason, until Draft A."
+        notify(comparison, "the measurements are complete", text, roles=[Role.PARTICIPANT])
+
+
+def reopen_measurements(access: Access, reason: str) -> None:
+    with locked(access, Role.PILOT) as comparison:
+        require_status(comparison, Status.COMPLETE, action="reopen the measurements")
+        move(access, Status.MEASURING, _required(reason))
+        notify(comparison, "measuring goes on", "The pilot has reopened the measurements.", roles=MEMBERS)
+
+
+def abandon(access: Access, reason: str) -> None:
+    """Nothing becomes visible by it, and nothing can be changed after it."""
+    with locked(access, Role.PILOT) as comparison:
+        if comparison.reports.filter(kind=Kind.FINAL).exists():
+            raise Refused("A comparison with a final report cannot be abandoned.")
+        move(access, Status.ABANDONED, _required(reason))
+        notify(comparison, "abandoned", "The pilot has abandoned the comparison.", roles=MEMBERS)
+
+
+def evaluate_again(access: Access) -> Job:
+    """For an evaluation that failed, or that an earlier release of the engine made."""
+    with locked(access, Role.PILOT) as comparison:
+        return queue_evaluation(comparison)
+
+
+def default_deadline(comparison: Comparison) -> date:
+    return timezone.localdate() + timedelta(comparison.comment_days)
+
+
+def issue_draft(
+    access: Access, *, deadline: date | None = None, note: str = "", evaluation: int | None = None
+) -> Job:
+    """Queue the next Draft A. `evaluation` is the key of the one that the pilot looked at.
+
+    After a final report it starts an amendment, and `note` must say why.
+    """
+    with locked(access, Role.PILOT) as comparison:
+        require_status(comparison, *standing.DRAFTING, action="issue a Draft A")
+        latest = comparison.evaluations.first()
+        obstacles = standing.obstacles_to_draft_a(comparison, latest)
+        if obstacles or latest is None:
+            raise Refused(" ".join(obstacles))
+        if evaluation not in (None, latest.pk):
+            raise Refused("There is a newer evaluation than the one you looked at. Review it first.")
+        deadline = deadline or default_deadline(comparison)
+        if deadline <= timezone.localdate():
+            raise Refused("The deadline for comments must be after today.")
+        if not note.strip() and comparison.reports.filter(kind=Kind.FINAL).exists():
+            raise Refused("An amendment needs a reason, which the amended report prints.")
+        return queue_report(
+            access, Kind.DRAFT_A, evaluation=latest.pk, deadline=deadline.isoformat(), note=note.strip()
+        )
+
+
+def approve(access: Access, version: ReportVersion) -> Job | None:
+    """The last laboratory's approval queues Draft B, and a reviewer's the final report."""
+    with locked(access, *MEMBERS):
+        version, lab, before = _turn_to_answer(access, version)
+        if before and before.kind == Answer.APPROVAL:
+            return None
+        DraftAnswer.objects.create(version=version, author=access.user, lab=lab, kind=Answer.APPROVAL)
+        log(access, "approval", f"{lab or 'A reviewer'} approved {version}.", audience_of(version))
+        return advance(access)
+
+
+def object_to(access: Access, version: ReportVersion, reason: str) -> None:
+    """Withhold approval. The pilot cannot go past an objection; an approval or a new version ends it."""
+    with locked(access, *MEMBERS) as comparison:
+        version, lab, before = _turn_to_answer(access, version)
+        if before and before.kind == Answer.APPROVAL:
+            raise Refused(f"{version} has been approved already. You can still comment on it.")
+        reason = _required(reason)
+        DraftAnswer.objects.create(
+            version=version, author=access.user, lab=lab, kind=Answer.OBJECTION, reason=reason
+        )
+        news = f"{lab or 'A reviewer'} objects to {version}"
+        log(access, "approval", f"{news}: {reason}", audience_of(version))
+        notify(comparison, news, f"{news}.", roles=[Role.PILOT], path=version.get_absolute_url())
+
+
+def go_past(access: Access, version: ReportVersion, lab: str) -> Job | None:
+    """Go on without a laboratory that has let the deadline pass in silence. The report says so."""
+    with locked(access, Role.PILOT) as comparison:
+        version = _current(access, version)
+        waiting = standing.outstanding(version)
+        if version.deadline is None or lab not in waiting:
+            raise Refused(f"No answer to {version} is awaited from this laboratory.")
+        if timezone.localdate() <= version.deadline:
+            raise Refused(f"{lab} may answer until {version.deadline}.")
+        if waiting[lab]:
+            raise Refused(f"{lab} is not silent: it objects to {version}.")
+        if unanswered_comments(version).filter(lab=lab).exists():
+            raise Refused(f"{lab} is not silent: reply to its comments first.")
+        DraftAnswer.objects.create(version=version, author=access.user, lab=lab, kind=Answer.SILENCE)
+        text = (
+            f"{lab} had neither approved Draft A nor objected to it by the deadline of {version.deadline}, "
+            "and the pilot went on without its approval."
+        )
+        disclose(access, "silence", text, lab=lab)
+        log(access, "approval", text, Audience.PARTICIPANTS)
+        notify(comparison, f"going on without your approval of {version}", text, lab=lab)
+        return advance(access)
+
+
+def issue_approved(access: Access) -> Job:
+    """Build Draft B or the final report once more, after a build that failed."""
+    with locked(access, Role.PILOT) as comparison:
+        draft = standing.open_draft(comparison)
+        if draft is None:
+            raise Refused("There is no approved draft.")
+        if obstacles := standing.obstacles_to_next(draft):
+            raise Refused(" ".join(obstacles))
+        return queue_successor(access, draft)
+
+
+def publish_as_final(access: Access) -> Job:
+    """For the examples that were approved and published elsewhere: no page or route offers it.
+
+    The comparison is final at once, from its current evaluation. The job adds the report's files.
+    """
+    with locked(access, Role.PILOT) as comparison:
+        require_status(comparison, Status.MEASURING, action="publish a comparison")
+        evaluation = comparison.evaluations.first()
+        obstacles = standing.obstacles_to_results(comparison, evaluation)
+        if obstacles or evaluation is None:
+            raise Refused(" ".join(obstacles))
+        for stage in standing.DRAFTING:
+            move(access, stage, "It passed this stage elsewhere.")
+        version = ReportVersion.objects.create(
+            comparison=comparison,
+            kind=Kind.FINAL,
+            number=1,
+            evaluation=evaluation,
+            record_json=record_of(comparison).model_dump_json(),
+        )
+        return enqueue("published-files", {"report": version.pk}, scope=comparison.scope)
+
+
+def answers_as(access: Access, version: ReportVersion) -> str | None:
+    """This person's key in `standing.answers_to`, if people in this role answer this kind of version."""
+    if version.kind == Kind.DRAFT_B:
+        return "" if access.is_reviewer else None
+    return None if access.is_reviewer else speaks_for(access) or None
+
+
+def _turn_to_answer(access: Access, version: ReportVersion) -> tuple[ReportVersion, str, DraftAnswer | None]:
+    version = _current(access, version)
+    lab, answers = answers_as(access, version), standing.answers_to(version)
+    if lab is None or lab not in answers:
+        raise Refused(f"{version} does not need your approval.")
+    return version, lab, answers[lab]
+
+
+def _current(access: Access, version: ReportVersion) -> ReportVersion:
+    version = require_open(access, version)
+    if standing.is_overtaken(version):
+        raise Refused(f"The inputs have changed since {version}. Wait for the next version.")
+    return version
+
+
+def _required(reason: str) -> str:
+    if not reason.strip():
+        raise Refused("Give a reason.")
+    return reason.strip()

@@ -1,0 +1,1 @@
+"""The event log, as far as each person may read it."""

@@ -1,0 +1,28 @@
+"""What each part of the process tells the home page."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils import timezone
+
+
+@dataclass(frozen=True)
+class Todo:
+    """Something to do, worded as an order, with the page that does it."""
+
+    text: str
+    url: str
+    due: date | None = None
+
+    @property
+    def is_late(self) -> bool:
+        return self.due is not None and self.due < timezone.localdate()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Holdup(Todo):
+    """Something that the pilot awaits from `who`, worded as a noun."""
+
+    who: str

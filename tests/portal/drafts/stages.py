@@ -1,0 +1,40 @@
+"""Taking the cast to any stage through the services, as its people would."""
+
+from contextlib import nullcontext
+from functools import partial
+from unittest import mock
+
+from tests.portal.cast import run_jobs
+
+STAGES = ("measuring", "measurements-complete", "draft-a", "draft-b", "final")
+
+
+def quick_builds():
+    """Builds that draw no figures: the workbook, the results and the archives are real, and nothing else is made."""
+    from analysis import report
+
+    return mock.patch.object(report, "build", partial(report.build, only={"results.xlsx"}))
+
+
+def advance(cast, stage, *, quick=True):
+    """From wherever it stands to one of `STAGES`, or to "abandoned". Returns the newest report version."""
+    from kcportal.comparisons.drafts import services
+
+    def approve(*people):
+        for who in people:
+            services.approve(cast.access(who), cast.comparison.reports.first())
+
+    steps = {
+        "measuring": lambda: services.complete_measurements(cast.access("pilot")),
+        "measurements-complete": lambda: services.issue_draft(cast.access("pilot")),
+        "draft-a": lambda: approve("a", "b", "c"),
+        "draft-b": lambda: approve("reviewer"),
+    }
+    if stage == "abandoned":
+        services.abandon(cast.access("pilot"), "The transfer standard was lost.")
+    with quick_builds() if quick else nullcontext():
+        while (before := cast.comparison.status) != stage:
+            steps[before]()
+            run_jobs()
+            assert cast.comparison.status != before, list(cast.access("pilot").jobs().values_list("message"))
+    return cast.comparison.reports.first()
