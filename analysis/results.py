@@ -92,7 +92,7 @@ class LabResult:
 class DriftNode:
     """The drift model at one step: what the pilot would have measured then, and its standard uncertainty."""
 
-    step: int
+    step: int | None  # None for a characterisation that the protocol states
     day: date | None
     value: float
     u: float
@@ -153,6 +153,7 @@ class Equivalence:
     weight: float | None = None
     chi2_share: float | None = None  # its fraction of chi-squared
     origin: str | None = None  # in a linked table: the comparison that it was measured in
+    monte_carlo_error: float | None = None  # of `U_d`
 
     @property
     def equivalent(self) -> bool | None:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .base import SECRET, Name, Part
 
@@ -34,6 +34,12 @@ class Correlation(Part):
     r: float = Field(ge=-1, le=1, title="Correlation coefficient", description="Between the two results.")
     series: Name | None = Field(None, title="Series", description="Empty for every series.")
 
+    @model_validator(mode="after")
+    def _joins_two_results(self) -> Self:
+        if self.lab == self.other:
+            raise ValueError(f"a correlation needs two laboratories, and names “{self.lab}” twice")
+        return self
+
 
 class AssignedValue(Part):
     series: Name | None = Field(None, title="Series", description="Empty for every series.")
@@ -58,6 +64,36 @@ class ReferenceSettings(Part):
         title="Relative uncertainty of a result",
         description="Whether U(d) takes a laboratory's uncertainty relative to the reference value or to its own.",
     )
+    coverage_factor: float | None = Field(
+        None, ge=1, le=4, title="Coverage factor", description="Empty for k = 2, or 95 % where there is no k."
+    )
+    coverage_probability: float | None = Field(
+        None,
+        ge=0.5,
+        le=0.999,
+        title="Coverage probability",
+        description="Such as 0.95, in place of a factor: k then follows from the degrees of freedom.",
+    )
+    significance: float = Field(
+        0.05,
+        ge=0.001,
+        le=0.5,
+        title="Significance of the chi-squared check",
+        description="Results are consistent when p is above it.",
+    )
+    leave_one_out: bool = Field(
+        False,
+        title="Leave-one-out equivalences",
+        description="Set each laboratory against the reference value of the others.",
+    )
+    knapp_hartung: Literal["no", "plain", "modified"] = Field(
+        "no",
+        title="Knapp-Hartung uncertainty",
+        description="For DerSimonian-Laird, Mandel-Paule and REML. The modified form never lowers u.",
+    )
+    bootstrap: bool = Field(
+        True, title="Bootstrap", description="For DerSimonian-Laird. Without it, the closed forms are used."
+    )
     correlations: tuple[Correlation, ...] = Field(
         (), title="Correlations", description="Between results that share a source of traceability."
     )
@@ -65,3 +101,20 @@ class ReferenceSettings(Part):
         (), title="Assigned values", description="For the method assigned.", json_schema_extra=SECRET
     )
     seed: int = Field(1, ge=0, title="Seed", description="Makes simulations repeat exactly.")
+    replicates: int = Field(
+        10_000, ge=1000, le=1_000_000, title="Replicates", description="The draws of each simulation."
+    )
+
+    @model_validator(mode="after")
+    def _is_unambiguous(self) -> Self:
+        if self.coverage_factor is not None and self.coverage_probability is not None:
+            raise ValueError("give a coverage factor or a coverage probability, not both")
+        pairs = [(frozenset((c.lab, c.other)), c.series) for c in self.correlations]
+        for correlation, pair in zip(self.correlations, pairs, strict=True):
+            if pairs.count(pair) > 1:
+                raise ValueError(
+                    f"the correlation of “{correlation.lab}” and “{correlation.other}” is given twice"
+                )
+        if len({(value.series, value.point) for value in self.assigned}) < len(self.assigned):
+            raise ValueError("a point has two assigned values")
+        return self

@@ -1,0 +1,124 @@
+"""What an estimator is given, and what it gives back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..problems import Severity
+from ..protocol import ReferenceSettings
+
+Array = NDArray[Any]
+
+# In a sample's units, a smaller spread is the noise of floating-point arithmetic.
+NEGLIGIBLE = 1e-9
+
+
+class Refusal(Exception):
+    """No reference value can be formed. The arguments are a notice's code and the cause."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The results at one point, sorted by value, measured from a central result in units of a typical u.
+
+    So no estimator sees the order, the origin or the unit that the results came in.
+    """
+
+    labs: tuple[str, ...]
+    x: Array
+    u: Array
+    dof: Array  # infinite where none is stated
+    included: Array
+    correlation: Array | None = None
+    assigned: tuple[float, float] | None = None  # a value and its u
+
+    @property
+    def n(self) -> int:
+        return int(self.included.sum())
+
+    @property
+    def covariance(self) -> Array | None:
+        """Of the included results. None if they are independent."""
+        if self.correlation is None:
+            return None
+        block = self.correlation[np.ix_(self.included, self.included)]
+        u = self.u[self.included]
+        return block * np.outer(u, u) if np.count_nonzero(block) > len(block) else None
+
+    def including(self, included: Array) -> Sample:
+        return replace(self, included=included)
+
+    def without(self, row: int) -> Sample:
+        return self.including(self.included & (np.arange(len(self.x)) != row))
+
+    def spread_out(self, values: Array) -> Array:
+        """Values for the included results, as one for each result with zero for the others."""
+        full = np.zeros(len(self.x))
+        full[self.included] = values
+        return full
+
+    def pair_variance(self, first: Array, second: Array) -> Array:
+        a, b = self.u[first], self.u[second]
+        r = 0.0 if self.correlation is None else self.correlation[first, second]
+        return (a - b) ** 2 + 2 * (1 - r) * a * b
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    code: str
+    message: str
+    severity: Severity = "warning"
+
+
+@dataclass(frozen=True)
+class Deviations:
+    """`k` comes with closed forms, and the Monte Carlo `error` of `U` with simulations."""
+
+    d: Array
+    U: Array
+    k: Array | None = None
+    error: Array | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`deviations(rows)` and `pairs(first, second)`, the U of differences, cost nothing until called."""
+
+    value: float
+    u: float
+    deviations: Callable[[Array], Deviations]
+    pairs: Callable[[Array, Array], Array]
+    tau: float | None = None
+    interval: tuple[float, float] | None = None
+    monte_carlo_error: float | None = None
+    weights: Array | None = None
+    included: Array | None = None  # if the estimator chooses among the results
+    remarks: tuple[Remark, ...] = ()
+
+
+Estimator = Callable[[Sample, ReferenceSettings], Fit]
+
+
+def fixed_factor(settings: ReferenceSettings) -> float | None:
+    """The k of closed forms, or None if it follows from a probability."""
+    return None if settings.coverage_probability else settings.coverage_factor or 2.0
+
+
+def probability(settings: ReferenceSettings) -> float:
+    """By custom k = 2 stands for 95 %; another k stands for its Gaussian coverage."""
+    k = fixed_factor(settings)
+    return settings.coverage_probability or (0.95 if k in (None, 2) else math.erf((k or 2) / math.sqrt(2)))
+
+
+def others(values: Array) -> Array:
+    """For each value the sum of the rest. Subtracting it from the total would lose them beside a dominant one."""
+    sums = np.zeros(len(values))
+    sums[1:] += np.cumsum(values[:-1])
+    sums[:-1] += np.cumsum(values[:0:-1])[::-1]
+    return sums
