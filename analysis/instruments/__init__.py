@@ -1,25 +1,63 @@
-"""Instrument models: the columns of a worksheet, and the way from its rows to step results."""
+"""Instrument models: the columns of a worksheet, and the way from its rows to step results.
+
+The model `some-name` lives in the module `some_name`, which defines an `INSTRUMENT`.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..findings import Findings
 from ..protocol import Protocol
-from ..worksheets.layout import Column, Layout
+from ..results import Quantity
+from ..worksheets.layout import Layout
+from ..worksheets.model import Worksheet
+from . import ready
+from .base import Instrument, Measured, RowProblem
+from .sheet import Sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["instrument_of", "layout_for", "measure", "row_problems", "step_quantity"]
+
+
+def instrument_of(protocol: Protocol) -> Instrument:
+    """Finished results are ready values, whatever instrument gave them."""
+    model = "direct" if protocol.level == "results" else protocol.instrument.model
+    return import_module(f".{model.replace('-', '_')}", __name__).INSTRUMENT
+
+
+def step_quantity(protocol: Protocol) -> Quantity:
+    measurand = protocol.measurand
+    return instrument_of(protocol).ratio or Quantity(measurand.quantity, measurand.symbol, measurand.unit)
 
 
 def layout_for(protocol: Protocol, step_number: int) -> Layout:
-    labels = [standard.name for standard in protocol.lab(protocol.step(step_number).lab).standards]
-    measurand = protocol.measurand
-    columns = [Column("lab", "lab", "The label of the standard", required=len(labels) > 1)]
-    if protocol.series[0].name is not None:
-        columns.append(Column("series", "series", "The series", required=len(protocol.series) > 1))
-    if any(series.points for series in protocol.series):
-        columns.append(Column("point", "point", "The nominal value", measurand.point_unit))
-    unique = tuple(column.key for column in columns)
-    columns += [
-        Column("value", "number", "The result", measurand.unit),
-        Column("u", "uncertainty", "Its standard uncertainty", measurand.unit, positive=True, of="value"),
-        Column("dof", "number", "Degrees of freedom", required=False, blank=True, positive=True),
-        Column("date", "date", "The day of the measurement", required=False, blank=True),
-    ]
-    rows = [{"lab": lab, "series": s, "point": p} for lab in labels for s, p in protocol.points]
-    return Layout(tuple(columns), unique, tuple({key: row[key] for key in unique} for row in rows))
+    instrument, step = instrument_of(protocol), protocol.step(step_number)
+    if protocol.level == "readings":
+        return instrument.layout(protocol, step)
+    return ready.layout(protocol, step, instrument, step_quantity(protocol))
+
+
+def row_problems(protocol: Protocol, step_number: int, rows: pd.DataFrame) -> list[RowProblem]:
+    """The errors that no single column shows, such as an empty cell that this kind of row needs."""
+    if protocol.level != "readings":
+        return []
+    sheet = Sheet(protocol, Worksheet(step_number, rows), Findings(protocol))
+    return sorted(instrument_of(protocol).check(sheet))
+
+
+def measure(protocol: Protocol, worksheets: Iterable[Worksheet], findings: Findings) -> list[Measured]:
+    """One result for each step, point and device that the pilot's decisions have not dropped."""
+    instrument = instrument_of(protocol)
+    sheets = [Sheet(protocol, worksheet, findings) for worksheet in worksheets]
+    if protocol.level != "readings":
+        return [measured for sheet in sheets for measured in ready.reduce(sheet, instrument)]
+    # A division by zero or an overflow spoils one result only, which `Sheet.measured` then refuses.
+    with np.errstate(all="ignore"):
+        return list(instrument.reduce(sheets))

@@ -31,6 +31,7 @@ def _devices(description: str, *names: str) -> list[dict[str, str]]:
 
 
 _ROTORS = _devices("Spinning rotor gauge", "SRG1", "SRG2")
+_ROTOR_DISTANCES = {"point_relative": 0.1, "tighter_from": 0.09, "tighter_relative": 0.05}
 _BALANCE_POINTS = [25, 50, 75, 100, 125, 150, 175, 200]
 
 PRESETS: dict[str, Preset] = {
@@ -56,7 +57,7 @@ PRESETS: dict[str, Preset] = {
             "combining": {"model": "weighted"},
             "reference": {"method": "weighted-mean", "normalise": True, "relative_to": "own"},
             "tolerances": {
-                "point_relative": 0.1,
+                **_ROTOR_DISTANCES,
                 "temperature_min": 20,
                 "temperature_max": 24,
                 "runs": 2,
@@ -76,7 +77,7 @@ PRESETS: dict[str, Preset] = {
             "stability": {"model": "pilot-mean", "summary_from": 9e-3, "summary_to": 9e-2},
             "combining": {"model": "ratio", "temperature_dependence": 0.67e-4},
             "reference": {"method": "none"},
-            "tolerances": {"point_relative": 0.1, "runs": 2, "repeats": 2, "separate_days": True},
+            "tolerances": {**_ROTOR_DISTANCES, "runs": 2, "repeats": 2, "separate_days": True},
         },
     ),
     "ccm-p-k4-2012": Preset(

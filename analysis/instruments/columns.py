@@ -1,0 +1,138 @@
+"""The columns and planned rows that the worksheets of all models share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ..protocol import Device, Protocol, Series, Step
+from ..protocol.instruments import NamedComponent
+from ..worksheets.layout import Column
+
+Row = dict[str, Any]
+
+DATE = Column("date", "date", "The day of the reading", aliases=("day",))
+RUN = Column(
+    "run", "integer", "The number of the run", positive=True, aliases=("cycle", "sequence"), role="run"
+)
+
+
+def devices_at(protocol: Protocol, step: Step) -> list[Device]:
+    if step.devices:
+        return [device for device in protocol.devices if device.name in step.devices]
+    if step.lab == protocol.pilot:
+        return list(protocol.devices)
+    return [device for device in protocol.devices if device.role != "check" and travels_with(device, step)]
+
+
+def travels_with(device: Device, step: Step) -> bool:
+    return not (device.package and step.package) or device.package == step.package
+
+
+def labels_at(protocol: Protocol, step: Step) -> list[str]:
+    return [standard.name for standard in protocol.lab(step.lab).standards]
+
+
+def whose_columns(protocol: Protocol, step: Step) -> list[Column]:
+    """The series, and the standard where the laboratory has several."""
+    columns = []
+    if protocol.series[0].name is not None:
+        columns.append(Column("series", "series", "The series", required=len(protocol.series) > 1))
+    several = len(labels_at(protocol, step)) > 1
+    if several or protocol.level == "results":
+        columns.append(Column("lab", "lab", "The label of the standard", required=several))
+    return columns
+
+
+def point_columns(protocol: Protocol) -> list[Column]:
+    if not any(series.points for series in protocol.series):
+        return []
+    measurand = protocol.measurand
+    blank = not all(series.points for series in protocol.series)
+    return [Column("point", "point", "The nominal value", measurand.point_unit, blank=blank)]
+
+
+def device_columns(protocol: Protocol, step: Step) -> list[Column]:
+    """One column that names the device, for worksheets with a row for each."""
+    if len(protocol.devices) < 2:
+        return []
+    return [Column("device", "device", "The device", required=len(devices_at(protocol, step)) > 1)]
+
+
+def indication_columns(protocol: Protocol, step: Step, unit: str) -> list[Column]:
+    """A column for each device, for worksheets in which one row holds them all."""
+    return [
+        Column(
+            device.name,
+            "number",
+            f"The reading of {device.name}",
+            unit,
+            required=device.role == "travelling",
+            blank=True,
+            role="indication",
+        )
+        for device in devices_at(protocol, step)
+    ]
+
+
+def pressure_columns(unit: str, *, blank: bool) -> list[Column]:
+    return [
+        Column(
+            "p",
+            "number",
+            "The pressure of the laboratory's standard",
+            unit,
+            blank=blank,
+            positive=True,
+            aliases=("pressure", "applied pressure", "p_std"),
+            role="applied",
+        ),
+        Column("u_p", "uncertainty", "Its standard uncertainty", unit, blank=blank, positive=True, of="p"),
+    ]
+
+
+def direction_column(*choices: str) -> Column:
+    return Column("direction", "choice", "Whether the pressure is rising or falling", choices=choices)
+
+
+def component_columns(components: Sequence[NamedComponent], unit: str) -> list[Column]:
+    standard = "The standard uncertainty from the laboratory's standard, common to all devices"
+    return [
+        Column("u_standard", "uncertainty", standard, unit, of="value"),
+        *(
+            Column(c.key, "uncertainty", f"{c.name}: standard uncertainty", unit, False, True, of="value")
+            for c in components
+        ),
+    ]
+
+
+def plan(
+    protocol: Protocol,
+    step: Step,
+    columns: Iterable[Column],
+    rows_of_run: Callable[[Series], Iterable[Row]],
+    runs: int = 1,
+) -> tuple[Row, ...]:
+    """Every run of every series and standard, with the cells for which there is a column."""
+    keys = {column.key for column in columns}
+    return tuple(
+        {
+            key: cell
+            for key, cell in {"lab": label, "series": series.name, "run": run, **row}.items()
+            if key in keys
+        }
+        for label in labels_at(protocol, step)
+        for series in protocol.series
+        for run in range(1, runs + 1)
+        for row in rows_of_run(series)
+    )
+
+
+def repeated_rows(protocol: Protocol, step: Step, series: Series, repeats: int) -> list[Row]:
+    devices: list[str | None] = [device.name for device in devices_at(protocol, step)]
+    return [
+        {"point": point, "device": device}
+        for point in series.points or (None,)
+        for _ in range(repeats)
+        for device in devices or [None]
+    ]

@@ -1,0 +1,241 @@
+"""Spinning rotor gauges: the accommodation coefficient from the rotor's deceleration."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from ..budget import Component
+from ..explanation import Equation, Explanation
+from ..findings import Place
+from ..line import Line, fit_line
+from ..protocol import Protocol, Series, Step
+from ..protocol.instruments import PRESSURE_UNITS, Rotor
+from ..results import Correction, Quantity
+from ..worksheets.layout import Column, Layout
+from . import columns as shared
+from .base import STANDARD, Instrument, Measured, RowProblem
+from .scatter import REPEATABILITY, dof_with, repeatability
+from .sheet import Sheet
+
+GAS_CONSTANT = 8.314462618  # J/(mol K)
+# (n − 1)/(n − 3) needs four readings. Below that Student's t for 95 %, over 1.96, stands in for its root.
+_FEW_READINGS = {2: 12.7062 / 1.96, 3: 4.30265 / 1.96}
+
+
+class _Drag(NamedTuple):
+    value: np.ndarray
+    u: np.ndarray
+    zeros: dict[int, list[int]]  # the rows that a reading's drag was fitted to
+
+
+def _settings(protocol: Protocol) -> Rotor:
+    return cast(Rotor, protocol.instrument)
+
+
+def _layout(protocol: Protocol, step: Step) -> Layout:
+    fitted, tolerances = _settings(protocol).residual_drag == "fitted", protocol.tolerances
+    columns = (
+        shared.DATE,
+        *shared.whose_columns(protocol, step),
+        shared.RUN,
+        *shared.point_columns(protocol),
+        *shared.device_columns(protocol, step),
+        *shared.pressure_columns("Pa", blank=fitted),
+        Column(
+            "T",
+            "number",
+            "The gas temperature",
+            "K",
+            True,
+            fitted,
+            True,
+            ("temperature",),
+            role="temperature",
+        ),
+        Column("u_T", "uncertainty", "Its standard uncertainty", "K", blank=fitted, of="T"),
+        Column("DCR", "number", "The deceleration rate", "1/s", aliases=("deceleration",), role="indication"),
+        Column("RD", "number", "The residual drag", "1/s", not fitted, fitted, aliases=("residual drag",)),
+        Column("u_RD", "uncertainty", "Its standard uncertainty", "1/s", not fitted, fitted, of="RD"),
+        Column("frequency", "number", "The rotor's frequency", "Hz", fitted, True, True, ("f",)),
+    )
+
+    def run(series: Series) -> list[shared.Row]:
+        zeros = shared.repeated_rows(protocol, step, Series(points=(0,)), 5 if fitted else 0)
+        return zeros + shared.repeated_rows(protocol, step, series, tolerances.repeats or 2)
+
+    instructions = ["Give one row for each rotor and reading. DCR is positive for a rotor that slows down."]
+    if fitted:
+        instructions.append(
+            "At point 0, give DCR at base pressure for several frequencies. Where RD is left empty, it is "
+            "fitted to those rows."
+        )
+    plan = shared.plan(protocol, step, columns, run, tolerances.runs or 2)
+    return Layout(columns, plan=plan, instructions=tuple(instructions), zero_rows=fitted)
+
+
+def _check(sheet: Sheet) -> Iterator[RowProblem]:
+    if _settings(sheet.protocol).residual_drag == "fitted":
+        read = sheet.filled("DCR")
+        reading, given = read & (sheet["point"] != 0), sheet.filled("RD")
+        yield from sheet.missing(reading, ("p", "u_p", "T", "u_T"), "only a row at point 0 can do without it")
+        yield from sheet.missing(reading & given, ("u_RD",), "a given residual drag needs its uncertainty")
+        yield from sheet.missing(
+            read & ~(reading & given), ("frequency",), "the residual drag is fitted to it"
+        )
+
+
+def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
+    for sheet in sheets:
+        yield from _reduce_sheet(sheet)
+
+
+def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
+    settings, p = _settings(sheet.protocol), sheet["p"]
+    pascals = PRESSURE_UNITS[sheet.protocol.measurand.point_unit]
+    constant = math.pi * settings.ball_diameter * 1e-3 * settings.ball_density / 10
+    constant *= math.sqrt(2 * GAS_CONSTANT / (math.pi * settings.molar_mass))
+    gain = constant * np.sqrt(sheet["T"]) / p
+    drag = _drag(sheet)
+    sigma = gain * (sheet["DCR"] - drag.value)
+
+    groups = {}
+    for place, index in sheet.groups(sheet.filled("DCR", "p", "T") & (sheet["point"] != 0)).items():
+        if np.isnan(drag.value[index]).any():
+            text = "the residual drag is not given, and there is no row at point 0 to fit it to."
+            sheet.findings.error("no-residual-drag", place, text)
+        else:
+            groups[place] = index
+    slopes = _slopes(sheet, groups, sigma) if settings.slope_correction else {}
+
+    for place, index in groups.items():
+        values = sigma[index]
+        corrections = [
+            Correction(
+                "From the deceleration", (gain * sheet["DCR"])[index].mean(), "", "Before any correction"
+            ),
+            Correction("Residual drag", values.mean(), "", f"Mean RD = {drag.value[index].mean():.6g} 1/s"),
+        ]
+        if place in slopes:
+            values = values + (cast(float, place.point) * pascals - p[index]) * slopes[place]
+            detail = f"Slope = {slopes[place]:.4g} per Pa"
+            corrections.append(Correction("To nominal pressure", values.mean(), "", detail))
+        mean = values.mean()
+        budget = [
+            Component(STANDARD, mean * (sheet["u_p"][index] / p[index]).mean(), True, "standard"),
+            _type_a(sheet, place, values),
+            Component("Gas temperature", mean * (sheet["u_T"][index] / sheet["T"][index]).mean() / 2),
+            Component("Residual drag", (gain[index] * drag.u[index]).mean()),
+        ]
+        # The small-sample factor already allows for the few degrees of freedom.
+        dof = None if settings.small_sample_factor else dof_with(budget, len(index))
+        zeros = {zero for position in index.tolist() for zero in drag.zeros.get(position, ())}
+        yield from sheet.measured(
+            place, index, mean, budget, positive=True, dof=dof, corrections=corrections, zeros=zeros
+        )
+
+
+def _type_a(sheet: Sheet, place: Place, values: np.ndarray) -> Component:
+    settings, n = _settings(sheet.protocol), len(values)
+    u = repeatability(values, place, sheet.findings).u
+    if settings.scatter_of == "reading":
+        u *= math.sqrt(n)
+    if settings.small_sample_factor and n > 3:
+        u *= math.sqrt((n - 1) / (n - 3))
+    elif settings.small_sample_factor and n > 1:
+        u *= _FEW_READINGS[n]
+        text = (
+            f"{n} readings are too few for the factor (n − 1)/(n − 3). The type A uncertainty is multiplied "
+            f"by {_FEW_READINGS[n]:.2f}, from Student's t, instead."
+        )
+        sheet.findings.warn("few-repeats", place, text)
+    return Component(REPEATABILITY, u)
+
+
+def _drag(sheet: Sheet) -> _Drag:
+    drag = _Drag(sheet["RD"].copy(), sheet["u_RD"].copy(), {})
+    if _settings(sheet.protocol).residual_drag == "given":
+        return drag
+    places, runs, frequency = sheet.places(), sheet.cells("run"), sheet["frequency"]
+    at_zero = sheet["point"] == 0
+    zeros = defaultdict(list)
+    for position in np.flatnonzero(at_zero & sheet.filled("DCR", "frequency")).tolist():
+        for run in runs[position], None:
+            zeros[places[position]._replace(point=None), run].append(position)
+    lines: dict[tuple, Line] = {key: fit_line(frequency[i], sheet["DCR"][i]) for key, i in zeros.items()}
+    for position in np.flatnonzero(~at_zero & np.isnan(drag.value)).tolist():
+        rotor = places[position]._replace(point=None)
+        # A rotor's drag changes whenever it is suspended anew, so the run's own rows come first.
+        key = (rotor, runs[position]) if (rotor, runs[position]) in lines else (rotor, None)
+        if key not in lines:
+            continue
+        drag.value[position], drag.zeros[position] = lines[key].at(frequency[position]), zeros[key]
+        if np.isnan(drag.u[position]):
+            drag.u[position] = lines[key].u_at(frequency[position])
+            if lines[key].dof < 1:
+                text = "too few rows at point 0 to give the fitted residual drag an uncertainty; give u_RD."
+                sheet.findings.warn("few-repeats", places[position], text)
+    return drag
+
+
+def _slopes(sheet: Sheet, groups: dict[Place, np.ndarray], sigma: np.ndarray) -> dict[Place, float]:
+    rotors = defaultdict(list)
+    for place, index in groups.items():
+        # A point that gives no result must not tilt the line for the others.
+        usable = np.isfinite(sigma[index]).all() and sigma[index].mean() > 0
+        if usable and cast(float, place.point) > _settings(sheet.protocol).slope_above:
+            rotors[place._replace(point=None)].append(place)
+    slopes = {}
+    for places in rotors.values():
+        if len(places) < 2:
+            text = "one point gives no slope, so the coefficient is not corrected to nominal pressure."
+            sheet.findings.warn("no-slope", places[0], text)
+            continue
+        index = np.concatenate([groups[place] for place in places])
+        slopes |= dict.fromkeys(places, fit_line(sheet["p"][index], sigma[index]).slope)
+    return slopes
+
+
+def _explain(protocol: Protocol) -> Explanation:
+    settings = _settings(protocol)
+    body: list[str | Equation] = [
+        "Each reading gives an accommodation coefficient from the deceleration rate $D$, the residual drag "
+        "$D_0$, the gas temperature $T$ and the laboratory's pressure $p$. The ball has the diameter $a$ and "
+        r"the density $\rho$, and the gas the molar mass $M$:",
+        Equation(r"\sigma = (D - D_0) \frac{\pi a \rho}{10 p} \sqrt{\frac{2 R T}{\pi M}}"),
+    ]
+    parameters = [
+        ("Ball diameter", f"{settings.ball_diameter:g} mm"),
+        ("Ball density", f"{settings.ball_density:g} kg/m³"),
+        ("Molar mass", f"{settings.molar_mass:.10g} kg/mol"),
+    ]
+    if settings.residual_drag == "fitted":
+        body.append(
+            "Where $D_0$ is not given, it is read from a straight line through the decelerations at base "
+            "pressure against the rotor's frequency, with the line's standard error as its uncertainty."
+        )
+    if settings.slope_correction:
+        body += [
+            "At the higher points each coefficient is moved to the nominal pressure $P$. The slope $m$ is "
+            "fitted to all readings at those points, for each step and rotor:",
+            Equation(r"\sigma' = \sigma + m (P - p)"),
+        ]
+        parameters.append(("Slope fitted above", f"{settings.slope_above:g} {protocol.measurand.point_unit}"))
+    factor = r"\frac{n - 1}{n - 3}" if settings.small_sample_factor else ""
+    scatter = r"\frac{s^2}{n}" if settings.scatter_of == "mean" else "s^2"
+    body += [
+        "The step result $y$ is the mean of the $n$ coefficients, whose standard deviation is $s$. Only the "
+        "last term of its variance is common to the rotors:",
+        Equation(
+            rf"u^2(y) = {factor} {scatter} + \left(y \frac{{u(T)}}{{2 T}}\right)^2 "
+            r"+ \left(y \frac{u(D_0)}{D - D_0}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
+        ),
+    ]
+    return Explanation("Accommodation coefficient", tuple(body), tuple(parameters))
+
+
+INSTRUMENT = Instrument(_layout, _reduce, _explain, _check, Quantity("accommodation coefficient", "σ"))

@@ -1,0 +1,147 @@
+"""A worksheet as an instrument model works on it: arrays, and the rows of each result."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ..budget import Budget, Component
+from ..findings import Findings, Place
+from ..protocol import Protocol
+from ..results import Correction, StepResult
+from ..worksheets.model import Worksheet
+from .base import Measured, Reading, RowProblem
+from .columns import devices_at
+
+# Inside these bounds the squares and products of the later stages neither overflow nor vanish.
+LARGEST, SMALLEST = 1e60, 1e-60
+
+
+class Sheet:
+    """An `index` is an array of positions in the columns; `numbers` gives their rows in the file."""
+
+    def __init__(self, protocol: Protocol, worksheet: Worksheet, findings: Findings) -> None:
+        self.protocol, self.findings = protocol, findings
+        self.step = protocol.step(worksheet.step)
+        self.devices = [device.name for device in devices_at(protocol, self.step)]
+        self.numbers: list[int] = worksheet.rows.index.tolist()
+        self._rows = worksheet.rows
+        self._arrays: dict[str, np.ndarray] = {}
+        self._drops = [
+            decision
+            for decision in protocol.decisions
+            if decision.kind in ("drop-device", "drop-step") and decision.step in (None, worksheet.step)
+        ]
+        self._days = self.cells("date")
+
+    def __getitem__(self, key: str) -> np.ndarray:
+        """A column of numbers, with NaN where it is empty."""
+        if key not in self._arrays:
+            here = key in self._rows
+            self._arrays[key] = (
+                self._rows[key].to_numpy(float) if here else np.full(len(self.numbers), np.nan)
+            )
+        return self._arrays[key]
+
+    def cells(self, key: str, default: Any = None) -> list[Any]:
+        """A column of anything, with `default` where it is empty."""
+        if key not in self._rows:
+            return [default] * len(self.numbers)
+        return [default if cell is None or cell != cell else cell for cell in self._rows[key].tolist()]
+
+    def places(self, device: str | None = None) -> list[Place]:
+        """Where each row belongs. Give the `device` if the devices are columns."""
+        protocol = self.protocol
+        only = self.devices[0] if len(self.devices) == 1 and protocol.level != "results" else None
+        return [
+            Place(self.step.number, *cells)
+            for cells in zip(
+                self.cells("lab", protocol.lab(self.step.lab).standards[0].name),
+                self.cells("series", protocol.series[0].name),
+                self.cells("point"),
+                [device] * len(self.numbers) if device else self.cells("device", only),
+                strict=True,
+            )
+        ]
+
+    def groups(self, chosen: np.ndarray, device: str | None = None) -> dict[Place, np.ndarray]:
+        """The `chosen` rows of each result, without those that are dropped."""
+        places, found = self.places(device), defaultdict(list)
+        for position in np.flatnonzero(chosen).tolist():
+            found[places[position]].append(position)
+        return {place: np.array(index) for place, index in found.items() if self.keeps(place)}
+
+    def keeps(self, place: Place) -> bool:
+        if any(
+            drop.covers(place.series, place.point)
+            and drop.lab in (None, place.lab)
+            and drop.device in (None, place.device)
+            for drop in self._drops
+        ):
+            return False
+        if place.device is not None and place.device not in self.devices:
+            text = "the protocol does not have this device measured at this step, so it is left out."
+            self.findings.warn("unplanned-device", place, text)
+            return False
+        return True
+
+    def filled(self, *keys: str) -> np.ndarray:
+        return np.all([~np.isnan(self[key]) for key in keys], axis=0)
+
+    def missing(self, needed: np.ndarray, keys: Iterable[str], why: str) -> Iterator[RowProblem]:
+        for key in keys:
+            for position in np.flatnonzero(needed & np.isnan(self[key])):
+                yield RowProblem(self.numbers[position], key, f"the cell is empty, and {why}")
+
+    def day(self, index: Iterable[int]) -> date | None:
+        """The mean day of these rows; failing that, the middle of the step."""
+        days = [day for position in index if (day := self._days[position])]
+        days = days or [day for day in (self.step.start, self.step.end) if day]
+        return date.fromordinal(sum(day.toordinal() for day in days) // len(days)) if days else None
+
+    def measured(
+        self,
+        place: Place,
+        index: Sequence[int] | np.ndarray,
+        value: float,
+        components: Iterable[Component],
+        *,
+        positive: bool,
+        dof: float | None = None,
+        corrections: Iterable[Correction] = (),
+        zeros: Iterable[int] = (),
+        readings: tuple[Reading, ...] = (),
+        provisional: bool = False,
+    ) -> Iterator[Measured]:
+        """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable."""
+        budget = Budget(tuple(Component(c.name, abs(float(c.u)), c.common, c.origin) for c in components))
+        chain = tuple(Correction(c.name, float(c.value), c.unit, c.detail) for c in corrections)
+        if not (abs(value) < LARGEST and budget.u < LARGEST and all(math.isfinite(c.value) for c in chain)):
+            self.findings.error("not-finite", place, "the numbers are too large or give no finite result.")
+        elif positive and min([value, *(reading.value for reading in readings)]) < SMALLEST:
+            text = "the readings give a response that is not above zero, so there is no result."
+            self.findings.error("not-positive", place, text)
+        elif budget.u < SMALLEST:
+            self.findings.error("no-uncertainty", place, "the uncertainty is zero, so there is no result.")
+        else:
+            assert place.lab is not None
+            result = StepResult(
+                self.step.number,
+                place.lab,
+                place.series,
+                place.point,
+                place.device,
+                float(value),
+                budget,
+                self.day(index),
+                len(index) if self.protocol.level == "readings" else None,
+                dof,
+                chain,
+                tuple(sorted(self.numbers[position] for position in {*index, *zeros})),
+            )
+            yield Measured(result, readings, provisional)

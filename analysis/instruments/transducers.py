@@ -1,0 +1,274 @@
+"""Pressure monitors read in rising and falling cycles, corrected to nominal pressure and temperature."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import cast
+
+import numpy as np
+
+from ..budget import Component
+from ..explanation import Equation, Explanation
+from ..findings import Place, listed
+from ..protocol import Protocol, Series, Step
+from ..protocol.instruments import PRESSURE_UNITS, NamedComponent, Transducers
+from ..results import Correction, Quantity
+from ..worksheets.layout import Column, Layout
+from . import columns as shared
+from .base import STANDARD, Instrument, Measured, Reading, RowProblem
+from .scatter import dof_with, repeatability
+from .sheet import Sheet
+
+_TEMPERATURE = NamedComponent(name="Temperature", common=True)
+_HEAD = ("fluid_density", "air_density", "g")
+_APART = 1.0  # K: closer temperatures count as the same, and give no slope
+
+
+@dataclass(frozen=True)
+class _Cycles:
+    """One monitor's readings at one point, corrected for all but temperature."""
+
+    sheet: Sheet
+    place: Place
+    index: np.ndarray
+    zeros: set[int]
+    values: np.ndarray
+    branches: list[str]
+    nominal: float  # in the readings' unit
+    corrections: list[Correction]
+
+    @property
+    def t(self) -> np.ndarray:
+        return self.sheet["t"][self.index]
+
+
+def _settings(protocol: Protocol) -> Transducers:
+    return cast(Transducers, protocol.instrument)
+
+
+def _layout(protocol: Protocol, step: Step) -> Layout:
+    unit = _settings(protocol).reading_unit
+    columns = (
+        shared.DATE,
+        *shared.whose_columns(protocol, step),
+        shared.RUN,
+        shared.direction_column("up", "middle", "down"),
+        *shared.point_columns(protocol),
+        Column(
+            "t",
+            "number",
+            "The temperature of the monitors",
+            "°C",
+            blank=True,
+            aliases=("temperature",),
+            role=None if step.purpose == "temperature" else "temperature",
+        ),
+        *shared.indication_columns(protocol, step, unit),
+        *shared.pressure_columns(unit, blank=True),
+        Column(
+            "height", "number", "Of the standard above the monitors, if p lacks the head", "m", False, True
+        ),
+        Column("fluid_density", "number", "For the head correction", "kg/m3", False, True, True),
+        Column("air_density", "number", "For the head correction", "kg/m3", False, True),
+        Column("g", "number", "Local gravity, for the head correction", "m/s2", False, True, True),
+    )
+
+    def cycle(series: Series) -> list[shared.Row]:
+        points = [0.0, *series.points]
+        up, down = ([{"direction": way, "point": point} for point in points] for way in ("up", "down"))
+        return [*up, {"direction": "middle", "point": 0.0}, *reversed(down)]
+
+    instructions = (
+        "A run is one cycle: from zero up, a zero in the middle, and down to zero again.",
+        "p is the pressure at the monitors' reference level. If it is that at your standard's level, fill "
+        "in height, fluid_density, air_density and g.",
+    )
+    plan = shared.plan(protocol, step, columns, cycle, protocol.tolerances.runs or 3)
+    return Layout(columns, plan=plan, instructions=instructions, zero_rows=True)
+
+
+def _check(sheet: Sheet) -> Iterator[RowProblem]:
+    reading = np.any([sheet.filled(device) for device in sheet.devices], axis=0) & (sheet["point"] != 0)
+    yield from sheet.missing(reading, ("p", "u_p", "t"), "only a row at point 0 can do without it")
+    yield from sheet.missing(reading & (np.abs(sheet["height"]) > 0), _HEAD, "the head correction needs it")
+    for position in np.flatnonzero(reading & (np.array(sheet.cells("direction", ""), str) == "middle")):
+        yield RowProblem(sheet.numbers[position], "direction", "only a row at point 0 can be in the middle")
+
+
+def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
+    alike = defaultdict(list)
+    for sheet in sheets:
+        for device in sheet.devices:
+            for cycles in _cycles(sheet, device):
+                alike[cycles.place[2:]].append(cycles)
+    if not alike:
+        return
+    protocol, submitted = sheets[0].protocol, {sheet.step.number for sheet in sheets}
+    awaited = any(s.purpose == "temperature" and s.number not in submitted for s in protocol.awaited_steps)
+    for group in alike.values():
+        place = group[0].place._replace(step=None, lab=None)
+        given = _given_beta(protocol, place)
+        beta = _fitted_beta(protocol, group) if given is None else given
+        if beta is None:
+            text = (
+                "no temperature coefficient is given, and none can be fitted from the worksheets at hand, so "
+                "the readings are not corrected for temperature."
+            )
+            sheets[0].findings.warn("no-temperature-coefficient", place, text)
+        for cycles in group:
+            yield from _result(cycles, beta, fitted=given is None, provisional=given is None and awaited)
+
+
+def _cycles(sheet: Sheet, device: str) -> Iterator[_Cycles]:
+    protocol, read, unit = sheet.protocol, sheet[device], _settings(sheet.protocol).reading_unit
+    head = (sheet["fluid_density"] - sheet["air_density"]) * sheet["g"] * sheet["height"]
+    head = np.where(np.abs(sheet["height"]) > 0, head / PRESSURE_UNITS[unit], 0.0)
+    directions = sheet.cells("direction")
+    branch = [
+        (p.lab, p.series, *cells)
+        for p, *cells in zip(sheet.places(), sheet.cells("run"), directions, strict=True)
+    ]
+    zeros = defaultdict(list)
+    for position in np.flatnonzero(sheet.filled(device) & (sheet["point"] == 0)).tolist():
+        zeros[branch[position]].append(position)
+    offsets = {key: read[index].mean() for key, index in zeros.items()}
+
+    for place, index in sheet.groups(sheet.filled(device, "p", "t") & (sheet["point"] != 0), device).items():
+        if lacking := sorted({branch[i][2:] for i in index if branch[i] not in zeros}):
+            text = f"there is no zero reading for run {listed(f'{run:g} {way}' for run, way in lacking)}"
+            index = np.array([i for i in index if branch[i] in zeros], int)
+            if not len(index):
+                sheet.findings.error("no-zero", place, f"{text}, so there is no result.")
+                continue
+            sheet.findings.warn("no-zero", place, f"{text}, so those readings are left out.")
+        nominal = (
+            cast(float, place.point) * PRESSURE_UNITS[protocol.measurand.point_unit] / PRESSURE_UNITS[unit]
+        )
+        zeroed, p = read[index] - [offsets[branch[i]] for i in index], sheet["p"][index]
+        values = zeroed * nominal / (p + head[index])
+        corrections = [
+            Correction("Mean reading", read[index].mean(), unit),
+            Correction("Zero offset", zeroed.mean(), unit),
+            Correction("To nominal pressure", (zeroed * nominal / p).mean(), unit),
+        ]
+        if head[index].any():
+            detail = f"The pressure changes by {head[index].mean():+.4g} {unit}"
+            corrections.append(Correction("Head of the fluid", values.mean(), unit, detail))
+        used = {zero for i in index for zero in zeros[branch[i]]}
+        yield _Cycles(sheet, place, index, used, values, [directions[i] for i in index], nominal, corrections)
+
+
+def _given_beta(protocol: Protocol, place: Place) -> float | None:
+    given = [c for c in _settings(protocol).coefficients if c.device == place.device]
+    chosen = [c for c in given if c.point == place.point] or [c for c in given if c.point is None]
+    return chosen[-1].beta + chosen[-1].beta_per_point * cast(float, place.point) if chosen else None
+
+
+def _fitted_beta(protocol: Protocol, group: list[_Cycles]) -> float | None:
+    """The mean slope from the pilot's step at the reference temperature to each step at another."""
+    pilot = [c for c in group if c.sheet.step.lab == protocol.pilot and np.isfinite(c.values).all()]
+    reference = _settings(protocol).reference_temperature
+    order = {step.number: position for position, step in enumerate(protocol.steps)}
+    slopes = []
+    for other in pilot:
+        if other.sheet.step.purpose != "temperature" or abs(other.t.mean() - reference) < _APART:
+            continue
+        # Drift between the two steps would pass for a temperature effect, so the nearest step serves.
+        base = min(
+            (
+                c
+                for c in pilot
+                if abs(c.t.mean() - reference) < _APART or c.sheet.step.purpose != "temperature"
+            ),
+            key=lambda c: (
+                c.sheet.step.purpose != "temperature",
+                abs(order[c.sheet.step.number] - order[other.sheet.step.number]),
+                order[c.sheet.step.number],
+            ),
+            default=None,
+        )
+        if base is None:
+            continue
+        runs, branches = base.sheet["run"][base.index], np.array(base.branches)
+        rows = zip(other.values, other.t, other.branches, other.sheet["run"][other.index], strict=True)
+        for value, t, branch, run in rows:
+            same = branches == branch
+            same = same & (runs == run) if (same & (runs == run)).any() else same
+            if same.any() and abs(rise := t - base.t[same].mean()) >= _APART:
+                slopes.append((value - base.values[same].mean()) / rise)
+    return fmean(slopes) if slopes else None
+
+
+def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: bool) -> Iterator[Measured]:
+    sheet, index, settings = cycles.sheet, cycles.index, _settings(cycles.sheet.protocol)
+    warmer, unit = cycles.t - settings.reference_temperature, settings.reading_unit
+    corrected, corrections = cycles.values - (beta or 0.0) * warmer, [*cycles.corrections]
+    if beta is not None:
+        detail = (
+            f"{'Fitted' if fitted else 'Given'} β = {beta:.4g} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
+        )
+        corrections.append(Correction("To reference temperature", corrected.mean(), unit, detail))
+    ratios = corrected / cycles.nominal
+    corrections.append(Correction("Over nominal pressure", ratios.mean()))
+    budget = [
+        Component(
+            STANDARD, ratios.mean() * (sheet["u_p"][index] / sheet["p"][index]).mean(), True, "standard"
+        ),
+        Component(_TEMPERATURE.name, settings.u_coefficient * abs(warmer.mean()) / cycles.nominal, True),
+        repeatability(ratios, cycles.place, sheet.findings),
+    ]
+    rows = zip(ratios.tolist(), index.tolist(), cycles.branches, strict=True)
+    yield from sheet.measured(
+        cycles.place,
+        index,
+        ratios.mean(),
+        budget,
+        positive=True,
+        dof=dof_with(budget, len(index)),
+        corrections=corrections,
+        zeros=cycles.zeros,
+        readings=tuple(Reading(ratio, sheet.day([position]), branch) for ratio, position, branch in rows),
+        provisional=provisional,
+    )
+
+
+def _explain(protocol: Protocol) -> Explanation:
+    settings, point_unit = _settings(protocol), protocol.measurand.point_unit
+    unit = f"{settings.reading_unit}/K"
+    body = (
+        "Where a laboratory gives its pressure $p_s$ at a level $h$ above the monitors, the head is added:",
+        Equation(r"p = p_s + (\rho_f - \rho_a) g h"),
+        "The first zero $r_0$ of a cycle serves its rising readings $r$, and the last zero its falling ones. "
+        r"Each is brought to the nominal pressure $P$ and, by the coefficient $\beta$, to the temperature $t_0$:",
+        Equation(r"R = \frac{r - r_0}{p} - \frac{\beta (t - t_0)}{P}"),
+        r"A $\beta$ that is not given is the mean slope between the pilot's readings at $t_0$ and at other "
+        "temperatures. The step result $y$ is the mean of the $n$ values of $R$, whose standard deviation "
+        "is $s$. The last two terms of its variance are common to the monitors:",
+        Equation(
+            r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2 "
+            r"+ \left(\frac{u(\beta) (\bar{t} - t_0)}{P}\right)^2"
+        ),
+    )
+    parameters = [
+        ("Reference temperature", f"{settings.reference_temperature:g} °C"),
+        ("Standard uncertainty of β", f"{settings.u_coefficient:g} {unit}"),
+    ]
+    for c in settings.coefficients:
+        name = f"β of {c.device}" + ("" if c.point is None else f" at {c.point:g} {point_unit}")
+        value = f"({c.beta:g} {c.beta_per_point:+g} P/{point_unit})" if c.beta_per_point else f"{c.beta:g}"
+        parameters.append((name, f"{value} {unit}"))
+    return Explanation("Corrected readings of the monitors", body, tuple(parameters))
+
+
+INSTRUMENT = Instrument(
+    _layout,
+    _reduce,
+    _explain,
+    _check,
+    Quantity("reading over nominal pressure", "R"),
+    keeps_readings=True,
+    components=lambda protocol: (_TEMPERATURE,),
+)
