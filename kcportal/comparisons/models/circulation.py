@@ -13,11 +13,19 @@ class Movement(Signed):
         ARRIVAL = "arrival"
         DEPARTURE = "departure"
 
+    class Condition(models.TextChoices):
+        GOOD = "good", "In good order"
+        DOUBTFUL = "doubtful", "Usable, with remarks"
+        DAMAGED = "damaged", "Damaged or incomplete"
+
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="movements")
     step = models.PositiveIntegerField()
     lab = models.CharField(max_length=60)
     kind = models.CharField(max_length=10, choices=Kind)
     day = models.DateField()
+    condition = models.CharField(max_length=10, choices=Condition, blank=True)
+    remarks = models.TextField(blank=True)
+    author_lab = models.CharField(max_length=60, blank=True, help_text="Empty if the pilot wrote it.")
 
     def __str__(self) -> str:
         return f"{self.kind} at step {self.step}"
@@ -29,6 +37,7 @@ class Incident(Signed):
     day = models.DateField(null=True)
     step = models.PositiveIntegerField(null=True)
     device = models.CharField(max_length=60, blank=True)
+    author_lab = models.CharField(max_length=60, blank=True, help_text="Empty if the pilot wrote it.")
 
     def __str__(self) -> str:
         return f"incident {self.pk}"
@@ -39,3 +48,22 @@ class Attachment(StoredFile):
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="attachments")
     movement = models.ForeignKey(Movement, models.PROTECT, null=True, related_name="attachments")
+
+
+class Reminder(Signed):
+    """That a reminder went out. A deadline that moves is a new one."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="reminders")
+    subject = models.CharField(max_length=120)
+    due = models.DateField()
+    overdue = models.BooleanField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["comparison", "subject", "due", "overdue"], name="one_reminder_each"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"reminder of {self.subject}"

@@ -1,0 +1,1 @@
+"""The journey of the transfer standard: planned, actual and late."""

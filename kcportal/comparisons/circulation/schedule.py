@@ -1,0 +1,153 @@
+"""Each step's planned and actual dates, what is late, and where the transfer standard is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.protocol import Step
+
+from ..access import Access
+from ..home.todo import Todo
+from ..models import Movement, Status
+
+
+@dataclass(frozen=True)
+class Late:
+    what: str  # arrival, departure or results
+    due: date
+    days: int
+
+
+@dataclass(frozen=True)
+class StepState:
+    """`reported` is None where this person may not know whether a worksheet has come."""
+
+    step: Step
+    arrival: Movement | None
+    departure: Movement | None
+    withdrawn: bool
+    reported: bool | None
+    due: date | None  # of its results
+    passed: bool  # the transfer standard is known to have moved on
+    late: tuple[Late, ...]
+
+    @property
+    def arrived(self) -> date | None:
+        return self.arrival.day if self.arrival else None
+
+    @property
+    def departed(self) -> date | None:
+        return self.departure.day if self.departure else None
+
+    @property
+    def is_visited(self) -> bool:
+        """The transfer standard has gone there, or is still to go."""
+        return bool(self.arrival or self.departure) or not (self.withdrawn or self.step.status == "cancelled")
+
+    @property
+    def is_awaited(self) -> bool:
+        return self.step.status == "expected" and not self.withdrawn
+
+    @property
+    def holds_standard(self) -> bool:
+        return self.arrival is not None and not self.passed
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    package: str
+    text: str
+
+
+def due_date(end: date | None, days: int) -> date | None:
+    """Results are due that many days after a step has ended, or after it was to end."""
+    return end and min(end, date.max - timedelta(days)) + timedelta(days)
+
+
+def schedule(access: Access) -> list[StepState]:
+    """In the order of circulation, for a member."""
+    comparison, protocol = access.comparison, access.protocol
+    movements = {(m.step, m.kind): m for m in comparison.movements.defer("remarks").order_by("pk")}
+    reported = set(access.submissions().values_list("step", flat=True))
+    withdrawn = {lab.name for lab in protocol.labs if lab.withdrawn}
+    today = timezone.localdate()
+    states = []
+    further: set[str] = set()  # the packages that have reached a later step
+    for step in reversed(protocol.steps):
+        arrival, departure = (movements.get((step.number, kind)) for kind in Movement.Kind.values)
+        passed = departure is not None or step.package in further
+        awaited = step.status == "expected" and step.lab not in withdrawn
+        due = (
+            due_date(departure.day if departure else step.end, comparison.results_due_days)
+            if awaited
+            else None
+        )
+        has_reported = step.number in reported if access.acts_for(step.lab) else None
+        deadlines = {
+            "arrival": step.start if awaited and not (arrival or passed or has_reported) else None,
+            "departure": step.end if arrival and not passed else None,
+            "results": due if has_reported is False else None,
+        }
+        late = tuple(
+            Late(what, day, (today - day).days)
+            for what, day in deadlines.items()
+            if day and day < today and comparison.status == Status.MEASURING
+        )
+        states.append(
+            StepState(step, arrival, departure, step.lab in withdrawn, has_reported, due, passed, late)
+        )
+        if arrival or departure:
+            further.add(step.package)
+    return states[::-1]
+
+
+def whereabouts(states: list[StepState]) -> list[Whereabouts]:
+    """One for each package that has been reported on."""
+    found = []
+    for package in dict.fromkeys(state.step.package for state in states):
+        route = [state for state in states if state.step.package == package and state.is_visited]
+        seen = [(day, index) for index, s in enumerate(route) if (day := s.departed or s.arrived)]
+        if not seen:
+            continue
+        day, index = max(seen)
+        last = route[index]
+        following = next((state for state in route[index + 1 :] if not state.arrival), None)
+        if not last.departure:
+            text = f"At {last.step.lab} since {day}"
+        elif following:
+            text = f"On its way from {last.step.lab} to {following.step.lab} since {day}"
+        else:
+            text = f"Left {last.step.lab} on {day}"
+        found.append(Whereabouts(package, text))
+    return found
+
+
+def waiting_for(access: Access) -> list[Todo]:
+    comparison = access.comparison
+    if comparison.status == Status.PLANNED and access.is_pilot:
+        return [Todo("Finish the protocol and start measuring", reverse("protocol", args=[comparison.slug]))]
+    if comparison.status != Status.MEASURING or not access.lab:
+        return []
+    todos = []
+    sent: dict[str, bool] = {}  # whether each package has left the step before
+    for state in schedule(access):
+        step = state.step
+        if not state.is_visited:
+            continue
+        if step.lab == access.lab and not state.passed:
+            url = reverse("stay", args=[comparison.slug, step.number])
+            begun = step.start is not None and step.start <= timezone.localdate()
+            if state.arrival:
+                todos.append(
+                    Todo(f"Send the transfer standard on, and report it (step {step.number})", url, step.end)
+                )
+            elif (sent.get(step.package) or begun) and not state.reported:
+                todos.append(
+                    Todo(f"Report the transfer standard's arrival (step {step.number})", url, step.start)
+                )
+        sent[step.package] = state.departure is not None
+    return todos

@@ -1,0 +1,1 @@
+"""Setting up a comparison, and amending its protocol."""
