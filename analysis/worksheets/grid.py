@@ -19,6 +19,16 @@ MAX_CELLS = 10_000_000
 Progress = Callable[[float, str], None]
 
 
+def part_of(progress: Progress | None, start: float, end: float) -> Progress:
+    """The progress of a stage that takes up this part of the whole."""
+
+    def report(fraction: float, message: str) -> None:
+        if progress:
+            progress(start + fraction * (end - start), message)
+
+    return report
+
+
 @dataclass(frozen=True, slots=True)
 class Fault:
     """A cell that should hold a value and does not."""

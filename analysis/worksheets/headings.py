@@ -14,7 +14,9 @@ from .layout import Column
 
 # Columns that qualify others: the coverage factor of U, and the unit of a result, row by row.
 COVERAGE = Column("k", "number", "The coverage factor", required=False, blank=True, positive=True)
-UNIT = Column("unit", "text", "The unit of the result", required=False, blank=True)
+UNIT = Column("unit", "choice", "The unit of the result", required=False, blank=True)
+
+DOUBTFUL = 10  # added to the rank of a heading whose "unit" may be something else
 
 _ALIASES = {
     "lab": "laboratory labs labname lablabel lablabels label participant institute nmi labor laboratoire laboratorio",
@@ -37,7 +39,9 @@ _EXPANDED = {"expanded", "exp"}
 _RELATIVE = {"relative", "rel", "r"}
 _UNCERTAINTY = {"u", "unc", "uncert", "uncertainty", "uncertainties", "se"}
 _FILLERS = {"combined", "c", "absolute", "abs", "of", "the", "95", "i"}
-_RUN_TOGETHER = re.compile(r"^([uU])(c|r|rel|REL|i|95)\b|(std|standard|expanded|exp|rel)(?=unc)", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(
+    r"^([uU])(c|r|rel|REL|i|95)\b|(std|standard|expanded|exp|rel)(?=unc)", re.IGNORECASE
+)
 _K = re.compile(r"[,;]? ?(?:\b|(?<=_))k ?(?:= ?|(?=\d))(\d{1,2}(?:[.,]\d+)?)[,;]?", re.IGNORECASE)
 _LEVEL = re.compile(r"[,;]? ?\b9[59](?:[.,]\d+)? ?%[,;]?")
 _BRACKETED = re.compile(r"(.*?) ?(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})")
@@ -54,6 +58,7 @@ class Match:
     rank: int = 0
     k: float | None = None
     relative: bool = False
+    k_stated: bool = False  # in figures, and not just implied by a small u
 
 
 def fold(text: str) -> str:
@@ -63,8 +68,12 @@ def fold(text: str) -> str:
 def match_row(row: list[Cell], columns: tuple[Column, ...]) -> dict[str, list[Match]]:
     """For each column's key, the headings that may mean it, the closest first."""
     found: dict[str, list[Match]] = {}
+    # A device, and so its column, may have any name: 627B, or K2.
+    odd = {c.heading: c for c in columns if c.role == "indication"}
     for index, cell in enumerate(row):
-        if isinstance(cell, str) and 0 < len(cell) < 200 and not cell[0].isdigit():
+        if isinstance(cell, str) and (column := odd.get(cell.strip(" '"))):
+            found.setdefault(column.key, []).append(Match(index, column.heading, column.unit))
+        elif isinstance(cell, str) and 0 < len(cell) < 200 and not cell[0].isdigit():
             for key, match in _match_heading(cell, columns):
                 found.setdefault(key, []).append(replace(match, index=index))
     return {key: sorted(matches, key=lambda match: match.rank) for key, matches in found.items()}
@@ -78,14 +87,14 @@ def chosen(index: int, heading: str, column: Column) -> Match:
         unit = text  # a scale factor that is not understood must not be ignored
     words = _words(name)
     relative = column.kind == "uncertainty" and bool(_RELATIVE & {word.casefold() for word in words})
-    return Match(index, heading.strip(), unit, k=k or _implied_k(words), relative=relative)
+    return Match(index, heading.strip(), unit, k=k or _implied_k(words), relative=relative, k_stated=bool(k))
 
 
 def split_unit(text: str) -> tuple[str, float | None, bool]:
     """What stands in a units row or an answer: the unit, any coverage factor, and whether it is relative."""
     text, k = _without_coverage(text)
     text, relative = re.subn(r"\brel(?:ative)?\b[.,]?", "", text, flags=re.IGNORECASE)
-    return re.sub(r"^(?:in |/ )", "", text.strip(" []()")), k, bool(relative)
+    return re.sub(r"^(?:in |/ ?(?!s$))", "", text.strip(" []()")), k, bool(relative)
 
 
 @lru_cache(maxsize=2000)
@@ -98,8 +107,9 @@ def _match_heading(heading: str, columns: tuple[Column, ...]) -> tuple[tuple[str
                 unit, _, relative = split_unit(written)
                 # "p (nominal)" is less likely to be p than "p (Pa)" is.
                 doubtful = bool(unit) and not _is_unit(unit, column.unit)
-                rank = match.rank + 10 * doubtful
-                match = Match(0, " ".join(heading.split()), unit, rank, k or match.k, relative or match.relative)
+                rank = match.rank + DOUBTFUL * doubtful
+                shown = " ".join(heading.split())
+                match = Match(0, shown, unit, rank, k or match.k, relative or match.relative, bool(k))
                 found.append((column.key, match))
                 break
     closest = min((match.rank for _, match in found), default=0)
@@ -160,7 +170,11 @@ def _match_uncertainty(name: str, column: Column, columns: tuple[Column, ...]) -
         return Match(0, "", rank=2, k=k or (None if _UNCERTAINTY & lowered else 1.0))
     if not _UNCERTAINTY & lowered:
         return None
-    subject = [word for word in words if word.casefold() not in _UNCERTAINTY | _STANDARD | _EXPANDED | _RELATIVE | _FILLERS]
+    subject = [
+        word
+        for word in words
+        if word.casefold() not in _UNCERTAINTY | _STANDARD | _EXPANDED | _RELATIVE | _FILLERS
+    ]
     names = _subjects(column, columns)
     top, slash, bottom = name.partition("/")
     # As in u(p)/p and u/x.

@@ -27,6 +27,10 @@ class Column:
     # Which of the protocol's tolerances and plausibility checks look at this column.
     role: Literal["applied", "temperature", "indication", "run"] | None = None
 
+    @property
+    def heading(self) -> str:
+        return f"{self.key} [{self.unit}]" if self.unit else self.key
+
 
 @dataclass(frozen=True)
 class Layout:

@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r" ?((?:[%‰°℃]|(?![eEdDx]$)[^\W\d⁰¹²³⁴-⁹])[\w%°/^ -]{0,20})?",
     re.UNICODE,
 )
+_SIMPLE = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _MANTISSA = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([ '{other}])(?:\d{{3}}\2)*\d{{3}})(?:[{mark}](\d*|(?:\d{{3}}[ '])+\d{{1,4}}))?"
@@ -29,7 +30,7 @@ _MANTISSA = {
     for mark, other in OTHER.items()
 }
 # One mark with exactly three digits after it: 1,234 is a thousand and more, or a little over one.
-_EITHER = r"[+-]? ?[1-9]\d{0,2}[.,]\d{3}(?![\d.,eEdD(]|[ ']\d| ?[x×*·⋅(])"
+_EITHER = r"[+-]? ?[1-9]\d{0,2}(?:,|\.(?!\d{3} ?\())\d{3}(?![\d.,eEdD]|[ ']\d| ?[x×*·⋅])"
 _AMBIGUOUS = re.compile(_EITHER)
 _SHOWS = {
     mark: re.compile(
@@ -54,8 +55,10 @@ def tidy(text: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
-def is_ambiguous(text: str) -> bool:
-    return _AMBIGUOUS.match(text) is not None
+def is_ambiguous(text: str, mark: str) -> bool:
+    """Whether this mark in it may be a decimal mark as well as a thousands separator."""
+    match = _AMBIGUOUS.match(text)
+    return match is not None and mark in match[0]
 
 
 def marks_shown(lines: str) -> set[str]:
@@ -68,8 +71,7 @@ def shows_grouping(lines: str, mark: str) -> bool:
 
 
 def looks_like_number(text: str) -> bool:
-    text = tidy(text)
-    return parse_number(text, ".") is not None
+    return _SIMPLE.fullmatch(text) is not None or parse_number(tidy(text), ".") is not None
 
 
 def parse_number(text: str, mark: str) -> Number | None:
@@ -78,7 +80,9 @@ def parse_number(text: str, mark: str) -> Number | None:
     if not match:
         return None
     sign, digits, concise, *power, spread, e, caret, raised, unit = match.groups()
-    if _plain(digits, mark) is None or (OTHER[mark] in digits and not is_ambiguous(text) and mark not in digits):
+    if _plain(digits, mark) is None or (
+        OTHER[mark] in digits and not is_ambiguous(text, OTHER[mark]) and mark not in digits
+    ):
         mark = OTHER[mark] if _plain(digits, OTHER[mark]) else mark
     plain, exponent = _plain(digits, mark), _exponent(*power)
     if plain is None:
@@ -104,7 +108,11 @@ def parse_number(text: str, mark: str) -> Number | None:
 
 def _plain(digits: str, mark: str) -> str | None:
     match = _MANTISSA[mark].fullmatch(digits)
-    return f"{re.sub(r'[^0-9]', '', match[1])}.{re.sub(r'[^0-9]', '', match[3] or '')}" if match and digits.isascii() else None
+    return (
+        f"{re.sub(r'[^0-9]', '', match[1])}.{re.sub(r'[^0-9]', '', match[3] or '')}"
+        if match and digits.isascii()
+        else None
+    )
 
 
 def _exponent(*spellings: str | None) -> int:

@@ -2,41 +2,124 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Callable
+import math
+from dataclasses import replace
 
 import pandas as pd
 
 from ..instruments import layout_for
-from ..protocol import Protocol
+from ..protocol import Protocol, Step
+from .declared import is_budget, read_budget
+from .departures import Reading, check_departures
+from .findings import Findings, listing
+from .grid import Progress, part_of
+from .header import NUMERIC, find_header
+from .identity import check_identity
+from .layout import Layout
 from .model import Worksheet, WorksheetFile
+from .names import spellings
+from .rows import (
+    Names,
+    Values,
+    check_unique,
+    find_table,
+    open_file,
+    read_values,
+    require_rows,
+    with_qualifiers,
+)
+from .slips import check_slips
+from .table import Table
+from .units import conversion
+
+# A nominal value is a label, so it must be the protocol's; but no one writes 100 Pa as 0.750061683 Torr.
+_SAME_POINT, _SAME_CONVERTED_POINT = 1e-7, 1e-3
 
 
 def read_worksheet(
-    protocol: Protocol,
-    step_number: int,
-    file: WorksheetFile,
-    *,
-    progress: Callable[[float, str], None] | None = None,
+    protocol: Protocol, step_number: int, file: WorksheetFile, *, progress: Progress | None = None
 ) -> Worksheet:
+    """Raises an InputError with every problem found. One with a `question` is settled by `file.options`."""
     layout = layout_for(protocol, step_number)
-    table = pd.read_csv(io.BytesIO(file.content), dtype=str, keep_default_na=False)
-    table.columns = [name.split(" [")[0] for name in table.columns]
-    table.index = range(2, len(table) + 2)
-    label = protocol.lab(protocol.step(step_number).lab).standards[0].name
-    rows = {}
+    step = protocol.step(step_number)
+    names = _names(protocol, step, layout)
+    findings = Findings(file.name, file.options)
+    sheets = open_file(file, layout, names.all, findings, part_of(progress, 0, 0.6))
+    budget = next(
+        (s for s in sheets if len(sheets) > 1 and s.name != file.options.get("sheet") and is_budget(s)), None
+    )
+    header = find_header(
+        [sheet for sheet in sheets if sheet is not budget], with_qualifiers(layout), findings
+    )
+    check_identity(header.sheet, protocol, step_number, findings)
+    table = find_table(header, layout, names, findings)
+    table = replace(table, remarks=[r for r in table.remarks if r[1].lstrip("# ") not in layout.instructions])
+    values = read_values(table, layout, names, findings, part_of(progress, 0.6, 0.95))
+    _match_points(protocol, layout, table, values, findings)
+    check_unique(table, layout, values, findings)
+    components = read_budget(budget, protocol.measurand.point_unit, findings) if budget else ()
+    require_rows(table, findings)
+    reading = Reading(protocol, step, layout, table, values, findings)
+    check_departures(reading)
+    check_slips(reading)
+    rows = _frame(layout, table, values)
+    return Worksheet(step_number, rows, file.name, file.sha256, findings.sheet, components, findings.problems)
+
+
+def _names(protocol: Protocol, step: Step, layout: Layout) -> Names:
+    lab = protocol.lab(step.lab)
+    labels = [standard.name for standard in lab.standards]
+    own_name = dict.fromkeys(spellings([lab.name]), labels[0]) if len(labels) == 1 else {}
+    offered = next((column.choices for column in layout.columns if column.kind == "device"), ())
+    return Names(
+        {
+            "lab": own_name | spellings(labels),
+            "series": spellings(series.name for series in protocol.series if series.name),
+            "device": spellings(offered or step.devices or [device.name for device in protocol.devices]),
+        }
+    )
+
+
+def _match_points(
+    protocol: Protocol, layout: Layout, table: Table, values: Values, findings: Findings
+) -> None:
+    column = next((column for column in layout.columns if column.kind == "point"), None)
+    if column is None or column.key not in table.matches:
+        return
+    match, points = table.matches[column.key], values[column.key]
+    converted = conversion(
+        findings.options.get(f"unit:{column.key}") or match.unit or column.unit, column.unit
+    )
+    is_decimal = converted is None or math.isclose(
+        math.log10(converted.factor), round(math.log10(converted.factor))
+    )
+    tolerance = _SAME_POINT if is_decimal else _SAME_CONVERTED_POINT
+    zero = (0.0,) if layout.zero_rows else ()
+    known = {series.name: (*zero, *series.points) for series in protocol.series}
+    everywhere = tuple(dict.fromkeys(point for listed in known.values() for point in listed))
+    series = values.get("series") or [None] * len(points)
+    found: dict[tuple[str | None, float], list[float]] = {}
+    for place, (name, point) in enumerate(zip(series, points, strict=True)):
+        allowed = known.get(name, everywhere)
+        if math.isnan(point):
+            continue
+        if (name, point) not in found:
+            near = [other for other in allowed if math.isclose(point, other, rel_tol=tolerance)]
+            found[name, point] = [other for other in near if other == point] or near
+        if len(found[name, point]) == 1:
+            points[place] = found[name, point][0]
+            continue
+        points[place] = math.nan
+        where = f"the series {name}" if name and len(known) > 1 else "the protocol"
+        stated = f"{point:.12g} {column.unit}".strip()
+        message = f"{stated} is not a point of {where}, which has {listing(allowed) or 'none'}"
+        findings.add("unknown-point", message, table.numbers[place], match)
+
+
+def _frame(layout: Layout, table: Table, values: Values) -> pd.DataFrame:
+    index = pd.Index(table.numbers)
+    columns = {}
     for column in layout.columns:
-        cells = list(table[column.key]) if column.key in table else [""] * len(table)
-        if column.kind in ("number", "uncertainty", "point", "integer"):
-            values = [float(cell or "nan") for cell in cells]
-            if column.key == "u" and "U" in table:
-                values = [float(U) / float(k) for U, k in zip(table["U"], table["k"], strict=True)]
-            whole = column.kind == "integer" and all(cells)
-            rows[column.key] = pd.Series(values, table.index, dtype=int if whole else float)
-        elif column.kind == "date":
-            days = [pd.Timestamp(cell).date() if cell else None for cell in cells]
-            rows[column.key] = pd.Series(days, table.index, dtype=object)
-        else:
-            names = [cell or (label if column.kind == "lab" else None) for cell in cells]
-            rows[column.key] = pd.Series(names, table.index, dtype=object)
-    return Worksheet(step_number, pd.DataFrame(rows), file.name, file.sha256)
+        cells = pd.Series(values[column.key], index, dtype=float if column.kind in NUMERIC else object)
+        columns[column.key] = cells.astype(int) if column.kind == "integer" and cells.notna().all() else cells
+    return pd.DataFrame(columns)

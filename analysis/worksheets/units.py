@@ -14,7 +14,11 @@ _TORR = 101325 / 760
 _SI = {"Pa": ("Pa", 1.0), "bar": ("Pa", 1e5), "Torr": ("Pa", _TORR), "Hz": ("Hz", 1.0), "K": ("K", 1.0)}
 _SI |= {base: (base, 1.0) for base in ("g", "m", "V")}
 # Each unit as (its base unit, its size in that unit, its zero).
-_TABLE = {prefix + name: (base, size * scale, 0.0) for name, (base, size) in _SI.items() for prefix, scale in _PREFIXES.items()}
+_TABLE = {
+    prefix + name: (base, size * scale, 0.0)
+    for name, (base, size) in _SI.items()
+    for prefix, scale in _PREFIXES.items()
+}
 _TABLE |= {
     "hPa": ("Pa", 100.0, 0.0),
     "°C": ("K", 1.0, 273.15),
@@ -91,8 +95,19 @@ def fraction_size(unit: str) -> float | None:
     return scale * size if unit and base == "1" else None
 
 
-def is_ratio(unit: str) -> bool:
-    return fraction_size(unit) is not None or _RATIO.fullmatch(spelt(unit)) is not None
+def relative_size(unit: str) -> float | None:
+    """As `fraction_size`, and also for a quotient of like units, such as µPa/Pa."""
+    if (size := fraction_size(unit)) is not None or not _RATIO.fullmatch(spelt(unit)):
+        return size
+    found = conversion(*spelt(unit).split("/"))
+    return found.factor if found else None
+
+
+def may_be_absolute(unit: str, target: str) -> bool:
+    """Beside a result in mg/kg, an uncertainty in ppm may be a share of the result, or in its unit."""
+    if spelt(target) in ("", "1") or relative_size(target) is None:
+        return False
+    return spelt(unit) != "%" or fraction_size(target) is not None
 
 
 @lru_cache(maxsize=1000)
@@ -120,11 +135,17 @@ def _between(source: str, target: str) -> Conversion | None:
         return Conversion()
     if source in _TABLE and target in _TABLE:
         (base, size, zero), (target_base, target_size, target_zero) = _TABLE[source], _TABLE[target]
-        return Conversion(size / target_size, (zero - target_zero) / target_size) if base == target_base else None
+        return (
+            Conversion(size / target_size, (zero - target_zero) / target_size)
+            if base == target_base
+            else None
+        )
     if not all(_PLAIN.fullmatch(unit) or unit in _TABLE for unit in (source, target)):
         return None
     try:
-        names = [re.sub(r"(?<=[^\W\d])(-?\d)(?!\w)", r"**\1", unit).replace(" ", "*") for unit in (source, target)]
+        names = [
+            re.sub(r"(?<=[^\W\d])(-?\d)(?!\w)", r"**\1", unit).replace(" ", "*") for unit in (source, target)
+        ]
         zero, one = (float(_registry().Quantity(x, names[0]).to(names[1]).magnitude) for x in (0.0, 1.0))
     except Exception:  # pint has many ways of saying that it does not know a unit
         return None

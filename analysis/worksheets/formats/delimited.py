@@ -18,7 +18,7 @@ _WORD = re.compile(r"\S+(?: [\[(][^\])]{0,40}[\])])*")  # with the unit that fol
 def read_delimited(text: str, recognise: Callable[[list[Cell]], int]) -> Sheet:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # A spreadsheet may write a million rows of bare delimiters below the table.
-    end = text.find("\n", len(text.rstrip(f'{_DELIMITERS} \n')))
+    end = text.find("\n", len(text.rstrip(f"{_DELIMITERS} \n")))
     text = text if end < 0 else text[:end]
     require_inside(min(text.count("\n"), LAST_ROW) + 1, 0)
     lines = text.split("\n")

@@ -64,7 +64,9 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    percent = [is_percent_format(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
+    percent = [
+        is_percent_format(book.format_map[style.format_key].format_str or "") for style in book.xf_list
+    ]
 
     def encoded(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -1,0 +1,112 @@
+"""The sheet on which a laboratory states the uncertainty budget of its standard."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from ..problems import InputError
+from .cells import is_missing, text_of
+from .findings import Findings
+from .grid import Sheet
+from .header import assign_columns, header_of
+from .layout import Column, Layout
+from .marks import decimal_marks
+from .model import DeclaredComponent
+from .quantities import NumberReader
+from .table import Table, find_rows
+
+MAX_COMPONENTS = 2000
+_OTHER_NAMES = ("source", "source of uncertainty", "uncertainty component", "input quantity")
+
+
+def budget_layout(point_unit: str) -> Layout:
+    return Layout(
+        (
+            Column("component", "choice", "What contributes", aliases=_OTHER_NAMES),
+            Column(
+                "point",
+                "point",
+                "The point at which it holds; empty for all",
+                point_unit,
+                required=False,
+                blank=True,
+            ),
+            Column("u", "uncertainty", "Its contribution, as a standard uncertainty (k = 1)"),
+            Column("unit", "choice", "The unit of u, such as Pa or ppm", required=False, blank=True),
+            Column("type", "choice", "How it was evaluated", choices=("A", "B"), required=False, blank=True),
+        )
+    )
+
+
+def is_budget(sheet: Sheet) -> bool:
+    if sheet.hidden or not sheet.rows or not re.search("budget|uncertaint", sheet.name or "", re.IGNORECASE):
+        return False
+    return "component" in header_of(sheet, budget_layout("").columns).found
+
+
+def read_budget(sheet: Sheet, point_unit: str, findings: Findings) -> tuple[DeclaredComponent, ...]:
+    """A fault on the template's sheet blocks. A budget in a laboratory's own form is passed over, with a note."""
+    layout = budget_layout(point_unit)
+    header = header_of(sheet, layout.columns)
+    is_ours = {"component", "u", "unit", "type"} <= {text_of(cell) for cell in header.cells}
+    own = Findings(findings.file, {k: v for k, v in findings.options.items() if k == "decimal"}, sheet.name)
+    try:
+        assign_columns(header, layout.columns, own)
+        if not {"component", "u"} <= set(header.matches) or not header.matches["u"].k:
+            own.add("budget", "the budget needs a column component, and one of standard uncertainties u")
+        own.require_no_errors()
+        components = _components(find_rows(header, layout, set(), own), layout, own)
+        own.require_no_errors()
+    except InputError as error:
+        if is_ours:
+            findings.take(p if p.code == "decimal" else replace(p, question=None) for p in error.problems)
+        else:
+            message = "this budget is not in the template's form, so it is not read and will not be printed"
+            findings.take(
+                [
+                    replace(
+                        error.problems[0],
+                        code="budget-not-read",
+                        message=message,
+                        severity="note",
+                        question=None,
+                    )
+                ]
+            )
+        return ()
+    findings.take(problem for problem in own.problems if problem.severity == "warning")
+    return components
+
+
+def _components(table: Table, layout: Layout, findings: Findings) -> tuple[DeclaredComponent, ...]:
+    if len(table.rows) > MAX_COMPONENTS:
+        findings.add("too-many-rows", f"the budget has more than the limit of {MAX_COMPONENTS:,} rows")
+        return ()
+    _, point, u, *_ = layout.columns
+    matches = table.matches
+    numeric = [matches[key] for key in ("point", "u") if key in matches]
+    reader = NumberReader(table, decimal_marks(table, numeric, findings), findings)
+    sizes = reader.parse(matches["u"], u)
+    points = reader.read(point).values if "point" in matches else [math.nan] * len(table.rows)
+    names, units, kinds = (
+        ["" if is_missing(cell) else text_of(cell)[:200] for cell in table.cells(matches[key])]
+        if key in matches
+        else [""] * len(table.rows)
+        for key in ("component", "unit", "type")
+    )
+    components = []
+    for place, size in enumerate(sizes.values):
+        if not (size >= 0 and names[place] and (names[place] + units[place] + kinds[place]).isprintable()):
+            reader.reject(
+                sizes, place, "budget", "a component needs a name, and an uncertainty of zero or more"
+            )
+        unit = (
+            sizes.units.get(place) or units[place] or matches["u"].unit or "relative" * matches["u"].relative
+        )
+        at = None if math.isnan(points[place]) else points[place]
+        components.append(
+            DeclaredComponent(names[place], size / (matches["u"].k or 1), unit, at, kinds[place])
+        )
+    return tuple(components)

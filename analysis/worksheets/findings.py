@@ -1,0 +1,109 @@
+"""Everything that is found in one file, gathered so that its author sees it all at once."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from ..problems import InputError, Problem, Question, Severity
+from .grid import Cell, column_letters
+from .headings import Match
+
+_MOST_OF_A_KIND = 50  # for one cause in one column; the rest are counted
+_SEVERITIES = ("error", "warning", "note")
+
+
+@dataclass
+class Findings:
+    file: str
+    options: Mapping[str, str]
+    sheet: str | None = None
+    _listed: list[Problem] = field(default_factory=list)
+    _counts: Counter[tuple[str, Severity, str | None]] = field(default_factory=Counter)
+
+    def add(
+        self,
+        code: str,
+        message: str,
+        row: int | None = None,
+        at: Match | None = None,
+        severity: Severity = "error",
+        question: Question | None = None,
+    ) -> None:
+        heading = at.heading or None if at else None
+        self._counts[code, severity, heading] += 1
+        if self._counts[code, severity, heading] <= _MOST_OF_A_KIND:
+            cell = f"{column_letters(at.index)}{row}" if at and row else None
+            self._listed.append(
+                Problem(code, message, severity, self.file, self.sheet, row or None, heading, cell, question)
+            )
+
+    def warn(self, code: str, message: str, row: int | None = None, at: Match | None = None) -> None:
+        self.add(code, message, row, at, "warning")
+
+    def note(self, code: str, message: str, row: int | None = None, at: Match | None = None) -> None:
+        self.add(code, message, row, at, "note")
+
+    def ask(
+        self, code: str, cause: str, question: Question, row: int | None = None, at: Match | None = None
+    ) -> None:
+        """Refuse, naming the cause and the option that settles it."""
+        if any(known.question and known.question.option == question.option for known in self._listed):
+            return
+        values = [value for value, _ in question.choices]
+        listed = f" ({', '.join(values[:12])})" if values else ""
+        self.add(
+            code, f"{cause}; settle it with the option {question.option}{listed}", row, at, question=question
+        )
+
+    def take(self, problems: Iterable[Problem]) -> None:
+        self._listed += [replace(problem, file=self.file) for problem in problems]
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Errors first, then warnings and notes, each in the order of the file."""
+        rest = [
+            Problem(
+                code,
+                f"{count - _MOST_OF_A_KIND:,} more of the kind “{code}”",
+                severity,
+                self.file,
+                self.sheet,
+                column=column,
+            )
+            for (code, severity, column), count in self._counts.items()
+            if count > _MOST_OF_A_KIND
+        ]
+        listed = sorted(self._listed, key=lambda problem: problem.row or 0)
+        return tuple(sorted([*listed, *rest], key=lambda problem: _SEVERITIES.index(problem.severity)))
+
+    def refusal(self) -> InputError:
+        return InputError(problem for problem in self.problems if problem.severity != "note")
+
+    def require_no_errors(self) -> None:
+        if any(problem.severity == "error" for problem in self._listed):
+            raise self.refusal()
+
+
+def quoted(cell: Cell) -> str:
+    text = " ".join((f"{cell:.15g}" if isinstance(cell, float) else str(cell)).split())
+    text = "".join(letter if letter.isprintable() else "?" for letter in text[:61])
+    return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    texts = [f"{item:.12g}" if isinstance(item, float) else str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def row_ranges(numbers: Iterable[int]) -> str:
+    """Such as "rows 3–5, 9"."""
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and spans[-1][1] == number - 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    word = "row" if len(spans) == 1 and spans[0][0] == spans[0][1] else "rows"
+    return f"{word} {listing(first if first == last else f'{first}–{last}' for first, last in spans)}"

@@ -1,0 +1,37 @@
+"""The line in a template that says which step it is for."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+from ..protocol import Protocol
+from .cells import text_of
+from .findings import Findings, quoted
+from .grid import Sheet
+
+OTHER_COMPARISON = "other-comparison"
+_IDENTITY = re.compile(r"KC Portal worksheet v1 for step ([0-9]{1,5}) of (.+)")
+
+
+def identity_line(protocol: Protocol, step_number: int) -> str:
+    return f"KC Portal worksheet v1 for step {step_number} of {protocol.name}"
+
+
+def check_identity(sheet: Sheet, protocol: Protocol, step_number: int, findings: Findings) -> None:
+    for row, cells in islice(sheet.rows.items(), 50):
+        if not (stated := _IDENTITY.search(" ".join(map(text_of, cells)))):
+            continue
+        if _bare(stated[2]) != _bare(protocol.name):
+            # Only a note, for a comparison may be renamed once it has worksheets. The portal refuses a new one.
+            message = f"the worksheet was made for the comparison {quoted(stated[2].strip())}, and this is {protocol.name}"
+            findings.note(OTHER_COMPARISON, message, row)
+        if int(stated[1]) != step_number:
+            message = f"the worksheet was made for step {stated[1]}, and this is step {step_number}; send it there, or use this step's template"
+            findings.add("other-step", message, row)
+        return
+
+
+def _bare(name: str) -> str:
+    """What survives any code page and delimiter."""
+    return re.sub(r"[^a-z0-9]", "", name.casefold())

@@ -1,0 +1,168 @@
+"""Which rows are the table's. A row is never left out in silence."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from .cells import cell_at, holds_value, is_empty, is_marked_missing, is_missing, is_number, is_words, text_of
+from .findings import Findings, quoted, row_ranges
+from .grid import Cell
+from .header import Header
+from .headings import Match, fold
+from .layout import Layout
+
+_SUMMARY = re.compile(
+    r"(?:(?:weighted|arithmetic|grand|sub) ?)?(?:mean|average|avg|median|total|sum|std\.? ?dev\.?|stdev|sd|min|max"
+    r"|standard deviation|kcrv|reference value|consensus(?: value)?|mittelwert|summe|moyenne):?",
+    re.IGNORECASE,
+)
+_COMMENT = re.compile(r"#(?!\d)|//|\*+ ")
+_REMARK = re.compile(r"(?:notes?|remarks?|comments?|source)\b|[^:]*[^\d:]:(?: |$)", re.IGNORECASE)
+
+
+@dataclass
+class Table:
+    """`numbers` are the spreadsheet's numbers of `rows`. `remarks` is the text above and below them."""
+
+    header: Header
+    numbers: list[int]
+    rows: list[list[Cell]]
+    remarks: list[tuple[int, str]]
+
+    @property
+    def matches(self) -> dict[str, Match]:
+        return self.header.matches
+
+    def cells(self, match: Match) -> list[Cell]:
+        index = match.index
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+
+def find_rows(header: Header, layout: Layout, names: set[str], findings: Findings) -> Table:
+    """`names` are the protocol's, folded: a laboratory called Mean is no summary row."""
+    kinds = _Kinds(header, layout, names)
+    below = [(number, row, kinds.of(row)) for number, row in header.below()]
+    last = max((number for number, _, kind in below if kind in ("data", "unmeasured")), default=header.number)
+    above = [
+        (n, row) for n, row in header.sheet.rows.items() if n < header.number and n not in header.unit_rows
+    ]
+    table = Table(header, [], [], [(number, _joined(row)) for number, row in above])
+    unmeasured, notes = [], []
+    for number, row, kind in below:
+        inside = number < last
+        if kind == "text" and kinds.may_be_data(row, inside=inside, adjacent=number == last + 1):
+            kind = "data"
+        if kind == "data":
+            table.numbers.append(number)
+            table.rows.append(row)
+            _check_width(header, number, row, findings)
+        elif kind == "unmeasured":
+            unmeasured.append(number)
+        elif kind in ("text", "remark"):
+            table.remarks.append((number, _joined(row)))
+            if inside or kinds.has_values(row):
+                findings.warn(
+                    "row-not-read", f"the row is not read as a result: {quoted(_joined(row))}", number
+                )
+            else:
+                notes.append(number)
+    if unmeasured:
+        findings.note("not-measured", f"not measured: {row_ranges(unmeasured)}")
+    if notes:
+        findings.note("notes", f"taken as notes below the table: {row_ranges(notes)}")
+    return table
+
+
+def _joined(row: list[Cell]) -> str:
+    return ", ".join(text_of(cell) for cell in row if not is_empty(cell))[:1000]
+
+
+class _Kinds:
+    def __init__(self, header: Header, layout: Layout, names: set[str]) -> None:
+        self.header, self.names = header, names
+        planned = {key for row in layout.plan[:1] for key in row}
+        read = {c: header.matches[c.key].index for c in layout.columns if c.key in header.matches}
+        self.places = sorted(read.values())
+        quantities = {
+            c: i for c, i in read.items() if c.kind in ("number", "uncertainty") and c.key not in planned
+        }
+        self.measured = [i for c, i in quantities.items() if c.required or c.role == "indication"]
+        self.results = [i for c, i in quantities.items() if c.key == "value" or c.role == "indication"]
+        self.points = [i for c, i in read.items() if c.kind == "point"]
+        self.labels = [i for c, i in read.items() if c.kind in ("lab", "series", "device")]
+        self.headings = [text_of(cell) for cell in header.cells]
+        self.repeats = [
+            self.headings,
+            *([text_of(c) for c in header.sheet.rows[n]] for n in header.unit_rows),
+        ]
+
+    def of(self, row: list[Cell]) -> str:
+        """One of data, unmeasured, remark, text, and nothing."""
+        first = next((cell for cell in row if not is_empty(cell)), None)
+        if first is None:
+            return "nothing"
+        if isinstance(first, str) and not first[0].isdigit() and self._is_remark(first, row):
+            return "remark"
+        if self.has_values(row):
+            dashed = self.results and all(is_marked_missing(cell_at(row, i)) for i in self.results)
+            return "unmeasured" if dashed else "data"
+        if [text_of(cell) for cell in row] in self.repeats or re.fullmatch(r"[-=_+:, ]{4,}", _joined(row)):
+            return "nothing"
+        if not self.measured:  # their columns have yet to be named
+            return "data" if sum(map(is_number, row)) > 1 else "text"
+        cells = [cell_at(row, index) for index in self.measured]
+        if all(map(is_missing, cells)) and (any(map(is_marked_missing, cells)) or self._is_placed(row)):
+            return "unmeasured"
+        return "data" if self._is_placed(row) else "text"
+
+    def has_values(self, row: list[Cell]) -> bool:
+        return any(holds_value(cell_at(row, index)) for index in self.measured)
+
+    def may_be_data(self, row: list[Cell], *, inside: bool, adjacent: bool) -> bool:
+        """Whether words where numbers belong are a faulty result, to be refused, and not a note."""
+        cells = [text_of(cell_at(row, index)) for index in self.measured]
+        filled = sum(not is_empty(cell) for cell in row)
+        if filled == 1:
+            # A line with another delimiter than the rest arrives as one cell.
+            return (inside or adjacent) and len(re.findall(r"[;,\t|][-+ ]?\d", str(row[0]))) > 1
+        like_numbers = all(cell and " " not in cell for cell in cells) or any(
+            cell[:1].isdigit() for cell in cells
+        )
+        return any(cells) and (inside or (adjacent and like_numbers))
+
+    def _is_placed(self, row: list[Cell]) -> bool:
+        """Whether the row says at which point, or for whom, it stands."""
+        if self.points:
+            return is_number(cell_at(row, self.points[0]))
+        return any(fold(text_of(cell_at(row, index))) in self.names for index in self.labels)
+
+    def _is_remark(self, first: str, row: list[Cell]) -> bool:
+        text = first.strip()
+        marked = _COMMENT.match(text) or _SUMMARY.fullmatch(text)
+        if not (marked or _REMARK.match(text)) or not is_words(first) or fold(text) in self.names:
+            return False
+        # In a column that is not read, a remark may stand beside a result.
+        complete = all(is_number(cell_at(row, index)) for index in (*self.measured, *self.points))
+        if not complete or not self.measured:
+            return not (self.points and self._is_placed(row))
+        return bool(marked) and (row.index(first) in self.places or not (self.points or self.labels))
+
+
+def _check_width(header: Header, number: int, row: list[Cell], findings: Findings) -> None:
+    """Where the delimiter can also stand inside a number, a row of another width has its cells displaced."""
+    delimiter, width = header.sheet.delimiter, len(header.cells)
+    if not width or len(row) == width or delimiter is None:
+        return
+    beyond = [cell for cell in row[width:] if not is_empty(cell)]
+    last_is_read = any(match.index == width - 1 for match in header.matches.values())
+    if delimiter == " ":
+        displaced = True
+    elif not beyond:
+        displaced = False
+    else:
+        displaced = is_number(beyond[0]) if last_is_read else not is_words(row[width - 1])
+    if displaced:
+        hint = "; put numbers with a comma in quotation marks, or separate the cells by semicolons"
+        message = f"the row has {len(row)} cells under {width} headings{hint if delimiter == ',' else ''}"
+        findings.add("row-width", message, number)
