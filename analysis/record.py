@@ -5,36 +5,42 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
 
 from .protocol import Protocol
-from .protocol.base import Part
+from .protocol.base import Name, Part
 from .worksheets.model import WorksheetFile
+
+# A record can come from an imported file, so it admits nothing that a database would refuse.
+Words = Annotated[str, StringConstraints(pattern=r"^[^\x00]*$")]
+StepNumber = Annotated[int, Field(ge=1, le=99999)]
 
 
 class Stay(Part):
     """When the transfer standard really arrived at a step, and left."""
 
-    step: int
+    step: StepNumber
     arrived: date | None = None
     departed: date | None = None
 
 
 class Incident(Part):
-    description: str
+    description: Words
     day: date | None = None
-    step: int | None = None
-    device: str | None = None
+    step: StepNumber | None = None
+    device: Name | None = None
 
 
 class Entry(Part):
     """Something that the report must disclose, with its reason or outcome in `text`."""
 
     kind: Literal["revision", "check", "withdrawal", "amendment", "on-behalf", "silence", "agreed-change"]
-    text: str
+    text: Words
     day: date | None = None
-    lab: str | None = None
-    step: int | None = None
+    lab: Name | None = None
+    step: StepNumber | None = None
 
 
 class Record(Part):
@@ -42,7 +48,7 @@ class Record(Part):
     incidents: tuple[Incident, ...] = ()
     entries: tuple[Entry, ...] = ()
     # Markdown, by the key of its section; "standard:PTB" is a laboratory's text on its own standard.
-    prose: dict[str, str] = {}
+    prose: dict[Annotated[Words, StringConstraints(max_length=80)], Words] = {}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import environ
 from csp.constants import NONE, SELF, UNSAFE_INLINE
 
 from .local_state import local_secret
+from .production import check_settings
 
 env = environ.Env()
 
@@ -30,10 +31,23 @@ SITE_URL = env.str("KCPORTAL_SITE_URL", "" if PRODUCTION else "http://127.0.0.1:
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "localhost", "127.0.0.1", "localhost"]
 REQUIRE_TOTP = env.bool("KCPORTAL_REQUIRE_TOTP", False)
 
+if PRODUCTION:
+    check_settings(secret_key=SECRET_KEY, debug=DEBUG, site_url=SITE_URL)
+    # A proxy ends TLS and sets these headers; nothing else may reach the web processes.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    ALLAUTH_TRUSTED_PROXY_COUNT = env.int("KCPORTAL_PROXY_COUNT", 1)
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
+    CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
 INSTALLED_APPS = [
     "kcportal.core",
     "kcportal.accounts",
     "kcportal.comparisons",
+    "kcportal.hosting",
     "kcportal.offline",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -46,6 +60,8 @@ INSTALLED_APPS = [
     "allauth.account",
     "allauth.mfa",
     "csp",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -59,6 +75,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "kcportal.accounts.second_factor.RequireTotpMiddleware",
 ]
 ROOT_URLCONF = "kcportal.urls"
 WSGI_APPLICATION = "kcportal.wsgi.application"
@@ -95,6 +112,15 @@ if _database["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
     }
 DATABASES = {"default": _database}
+if _database["ENGINE"].endswith("postgresql"):
+    # Rate limits must hold across web processes, and also while Redis is down.
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+            "LOCATION": "core_cacheentry",
+            "OPTIONS": {"MAX_ENTRIES": 10_000},
+        }
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Jobs
@@ -120,7 +146,7 @@ JOB_PULSE_SECONDS = env.float("KCPORTAL_JOB_PULSE_SECONDS", 5.0)
 
 EMAIL_BACKEND = "kcportal.core.mail.QueueBackend"
 SMTP = env.email("EMAIL_URL") if env.str("EMAIL_URL", "") else None
-DEFAULT_FROM_EMAIL = env.str("KCPORTAL_MAIL_FROM", f"KC Portal <kcportal@{ALLOWED_HOSTS[0]}>")
+DEFAULT_FROM_EMAIL = env.str("KCPORTAL_MAIL_FROM", "") or f"KC Portal <kcportal@{ALLOWED_HOSTS[0]}>"
 
 # Accounts
 
@@ -138,7 +164,38 @@ ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_SESSION_REMEMBER = False
+MFA_TOTP_ISSUER = "KC Portal"
+MFA_TOTP_TOLERANCE = 1
 ACCOUNT_ADAPTER = "kcportal.accounts.adapter.InvitationOnlyAdapter"
+
+# API
+
+API_PER_MINUTE = {
+    "reads": env.int("KCPORTAL_API_READS_PER_MINUTE", 6000),
+    "uploads": env.int("KCPORTAL_API_UPLOADS_PER_MINUTE", 300),
+}
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["kcportal.api.policy.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["kcportal.api.policy.TokenMayWrite"],
+    "DEFAULT_THROTTLE_CLASSES": ["kcportal.api.policy.PerMinute"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "kcportal.api.schema.Schema",
+    "EXCEPTION_HANDLER": "kcportal.api.errors.as_response",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "KC Portal",
+    "DESCRIPTION": "Key comparisons from protocol to final report. Follow the links in each reply.",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SORT_OPERATIONS": False,
+    "SORT_OPERATION_PARAMETERS": False,
+    "POSTPROCESSING_HOOKS": [],
+    "OAS_VERSION": "3.1.0",
+}
 
 # Browser
 
@@ -171,7 +228,13 @@ FORMAT_MODULE_PATH = "kcportal.formats"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {
+            "class": "kcportal.core.logs.DiscreetFormatter",
+            "format": "{asctime} {levelname} {name}: {message}",
+            "style": "{",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

@@ -28,6 +28,7 @@ from .models import (
     ReportFile,
     ReportVersion,
     Role,
+    Status,
     Submission,
 )
 
@@ -48,6 +49,10 @@ def public_comparisons() -> QuerySet[Comparison]:
     return Comparison.objects.filter(_has_final_report())
 
 
+def public_files() -> QuerySet[ReportFile]:
+    return ReportFile.objects.filter(version__kind=Kind.FINAL, pilot_only=False)
+
+
 def visible_comparisons(user: User | AnonymousUser) -> QuerySet[Comparison]:
     if not user.is_authenticated:
         return public_comparisons()
@@ -66,7 +71,12 @@ def access_to(user: User | AnonymousUser, slug: str) -> Access:
         memberships = Membership.objects.select_related("comparison")
         if membership := memberships.filter(user=person, comparison__slug=slug).first():
             return Access(membership.comparison, person, membership.role, membership.lab)
-    if comparison := public_comparisons().filter(slug=slug).first():
+    if comparison := public_comparisons().select_related("publication").filter(slug=slug).first():
+        # An amendment may be in work, and the public knows only what the final report says.
+        comparison.status = Status.FINAL
+        if published := getattr(comparison, "publication", None):
+            comparison.name, comparison.title = published.name, published.title
+            comparison.simulated = published.simulated
         return Access(comparison, person, PUBLIC)
     raise Http404
 

@@ -1,15 +1,18 @@
 from django.urls import include, path
 
 from . import job_status
+from .exchange import views as exchange
 from .home import views as home
 
 # Each part of the process adds its routes below one comparison.
 comparison_patterns = [
     path("", home.overview, name="overview"),
+    path("export/", exchange.export, name="export"),
     path("jobs/<int:job_id>/", job_status.poll, name="job"),
 ]
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("import/", exchange.import_page, name="import-comparison"),
     path("comparisons/<slug:slug>/", include(comparison_patterns)),
 ]

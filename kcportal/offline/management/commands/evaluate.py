@@ -103,12 +103,15 @@ class Command(OfflineCommand):
             for difference in archive.altered():
                 self.warn(f"Warning: {difference}")
             return _answered(archive.folder, answers)
-        from analysis.worksheets.table import folder_from_table
+        from analysis.worksheets.results_table import folder_from_table
 
         if any(step is not None for step, _, _ in answers):
             raise InputError("a results table has no steps; give the option without a step's number")
         options = {name: value for _, name, value in answers}
-        return folder_from_table(WorksheetFile(path.name, read_file(path, MAX_INPUT), options))
+        file = WorksheetFile(path.name, read_file(path, MAX_INPUT), options)
+        return folder_from_table(
+            file, tell=lambda found: self.warn(f"{found.severity.capitalize()}: {found}")
+        )
 
     def write_files(self, out: Path, folder: ComparisonFolder, evaluation: Evaluation, extras: bool) -> None:
         from analysis.archive import make_archive

@@ -1,0 +1,1 @@
+"""The HTTP API. It reads through `Access` and writes through the services that the pages use."""

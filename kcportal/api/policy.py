@@ -1,0 +1,66 @@
+"""Who is asking, and how often they may."""
+
+from __future__ import annotations
+
+import logging
+import time
+from typing import Any
+
+from django.conf import settings
+from django.core.cache import cache
+from rest_framework.authentication import BaseAuthentication, get_authorization_header
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
+
+from ..accounts.models import ApiToken, User
+from ..accounts.tokens import find_token
+
+logger = logging.getLogger(__name__)
+
+
+class BearerToken(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
+        words = get_authorization_header(request).decode("latin-1").split()
+        if not words:
+            return None
+        if len(words) != 2 or words[0].lower() != "bearer":
+            raise AuthenticationFailed("Send the token as “Authorization: Bearer TOKEN”.")
+        if token := find_token(words[1]):
+            return token.user, token
+        raise AuthenticationFailed("This token is unknown or revoked.")
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class TokenMayWrite(BasePermission):
+    code = "read-only-token"
+    message = "This token is read-only. Create a read-write token on your account's page."
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        # A method that the resource lacks gets its 405, whoever asks.
+        if request.method in SAFE_METHODS or request.method not in view.allowed_methods:
+            return True
+        return isinstance(request.auth, ApiToken) and request.auth.may_write
+
+
+class PerMinute(BaseThrottle):
+    """A counter for each person, or each address without a token. DRF's own keeps every request's time."""
+
+    def allow_request(self, request: Request, view: Any) -> bool:
+        kind = "reads" if request.method in SAFE_METHODS else "uploads"
+        who = f"user-{request.user.pk}" if request.user.is_authenticated else request.META.get("REMOTE_ADDR")
+        key = f"api:{kind}:{who}:{int(time.time() // 60)}"
+        try:
+            count = 1 if cache.add(key, 1, timeout=120) else cache.incr(key)
+        except Exception as error:  # each cache backend has its own; none is a reason to refuse a request
+            logger.warning(
+                "The cache cannot be reached (%s); the API is not throttled.", type(error).__name__
+            )
+            return True
+        return bool(count <= settings.API_PER_MINUTE[kind])
+
+    def wait(self) -> float:
+        return 60 - time.time() % 60

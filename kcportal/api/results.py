@@ -1,0 +1,211 @@
+"""Evaluations and their results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
+from rest_framework import exceptions, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from analysis import __version__
+from analysis.document import TABLES, results_csv, results_json
+from analysis.protocol import Decision
+from analysis.results import LinkResult, PointEvaluation
+
+from ..comparisons.changes import log
+from ..comparisons.models import EvaluationRecord, ReportVersion
+from ..core.downloads import download
+from . import examples
+from .base import Link, ListResource, Query, Resource, etag_of, not_modified, tagged
+from .document import Results
+
+T = TypeVar("T", PointEvaluation, LinkResult)
+
+
+class EvaluationSerializer(serializers.Serializer):
+    url = Link("api-evaluation", "pk")
+    results = Link("api-evaluation-results", "pk")
+    created_at = serializers.DateTimeField()
+    engine_version = serializers.CharField()
+    provisional = serializers.BooleanField()
+    current = serializers.SerializerMethodField(
+        help_text="No input has changed since. Only the pilot is told."
+    )
+
+    def get_current(self, evaluation: EvaluationRecord) -> bool | None:
+        return evaluation.is_current if self.context["view"].access.is_pilot else None
+
+
+class NoticeSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
+    severity = serializers.ChoiceField(["error", "warning", "note"])
+    series = serializers.CharField(allow_null=True)
+    point = serializers.FloatField(allow_null=True)
+    lab = serializers.CharField(allow_null=True)
+    step = serializers.IntegerField(allow_null=True)
+    device = serializers.CharField(allow_null=True)
+
+
+class EvaluationDetailSerializer(EvaluationSerializer):
+    submissions = serializers.SerializerMethodField(help_text="Those of its worksheets that you may see.")
+    decisions = serializers.SerializerMethodField()
+    notices = serializers.SerializerMethodField(help_text="What the pilot must know; null for anyone else.")
+
+    @extend_schema_field(serializers.ListField(child=serializers.URLField()))
+    def get_submissions(self, evaluation: EvaluationRecord) -> list[str]:
+        view = self.context["view"]
+        visible = view.access.submissions().filter(evaluations=evaluation).order_by("step")
+        return [view.link("api-submission", pk) for pk in visible.values_list("pk", flat=True)]
+
+    @extend_schema_field({"type": "array", "items": Decision.model_json_schema()})
+    def get_decisions(self, evaluation: EvaluationRecord) -> list[dict[str, Any]]:
+        return [decision.model_dump(mode="json") for decision in evaluation.protocol.decisions]
+
+    @extend_schema_field(NoticeSerializer(many=True, allow_null=True))
+    def get_notices(self, evaluation: EvaluationRecord) -> Any:
+        if not self.context["view"].access.is_pilot:
+            return None
+        return NoticeSerializer(evaluation.load().notices, many=True).data
+
+
+@extend_schema_view(
+    get=extend_schema(
+        operation_id="list_evaluations",
+        summary="List evaluations, newest first",
+        description="The pilot gets all of them, and anyone else those of the reports that they may read.",
+        tags=["results"],
+        examples=examples.EVALUATION,
+    )
+)
+class Evaluations(ListResource):
+    serializer_class = EvaluationSerializer
+
+    def items(self) -> QuerySet:
+        return self.access.evaluations()
+
+
+@extend_schema(tags=["results"])
+class OneEvaluation(Resource):
+    serializer_class = EvaluationDetailSerializer
+
+    @extend_schema(
+        operation_id="get_evaluation", summary="Get an evaluation", examples=examples.EVALUATION_DETAIL
+    )
+    def get(self, request: Request, slug: str, pk: int) -> Response:
+        return self.one(get_object_or_404(self.access.evaluations(), pk=pk))
+
+
+class ResultsQuery(Query):
+    series = serializers.ListField(child=serializers.CharField(), required=False)
+    point = serializers.ListField(child=serializers.FloatField(), required=False, help_text="Nominal values.")
+    lab = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="Keeps their results, and the pairs with them.",
+    )
+    format = serializers.ChoiceField(["json", "csv"], required=False, help_text="json by default.")
+    table = serializers.ChoiceField(TABLES, default="labs", help_text="What the CSV lists.")
+    pairs = serializers.ChoiceField(
+        ["yes", "no"],
+        default="yes",
+        help_text="With no, the JSON has empty lists of pairs, and is far smaller.",
+    )
+
+
+_RESULTS: dict[str, Any] = {
+    "tags": ["results"],
+    "responses": {(200, "application/json"): Results, (200, "text/csv"): OpenApiTypes.STR},
+    "examples": examples.RESULTS,
+}
+
+
+class ResultsResource(Resource):
+    query_class = ResultsQuery
+
+    def send(self, evaluation: EvaluationRecord) -> HttpResponse:
+        preferred = self.request.get_preferred_type(["application/json", "text/csv"])
+        as_csv = self.query.get("format", "csv" if preferred == "text/csv" else "json") == "csv"
+        # An evaluation never changes, so its tag is known without loading it.
+        etag = etag_of(repr((evaluation.pk, evaluation.created_at, __version__, as_csv, self.query)).encode())
+        response = (
+            not_modified(etag) if self.is_unchanged(etag) else tagged(self.body(evaluation, as_csv), etag)
+        )
+        response["Link"] = f'<{self.link("api-evaluation", evaluation.pk)}>; rel="via"'
+        response["Vary"] = "Accept"
+        if self.access.is_pilot:
+            response["KC-Current"] = "true" if evaluation.is_current else "false"
+        return response
+
+    def body(self, evaluation: EvaluationRecord, as_csv: bool) -> HttpResponse:
+        if not evaluation.reports.filter(kind=ReportVersion.Kind.FINAL).exists():
+            text = f"Downloaded the results of evaluation {evaluation.input_version} through the API."
+            log(self.access, "download", text)
+        points = self.points(evaluation, as_csv)
+        if not as_csv:
+            return HttpResponse(results_json(points), content_type="application/json")
+        table = self.query["table"]
+        response = download(f"{self.kwargs['slug']}-{table}.csv", results_csv(points, table).encode())
+        response["Content-Type"] = "text/csv; charset=utf-8"
+        return response
+
+    def points(self, evaluation: EvaluationRecord, as_csv: bool) -> Iterator[PointEvaluation]:
+        query = self.query
+        records = evaluation.points.all()
+        if series := query.get("series"):
+            records = records.filter(series__in=series)
+        labels = set(query.get("lab", ()))
+        if labels:
+            labs = [lab for lab in evaluation.protocol.labs if lab.name in labels]
+            labels |= {standard.name for lab in labs for standard in lab.standards}
+        with_pairs = query["table"].endswith("pairs") if as_csv else query["pairs"] == "yes"
+        for record in records:
+            if query.get("point") and record.point not in query["point"]:
+                continue
+            point = record.load(pairs=with_pairs)
+            # A bilateral comparison's table of laboratories takes its deviation from the one pair.
+            if as_csv and not with_pairs and point.reference is None:
+                point = record.load(pairs=True)
+            if labels:
+                point = replace(_only(labels, point), link=point.link and _only(labels, point.link))
+            yield point
+
+
+def _only(labels: set[str], source: T) -> T:
+    return replace(
+        source,
+        labs=tuple(lab for lab in source.labs if lab.lab in labels),
+        pairs=tuple(pair for pair in source.pairs if pair.lab in labels or pair.other in labels),
+    )
+
+
+class LatestResults(ResultsResource):
+    @extend_schema(operation_id="get_results", summary="Get the results", **_RESULTS)
+    def get(self, request: Request, slug: str) -> HttpResponse:
+        """The newest results that you may see, unrounded and in the comparison's units.
+
+        The pilot gets the latest evaluation, with the header `KC-Current: false` if an input has changed
+        since. Anyone else gets those of the newest report that they may read. A filter may be repeated.
+        """
+        if evaluation := self.access.evaluations().first():
+            return self.send(evaluation)
+        if self.access.is_pilot:
+            raise exceptions.NotFound("No worksheet has been evaluated yet.", "not-evaluated")
+        draft = "Draft B" if self.access.is_reviewer else "Draft A"
+        raise exceptions.PermissionDenied(
+            f"The results are confidential until {draft} is issued.", "not-issued"
+        )
+
+
+class EvaluationResults(ResultsResource):
+    @extend_schema(operation_id="get_evaluation_results", summary="Get one evaluation's results", **_RESULTS)
+    def get(self, request: Request, slug: str, pk: int) -> HttpResponse:
+        return self.send(get_object_or_404(self.access.evaluations(), pk=pk))

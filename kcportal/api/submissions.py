@@ -1,0 +1,158 @@
+"""Worksheets: listing, downloading, and uploading with the checks of the page."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from analysis.worksheets.grid import MAX_BYTES
+from analysis.worksheets.model import WorksheetFile
+from analysis.worksheets.options import OPTIONS, is_option
+
+from ..comparisons.access import Access
+from ..comparisons.changes import log
+from ..comparisons.models import Role, Submission
+from . import examples
+from .base import Link, ListResource, PageQuery, Resource
+from .errors import TooLarge
+from .files import A_FILE, FileSerializer, send_file
+
+_ROLES = (Role.PILOT, Role.PARTICIPANT)
+_ROOM_FOR_FIELDS = 2**16
+
+
+def _visible(access: Access) -> QuerySet[Submission]:
+    later = Submission.objects.filter(
+        comparison=OuterRef("comparison"), step=OuterRef("step"), revision__gt=OuterRef("revision")
+    )
+    return access.submissions().annotate(latest=~Exists(later)).order_by("step", "revision")
+
+
+class SubmissionSerializer(FileSerializer):
+    url = Link("api-submission", "pk")
+    download = Link("api-submission-download", "pk")
+    lab = serializers.CharField()
+    step = serializers.IntegerField()
+    revision = serializers.IntegerField()
+    latest = serializers.BooleanField(help_text="The latest revision of a step is the one that counts.")
+    reason = serializers.CharField()
+    options = serializers.DictField(child=serializers.CharField(), help_text="The answers given with it.")
+    on_behalf = serializers.BooleanField(help_text="The pilot sent it for the laboratory.")
+    created_at = serializers.DateTimeField()
+    job = Link("api-job", "job_id", allow_null=True, help_text="The evaluation that it started.")
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class _File(serializers.FileField):
+    pass
+
+
+class UploadSerializer(serializers.Serializer):
+    file = _File(help_text="The worksheet, in any form that the upload page takes.")
+    step = serializers.IntegerField(required=False, help_text="Needed unless you act for one step only.")
+    reason = serializers.CharField(
+        required=False, allow_blank=True, max_length=2000, help_text="Needed for a revision."
+    )
+
+    def get_fields(self) -> dict[str, Any]:
+        sent = getattr(self, "initial_data", {})
+        answers = {
+            name: serializers.CharField(required=False, max_length=200, help_text=OPTIONS.get(name))
+            for name in (*OPTIONS, *filter(is_option, sent))
+        }
+        return super().get_fields() | answers
+
+
+class SubmissionQuery(PageQuery):
+    step = serializers.IntegerField(required=False)
+    lab = serializers.CharField(required=False)
+
+
+@extend_schema(tags=["submissions"])
+@extend_schema_view(
+    get=extend_schema(
+        operation_id="list_submissions",
+        summary="List worksheets",
+        description="The pilot gets all of them, and a participant its own laboratory's.",
+        examples=examples.SUBMISSION,
+    )
+)
+class Submissions(ListResource):
+    serializer_class = SubmissionSerializer
+    query_class = SubmissionQuery
+    roles = _ROLES
+
+    def items(self) -> QuerySet:
+        return _visible(self.access).filter(**self.where("step", "lab"))
+
+    @extend_schema(
+        operation_id="submit",
+        summary="Submit a worksheet",
+        request=UploadSerializer,
+        responses={201: SubmissionSerializer},
+        examples=examples.SUBMISSION,
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        """A file with errors is refused with all its problems, and changes nothing.
+
+        A problem with a `question` is settled by sending the file again with the field that it names.
+        Besides those below, there are `column:KEY` and `unit:KEY`. The same file sent twice is stored once.
+        """
+        from ..comparisons.worksheets.services import submit
+
+        access = self.access
+        if int(request.META.get("CONTENT_LENGTH") or 0) > MAX_BYTES + _ROOM_FOR_FIELDS:
+            raise TooLarge(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB.")
+        upload = UploadSerializer(data=request.data)
+        upload.is_valid(raise_exception=True)
+        fields = upload.validated_data
+        options = {name: value for name, value in fields.items() if is_option(name)}
+        file = WorksheetFile(fields["file"].name, fields["file"].read(), options)
+        submission = submit(access, self.step(fields.get("step")), file, reason=fields.get("reason", ""))
+        response = self.one(_visible(access).get(pk=submission.pk), 201)
+        response["Location"] = response.data["url"]
+        return response
+
+    def step(self, sent: int | None) -> int:
+        """The form may leave the step to the address, which is how a step links here."""
+        protocol = self.access.protocol
+        number = self.query.get("step") if sent is None else sent
+        if self.query.get("step", number) != number:
+            raise serializers.ValidationError({"step": "The form and the address name different steps."})
+        own = [step.number for step in protocol.awaited_steps if self.access.acts_for(step.lab)]
+        if number is None and len(own) == 1:
+            return own[0]
+        if number is None or all(step.number != number for step in protocol.steps):
+            choices = ", ".join(map(str, own)) or "there is none"
+            raise serializers.ValidationError({"step": f"Name one of your steps: {choices}."})
+        return int(number)
+
+
+@extend_schema(tags=["submissions"])
+class OneSubmission(Resource):
+    serializer_class = SubmissionSerializer
+    roles = _ROLES
+
+    @extend_schema(operation_id="get_submission", summary="Get a receipt", examples=examples.SUBMISSION)
+    def get(self, request: Request, slug: str, pk: int) -> Response:
+        return self.one(get_object_or_404(_visible(self.access), pk=pk))
+
+
+@extend_schema(tags=["submissions"])
+class SubmissionDownload(Resource):
+    roles = _ROLES
+
+    @extend_schema(operation_id="download_submission", summary="Download a worksheet", responses=A_FILE)
+    def get(self, request: Request, slug: str, pk: int) -> HttpResponse:
+        """The bytes as they were submitted."""
+        file = get_object_or_404(self.access.submissions(), pk=pk)
+        text = f"Downloaded revision {file.revision} of the worksheet of step {file.step} through the API."
+        return send_file(self, file, lambda: log(self.access, "download", text))

@@ -1,0 +1,1 @@
+"""A comparison as one zip, into the portal and out of it."""

@@ -1,0 +1,86 @@
+"""These pages are the same for everyone. They read only the index of final reports and what it points to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import Count, Max, Prefetch
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from ..comparisons.access import public_files
+from ..comparisons.models import Publication, PublishedLab
+from ..comparisons.models.publication import searchable
+from .standing import overview_figure, standings
+
+_DOWNLOADS = {
+    "report.pdf": "PDF",
+    "report.docx": "Word",
+    "results.xlsx": "Excel",
+    "results.json": "JSON",
+    "public-archive.zip": "Archive",
+}
+_MAX_WORDS = 12
+
+
+@require_safe
+def comparisons(request: HttpRequest) -> HttpResponse:
+    search = request.GET.get("q", "").strip()
+    files = Prefetch("report__files", public_files().filter(name__in=_DOWNLOADS), to_attr="public_files")
+    found = (
+        Publication.objects.select_related("comparison", "report")
+        .defer("words", "comparison__protocol_json", "report__record_json")
+        .prefetch_related("labs", files)
+        .order_by("simulated", "name", "pk")
+    )
+    for word in searchable(search).split()[:_MAX_WORDS]:
+        found = found.filter(words__contains=word)
+    page = _page(request, found, 25)
+    rows = [(publication, _downloads(publication.report)) for publication in page]
+    return render(request, "public/comparisons.html", {"page": page, "rows": rows, "search": search})
+
+
+@require_safe
+def institutes(request: HttpRequest) -> HttpResponse:
+    """The acronym is a parameter, since it can hold a slash, as in NMIJ/AIST."""
+    if acronym := request.GET.get("lab"):
+        return _institute(request, acronym)
+    found = (
+        PublishedLab.objects.values("key")
+        .annotate(acronym=Max("lab"), name=Max("institute"), code=Max("country"), comparisons=Count("pk"))
+        .order_by("key")
+    )
+    return render(request, "public/institutes.html", {"page": _page(request, found, 200)})
+
+
+def _institute(request: HttpRequest, acronym: str) -> HttpResponse:
+    if "\0" in acronym:
+        raise Http404
+    found = (
+        PublishedLab.objects.filter(key=acronym.casefold())
+        .select_related("publication__comparison", "publication__report")
+        .defer("publication__comparison__protocol_json", "publication__report__record_json")
+        .order_by("publication__simulated", "publication__name", "pk")
+    )
+    page = _page(request, found, 10)
+    if not (entries := list(page)):
+        raise Http404
+    shown = standings(entries)
+    context = {
+        "page": page,
+        "lab": next((entry for entry in entries if entry.institute), entries[0]),
+        "standings": shown,
+        "overview": overview_figure(entries[0].lab, shown),
+    }
+    return render(request, "public/institute.html", context)
+
+
+def _page(request: HttpRequest, found: Any, size: int) -> Page:
+    return Paginator(found, size).get_page(request.GET.get("page"))
+
+
+def _downloads(report: Any) -> list[tuple[str, str]]:
+    stored = {file.name for file in report.public_files}
+    return [(name, label) for name, label in _DOWNLOADS.items() if name in stored]
