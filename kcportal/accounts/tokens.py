@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from ..core import events
 from .models import ApiToken, User, digest_of, new_secret
+from .second_factor import lacks_required_totp
 
 
 @transaction.atomic
@@ -28,6 +29,8 @@ def revoke_token(token: ApiToken) -> None:
 def find_token(secret: str) -> ApiToken | None:
     valid = ApiToken.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
     token = valid.filter(digest=digest_of(secret)).first()
-    if token and token.last_used_on != timezone.localdate():
+    if token is None or lacks_required_totp(token.user):
+        return None
+    if token.last_used_on != timezone.localdate():
         ApiToken.objects.filter(pk=token.pk).update(last_used_on=timezone.localdate())
     return token

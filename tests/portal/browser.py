@@ -48,7 +48,7 @@ def sign_in(browser, url, email, password):
 
 
 def inspect(page, name):
-    """No serious axe violation, script error or sideways scroll on a phone. SCREENSHOTS names a folder to fill."""
+    """No serious axe violation, script error or sideways scroll on a phone. Pictures go to SCREENSHOTS."""
     from axe_playwright_python.sync_playwright import Axe
 
     page.wait_for_load_state("load")

@@ -1,0 +1,80 @@
+"""A person's own account."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+from allauth.account.utils import perform_login
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from ..core.errors import Refused
+from . import invitations, tokens
+from .forms import AcceptForm, NameForm, TokenForm
+from .models import User
+from .second_factor import has_totp
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@login_required
+def account(request: HttpRequest) -> HttpResponse:
+    user = cast(User, request.user)
+    form = NameForm(request.POST or None, initial={"name": user.name})
+    if form.is_valid():
+        user.name = form.cleaned_data["name"]
+        user.save(update_fields=["name"])
+        messages.success(request, "Your name is saved.")
+        return redirect("account")
+    return _account_page(request, name_form=form)
+
+
+@require_POST
+@login_required
+def new_token(request: HttpRequest) -> HttpResponse:
+    form = TokenForm(request.POST, prefix="token")
+    if not form.is_valid():
+        return _account_page(request, token_form=form)
+    may_write = form.cleaned_data["rights"] == "write"
+    # Shown in this reply and not after a redirect, so that it is never stored, not even in the session.
+    secret = tokens.create_token(cast(User, request.user), form.cleaned_data["name"], may_write=may_write)
+    return _account_page(request, secret=secret)
+
+
+@require_POST
+@login_required
+def revoke(request: HttpRequest, token_id: int) -> HttpResponse:
+    token = get_object_or_404(cast(User, request.user).tokens, pk=token_id)
+    tokens.revoke_token(token)
+    messages.success(request, f"The token “{token.name}” opens nothing any more.")
+    return redirect("account")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def invitation(request: HttpRequest, secret: str) -> HttpResponse:
+    invited = invitations.invited_by_secret(secret)
+    if invited is None:
+        return render(request, "accounts/invitation_spent.html", status=404)
+    form = AcceptForm(request.POST or None, initial={"name": invited.name})
+    if form.is_valid():
+        try:
+            invitations.accept(invited, form.cleaned_data["name"], form.cleaned_data["password1"])
+        except Refused:
+            return render(request, "accounts/invitation_spent.html", status=404)
+        logout(request)
+        return perform_login(request, invited)
+    return render(request, "accounts/invitation.html", {"form": form, "invited": invited})
+
+
+def _account_page(request: HttpRequest, **shown: Any) -> HttpResponse:
+    user = cast(User, request.user)
+    context = {
+        "name_form": NameForm(initial={"name": user.name}),
+        "token_form": TokenForm(prefix="token"),
+        "tokens": user.tokens.filter(revoked_at=None).order_by("pk"),
+        "has_totp": has_totp(user),
+    }
+    return render(request, "accounts/account.html", context | shown)
