@@ -23,9 +23,9 @@ def work() -> None:
 
 @app.task(name="kcportal.schedule")
 def schedule() -> None:
-    from .core.jobs import enqueue_periodic
+    from .core.worker import run_schedule
 
-    enqueue_periodic()
+    run_schedule()
 
 
 class Pulse(bootsteps.StartStopStep):

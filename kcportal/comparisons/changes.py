@@ -83,7 +83,7 @@ def notify(
     lab: str = "",
     path: str = "",
 ) -> None:
-    """Mail the members in these roles, and the people of `lab`. Mail is not confidential: put no result in it."""
+    """Mail the members in these roles, and the people of `lab`. Put no result in mail: anyone may read it."""
     members = comparison.memberships.filter(user__is_active=True).select_related("user")
     roles = set(roles)
     addresses = [

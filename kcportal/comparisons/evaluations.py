@@ -14,6 +14,7 @@ from analysis.results import Evaluation, PointEvaluation
 
 from ..core.jobs import Attempt, enqueue, handler
 from ..core.models import Job
+from ..core.seals import seal
 from .access import Access
 from .changes import locked, log
 from .models import Comparison, DecisionRecord, EvaluationRecord, PointRecord, Role, Submission
@@ -85,6 +86,7 @@ def run_evaluation(attempt: Attempt) -> None:
                 part.evaluation = record
             body.save()
             PointRecord.objects.bulk_create(points)
+            seal(comparison.pk, record, record.checksum())
             log(access, "evaluation", f"Stored evaluation {version}, from {len(submissions)} worksheets.")
 
 

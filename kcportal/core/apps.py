@@ -7,4 +7,5 @@ class CoreConfig(AppConfig):
     name = "kcportal.core"
 
     def ready(self) -> None:
-        import_module(".mail", self.name)  # declares its job
+        for module in ".mail", ".tidying":  # they declare jobs
+            import_module(module, self.name)

@@ -9,12 +9,12 @@ import time
 
 from django.conf import settings
 from django.db import Error as DatabaseError
-from django.db import close_old_connections
+from django.db import connection
 from django.utils import timezone
 
 from ..celery import app
-from .jobs import enqueue_periodic
 from .models import Job
+from .worker import run_schedule
 
 logger = logging.getLogger(__name__)
 
@@ -40,8 +40,8 @@ def start_worker() -> None:
 def _schedule() -> None:
     while True:
         try:
-            close_old_connections()
-            enqueue_periodic()
+            run_schedule()
         except DatabaseError as error:
             logger.warning("The database cannot be reached (%s).", type(error).__name__)
+            connection.close()
         time.sleep(settings.CELERY_BEAT_SCHEDULE["schedule"]["schedule"])

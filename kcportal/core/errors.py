@@ -1,2 +1,2 @@
 class Refused(Exception):
-    """The rules do not allow this now. The message is meant for the user who asked, and nothing has changed."""
+    """The rules do not allow this now. The message is for the user who asked; nothing has changed."""

@@ -24,7 +24,7 @@ class ClaimLostError(Exception):
 
 
 class Attempt:
-    """One worker's hold on a job. The number of attempts is the claim: a later attempt ends an earlier one."""
+    """One worker's hold on a job. The count of attempts is the claim: a later one ends an earlier."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -93,7 +93,7 @@ def handler(
 
 
 def enqueue(kind: str, arguments: dict[str, Any] | None = None, *, key: str = "", **fields: Any) -> Job:
-    """Queue a job with the caller's transaction. A job with the same `key` that still waits serves instead."""
+    """Queue a job with the caller's transaction. A waiting job with the same `key` serves instead."""
     job = Job.objects.filter(key=key, state=Job.State.QUEUED).first() if key else None
     if job is None:
         fields.setdefault("priority", KINDS[kind].priority)

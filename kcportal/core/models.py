@@ -79,6 +79,17 @@ class Heartbeat(models.Model):
         return self.worker
 
 
+class CacheEntry(models.Model):
+    """The table of Django's database cache, as a model so that `migrate` makes it."""
+
+    cache_key = models.CharField(max_length=255, primary_key=True)
+    value = models.TextField()
+    expires = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.cache_key
+
+
 class Audience(models.TextChoices):
     """Who may read an event, besides the pilot."""
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import logging
+import os
 import threading
 import time
-import traceback
 from datetime import datetime, timedelta
 
+from billiard import current_process
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import close_old_connections, connection
@@ -17,13 +18,14 @@ from django.utils import timezone
 from analysis.problems import InputError
 
 from .errors import Refused
-from .jobs import KINDS, Attempt, ClaimLostError, wake_worker
+from .jobs import KINDS, Attempt, ClaimLostError, enqueue_periodic, wake_worker
 from .models import Heartbeat, Job
 
 logger = logging.getLogger(__name__)
 
 # A worker that misses this many pulses counts as dead.
 MISSED_PULSES = 6
+SCHEDULER = "scheduler"
 
 
 def run_next() -> None:
@@ -56,9 +58,7 @@ def execute(attempt: Attempt) -> None:
     except (Refused, InputError) as refusal:
         _fail(attempt.held, str(refusal))
     except Exception as error:
-        # An exception's text may quote a result, so the log gets only its type and place.
-        frames = "".join(traceback.format_tb(error.__traceback__))
-        logger.error("%s raised %s\n%s", attempt.job, type(error).__name__, frames)
+        logger.exception("%s met a fault.", attempt.job)
         if not connection.in_atomic_block:
             connection.close()
         _retry(attempt.job, attempt.held, f"It met a fault ({type(error).__name__}).", wait=True)
@@ -78,13 +78,23 @@ def pulse(worker: str) -> None:
         connection.close()
 
 
-def is_worker_alive() -> bool:
+def run_schedule() -> None:
+    close_old_connections()
+    enqueue_periodic()
+    Heartbeat.objects.update_or_create(worker=SCHEDULER, defaults={"at": timezone.now()})
+
+
+def living() -> QuerySet[Heartbeat]:
     silence = timedelta(seconds=MISSED_PULSES * settings.JOB_PULSE_SECONDS)
-    return Heartbeat.objects.filter(at__gt=timezone.now() - silence).exists()
+    return Heartbeat.objects.filter(at__gt=timezone.now() - silence).exclude(worker=SCHEDULER)
+
+
+def is_worker_alive() -> bool:
+    return living().exists()
 
 
 def _supervise(attempt: Attempt) -> None:
-    """Run the job in a thread, to renew its lease and to end it on time; the embedded pool has no time limit."""
+    """Run the job in a thread, to renew its lease and end it on time: the solo pool has no time limit."""
 
     def run() -> None:
         try:
@@ -105,6 +115,9 @@ def _supervise(attempt: Attempt) -> None:
         try:
             if time.monotonic() >= deadline:
                 _fail(attempt.held, f"It was stopped at its time limit of {limit:g} s.")
+                # A thread cannot be stopped, but a pool's process can end, and the pool starts another.
+                if current_process().daemon:
+                    os._exit(1)
                 return
             attempt.held.update(lease_until=_lease())
         except DatabaseError:
@@ -116,7 +129,7 @@ def _retry(job: Job, held: QuerySet[Job], cause: str, *, wait: bool) -> None:
     if job.attempts >= allowed:
         _fail(
             held,
-            f"{cause} It was tried {job.attempts} times. Your data are safe; please tell the site's operator.",
+            f"{cause} It was tried {job.attempts} times. Your data are safe; tell the site's operator.",
         )
         return
     delay = min(settings.JOB_PULSE_SECONDS * 2 ** (job.attempts - 1), 3600) if wait else 0

@@ -4,10 +4,11 @@ import hashlib
 from typing import Any
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 
 from ...core.models import AppendOnly, AppendOnlyQuerySet
+from ...core.seals import seal
 
 
 class Signed(AppendOnly):
@@ -44,4 +45,7 @@ class StoredFile(Signed):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.size = len(self.content)
         self.sha256 = hashlib.sha256(self.content).hexdigest()
-        super().save(*args, **kwargs)
+        with transaction.atomic(savepoint=False):
+            super().save(*args, **kwargs)
+            owner: Any = self if hasattr(self, "comparison_id") else getattr(self, "version")  # noqa: B009
+            seal(owner.comparison_id, self, self.sha256)

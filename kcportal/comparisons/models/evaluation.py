@@ -12,6 +12,7 @@ from analysis.protocol import Decision, Protocol
 from analysis.results import Evaluation, Pair, PointEvaluation
 
 from ...core.models import AppendOnly
+from ...core.seals import checksum
 from .base import Signed
 from .comparison import Comparison
 from .submission import Submission
@@ -79,12 +80,16 @@ class EvaluationRecord(AppendOnly):
         records = self.points.all() if pairs else self.points.defer("pairs")
         return replace(body, points=tuple(record.load(pairs=pairs) for record in records))
 
+    def checksum(self) -> str:
+        body = EvaluationBody.objects.filter(evaluation=self).values_list("outline", "details")
+        return checksum(part for row in (*body, *self.points.values_list("data", "pairs")) for part in row)
+
     def _body(self, part: str) -> Evaluation:
         return unpack(Evaluation, EvaluationBody.objects.values_list(part, flat=True).get(evaluation=self))
 
 
 class EvaluationBody(AppendOnly):
-    """The evaluation without its points: in `details` whole, in `outline` without the traces of its results."""
+    """The evaluation without its points: whole in `details`, and without its traces in `outline`."""
 
     evaluation = models.OneToOneField(EvaluationRecord, models.PROTECT, primary_key=True, related_name="body")
     outline = models.BinaryField()

@@ -8,9 +8,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 from django.core.wsgi import get_wsgi_application
-from django.db import OperationalError
 from waitress import create_server
 
+from ....production import check_accounts
+from ...database import migrate
 from ...embedded import start_worker
 
 
@@ -34,10 +35,8 @@ class Command(BaseCommand):
         address = f"http://127.0.0.1:{port}"
         if "KCPORTAL_SITE_URL" not in os.environ:
             settings.SITE_URL = address
-        try:
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-        except OperationalError as error:
-            raise CommandError(f"The database cannot be opened: {error}") from None
+        migrate()
+        check_accounts()
         if demo:
             call_command("load_demo", stdout=self.stdout)
         try:

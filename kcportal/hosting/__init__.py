@@ -1,0 +1,1 @@
+"""For whoever hosts the site: backups, and checks of its health and its records."""
