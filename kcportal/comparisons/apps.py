@@ -5,7 +5,9 @@ from django.apps import AppConfig
 # The modules that declare jobs.
 JOB_MODULES = [
     "drafts.issuing",
+    "demo.jobs",
     "evaluations",
+    "worksheets.previews",
 ]
 
 

@@ -1,0 +1,1 @@
+"""The examples, loaded as comparisons with accounts to try them with."""

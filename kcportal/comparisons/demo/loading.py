@@ -1,0 +1,106 @@
+"""Everything is loaded in one transaction, so a start that is cut short leaves nothing to mend."""
+
+from __future__ import annotations
+
+import json
+import secrets
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+
+from analysis.folder import load_folder
+
+from ...accounts.invitations import create_account
+from ...accounts.models import User
+from ...accounts.tokens import create_token
+from ...core.jobs import KINDS, Attempt
+from ...core.models import Job
+from ...local_state import write_private
+from ..drafts.services import complete_measurements, issue_draft, publish_as_final
+from ..folders import create_comparison
+from ..models import Comparison, Membership, Role, Status
+from .jobs import in_background, queue_approvals
+from .plan import EXAMPLES, UNFINISHED, Example
+
+ACCOUNTS = "demo-accounts.json"
+
+
+def load_demo() -> list[dict[str, Any]]:
+    """Load the examples unless that has been done, and return their accounts."""
+    path = settings.DATA_DIR / ACCOUNTS
+    settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with transaction.atomic(), ThreadPoolExecutor(1) as aside:
+        loaded = User.objects.filter(is_demo=True).exists()
+        if not loaded or not path.exists():
+            passwords = {seat.email: secrets.token_urlsafe(12) for e in EXAMPLES for seat in e.seats}
+            # Hashing is slow by design, and can go on beside the evaluations.
+            hashes = {email: aside.submit(make_password, password) for email, password in passwords.items()}
+            for example in () if loaded else EXAMPLES:
+                if not Comparison.objects.filter(slug=example.slug).exists():
+                    _load(example)
+            accounts = [
+                _open_account(member, passwords[member.user.email], hashes[member.user.email].result())
+                for member in _members(list(passwords))
+            ]
+            write_private(path, json.dumps(accounts, indent=2, ensure_ascii=False) + "\n")
+    return list(json.loads(path.read_text(encoding="utf-8")))
+
+
+def withheld_worksheet() -> Path:
+    return max((settings.EXAMPLES_DIR / UNFINISHED.slug / "worksheets").glob("[0-9]*"))
+
+
+def _load(example: Example) -> None:
+    folder = load_folder(settings.EXAMPLES_DIR / example.slug)
+    if example is UNFINISHED:
+        sent = {step: file for step, file in folder.files.items() if file.name != withheld_worksheet().name}
+        folder = replace(folder, files=sent)
+    pilot, *others = (
+        (seat, create_account(seat.email, name=seat.name, is_demo=True, may_pilot=seat.role == Role.PILOT))
+        for seat in example.seats
+    )
+    access = create_comparison(pilot[1], example.slug, folder)
+    _run_now(access.jobs().get(kind="evaluate"))
+    if example.stage == Status.FINAL:
+        publish_as_final(access)
+    elif example.stage != Status.MEASURING:
+        complete_measurements(access)
+    for seat, user in others:
+        Membership.objects.create(comparison=access.comparison, user=user, role=seat.role, lab=seat.lab)
+    if example.stage in (Status.DRAFT_A, Status.DRAFT_B):
+        in_background(issue_draft(access))
+    if example.stage == Status.DRAFT_B:
+        queue_approvals(access.comparison)
+
+
+def _run_now(job: Job) -> None:
+    """So that the results are there when the site first answers. No worker sees the job before the commit."""
+    job.state, job.attempts = Job.State.RUNNING, 1
+    job.save()
+    KINDS[job.kind].run(Attempt(job))
+
+
+def _members(addresses: list[str]) -> list[Membership]:
+    """Each account's first membership, which is the one that it was made for."""
+    found = Membership.objects.filter(user__is_demo=True, user__email__in=addresses)
+    first = {member.user_id: member for member in found.select_related("user", "comparison").order_by("-pk")}
+    return sorted(first.values(), key=lambda member: member.pk)
+
+
+def _open_account(member: Membership, password: str, hashed: str) -> dict[str, Any]:
+    user = member.user
+    user.password = hashed
+    user.save(update_fields=["password"])
+    return {
+        "email": user.email,
+        "password": password,
+        "token": create_token(user, "Demo", may_write=True),
+        "role": member.role,
+        "lab": member.lab or None,
+        "comparison": member.comparison.slug,
+    }

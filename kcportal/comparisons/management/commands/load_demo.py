@@ -1,0 +1,42 @@
+from __future__ import annotations
+
+from itertools import groupby
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError
+
+from analysis.problems import InputError
+
+from ....core.errors import Refused
+from ...demo.loading import ACCOUNTS, load_demo, withheld_worksheet
+from ...demo.plan import UNFINISHED
+from ...drafts.standing import missing_steps
+from ...models import Comparison, Status
+
+
+class Command(BaseCommand):
+    help = "Load the examples once, and print their accounts."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if settings.PRODUCTION:
+            raise CommandError("A production site takes no demo: its accounts' passwords are printed.")
+        try:
+            accounts = load_demo()
+        except (InputError, Refused, OSError) as error:
+            raise CommandError(f"The demo was not loaded: {error}") from None
+        except DatabaseError as error:
+            raise CommandError(f"The demo was not loaded: {error}. Has migrate been run?") from None
+        write = self.stdout.write
+        write(f"Demo accounts, with their API tokens in {settings.DATA_DIR / ACCOUNTS}")
+        for slug, members in groupby(accounts, lambda account: account["comparison"]):
+            write(f"  {slug}")
+            for account in members:
+                write(f"    {account['role']:<12} {account['email']:<38} {account['password']}")
+        unfinished = Comparison.objects.filter(slug=UNFINISHED.slug, status=Status.MEASURING).first()
+        if unfinished and (missing := missing_steps(unfinished)):
+            write(
+                f"To begin, sign in as {UNFINISHED.seats[0].email} and upload the last worksheet of "
+                f"{UNFINISHED.slug}, for step {missing[-1].number}:\n  {withheld_worksheet()}"
+            )
