@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import calendar
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -37,16 +36,23 @@ class Reading:
         return next((column.key for column in self.layout.columns if column.kind == kind), "")
 
     def cells(self, kind: str) -> list[Any]:
-        return self.values.get(self.key_of(kind)) or [None] * len(self.table.rows)
+        cells = self.values.get(self.key_of(kind)) or [None] * len(self.table.rows)
+        return [None if cell != cell else cell for cell in cells] if kind == "point" else cells
 
     def groups(self, *kinds: str) -> dict[tuple[Any, ...], list[int]]:
         """The places of the rows that agree in these kinds of column, without the zero readings."""
         groups = defaultdict(list)
-        keys = zip(*map(self.cells, kinds), strict=True)
-        for place, (key, point) in enumerate(zip(keys, self.cells("point"), strict=True)):
-            if not (self.layout.zero_rows and point == 0):
+        for place, key in enumerate(zip(*map(self.cells, kinds), strict=True)):
+            if not self.is_zero_reading(place):
                 groups[key].append(place)
         return groups
+
+    def is_zero_reading(self, place: int) -> bool:
+        if not self.layout.zero_rows:
+            return False
+        return self.values["point"][place] == 0 or (
+            "zero" in self.values and bool(self.values["zero"][place])
+        )
 
     def warn(self, code: str, message: str, place: int, key: str) -> None:
         self.findings.warn(code, message, self.table.numbers[place], self.table.matches.get(key))
@@ -66,14 +72,15 @@ def check_departures(reading: Reading) -> None:
 
 
 def _check_nominal(reading: Reading) -> None:
-    tolerance = reading.protocol.tolerances.point_relative
     for column in reading.columns("applied"):
         if not (to_point := conversion(column.unit, reading.protocol.measurand.point_unit)):
             continue
         for place, (value, point) in enumerate(
             zip(reading.values[column.key], reading.cells("point"), strict=True)
         ):
-            off = to_point(value) / point - 1 if point and value else math.nan
+            if not (point and value) or reading.is_zero_reading(place):
+                continue
+            off, tolerance = to_point(value) / point - 1, reading.protocol.tolerances.allowed_at(point)
             if abs(off) > (tolerance or _FAR_FROM_NOMINAL) + _EDGE:
                 allowed = f"; the protocol allows {100 * tolerance:g} %" if tolerance else ""
                 message = f"{value:g} {column.unit} is {100 * abs(off):.3g} % {'above' if off > 0 else 'below'} the nominal {reading.point_text(point)}{allowed}"

@@ -11,6 +11,7 @@ from .grid import Cell, column_letters
 from .headings import Match
 
 _MOST_OF_A_KIND = 50  # for one cause in one column; the rest are counted
+_ADVICE = "; settle it with the option "
 _SEVERITIES = ("error", "warning", "note")
 
 
@@ -54,7 +55,7 @@ class Findings:
         values = [value for value, _ in question.choices]
         listed = f" ({', '.join(values[:12])})" if values else ""
         self.add(
-            code, f"{cause}; settle it with the option {question.option}{listed}", row, at, question=question
+            code, f"{cause}{_ADVICE}{question.option}{listed}", row, at, question=question
         )
 
     def take(self, problems: Iterable[Problem]) -> None:
@@ -84,6 +85,11 @@ class Findings:
     def require_no_errors(self) -> None:
         if any(problem.severity == "error" for problem in self._listed):
             raise self.refusal()
+
+
+def without_advice(problem: Problem) -> Problem:
+    """For a page, which asks the question itself."""
+    return replace(problem, message=problem.message.rpartition(_ADVICE)[0]) if problem.question else problem
 
 
 def quoted(cell: Cell) -> str:

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..instruments import layout_for
+from ..instruments import layout_for, row_problems
+from ..instruments.columns import devices_at
 from ..protocol import Protocol, Step
+from .cells import cell_at, is_missing
 from .declared import is_budget, read_budget
 from .departures import Reading, check_departures
 from .findings import Findings, listing
@@ -42,7 +44,7 @@ def read_worksheet(
     """Raises an InputError with every problem found. One with a `question` is settled by `file.options`."""
     layout = layout_for(protocol, step_number)
     step = protocol.step(step_number)
-    names = _names(protocol, step, layout)
+    names = _names(protocol, step)
     findings = Findings(file.name, file.options)
     sheets = open_file(file, layout, names.all, findings, part_of(progress, 0, 0.6))
     budget = next(
@@ -59,23 +61,28 @@ def read_worksheet(
     check_unique(table, layout, values, findings)
     components = read_budget(budget, protocol.measurand.point_unit, findings) if budget else ()
     require_rows(table, findings)
+    rows = _frame(layout, table, values)
+    for row, key, message in row_problems(protocol, step_number, rows):
+        at = table.matches.get(key)
+        findings.add(
+            "incomplete-row", message if at else f"the column {key} is missing: {message}", int(row), at
+        )
+    findings.require_no_errors()
     reading = Reading(protocol, step, layout, table, values, findings)
     check_departures(reading)
     check_slips(reading)
-    rows = _frame(layout, table, values)
     return Worksheet(step_number, rows, file.name, file.sha256, findings.sheet, components, findings.problems)
 
 
-def _names(protocol: Protocol, step: Step, layout: Layout) -> Names:
+def _names(protocol: Protocol, step: Step) -> Names:
     lab = protocol.lab(step.lab)
     labels = [standard.name for standard in lab.standards]
     own_name = dict.fromkeys(spellings([lab.name]), labels[0]) if len(labels) == 1 else {}
-    offered = next((column.choices for column in layout.columns if column.kind == "device"), ())
     return Names(
         {
             "lab": own_name | spellings(labels),
             "series": spellings(series.name for series in protocol.series if series.name),
-            "device": spellings(offered or step.devices or [device.name for device in protocol.devices]),
+            "device": spellings(device.name for device in devices_at(protocol, step)),
         }
     )
 
@@ -102,6 +109,10 @@ def _match_points(
     for place, (name, point) in enumerate(zip(series, points, strict=True)):
         allowed = known.get(name, everywhere)
         if math.isnan(point):
+            if column.blank and known.get(name) and is_missing(cell_at(table.rows[place], match.index)):
+                findings.add(
+                    "empty-cell", "the cell has no value; this series has points", table.numbers[place], match
+                )
             continue
         if (name, point) not in found:
             near = [other for other in allowed if math.isclose(point, other, rel_tol=tolerance)]

@@ -66,10 +66,15 @@ def folder_from_table(
         protocol = _protocol(file.name, rows, by_lab, unit, point_unit)
     except ValidationError as error:
         raise InputError(problems_of(error, file.name)) from None
-    for problem in findings.problems if tell else ():
-        tell(problem)  # type: ignore[misc]
+    if tell:
+        for problem in findings.problems:
+            tell(problem)
+    # The series goes last: as a row's first cell, a name such as "# 1" would make it a comment.
+    keys = [
+        key for key in ("value", "u", "dof", "point", "series") if any(row[key] is not None for row in rows)
+    ]
     return ComparisonFolder(
-        protocol, {step: _worksheet(step, own) for step, own in enumerate(by_lab.values(), 1)}
+        protocol, {step: _worksheet(step, own, keys) for step, own in enumerate(by_lab.values(), 1)}
     )
 
 
@@ -139,14 +144,9 @@ def _protocol(
     )
 
 
-def _worksheet(step: int, rows: list[Row]) -> WorksheetFile:
-    keys = [
-        key for key in ("series", "point", "value", "u", "dof") if any(row[key] is not None for row in rows)
-    ]
+def _worksheet(step: int, rows: list[Row], keys: list[str]) -> WorksheetFile:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    # The series goes last: as a row's first cell, a name such as "# 1" would make it a comment.
-    keys.sort(key=lambda key: key == "series")
     writer.writerows([keys, *([row[key] for key in keys] for row in rows)])
     label = re.sub(r"\W+", "-", rows[0]["lab"]).strip("-").lower()
     return WorksheetFile(f"{step:02d}-{label or 'lab'}.csv", text.getvalue().encode(), {"decimal": "point"})

@@ -105,7 +105,9 @@ def _checked(numbers: Numbers, column: Column, reader: NumberReader) -> list[flo
         if math.isnan(value):
             if not column.blank:
                 what = (
-                    "a result needs its uncertainty" if column.kind == "uncertainty" else "a number is needed"
+                    "a result needs its uncertainty"
+                    if column.kind == "uncertainty"
+                    else "give a number, or write n/a for the result if it was not measured"
                 )
                 reader.reject(numbers, place, "empty-cell", f"the cell has no value; {what}")
         elif column.positive and value <= 0:
@@ -136,7 +138,7 @@ def _report_columns(
 
 def check_unique(table: Table, layout: Layout, values: Values, findings: Findings) -> None:
     keys = [key for key in layout.unique if key in values]
-    needed = {c.key for c in layout.columns if (c.key in table.matches and not c.blank) or c.required}
+    needed = {c.key for c in layout.columns if not c.blank and (c.required or c.key in table.matches)}
     first: dict[tuple[Any, ...], int] = {}
     at = next((table.matches[key] for key in keys if key in table.matches), None)
     for row, cells in zip(table.numbers, zip(*(values[key] for key in keys), strict=True), strict=bool(keys)):

@@ -89,6 +89,7 @@ class _Kinds:
         }
         self.measured = [i for c, i in quantities.items() if c.required or c.role == "indication"]
         self.results = [i for c, i in quantities.items() if c.key == "value" or c.role == "indication"]
+        self.results = self.results or [i for c, i in quantities.items() if c.role == "applied"]
         self.points = [i for c, i in read.items() if c.kind == "point"]
         self.labels = [i for c, i in read.items() if c.kind in ("lab", "series", "device")]
         self.headings = [text_of(cell) for cell in header.cells]

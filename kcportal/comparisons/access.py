@@ -18,6 +18,7 @@ from analysis.protocol import Protocol
 from ..accounts.models import User
 from ..core.models import Audience, Event, Job
 from .models import (
+    Attachment,
     CheckRequest,
     Comment,
     Comparison,
@@ -30,6 +31,7 @@ from .models import (
     Role,
     Status,
     Submission,
+    Upload,
 )
 
 PUBLIC = "public"
@@ -137,6 +139,10 @@ class Access:
     def submissions(self) -> QuerySet[Submission]:
         return self.own(self.comparison.submissions.all())
 
+    def uploads(self) -> QuerySet[Upload]:
+        """Until it is submitted, a file is its author's alone: not even the pilot sees it."""
+        return self.own(self.comparison.uploads.filter(author__pk=self.user.pk if self.user else 0))
+
     def reports(self) -> QuerySet[ReportVersion]:
         """Newest first."""
         return self.comparison.reports.filter(kind__in=_REPORT_KINDS[self.role])
@@ -159,6 +165,25 @@ class Access:
 
     def checks(self) -> QuerySet[CheckRequest]:
         return self.own(self.comparison.check_requests.all())
+
+    def attachments(self) -> QuerySet[Attachment]:
+        """A file sent with a movement report may be a worksheet, so no other laboratory ever gets it."""
+        files = self.comparison.attachments.all()
+        if self.is_pilot:
+            return files
+        if self.is_participant:
+            return files.filter(Q(movement=None) | Q(movement__author_lab=self.lab))
+        return files.filter(movement=None) if self.is_member else files.none()
+
+    def told(self, records: QuerySet) -> QuerySet:
+        """The movement reports or incidents whose free text this person may read.
+
+        It could hold a result, so it opens to other members with the first draft issued after it.
+        """
+        if self.is_pilot or not self.is_member:
+            return records if self.is_pilot else records.none()
+        issued = Exists(self.reports().filter(created_at__gt=OuterRef("created_at")))
+        return records.filter(issued | Q(author_lab=self.lab) if self.is_participant else issued)
 
     def evaluations(self) -> QuerySet[EvaluationRecord]:
         """Newest first, so `.first()` is what "the results" mean to this person."""

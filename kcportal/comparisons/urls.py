@@ -8,6 +8,7 @@ from .home import views as home
 comparison_patterns = [
     path("", home.overview, name="overview"),
     path("export/", exchange.export, name="export"),
+    path("", include("kcportal.comparisons.worksheets.urls")),
     path("jobs/<int:job_id>/", job_status.poll, name="job"),
 ]
 

@@ -11,6 +11,8 @@ from .encoding import decode
 from .ncb import is_ncb, read_ncb
 
 FORMATS = "xlsx, xls, ods, CSV or TSV"
+_ZIP = b"PK\x03\x04"
+_LARGE = 2**18
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -30,7 +32,7 @@ def read_sheets(
     names tell its code page."""
     content = file.content
     require_size(len(content))
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_ZIP):
         from .package import read_package
 
         return read_package(content, progress)
@@ -51,6 +53,15 @@ def read_sheets(
     sheet = read_ncb(text) if is_ncb(text) else read_delimited(text, recognise)
     sheet.notes += notes
     return [sheet]
+
+
+def is_large(content: bytes) -> bool:
+    """Whether reading it may take longer than a person waits for a page."""
+    if len(content) > _LARGE or not content.startswith(_ZIP):
+        return len(content) > _LARGE
+    from .package import unpacked_size
+
+    return unpacked_size(content) > 8 * _LARGE
 
 
 def require_size(size: int) -> None:

@@ -1,4 +1,4 @@
-"""The zip around an xlsx or ods workbook. A quick pass over it finds what is too large before it is parsed."""
+"""The zip around an xlsx or ods workbook. A quick pass finds what is too large before it is parsed."""
 
 from __future__ import annotations
 
@@ -37,6 +37,14 @@ def read_package(content: bytes, progress: Progress) -> list[Sheet]:
     except Exception as error:  # on a damaged file the parsers raise nearly every kind there is
         raise damaged() from error
     raise refusal("format", "the file is not an xlsx or ods workbook; save it as one of those, or as CSV")
+
+
+def unpacked_size(content: bytes) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as package:
+            return sum(member.file_size for member in package.infolist())
+    except Exception:  # reading it will name the damage
+        return 0
 
 
 def _screen(package: zipfile.ZipFile) -> None:

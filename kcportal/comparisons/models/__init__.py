@@ -6,6 +6,7 @@ from .publication import Publication, PublishedLab
 from .report import Comment, DraftAnswer, ReportFile, ReportVersion
 from .requests import CheckAnswer, CheckRequest, Proposal, ProposalAnswer, ProposalEnd
 from .submission import Submission
+from .upload import Confirmation, StoredPreview, Upload
 
 __all__ = [
     "Attachment",
@@ -13,6 +14,7 @@ __all__ = [
     "CheckRequest",
     "Comment",
     "Comparison",
+    "Confirmation",
     "DecisionRecord",
     "DraftAnswer",
     "EvaluationRecord",
@@ -35,5 +37,7 @@ __all__ = [
     "ReportVersion",
     "Role",
     "Status",
+    "StoredPreview",
     "Submission",
+    "Upload",
 ]

@@ -1,0 +1,60 @@
+"""Which worksheets are still to be sent or confirmed."""
+
+from __future__ import annotations
+
+from django.urls import reverse
+from django.utils import timezone
+
+from ..access import Access
+from ..circulation.schedule import schedule
+from ..drafts.agreements import speaks_for
+from ..evaluations import latest_by_step
+from ..home.todo import Holdup, Todo
+from ..models import Status, Submission
+
+# The stages at which a worksheet can be submitted or confirmed.
+OPEN = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+
+
+def unconfirmed(access: Access) -> list[Submission]:
+    """The current worksheets that this person may see, and that their laboratory has yet to confirm."""
+    latest = latest_by_step(access.submissions().select_related("confirmation"))
+    current = (latest.get(step.number) for step in access.comparison.protocol.awaited_steps)
+    return [submission for submission in current if submission and not hasattr(submission, "confirmation")]
+
+
+def waiting_for(access: Access) -> list[Todo]:
+    comparison, lab = access.comparison, speaks_for(access)
+    if comparison.status not in OPEN or not lab or not access.acts_for(lab):
+        return []
+    todos = []
+    if comparison.is_blind:
+        owed = [s for s in schedule(access) if s.step.lab == lab and s.is_awaited and not s.reported]
+        for index, state in enumerate(owed):
+            # A laboratory's next step, and any later one that has begun.
+            if index == 0 or state.arrived or (state.step.start and state.step.start <= timezone.localdate()):
+                url = reverse("step", args=[comparison.slug, state.step.number])
+                todos.append(Todo(f"Upload your results for step {state.step.number}", url, state.due))
+    return todos + [
+        Todo(f"Confirm your data of step {submission.step} as read and reduced", _receipt(access, submission))
+        for submission in unconfirmed(access)
+        if submission.lab == lab
+    ]
+
+
+def holdups(access: Access) -> list[Holdup]:
+    if not access.is_pilot or access.comparison.status not in OPEN:
+        return []
+    return [
+        Holdup(
+            f"Confirmation of its data of step {submission.step}",
+            _receipt(access, submission),
+            who=submission.lab,
+        )
+        for submission in unconfirmed(access)
+        if submission.lab != speaks_for(access)
+    ]
+
+
+def _receipt(access: Access, submission: Submission) -> str:
+    return reverse("submission", args=[access.comparison.slug, submission.pk])

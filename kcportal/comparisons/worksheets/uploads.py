@@ -1,0 +1,71 @@
+"""A file's way from upload to submission. Until then it changes nothing in the comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from django.shortcuts import get_object_or_404
+
+from analysis.worksheets.formats import require_size
+
+from ...core.downloads import safe_name
+from ...core.errors import Refused
+from ..access import Access
+from ..changes import locked
+from ..models import Submission, Upload
+from .previews import Source, queue_reading
+from .services import SENDERS, own_step, require_open, submit
+
+
+def start_upload(access: Access, step: int, name: str, content: bytes) -> Upload:
+    """It replaces this person's earlier upload for the step."""
+    require_size(len(content))
+    with locked(access, *SENDERS) as comparison:
+        found = own_step(access, step)
+        require_open(access, found)
+        access.uploads().filter(step=step, submission=None).only("pk").delete()
+        upload = Upload(
+            comparison=comparison, step=step, lab=found.lab, name=safe_name(name), content=content
+        )
+        upload.author = access.user  # type: ignore[assignment]
+        upload.save()
+        return _read(access, upload)
+
+
+def set_answers(access: Access, upload: Upload, options: Mapping[str, str]) -> None:
+    """Read the file again, with these answers in place of any earlier ones."""
+    with locked(access, *SENDERS):
+        upload = get_object_or_404(access.uploads(), pk=upload.pk, submission=None)
+        upload.options = dict(options)
+        _read(access, upload)
+
+
+def _read(access: Access, upload: Upload) -> Upload:
+    upload.job = queue_reading(access, upload)
+    upload.save(update_fields=["options", "job"])
+    return upload
+
+
+def discard(access: Access, upload: Upload) -> None:
+    with locked(access, *SENDERS):
+        access.uploads().filter(pk=upload.pk).only("pk").delete()
+
+
+def submit_upload(access: Access, upload: Upload, *, seen: str, reason: str = "") -> Submission:
+    """`seen` is the key of the preview that its author looked at: nothing else may be submitted."""
+    with locked(access, *SENDERS) as comparison:
+        upload = get_object_or_404(access.uploads(), pk=upload.pk)
+        if upload.submission:
+            return upload.submission
+        if Source.of(comparison, upload).key != seen:
+            raise Refused(
+                "The protocol or your answers have changed since that preview. Look at this one first."
+            )
+        upload.submission, upload.content = submit(access, upload.step, upload.file, reason=reason), b""
+        upload.save(update_fields=["submission", "content"])
+        return upload.submission
+
+
+def read_again(access: Access, submission: Submission) -> None:
+    with locked(access, *SENDERS):
+        queue_reading(access, get_object_or_404(access.submissions(), pk=submission.pk))
