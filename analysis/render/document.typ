@@ -58,7 +58,7 @@
   if item.script == "sub" { body = sub(typographic: false, size: 0.72em, body) }
   if item.script == "super" { body = super(typographic: false, size: 0.72em, body) }
   if item.url != "" { body = link(item.url, text(fill: accent, body)) }
-  if item.anchor != "" { body = link(label(item.anchor), body) }
+  if item.target != "" { body = link(label(item.target), body) }
   body
 }
 #let runs(items) = items.map(item => [#run(item)]).sum(default: [])

@@ -19,7 +19,7 @@ PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
 _SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.0)
 _MATRIX_HEIGHT = 400.0  # what a landscape page leaves beside the caption and the notes
 _KEEP_TOGETHER = 230.0  # a table up to this height is not broken across pages
-_LONGEST_WORD = 260.0
+_LONGEST_WORD, _TALLEST_FIGURE = 330.0, 640.0
 _EM = {
     **dict.fromkeys("0123456789", 0.5),
     **dict.fromkeys(" \u00a0\u202f\u2009.,:;'iljI", 0.28),
@@ -66,7 +66,8 @@ class _Column:
 def text_width(text: str) -> float:
     """In em, and a little generous for both Times and Libertinus."""
     return sum(
-        _EM.get(c) or (0.49 if "a" <= c <= "z" else 1.0 if east_asian_width(c) in "WF" else 0.71) for c in text
+        _EM.get(c) or (0.49 if "a" <= c <= "z" else 1.0 if east_asian_width(c) in "WF" else 0.71)
+        for c in text
     )
 
 
@@ -85,13 +86,23 @@ def fit(block: TableBlock | ProseTable, width: float) -> list[Panel]:
     return [_panel(part, size, padding, width, matrix) for part in parts]
 
 
+def on_page(width: float, height: float) -> tuple[float, float]:
+    """A figure's size, reduced if it would leave its caption no room."""
+    scale = min(1.0, _TALLEST_FIGURE / height)
+    return width * scale, height * scale
+
+
 def fits_upright(table: Table) -> bool:
     return _least(_columns(table), _MATRIX_SIZES[-1], 2.0) <= PORTRAIT_WIDTH
 
 
 def _columns(table: Table) -> list[_Column]:
     return [
-        _column([Box(label_runs(heading.label)), *(_box(row[i]) for row in table.rows)], heading.align, heading.group)
+        _column(
+            [Box(label_runs(heading.label)), *(_box(row[i]) for row in table.rows)],
+            heading.align,
+            heading.group,
+        )
         for i, heading in enumerate(table.headings)
     ]
 
@@ -158,7 +169,9 @@ def _panel(columns: list[_Column], size: float, padding: float, width: float, ma
     widths = _widths(columns, size, padding, width)
     wrapped = any(c.best * size > w and c.align == "left" for c, w in zip(columns, widths, strict=True))
     height = _height(columns, size) * (2 if wrapped else 1)
-    panel = Panel(tuple(head), tuple(rows), tuple(c.align for c in columns), widths, size, padding, False, False)
+    panel = Panel(
+        tuple(head), tuple(rows), tuple(c.align for c in columns), widths, size, padding, False, False
+    )
     return replace(
         panel,
         ruled=wrapped or any(map(_has_two_lines, rows)),

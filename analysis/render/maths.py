@@ -24,7 +24,9 @@ _ACCENTS = {
     "˙": "\u0307", "¨": "\u0308", "ˇ": "\u030c", "→": "\u20d7",
 }  # fmt: skip
 # Definitions can expand without bound, and the rest would bring links or styles into a page.
-_REFUSED = re.compile(r"\\(newcommand|renewcommand|newenvironment|def|DeclareMathOperator|href|style)(?![a-zA-Z])")
+_REFUSED = re.compile(
+    r"\\(newcommand|renewcommand|newenvironment|def|DeclareMathOperator|href|style)(?![a-zA-Z])"
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,7 +39,9 @@ def _xml(node: Node, bold: bool) -> str:
         case "accent":
             return _tag("acc", _tag("accPr", _setting("chr", node.text)), base)
         case "fenced":
-            ends = _setting("begChr", node.children[0].text[:1]) + _setting("endChr", node.children[2].text[:1])
+            ends = _setting("begChr", node.children[0].text[:1]) + _setting(
+                "endChr", node.children[2].text[:1]
+            )
             return _tag("d", _tag("dPr", ends), _tag("e", parts[1]))
         case "scripts" if parts[1] or parts[2]:
             lower, upper = parts[1] and _tag("sub", parts[1]), parts[2] and _tag("sup", parts[2])
@@ -65,8 +67,12 @@ def _row(nodes: list[Node], bold: bool) -> str:
         sign, lower, upper = node.children
         length = _term_length(nodes)
         term, nodes = Node("row", "", tuple(nodes[:length])), nodes[length:]
-        settings = _setting("chr", sign.text) + _setting("limLoc", "undOvr" if node.kind == "limits" else "subSup")
-        settings += "".join(_setting(f"{n}Hide", "1") for n, part in (("sub", lower), ("sup", upper)) if part == EMPTY)
+        settings = _setting("chr", sign.text) + _setting(
+            "limLoc", "undOvr" if node.kind == "limits" else "subSup"
+        )
+        settings += "".join(
+            _setting(f"{n}Hide", "1") for n, part in (("sub", lower), ("sup", upper)) if part == EMPTY
+        )
         limits = _tag("sub", _xml(lower, bold)) + _tag("sup", _xml(upper, bold))
         parts.append(_tag("nary", _tag("naryPr", settings), limits, _tag("e", _filled(term, bold))))
     return "".join(parts)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import tree
-from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, fit
+from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, fit, on_page
 from .maths import Node
 from .svg import Drawing
 from .typeset import to_pdf, unprintable_characters
@@ -33,7 +33,9 @@ def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> by
         "parts": layout.parts(document.body),
     }
     text = json.dumps(data, ensure_ascii=False)
-    lettering = "".join(drawings[b.figure.key].svg for b in document.blocks if isinstance(b, tree.FigureBlock))
+    lettering = "".join(
+        drawings[b.figure.key].svg for b in document.blocks if isinstance(b, tree.FigureBlock)
+    )
     files = layout.files
     if missing := unprintable_characters(text + lettering):
         codes = {ord(c): f"[U+{ord(c):04X}]" for c in missing}
@@ -65,16 +67,28 @@ class _Layout:
                 number = f"Appendix {number}" if block.is_appendix else number
                 return {"kind": "heading", "level": level, "text": _text(text), "number": number}
             case tree.Paragraph(runs, style, marker, depth):
-                return {"kind": "paragraph", "runs": _runs(runs), "style": style, "marker": marker, "depth": depth}
+                return {
+                    "kind": "paragraph",
+                    "runs": _runs(runs),
+                    "style": style,
+                    "marker": marker,
+                    "depth": depth,
+                }
             case tree.Equation(node, number):
                 return {"kind": "equation", "node": _node(node), "number": number}
             case tree.TableBlock(table):
-                return self._table(block, (tree.Text(table.caption),), table.notes)
+                return self._table(block, tree.sentence_runs(table.caption), table.notes)
             case tree.ProseTable():
                 return self._table(block, block.caption, ())
             case tree.FigureBlock(figure):
                 drawing = self.drawings[figure.key]
-                return self._image(block, (tree.Text(figure.caption),), drawing.svg.encode(), "svg", drawing.width)
+                return self._image(
+                    block,
+                    tree.sentence_runs(figure.caption),
+                    drawing.svg.encode(),
+                    "svg",
+                    on_page(drawing.width, drawing.height)[0],
+                )
             case tree.Picture():
                 return self._image(block, block.caption, block.content, block.format, block.width)
         raise TypeError(f"{block!r} cannot stand here")
@@ -83,19 +97,27 @@ class _Layout:
         self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]
     ) -> dict[str, Any]:
         panels = [_panel(panel) for panel in fit(block, self.width)]
-        return {"kind": "table", "panels": panels, "notes": list(map(_text, notes)), **_caption(block, caption)}
+        return {
+            "kind": "table",
+            "panels": panels,
+            "notes": list(map(_text, notes)),
+            **_caption(block, caption),
+        }
 
     def _image(
-        self, block: tree.FigureBlock | tree.Picture, caption: tree.Runs, content: bytes, suffix: str, width: float
+        self,
+        block: tree.FigureBlock | tree.Picture,
+        caption: tree.Runs,
+        content: bytes,
+        suffix: str,
+        width: float,
     ) -> dict[str, Any]:
         name = f"{len(self.files)}.{suffix}"
         self.files[name] = content
         return {"kind": "image", "file": name, "width": width, **_caption(block, caption)}
 
 
-def _caption(
-    block: tree.TableBlock | tree.ProseTable | tree.FigureBlock | tree.Picture, caption: tree.Runs
-) -> dict[str, Any]:
+def _caption(block: tree.Captioned, caption: tree.Runs) -> dict[str, Any]:
     name = f"{tree.caption_word(block)} {block.number}" if block.number else None
     return {"name": name, "anchor": tree.anchor(block), "caption": _runs(caption)}
 
@@ -127,7 +149,7 @@ def _runs(runs: tree.Runs) -> list[object]:
 def _run(run: tree.Text) -> object:
     if run == tree.Text(run.text):
         return _text(run.text)
-    styles = {name: getattr(run, name) for name in ("bold", "italic", "code", "script", "url", "anchor")}
+    styles = {name: getattr(run, name) for name in ("bold", "italic", "code", "script", "url", "target")}
     return {"text": _text(run.text), **styles}
 
 

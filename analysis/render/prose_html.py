@@ -8,7 +8,15 @@ from html import escape
 from . import tree
 from .maths import EMPTY, OVERLINE, Node
 
-_ACCENTS = {"\u0302": "^", "\u0303": "~", "\u0304": "¯", OVERLINE: "‾", "\u0307": "˙", "\u0308": "¨", "\u030c": "ˇ"}
+_ACCENTS = {
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0304": "¯",
+    OVERLINE: "‾",
+    "\u0307": "˙",
+    "\u0308": "¨",
+    "\u030c": "ˇ",
+}
 _SCRIPTS = {"scripts": ("msub", "msup", "msubsup"), "limits": ("munder", "mover", "munderover")}
 
 
@@ -32,7 +40,9 @@ def _block(block: tree.Block, image_url: Callable[[str], str]) -> str:
             return f'<math display="block">{_mathml(node)}</math>'
         case tree.ProseTable(rows, aligns, caption):
             lines = [
-                "".join(f'<{tag} class="{a}">{_runs(cell)}</{tag}>' for cell, a in zip(row, aligns, strict=True))
+                "".join(
+                    f'<{tag} class="{a}">{_runs(cell)}</{tag}>' for cell, a in zip(row, aligns, strict=True)
+                )
                 for tag, row in zip(["th", *["td"] * len(rows)], rows, strict=False)
             ]
             heading = _tag("caption", _runs(caption)) if caption else ""
@@ -69,7 +79,11 @@ def _mathml(node: Node, stretchy: bool = False) -> str:
         case "bold":
             return f'<mrow class="bold">{parts[0]}</mrow>'
         case "fraction" | "stack":
-            return ("<mfrac>" if node.kind == "fraction" else '<mfrac linethickness="0">') + "".join(parts) + "</mfrac>"
+            return (
+                ("<mfrac>" if node.kind == "fraction" else '<mfrac linethickness="0">')
+                + "".join(parts)
+                + "</mfrac>"
+            )
         case "root":
             return _tag("msqrt", parts[0]) if node.children[1] == EMPTY else _tag("mroot", "".join(parts))
         case "scripts" | "limits":

@@ -13,7 +13,19 @@ from xml.sax.saxutils import escape
 
 from ..exhibits.model import Axis, Figure, Trace
 from .fit import PORTRAIT_WIDTH, text_width
-from .svg_marks import GRID, INK, TYPE_SIZE, area, colour_of, lettering, markers, polyline, rectangle, stroke, swatch
+from .svg_marks import (
+    GRID,
+    INK,
+    TYPE_SIZE,
+    area,
+    colour_of,
+    lettering,
+    markers,
+    polyline,
+    rectangle,
+    stroke,
+    swatch,
+)
 from .ticks import Scale, category_scale, date_scale, linear_scale, log_scale
 from .tree import printable
 
@@ -50,7 +62,9 @@ def draw(figure: Figure) -> Drawing:
     strips = _strips(figure)
     y = _scale(figure.y, [v for t in figure.traces for v in _extent(t.y, t.error, t.kind == "bars")])
     if figure.square:
-        y = _scale(figure.y, [v for t in strips[0][1] for v in _extent(t.y, t.error) + _extent(_xs(t), t.x_error)])
+        y = _scale(
+            figure.y, [v for t in strips[0][1] for v in _extent(t.y, t.error) + _extent(_xs(t), t.x_error)]
+        )
     left = 22 + TYPE_SIZE * max((text_width(text) for _, text in y.ticks), default=0)
     right, height = WIDTH - 8, _HEIGHT if len(strips) == 1 else _STRIP_HEIGHT
     if figure.square:
@@ -85,7 +99,8 @@ def _strips(figure: Figure) -> list[tuple[Scale, list[Trace]]]:
     """The horizontal scale and the traces of each strip, with every x as a number."""
     if figure.x.scale != "category":
         traces = [
-            replace(t, x=tuple(x.toordinal() if isinstance(x, date) else x for x in t.x)) for t in figure.traces
+            replace(t, x=tuple(x.toordinal() if isinstance(x, date) else x for x in t.x))
+            for t in figure.traces
         ]
         return [(_scale(figure.x, [v for t in traces for v in _extent(_xs(t), t.x_error)]), traces)]
     names = figure.x.categories or tuple(dict.fromkeys(str(x) for t in figure.traces for x in t.x))
@@ -141,7 +156,9 @@ def _grid(frame: _Frame) -> list[str]:
     left, right = f"{frame.left:.2f}", f"{frame.right:.2f}"
     named = [(frame.up(value), text) for value, text in frame.y.ticks if text]
     marks = "".join(f"M{left} {frame.up(v):.2f}h{-3 if text else -1.5}" for v, text in frame.y.ticks)
-    marks += "".join(f"M{frame.across(v):.2f} {frame.bottom:.2f}v{3 if text else 1.5}" for v, text in frame.x.ticks)
+    marks += "".join(
+        f"M{frame.across(v):.2f} {frame.bottom:.2f}v{3 if text else 1.5}" for v, text in frame.x.ticks
+    )
     return [
         stroke("".join(f"M{left} {y:.2f}H{right}" for y, _ in named), GRID, 0.4),
         stroke(polyline(rectangle(frame.left, frame.top, frame.right, frame.bottom)) + "z" + marks, INK, 0.5),
@@ -162,8 +179,12 @@ def _x_ticks(frame: _Frame, categories: bool) -> tuple[list[str], float]:
         return [lettering(text, x, frame.bottom + 12) for x, text in ticks], 12
     size = min(8.5, round(0.9 * room, 1))
     if room < 14 or (categories and text_width(ticks[0][1]) * size * 0.71 > ticks[0][0]):
-        return [lettering(t, x + size / 3, frame.bottom + 5, "end", -90, size) for x, t in ticks], widest * size + 2
-    return [lettering(t, x + 3, frame.bottom + 9, "end", -45, size) for x, t in ticks], 0.71 * widest * size + 6
+        return [
+            lettering(t, x + size / 3, frame.bottom + 5, "end", -90, size) for x, t in ticks
+        ], widest * size + 2
+    return [
+        lettering(t, x + 3, frame.bottom + 9, "end", -45, size) for x, t in ticks
+    ], 0.71 * widest * size + 6
 
 
 def _traces(frame: _Frame, traces: list[Trace]) -> list[str]:
@@ -184,7 +205,8 @@ def _band(frame: _Frame, trace: Trace) -> str:
     xs, ys = _spanning(frame, trace, trace.y)
     _, errors = _spanning(frame, trace, trace.error or (0.0,) * len(trace.y))
     upper, lower = (
-        [(x, frame.up(y + sign * error)) for x, y, error in zip(xs, ys, errors, strict=True)] for sign in (1, -1)
+        [(x, frame.up(y + sign * error)) for x, y, error in zip(xs, ys, errors, strict=True)]
+        for sign in (1, -1)
     )
     return area(upper + lower[::-1], colour_of(trace), 0.2)
 
@@ -217,7 +239,9 @@ def _points(frame: _Frame, trace: Trace) -> str:
         for (x, y), e in zip(values, trace.x_error, strict=False)
     ]
     names = [
-        lettering(text, x + (4 if x < WIDTH - 50 else -4), y - 4, "start" if x < WIDTH - 50 else "end", size=7.5)
+        lettering(
+            text, x + (4 if x < WIDTH - 50 else -4), y - 4, "start" if x < WIDTH - 50 else "end", size=7.5
+        )
         for (x, y), text in zip(places, trace.labels, strict=False)
         if text
     ]

@@ -19,6 +19,7 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff"
     "\U000f0000-\U0010ffff]"
 )
+_SYMBOL = re.compile(r"((?<=\()k(?= = )|(?<=\|)E_n(?=\|))")
 
 
 def printable(text: str) -> str:
@@ -36,6 +37,11 @@ class Text:
     script: Literal["", "sub", "super"] = ""
     url: str = ""
     anchor: str = ""
+
+    @property
+    def target(self) -> str:
+        """An anchor that is still a writer's "#key", as in a caption, leads nowhere."""
+        return "" if self.anchor.startswith("#") else self.anchor
 
 
 Run = Text | Node
@@ -111,6 +117,7 @@ class NewPage:
     landscape: bool = False
 
 
+Captioned = TableBlock | ProseTable | FigureBlock | Picture
 Block = Heading | Paragraph | Equation | TableBlock | ProseTable | FigureBlock | Picture | NewPage
 
 
@@ -133,11 +140,11 @@ class Document:
         return self.front + self.body
 
 
-def anchor(block: TableBlock | ProseTable | FigureBlock | Picture) -> str:
+def anchor(block: Captioned) -> str:
     return f"{caption_word(block)}{block.number}"
 
 
-def caption_word(block: TableBlock | ProseTable | FigureBlock | Picture) -> str:
+def caption_word(block: Captioned) -> str:
     return "Table" if isinstance(block, TableBlock | ProseTable) else "Figure"
 
 
@@ -145,12 +152,26 @@ def plain_text(runs: Iterable[Run]) -> str:
     return "".join(run.text + (plain_text(run.children) if isinstance(run, Node) else "") for run in runs)
 
 
+def sentence_runs(text: str) -> tuple[Text, ...]:
+    """Plain text, with the few symbols that generated sentences use set as symbols."""
+    runs: list[Text] = []
+    for index, piece in enumerate(_SYMBOL.split(text)):
+        if index % 2:
+            runs += label_runs(Label(symbol=piece))
+        elif piece:
+            runs.append(Text(piece.replace(" = ", "\u00a0=\u00a0", 1) if piece.startswith(" = ") else piece))
+    return tuple(runs)
+
+
 def label_runs(label: Label) -> tuple[Text, ...]:
     """A unit and a note each stay on one line."""
     runs = [Text(label.text + (" " if label.symbol else ""))] if label.text else []
-    runs += [Text(text, italic=slant, script="sub" if low else "") for text, slant, low in symbol_runs(label.symbol)]
+    runs += [
+        Text(text, italic=slant, script="sub" if low else "")
+        for text, slant, low in symbol_runs(label.symbol)
+    ]
     if label.unit:
         runs.append(Text(" " + f"/ {label.unit}".replace(" ", "\u00a0")))
     if label.note:
-        runs.append(Text(" " + f"({label.note})".replace(" = ", "\u00a0=\u00a0").replace(" %", "\u00a0%")))
+        runs += sentence_runs(" " + f"({label.note})".replace(" %", "\u00a0%"))
     return tuple(runs)

@@ -15,7 +15,7 @@ from docx.oxml.ns import nsdecls, qn
 
 from . import tree
 from . import word_xml as xml
-from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, fit
+from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, fit, on_page
 from .omml import omml
 from .packing import packed
 from .svg import Drawing
@@ -31,10 +31,11 @@ _STYLES = {
     "reference": "Bibliography",
 }
 _NEW_PAGE = "<w:pageBreakBefore/>"
-Captioned = tree.TableBlock | tree.ProseTable | tree.FigureBlock | tree.Picture
 
 
-def document_docx(document: tree.Document, drawings: Mapping[str, Drawing], pngs: Mapping[str, bytes]) -> bytes:
+def document_docx(
+    document: tree.Document, drawings: Mapping[str, Drawing], pngs: Mapping[str, bytes]
+) -> bytes:
     """`drawings` and `pngs` hold each figure, by its key."""
     file = docx.Document()
     apply_styles(file)
@@ -74,7 +75,9 @@ def _running_text(file: WordFile, document: tree.Document) -> str:
     references = ""
     for name, content in ("header", xml.run(document.mark)), ("footer", footer):
         old = getattr(section, name).paragraphs[0]._p
-        old.getparent().replace(old, parse_xml(f"<w:hdr {_NAMESPACES}>{xml.paragraph(name.title(), content)}</w:hdr>")[0])
+        old.getparent().replace(
+            old, parse_xml(f"<w:hdr {_NAMESPACES}>{xml.paragraph(name.title(), content)}</w:hdr>")[0]
+        )
         relationship = file.element.body.xpath(f"w:sectPr/w:{name}Reference/@r:id")[0]
         references += f'<w:{name}Reference w:type="default" r:id="{relationship}"/>'
     return references
@@ -94,7 +97,9 @@ class _Body:
         if document.title:
             yield xml.paragraph("Subtitle", xml.run(document.title))
         yield xml.paragraph("Edition", xml.run(document.edition))
-        yield from (xml.paragraph("BodyText", xml.runs(line), '<w:jc w:val="left"/>') for line in document.byline)
+        yield from (
+            xml.paragraph("BodyText", xml.runs(line), '<w:jc w:val="left"/>') for line in document.byline
+        )
         yield from map(self._block, document.front)
         if document.front:
             yield _contents([b for b in document.body if isinstance(b, tree.Heading) and b.number])
@@ -110,16 +115,18 @@ class _Body:
             case tree.Equation(node, number):
                 return _equation(omml(node), number)
             case tree.TableBlock(table):
-                return self._table(block, (tree.Text(table.caption),), table.notes)
+                return self._table(block, tree.sentence_runs(table.caption), table.notes)
             case tree.ProseTable():
                 return self._table(block, block.caption, ())
             case tree.FigureBlock(figure):
                 drawing = self.drawings[figure.key]
-                return self._image(block, (tree.Text(figure.caption),), self.pngs[figure.key], drawing)
+                return self._image(block, tree.sentence_runs(figure.caption), self.pngs[figure.key], drawing)
             case tree.Picture():
                 return self._image(block, block.caption, block.content, block)
             case tree.NewPage(landscape):
-                ended = xml.paragraph("Normal", "", '<w:spacing w:line="20" w:lineRule="exact"/>' + self._section())
+                ended = xml.paragraph(
+                    "Normal", "", '<w:spacing w:line="20" w:lineRule="exact"/>' + self._section()
+                )
                 self.landscape = landscape
                 return ended
 
@@ -142,11 +149,13 @@ class _Body:
     def _heading(self, heading: tree.Heading) -> str:
         text = xml.run(heading.text)
         if not heading.number:
-            return xml.paragraph("UnnumberedHeading" if heading.level < 3 else f"Heading{heading.level}", text)
+            return xml.paragraph(
+                "UnnumberedHeading" if heading.level < 3 else f"Heading{heading.level}", text
+            )
         style = "AppendixHeading" if heading.is_appendix else f"Heading{heading.level}"
         return xml.paragraph(style, self._bookmark(_heading_bookmark(heading), text))
 
-    def _caption(self, block: Captioned, caption: tree.Runs, style: str) -> str:
+    def _caption(self, block: tree.Captioned, caption: tree.Runs, style: str) -> str:
         if block.number is None:
             return ""
         word = tree.caption_word(block)
@@ -154,17 +163,27 @@ class _Body:
         name = self._bookmark(xml.bookmark_name(tree.anchor(block)), xml.run(f"{word} ", xml.BOLD) + number)
         return xml.paragraph(style, name + xml.run(". ", xml.BOLD) + xml.runs(caption))
 
-    def _table(self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]) -> str:
+    def _table(
+        self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]
+    ) -> str:
         panels = fit(block, LANDSCAPE_WIDTH if self.landscape else PORTRAIT_WIDTH)
         name = tree.Text(f"Table {block.number}", anchor=tree.anchor(block))
-        continued = xml.paragraph("TableCaption", xml.runs((name, tree.Text(", continued."))) if block.number else "")
+        continued = xml.paragraph(
+            "TableCaption", xml.runs((name, tree.Text(", continued."))) if block.number else ""
+        )
         # Without a paragraph after it, a table runs into the next one.
-        note = xml.paragraph("TableNote", xml.run(" ".join(notes)), "" if notes else '<w:spacing w:after="0"/>')
+        note = xml.paragraph(
+            "TableNote", xml.run(" ".join(notes)), "" if notes else '<w:spacing w:after="0"/>'
+        )
         return self._caption(block, caption, "TableCaption") + continued.join(map(xml.table, panels)) + note
 
-    def _image(self, block: Captioned, caption: tree.Runs, content: bytes, size: Drawing | tree.Picture) -> str:
+    def _image(
+        self, block: tree.Captioned, caption: tree.Runs, content: bytes, size: Drawing | tree.Picture
+    ) -> str:
         relationship, _ = self.file.part.get_or_add_image(io.BytesIO(content))
-        picture = xml.picture(relationship, next(self.identifiers), size.width, size.height, tree.plain_text(caption))
+        picture = xml.picture(
+            relationship, next(self.identifiers), *on_page(size.width, size.height), tree.plain_text(caption)
+        )
         return xml.paragraph("Figure", picture) + self._caption(block, caption, "Caption")
 
 
@@ -176,11 +195,23 @@ def _contents(headings: list[tree.Heading]) -> str:
     lines = [xml.paragraph("UnnumberedHeading", xml.run("Contents"), _NEW_PAGE)]
     for heading in headings:
         target = _heading_bookmark(heading)
-        number = xml.run(f"Appendix {heading.number}  ") if heading.is_appendix else xml.run(heading.number) + xml.TAB
+        number = (
+            xml.run(f"Appendix {heading.number}  ")
+            if heading.is_appendix
+            else xml.run(heading.number) + xml.TAB
+        )
         entry = number + xml.run(heading.text) + xml.TAB + xml.field(f"PAGEREF {target} \\h", xml.run(""))
-        start = xml.field_start('TOC \\o "1-2" \\h \\z \\t "Appendix Heading,1"') if heading is headings[0] else ""
+        start = (
+            xml.field_start('TOC \\o "1-2" \\h \\z \\t "Appendix Heading,1"')
+            if heading is headings[0]
+            else ""
+        )
         end = xml.field_character("end") if heading is headings[-1] else ""
-        lines.append(xml.paragraph(f"TOC{heading.level}", f'{start}<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>{end}'))
+        lines.append(
+            xml.paragraph(
+                f"TOC{heading.level}", f'{start}<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>{end}'
+            )
+        )
     return "".join(lines)
 
 

@@ -22,7 +22,9 @@ def paragraph(style: str, content: str, properties: str = "") -> str:
 
 def run(text: str, properties: str = "") -> str:
     lines = escape(printable(text)).replace("\n", '</w:t><w:br/><w:t xml:space="preserve">')
-    return f'<w:r>{properties and f"<w:rPr>{properties}</w:rPr>"}<w:t xml:space="preserve">{lines}</w:t></w:r>'
+    return (
+        f'<w:r>{properties and f"<w:rPr>{properties}</w:rPr>"}<w:t xml:space="preserve">{lines}</w:t></w:r>'
+    )
 
 
 def runs(items: Runs, failed: bool = False, muted: bool = False) -> str:
@@ -38,8 +40,8 @@ def _text(text: Text, failed: bool, muted: bool) -> str:
         + (text.script and f'<w:vertAlign w:val="{text.script}script"/>')
     )
     content = run(text.text, properties)
-    if text.anchor:
-        return field(f"REF {bookmark_name(text.anchor)} \\h \\* CHARFORMAT", content)
+    if text.target:
+        return field(f"REF {bookmark_name(text.target)} \\h \\* CHARFORMAT", content)
     return field(f'HYPERLINK "{text.url}"', content) if text.url else content
 
 
@@ -81,7 +83,13 @@ def table(panel: Panel) -> str:
     head = [_row(panel, row, widths, heading=True, keep=True) for row in panel.head]
     last = len(panel.rows) - 1
     rows = [
-        _row(panel, row, widths, heading=False, keep=index < last and (panel.together or index in (0, last - 1)))
+        _row(
+            panel,
+            row,
+            widths,
+            heading=False,
+            keep=index < last and (panel.together or index in (0, last - 1)),
+        )
         for index, row in enumerate(panel.rows)
     ]
     return (

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from ..exhibits.naming import day_name
+from ..protocol import Protocol
+
 EditionKind = Literal["draft-a", "draft-b", "final", "working"]
 
 _MARKS = {
@@ -27,6 +30,9 @@ class Edition:
     changes: tuple[str, ...] = ()
 
     @property
-    def mark(self) -> str:
-        """What every page of a draft carries."""
-        return _MARKS[self.kind]
+    def dated_label(self) -> str:
+        return f"{self.label}, {day_name(self.issued)}" if self.issued else self.label
+
+    def mark_for(self, protocol: Protocol) -> str:
+        """What every page carries."""
+        return ". ".join(filter(None, ("Simulated data" * protocol.simulated, _MARKS[self.kind])))

@@ -134,6 +134,8 @@ class _Reader:
                 return self._runs(node, replace(like, italic=True))
             case "link":
                 url = str(node.attrs["href"])
+                if url.startswith("#") and not node.children:
+                    return (tree.Text(f"[{unquote(url)}]", anchor=unquote(url)),)
                 followed = url.startswith(("https://", "http://", "mailto:")) and len(url) < 2000
                 return self._runs(node, replace(like, url=url if followed else ""))
             case "math_inline" | "math_inline_double":

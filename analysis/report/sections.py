@@ -1,4 +1,4 @@
-"""The sections whose prose people write, by the keys of `Record.prose`."""
+"""The report's sections, and those of its texts that people write, by the keys of `Record.prose`."""
 
 from __future__ import annotations
 
@@ -7,6 +7,40 @@ from dataclasses import dataclass
 from ..protocol import Protocol
 
 STANDARD = "standard:"
+
+# Comments are stored by these keys, so none may be renamed.
+SECTION_TITLES = {
+    "abstract": "Abstract",
+    "introduction": "Introduction",
+    "participants": "Participants and their standards",
+    "transfer-standard": "Transfer standard",
+    "chronology": "Chronology and incidents",
+    "procedure": "Procedure",
+    "reduction": "Reduction of the data",
+    "stability": "Stability of the transfer standard",
+    "results": "Reported results and uncertainties",
+    "reference": "Reference value and consistency",
+    "equivalence": "Degrees of equivalence",
+    "link": "Link to the parent comparison",
+    "decisions": "Exclusions and revisions",
+    "discussion": "Discussion",
+    "conclusions": "Conclusions",
+    "acknowledgements": "Acknowledgements",
+    "references": "References",
+    "pairs": "Pairwise degrees of equivalence",
+    "checksums": "Checksums and versions",
+}
+
+
+def report_sections(protocol: Protocol) -> dict[str, str]:
+    """The titles of the sections that this comparison's report can have, by key and in order."""
+    bilateral = all(protocol.method_at(*point) == "none" for point in protocol.points)
+    absent = {
+        "reference": bilateral,
+        "link": not protocol.links,
+        "pairs": bilateral and len(protocol.standards) <= 2 and not protocol.links,
+    }
+    return {key: title for key, title in SECTION_TITLES.items() if not absent.get(key)}
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,109 @@
+"""Excel sheets, written from the top down. Numbers stay numbers, and text stays text whatever it starts with."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime
+from functools import cache
+from typing import Any, NamedTuple
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_range_abs
+
+from ..exhibits.model import Label
+from .tree import printable
+
+_LONGEST_NAME = 31
+_MOST_DECIMALS = 12
+
+
+class Number(NamedTuple):
+    """Unrounded, and displayed with so many decimals."""
+
+    value: float
+    decimals: int
+    failed: bool = False
+
+
+Value = Number | float | str | None
+
+
+class Book:
+    """Every sheet starts with `title` and `mark`."""
+
+    def __init__(self, file: Workbook, title: str, mark: str, created: datetime) -> None:
+        self.file, self.title, self.mark = file, title, mark
+        file.set_properties({"title": printable(title), "created": created})
+        self.number_format = cache(self._number_format)
+        self.styles = {
+            "title": file.add_format({"bold": True, "font_size": 14, "font_color": "#17406B"}),
+            "mark": file.add_format({"bold": True, "font_color": "#9A2F0B"}),
+            "heading": file.add_format({"bold": True, "font_color": "#17406B"}),
+            "label": file.add_format({"bold": True, "bottom": 1, "text_wrap": True, "align": "center"}),
+            "text": file.add_format({"quote_prefix": True}),
+        }
+
+    def sheet(self, wanted: str) -> Sheet:
+        """Named as nearly as Excel allows."""
+        base = re.sub(r"""[\[\]:*?/\\'"!]+""", " ", printable(wanted)).strip() or "Sheet"
+        taken = {
+            "history",
+            *(name.lower() for name in self.file.sheetnames),
+        }  # Excel keeps History for itself
+        name, number = base[:_LONGEST_NAME].strip(), 1
+        while name.lower() in taken:
+            number += 1
+            name = f"{base[: _LONGEST_NAME - 6]} ({number})"
+        return Sheet(self, name)
+
+    def _number_format(self, decimals: int, failed: bool) -> Any:
+        pattern = "0.000000E+00" if decimals > _MOST_DECIMALS else f"{0:.{decimals}f}"
+        return self.file.add_format(
+            {"num_format": pattern} | ({"bold": True, "bg_color": "#FBE3D4"} if failed else {})
+        )
+
+
+class Sheet:
+    def __init__(self, book: Book, name: str) -> None:
+        self.book, self.name, self.next_row = book, name, 0
+        self.cells = book.file.add_worksheet(name)
+        self.cells.set_column(0, 0, 20)
+        self.cells.set_column(1, 1500, 15)
+        self.cells.set_landscape()
+        self.cells.set_paper(9)
+        self.cells.set_header(f"&C{book.mark}")
+        self.row(book.title, style="title")
+        if book.mark:
+            self.row(book.mark, style="mark")
+
+    def lines(self, *texts: str) -> None:
+        for text in filter(None, texts):
+            self.row(text)
+
+    def heading(self, text: str) -> None:
+        self.next_row += 1
+        self.row(text, style="heading")
+
+    def labels(self, *labels: Label | str) -> None:
+        self.row(*map(str, labels), style="label")
+
+    def row(self, *values: Value, style: str = "text") -> None:
+        for column, value in enumerate(values):
+            if isinstance(value, Number):
+                shown = self.book.number_format(value.decimals, value.failed)
+                self.cells.write_number(self.next_row, column, value.value, shown)
+            elif isinstance(value, str):
+                self._text(column, printable(value), self.book.styles[style])
+            elif value is not None:
+                self.cells.write_number(self.next_row, column, value)
+        self.next_row += 1
+
+    def range(self, first: int, last: int, column: int) -> str:
+        return f"='{self.name}'!{xl_range_abs(first, column, last, column)}"
+
+    def _text(self, column: int, text: str, style: Any) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # The library would copy this into the file as the XML of formatted text.
+            self.cells.write_rich_string(self.next_row, column, text[0], text[1], text[2:], style)
+        elif text:
+            self.cells.write_string(self.next_row, column, text, style)

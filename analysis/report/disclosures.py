@@ -1,0 +1,40 @@
+"""The entries on the record, as the report discloses them."""
+
+from __future__ import annotations
+
+from ..exhibits.grid import without_empty_columns
+from ..exhibits.model import Cell, Table
+from ..exhibits.naming import day_name, left
+from ..record import Entry, Record
+from .wording import sentence
+
+_ENTRY_KINDS = {
+    "revision": "Revised worksheet",
+    "check": "Request to check",
+    "withdrawal": "Withdrawal",
+    "amendment": "Amendment",
+    "on-behalf": "Submitted by the pilot",
+    "silence": "No answer by the deadline",
+    "agreed-change": "Change agreed by all",
+}
+
+
+def entry_text(entry: Entry) -> str:
+    subject = ", ".join(filter(None, (entry.lab, entry.step and f"step {entry.step}")))
+    return f"{_ENTRY_KINDS[entry.kind]}{f' ({subject})' if subject else ''}. {sentence(entry.text)}"
+
+
+def entries_table(record: Record) -> Table | None:
+    rows = tuple(
+        (
+            Cell(_ENTRY_KINDS[entry.kind]),
+            Cell(day_name(entry.day)),
+            Cell(entry.lab or ""),
+            Cell(str(entry.step or ""), entry.step),
+            Cell(entry.text),
+        )
+        for entry in record.entries
+    )
+    headings = tuple(map(left, ("Event", "Date", "Laboratory", "Step", "Reason or outcome")))
+    caption = "Revisions and other events on the record"
+    return without_empty_columns(Table("record", caption, headings, rows)) if rows else None

@@ -1,0 +1,270 @@
+"""The report's factual sentences. They are made from the results, so they cannot disagree with a table."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ..exhibits.deviations import against, relative_scale, unilateral
+from ..exhibits.grid import grouped
+from ..exhibits.naming import STANDARD, capital, day_name, nominal, shared_coverage_note
+from ..exhibits.rounding import en_cell
+from ..protocol import PointKey, Protocol
+from ..reference import METHODS
+from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation
+from .wording import all_of, counted, listed, places
+
+_MOST_NAMES = 25
+_REFERENCE_IS = {
+    "weighted-mean": "the weighted mean of {results}",
+    "mean": "the arithmetic mean of {results}",
+    "median": "the median of {results}",
+    "median-monte-carlo": "the median of {results}, evaluated by Monte Carlo",
+    "largest-consistent-subset": "the weighted mean of the largest consistent subset, which holds {results}",
+    "reml": "formed from {results} by restricted maximum likelihood",
+    "power-moderated-mean": "the power-moderated mean of {results}",
+    "hierarchical-bayes": "formed from {results} by a hierarchical Bayesian model",
+    "laplace-bayes": "formed from {results} by a hierarchical Bayesian model with Laplace effects",
+    "linear-pool": "the mean of the linear pool of {results}",
+    "assigned": "assigned, and does not depend on the results",
+}
+Judged = tuple[PointEvaluation, Equivalence]
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """The deviations from one reference that have a verdict."""
+
+    protocol: Protocol
+    against: str
+    items: Sequence[Judged]
+
+    @classmethod
+    def own(cls, evaluation: Evaluation) -> Verdicts:
+        protocol = evaluation.protocol
+        items = [(p, e) for p in evaluation.points for e in unilateral(protocol, p) if e.En is not None]
+        return cls(protocol, against(protocol, _points(items)), items)
+
+    @classmethod
+    def linked(cls, evaluation: Evaluation) -> list[Verdicts]:
+        """For each parent comparison, the results that the link carries over to it."""
+        by_parent: dict[str, list[Judged]] = defaultdict(list)
+        for point in evaluation.points:
+            if link := point.link:
+                by_parent[link.to] += [
+                    (point, e) for e in link.labs if e.En is not None and e.origin != link.to
+                ]
+        return [
+            cls(evaluation.protocol, f"the reference value of {to}", items) for to, items in by_parent.items()
+        ]
+
+    def of(self, label: str) -> Verdicts:
+        return Verdicts(self.protocol, self.against, [item for item in self.items if item[1].lab == label])
+
+    @property
+    def failures(self) -> dict[str, list[Judged]]:
+        found: dict[str, list[Judged]] = defaultdict(list)
+        for point, result in self.items:
+            if not result.equivalent:
+                found[result.lab].append((point, result))
+        return found
+
+    def tally(self) -> str:
+        total, passed = len(self.items), sum(bool(result.equivalent) for _, result in self.items)
+        if not total:
+            return ""
+        labs = {result.lab for _, result in self.items}
+        whose = f" of {next(iter(labs))}" if len(labs) == 1 else ""
+        if total == 1:
+            subject = f"The result{whose} is{'' if passed else ' not'}"
+        elif passed == total:
+            subject = f"{capital(all_of(total, 'results'))}{whose} are"
+        else:
+            subject = f"Of the {total} results{whose}, {passed or 'none'} {'are' if passed > 1 else 'is'}"
+        coverage = shared_coverage_note(_points(self.items))
+        return f"{subject} equivalent to {self.against} within the expanded uncertainty ({coverage})."
+
+    def throughout(self) -> str:
+        """Who has no exception, where somebody has one."""
+        failing = self.failures
+        labs = list(dict.fromkeys(result.lab for _, result in self.items if result.lab not in failing))
+        if not failing or not labs:
+            return ""
+        names = listed(labs) if len(labs) <= _MOST_NAMES else f"{len(labs)} participants"
+        everywhere = " at every point measured" if len(self.protocol.points) > 1 else ""
+        return f"{names} {'are' if len(labs) > 1 else 'is'} equivalent{everywhere}."
+
+    def exceptions(self) -> list[str]:
+        """One sentence for each laboratory that is somewhere not equivalent."""
+        sentences = []
+        for lab, items in self.failures.items():
+            worst = en_cell(max(abs(result.En or 0) for _, result in items)).text
+            size = f"up to {worst}" if len(items) > 1 else worst
+            where = places(self.protocol, _keys(_points(items)))
+            sentences.append(f"{lab} is not equivalent{where}, with |E_n| of {size}.")
+        return sentences
+
+    def exceptions_in_brief(self) -> str:
+        failures = self.failures
+        if not failures or len(self.items) == 1:
+            return ""
+        count = sum(map(len, failures.values()))
+        subject = "The exception is" if count == 1 else "The exceptions are"
+        if len(failures) == 1:
+            ((lab, items),) = failures.items()
+            alone = all(result.lab == lab for _, result in self.items)
+            whose = "" if alone else f" {'that' if count == 1 else 'those'} of {lab}"
+            return f"{subject}{whose}{places(self.protocol, _keys(_points(items)))}."
+        return f"{subject} results of {listed(failures, _MOST_NAMES)}."
+
+
+def scope(evaluation: Evaluation) -> str:
+    """Who compared what, where and when."""
+    protocol = evaluation.protocol
+    labs = reporting_labs(evaluation)
+    if not labs:
+        return "No laboratory has reported a result yet."
+    who = listed(labs) if len(labs) <= 3 else capital(counted(len(labs), "laboratory", "laboratories"))
+    pilot = f", with {protocol.pilot} as the pilot" if protocol.pilot else ""
+    quantity = protocol.measurand.quantity
+    what = "results" if quantity == "value" else f"results for the {quantity}"
+    return f"{who} reported {what}{_range(protocol)}{pilot}. {_period(protocol)}".strip()
+
+
+def reporting_labs(evaluation: Evaluation) -> list[str]:
+    labels = {result.lab for point in evaluation.points for result in point.labs}
+    return [lab.name for lab in evaluation.protocol.labs if any(s.name in labels for s in lab.standards)]
+
+
+def provisional(evaluation: Evaluation) -> str:
+    received = {worksheet.step for worksheet in evaluation.worksheets}
+    awaited = [step.lab for step in evaluation.protocol.awaited_steps if step.number not in received]
+    if not evaluation.provisional:
+        return ""
+    cause = f": worksheets of {listed(awaited, _MOST_NAMES)} are missing" if awaited else ""
+    return f"The results are provisional{cause}."
+
+
+def reference_method(evaluation: Evaluation) -> str:
+    by_method: dict[str, list[PointEvaluation]] = defaultdict(list)
+    for point in evaluation.points:
+        if point.reference:
+            by_method[point.reference.method].append(point)
+    sentences = []
+    for method, points in by_method.items():
+        where = places(evaluation.protocol, _keys(points)) if len(by_method) > 1 else ""
+        counts = [sum(result.included for result in point.labs) for point in points]
+        low, high = min(counts), max(counts)
+        number = counted(low, "result") if low == high else f"{low} to {high} results"
+        form = _REFERENCE_IS.get(method, "formed from {results} by the {title} method")
+        what = form.format(results=number, title=METHODS[method].title)
+        sentences.append(f"The reference value{where} is {what}.")
+    return " ".join(sentences)
+
+
+def consistency(evaluation: Evaluation) -> str:
+    checked = [point for point in evaluation.points if point.consistency]
+    failed = [point for point in checked if point.consistency and not point.consistency.passed]
+    if not checked:
+        return ""
+    subject = "The chi-squared check of consistency"
+    if len(checked) == 1:
+        return f"{subject} {'fails' if failed else 'passes'}{places(evaluation.protocol, _keys(checked))}."
+    if len(failed) in (0, len(checked)):
+        return f"{subject} {'fails' if failed else 'passes'} at {all_of(len(checked), 'points')}."
+    where = places(evaluation.protocol, _keys(failed))
+    return f"{subject} passes at {len(checked) - len(failed)} of the {len(checked)} points, and fails{where}."
+
+
+def outside_reference(evaluation: Evaluation) -> str:
+    """Whose results count, or whose do not, whichever is the shorter to say."""
+    results = [result for p in evaluation.points if p.reference for result in p.labs]
+    inside = list(dict.fromkeys(result.lab for result in results if result.included))
+    outside = list(dict.fromkeys(result.lab for result in results if not result.included))
+    if not inside or not outside:
+        return ""
+    if len(inside) < len(outside):
+        return f"Only results of {listed(inside, _MOST_NAMES)} contribute to it."
+    partly = " at some or all of the points" if set(inside) & set(outside) else ""
+    return f"The results of {listed(outside, _MOST_NAMES)} stay outside it{partly}."
+
+
+def links(evaluation: Evaluation) -> str:
+    through: dict[str, list[str]] = defaultdict(list)
+    for point in evaluation.points:
+        if point.link:
+            through[point.link.to] += point.link.linking_labs
+    parts = [f"to {parent} through {listed(labs)}" for parent, labs in through.items()]
+    return f"The results are linked {', and '.join(parts)}." if parts else ""
+
+
+def instability(evaluation: Evaluation) -> str:
+    sizes = [drift.u_relative for drift in evaluation.drifts if drift.u_relative]
+    if not sizes:
+        return ""
+    scale = relative_scale(evaluation.protocol, sizes)
+    low, high = (scale.brief(size) for size in (min(sizes), max(sizes)))
+    size = f"is {high}" if low == high else f"lies between {low} and {high}"
+    return f"The relative instability of a device {size} ({STANDARD})."
+
+
+def gaps(evaluation: Evaluation) -> list[str]:
+    """Why a result or a reference value is missing. Warnings are the pilot's own, and are not printed."""
+    return _notices(evaluation.protocol, [n for n in evaluation.notices if n.severity == "error"])
+
+
+def link_gaps(evaluation: Evaluation) -> list[str]:
+    found = [n for n in evaluation.notices if n.code.startswith("link-") and n.severity != "error"]
+    return _notices(evaluation.protocol, found)
+
+
+def _notices(protocol: Protocol, notices: list[Notice]) -> list[str]:
+    by_message = grouped(notices, lambda notice: notice.message)
+    sentences = []
+    for message, same in list(by_message.items())[:_MOST_NAMES]:
+        keys = {(n.series, n.point) for n in same} & set(protocol.points)
+        where = places(protocol, keys).strip() if keys else ""
+        sentences.append(f"{capital(where)}: {message}" if where else message)
+    rest = len(by_message) - len(sentences)
+    return sentences + [
+        f"{capital(counted(rest, 'further remark'))} of this kind cannot be listed here."
+    ] * bool(rest)
+
+
+def pairs_tally(pairs: Iterable[Pair], points: Sequence[PointEvaluation]) -> str:
+    verdicts = [pair.equivalent for pair in pairs if pair.En is not None]
+    total, passed = len(verdicts), sum(map(bool, verdicts))
+    if total < 2:
+        return ""
+    subject = f"Of the {total} pairs of results, {passed or 'none'} {'agree' if passed > 1 else 'agrees'}"
+    if passed == total:
+        subject = f"{capital(all_of(total, 'pairs of results'))} agree"
+    return f"{subject} within the expanded uncertainty of the difference ({shared_coverage_note(points)})."
+
+
+def _points(items: Iterable[Judged]) -> list[PointEvaluation]:
+    return list({id(point): point for point, _ in items}.values())
+
+
+def _keys(points: Iterable[PointEvaluation]) -> set[PointKey]:
+    return {(point.series, point.point) for point in points}
+
+
+def _range(protocol: Protocol) -> str:
+    points = sorted({point for _, point in protocol.points if point is not None})
+    names = [series.name or "" for series in protocol.series]
+    series = f" in {counted(len(names), 'series', 'series')} ({listed(names, 6)})" if len(names) > 1 else ""
+    if len(points) < 3:
+        return (f" at {listed(nominal(protocol, point) for point in points)}" if points else "") + series
+    ends = f"from {nominal(protocol, points[0])} to {nominal(protocol, points[-1])}"
+    return f" at {counted(len(points), 'point')} {ends}{series}"
+
+
+def _period(protocol: Protocol) -> str:
+    steps = [step for step in protocol.awaited_steps if step.purpose == "comparison"]
+    days = [day for step in steps for day in (step.start, step.end) if day]
+    if not days or not all(step.start or step.end for step in steps):
+        return ""
+    first, last = day_name(min(days), "month"), day_name(max(days), "month")
+    return f"The measurements took place {f'in {first}' if first == last else f'from {first} to {last}'}."

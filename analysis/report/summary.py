@@ -1,0 +1,104 @@
+"""Two pages for each participant: its verdicts and results on the first, its graphs on the second."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from ..exhibits.equivalence import lab_table
+from ..exhibits.graphs import equivalence_figure, lab_figures
+from ..exhibits.model import Figure, Table
+from ..exhibits.naming import is_bilateral
+from ..render import tree
+from ..results import Evaluation
+from . import findings
+from .edition import Edition
+from .manuscript import paragraph
+from .wording import counted, listed
+
+# What two pages hold.
+_ROWS, _ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 30, 6, 3, 3, 56
+
+
+class Summaries:
+    """Goes through the results once, however many laboratories there are."""
+
+    def __init__(self, evaluation: Evaluation, edition: Edition) -> None:
+        self.evaluation, self.edition = evaluation, edition
+        self.verdicts = [findings.Verdicts.own(evaluation), *findings.Verdicts.linked(evaluation)[:2]]
+        parts = findings.scope, findings.reference_method, findings.consistency, findings.provisional
+        self.opening = paragraph(*(part(evaluation) for part in parts))
+        self.pairs: Counter[str] = Counter()
+        self.disagreements: dict[str, Counter[str]] = defaultdict(Counter)
+        for pair in (pair for point in evaluation.points for pair in point.pairs if pair.En is not None):
+            self.pairs[pair.lab] += 1
+            self.pairs[pair.other] += 1
+            if not pair.equivalent:
+                self.disagreements[pair.lab][pair.other] += 1
+                self.disagreements[pair.other][pair.lab] += 1
+
+    def of(self, name: str) -> tree.Document:
+        protocol = self.evaluation.protocol
+        tables = {
+            s.name: t for s in protocol.lab(name).standards if (t := lab_table(self.evaluation, s.name))
+        }
+        labels = list(tables)[:_STANDARDS]
+        rows = max((_ROWS - _ROWS_OF_A_CAPTION * (len(labels) - 1)) // len(labels) - 2 * (len(labels) > 1), 1)
+        body: list[tree.Block] = [self.opening, *map(self._verdicts, labels)]
+        if len(tables) > len(labels):
+            body.append(
+                paragraph(f"The report also has the results of {listed(list(tables)[_STANDARDS:], 6)}.")
+            )
+        body += [tree.TableBlock(_shortened(tables[label], rows), n) for n, label in enumerate(labels, 1)]
+        body += [tree.NewPage(), *(tree.FigureBlock(f, n) for n, f in enumerate(self._figures(labels), 1))]
+        body.append(
+            paragraph("The full report gives the method, the uncertainty budgets and all other results.")
+        )
+        return tree.Document(
+            name=protocol.name,
+            title=f"Summary for {name}",
+            edition=self.edition.dated_label,
+            body=tuple(body),
+            issued=self.edition.issued,
+            author=protocol.pilot or "",
+            mark=self.edition.mark_for(protocol),
+        )
+
+    def _verdicts(self, label: str) -> tree.Paragraph:
+        own = [verdicts.of(label) for verdicts in self.verdicts]
+        return paragraph(*(s for v in own for s in (v.tally(), v.exceptions_in_brief())), self._pairs(label))
+
+    def _pairs(self, label: str) -> str:
+        total, failed = self.pairs[label], self.disagreements[label]
+        if not total:
+            return ""
+        if not failed:
+            return f"{label} agrees with every other result at the same point."
+        others = listed((other for other, _ in failed.most_common()), 6)
+        return f"{label} agrees in {total - failed.total()} of its {counted(total, 'pair')}; the rest are with {others}."
+
+    def _figures(self, labels: list[str]) -> list[Figure]:
+        """Its own deviations, and then all participants at the point where it deviates most."""
+        evaluation = self.evaluation
+        own = [item for label in labels for item in self.verdicts[0].of(label).items]
+        if not own:  # the pilot of a bilateral comparison, from whom the others deviate
+            labels = list(dict.fromkeys(result.lab for _, result in self.verdicts[0].items))[:_FIGURES]
+        figures = [figure for label in labels for figure in lab_figures(evaluation, label)]
+        if own and not is_bilateral(evaluation):
+            point, _ = max(own, key=lambda item: abs(item[1].En or 0))
+            if len(point.labs) <= _NAMES_IN_A_GRAPH and (figure := equivalence_figure(evaluation, point)):
+                figures = [*figures, figure] if len(evaluation.points) > 1 else [figure]
+        return figures[:_FIGURES]
+
+
+def _shortened(table: Table, most: int) -> Table:
+    """The rows that are not equivalent are the last to go."""
+    if len(table.rows) <= most:
+        return table
+    ranked = sorted(
+        range(len(table.rows)), key=lambda i: all(cell.verdict != "fail" for cell in table.rows[i])
+    )
+    note = f"These are {most} of the {len(table.rows)} results; the report has them all."
+    return replace(
+        table, rows=tuple(table.rows[i] for i in sorted(ranked[:most])), notes=(*table.notes, note)
+    )

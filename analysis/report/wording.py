@@ -1,0 +1,56 @@
+"""Lists, counts and places, as a sentence says them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from ..exhibits.naming import nominal
+from ..protocol import PointKey, Protocol
+
+_MOST_POINTS_NAMED = 8
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+
+
+def listed(items: Iterable[str], most: int | None = None) -> str:
+    """Each item once: "A, B and C". Beyond `most`, the rest are counted."""
+    names = list(dict.fromkeys(items))
+    if most and len(names) > most + 1:
+        names[most:] = [f"{len(names) - most} others"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def counted(n: int, noun: str, plural: str = "") -> str:
+    number = _NUMBERS[n] if n < len(_NUMBERS) else str(n)
+    return f"{number} {noun if n == 1 else plural or noun + 's'}"
+
+
+def all_of(n: int, plural: str) -> str:
+    return f"both {plural}" if n == 2 else f"all {counted(n, plural, plural)}"
+
+
+def sentence(text: str) -> str:
+    text = text.strip()
+    return text if not text or text.endswith((".", "!", "?", ":")) else f"{text}."
+
+
+def places(protocol: Protocol, keys: Collection[PointKey]) -> str:
+    """Such as " at 25 kPa and 50 kPa (gauge) and at every point (absolute)"; nothing if there is one point."""
+    if len(protocol.points) == 1:
+        return ""
+    if len(set(keys)) == len(protocol.points):
+        return " at every point"
+    phrases = []
+    for series in protocol.series:
+        here = [point for point in series.points or (None,) if (series.name, point) in keys]
+        which = f" ({series.name})" if len(protocol.series) > 1 else ""
+        if not here:
+            continue
+        if not series.points:
+            phrases.append(f"in the series {series.name}")
+        elif len(here) == len(series.points) > 1:
+            phrases.append(f"at every point{which}")
+        elif len(here) > _MOST_POINTS_NAMED:
+            phrases.append(f"at {len(here)} of the {len(series.points)} points{which}")
+        else:
+            phrases.append(f"at {listed(nominal(protocol, point) for point in here)}{which}")
+    return " " + " and ".join(phrases)
