@@ -59,6 +59,8 @@ class Findings:
         return tuple(notices)
 
     def _at(self, points: frozenset[tuple[str | None, float | None]]) -> str:
+        if len(points) == len(self._protocol.points) > 1:
+            return "at every point"
         parts = []
         for series in self._protocol.series:
             if not any(name == series.name for name, _ in points):

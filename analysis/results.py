@@ -92,7 +92,7 @@ class LabResult:
 class DriftNode:
     """The drift model at one step: what the pilot would have measured then, and its standard uncertainty."""
 
-    step: int | None  # None for a characterisation that the protocol states
+    step: int
     day: date | None
     value: float
     u: float

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ..protocol import Device, Protocol, Series, Step
+from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import NamedComponent
 from ..worksheets.layout import Column
 
@@ -15,18 +15,6 @@ DATE = Column("date", "date", "The day of the reading", aliases=("day",))
 RUN = Column(
     "run", "integer", "The number of the run", positive=True, aliases=("cycle", "sequence"), role="run"
 )
-
-
-def devices_at(protocol: Protocol, step: Step) -> list[Device]:
-    if step.devices:
-        return [device for device in protocol.devices if device.name in step.devices]
-    if step.lab == protocol.pilot:
-        return list(protocol.devices)
-    return [device for device in protocol.devices if device.role != "check" and travels_with(device, step)]
-
-
-def travels_with(device: Device, step: Step) -> bool:
-    return not (device.package and step.package) or device.package == step.package
 
 
 def labels_at(protocol: Protocol, step: Step) -> list[str]:
@@ -56,7 +44,7 @@ def device_columns(protocol: Protocol, step: Step) -> list[Column]:
     """One column that names the device, for worksheets with a row for each."""
     if len(protocol.devices) < 2:
         return []
-    return [Column("device", "device", "The device", required=len(devices_at(protocol, step)) > 1)]
+    return [Column("device", "device", "The device", required=len(protocol.devices_at(step)) > 1)]
 
 
 def indication_columns(protocol: Protocol, step: Step, unit: str) -> list[Column]:
@@ -71,7 +59,7 @@ def indication_columns(protocol: Protocol, step: Step, unit: str) -> list[Column
             blank=True,
             role="indication",
         )
-        for device in devices_at(protocol, step)
+        for device in protocol.devices_at(step)
     ]
 
 
@@ -129,10 +117,13 @@ def plan(
 
 
 def repeated_rows(protocol: Protocol, step: Step, series: Series, repeats: int) -> list[Row]:
-    devices: list[str | None] = [device.name for device in devices_at(protocol, step)]
+    devices: list[str | None] = [device.name for device in protocol.devices_at(step)]
     return [
         {"point": point, "device": device}
         for point in series.points or (None,)
         for _ in range(repeats)
         for device in devices or [None]
     ]
+
+
+devices_at = Protocol.devices_at

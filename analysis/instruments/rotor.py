@@ -113,7 +113,7 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
     slopes = _slopes(sheet, groups, sigma) if settings.slope_correction else {}
 
     for place, index in groups.items():
-        values = sigma[index]
+        values, nominal = sigma[index], cast(float, place.point) * pascals
         corrections = [
             Correction(
                 "From the deceleration", (gain * sheet["DCR"])[index].mean(), "", "Before any correction"
@@ -121,7 +121,7 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
             Correction("Residual drag", values.mean(), "", f"Mean RD = {drag.value[index].mean():.6g} 1/s"),
         ]
         if place in slopes:
-            values = values + (cast(float, place.point) * pascals - p[index]) * slopes[place]
+            values = values + (nominal - p[index]) * slopes[place]
             detail = f"Slope = {slopes[place]:.4g} per Pa"
             corrections.append(Correction("To nominal pressure", values.mean(), "", detail))
         mean = values.mean()
@@ -129,7 +129,7 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
             Component(STANDARD, mean * (sheet["u_p"][index] / p[index]).mean(), True, "standard"),
             _type_a(sheet, place, values),
             Component("Gas temperature", mean * (sheet["u_T"][index] / sheet["T"][index]).mean() / 2),
-            Component("Residual drag", (gain[index] * drag.u[index]).mean()),
+            Component("Residual drag", (gain[index] * p[index] * drag.u[index]).mean() / nominal),
         ]
         # The small-sample factor already allows for the few degrees of freedom.
         dof = None if settings.small_sample_factor else dof_with(budget, len(index))
@@ -206,7 +206,9 @@ def _explain(protocol: Protocol) -> Explanation:
         "Each reading gives an accommodation coefficient from the deceleration rate $D$, the residual drag "
         "$D_0$, the gas temperature $T$ and the laboratory's pressure $p$. The ball has the diameter $a$ and "
         r"the density $\rho$, and the gas the molar mass $M$:",
-        Equation(r"\sigma = (D - D_0) \frac{\pi a \rho}{10 p} \sqrt{\frac{2 R T}{\pi M}}"),
+        Equation(
+            r"\sigma = K \sqrt{T} \frac{D - D_0}{p}, \quad K = \frac{\pi a \rho}{10} \sqrt{\frac{2 R}{\pi M}}"
+        ),
     ]
     parameters = [
         ("Ball diameter", f"{settings.ball_diameter:g} mm"),
@@ -228,11 +230,11 @@ def _explain(protocol: Protocol) -> Explanation:
     factor = r"\frac{n - 1}{n - 3}" if settings.small_sample_factor else ""
     scatter = r"\frac{s^2}{n}" if settings.scatter_of == "mean" else "s^2"
     body += [
-        "The step result $y$ is the mean of the $n$ coefficients, whose standard deviation is $s$. Only the "
-        "last term of its variance is common to the rotors:",
+        "The step result $y$ at the nominal pressure $P$ is the mean of the $n$ coefficients, whose standard "
+        "deviation is $s$. Only the last term of its variance is common to the rotors:",
         Equation(
             rf"u^2(y) = {factor} {scatter} + \left(y \frac{{u(T)}}{{2 T}}\right)^2 "
-            r"+ \left(y \frac{u(D_0)}{D - D_0}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
+            r"+ \left(\frac{K \sqrt{T} u(D_0)}{P}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
         ),
     ]
     return Explanation("Accommodation coefficient", tuple(body), tuple(parameters))

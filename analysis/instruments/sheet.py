@@ -16,7 +16,6 @@ from ..protocol import Protocol
 from ..results import Correction, StepResult
 from ..worksheets.model import Worksheet
 from .base import Measured, Reading, RowProblem
-from .columns import devices_at
 
 # Inside these bounds the squares and products of the later stages neither overflow nor vanish.
 LARGEST, SMALLEST = 1e60, 1e-60
@@ -28,7 +27,7 @@ class Sheet:
     def __init__(self, protocol: Protocol, worksheet: Worksheet, findings: Findings) -> None:
         self.protocol, self.findings = protocol, findings
         self.step = protocol.step(worksheet.step)
-        self.devices = [device.name for device in devices_at(protocol, self.step)]
+        self.devices = [device.name for device in protocol.devices_at(self.step)]
         self.numbers: list[int] = worksheet.rows.index.tolist()
         self._rows = worksheet.rows
         self._arrays: dict[str, np.ndarray] = {}

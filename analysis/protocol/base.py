@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 Name = Annotated[str, StringConstraints(min_length=1, max_length=60, pattern=r"^[^\x00-\x1f\x7f]+$")]
 Text = Annotated[str, StringConstraints(max_length=4000, pattern=r"^[^\x00]*$")]
@@ -20,3 +20,13 @@ class Part(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class ForPoints(Part):
+    """A setting that holds for some of the series and points."""
+
+    series: Name | None = Field(None, title="Series", description="Empty for every series.")
+    point: float | None = Field(None, title="Point", description="Empty for every point.")
+
+    def covers(self, series: str | None, point: float | None) -> bool:
+        return self.series in (None, series) and self.point in (None, point)

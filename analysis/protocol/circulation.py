@@ -127,6 +127,10 @@ class Step(Part):
     )
     note: Text = Field("", title="Note", description="Printed in the chronology.")
 
+    def holds(self, device: Device) -> bool:
+        """Whether the device's package is here."""
+        return not (device.package and self.package) or device.package == self.package
+
     @model_validator(mode="after")
     def _ends_after_start(self) -> Self:
         if self.start and self.end and self.end < self.start:

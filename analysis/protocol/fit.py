@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from .base import Part
 from .instruments import AREA_UNITS, PRESSURE_UNITS, Direct, GaugePackage, PressureBalance, Transducers
-from .stability import Loops
+from .stability import LinearDrift, Loops
 
 if TYPE_CHECKING:
     from .model import Protocol
@@ -25,15 +25,37 @@ def misfits(protocol: Protocol) -> Iterator[str]:
     yield from _unknown_names(protocol, "combining", protocol.combining)
     if isinstance(stability, Loops) and stability.pool_low_points and stability.pool_to < stability.pool_from:
         yield "stability: pool_to is below pool_from"
+    if protocol.level == "results" and not isinstance(instrument, Direct) and _works_on_ratios(protocol):
+        yield (
+            "stability: a drift floor and pooled points are meant for each device's results, but these "
+            "worksheets hold finished results; choose the stability model none"
+        )
+    if protocol.combining.model == "ratio":
+        yield from _bilateral_misfits(protocol)
+    for step in protocol.steps:
+        if step.purpose != "comparison" and protocol.pilot and step.lab != protocol.pilot:
+            yield f"step {step.number}: only the pilot can have a step for {step.purpose}"
     if isinstance(instrument, Direct):
-        keys = ["u_", "u_standard", "u_repeatability", *(part.key for part in instrument.components)]
+        keys = ["u_", "u_standard", *(part.key for part in instrument.components)]
         if len(set(keys)) < len(keys):
-            yield "instrument: each component needs a name of its own, other than standard and repeatability"
+            yield "instrument: each component needs a name of its own, other than standard"
     elif protocol.level != "results":
         yield from _unknown_names(protocol, "instrument", instrument)
         yield from _pressure_misfits(protocol)
         if isinstance(instrument, GaugePackage):
             yield from _pair_misfits(protocol, instrument)
+
+
+def _works_on_ratios(protocol: Protocol) -> bool:
+    stability = protocol.stability
+    if isinstance(protocol.instrument, PressureBalance) or not isinstance(stability, Loops | LinearDrift):
+        return False
+    return stability.floor > 0 or (isinstance(stability, Loops) and stability.pool_low_points)
+
+
+def _bilateral_misfits(protocol: Protocol) -> Iterator[str]:
+    if sum(len(lab.standards) for lab in protocol.labs if not lab.withdrawn) > 2:
+        yield "combining: a ratio takes the pilot and one participant, each with one standard"
 
 
 def _pressure_misfits(protocol: Protocol) -> Iterator[str]:

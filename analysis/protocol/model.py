@@ -22,6 +22,8 @@ from .stages import Combining, Instrument, MeanOfDevices, Stability, Tolerances
 FORMAT = 1
 MAX_RESULTS_PER_POINT = 500
 MAX_POINTS = 200
+MAX_DEVICES = 50
+MAX_READINGS = 100_000
 # The pairs grow with points × laboratories², and they bound the worker's memory.
 MAX_PAIRS = 600_000
 
@@ -80,6 +82,14 @@ class Protocol(Part):
     def step(self, number: int) -> Step:
         return {step.number: step for step in self.steps}[number]
 
+    def devices_at(self, step: Step) -> tuple[Device, ...]:
+        """Those that the step lists; otherwise all at the pilot, and the travelling package elsewhere."""
+        if step.devices:
+            return tuple(device for device in self.devices if device.name in step.devices)
+        if step.lab == self.pilot:
+            return self.devices
+        return tuple(device for device in self.devices if device.role != "check" and step.holds(device))
+
     @property
     def awaited_steps(self) -> tuple[Step, ...]:
         """The steps from which a worksheet is expected."""
@@ -128,7 +138,13 @@ class Protocol(Part):
             return data
         if data["preset"] not in PRESETS:
             raise ValueError(f"preset “{data['preset']}” is unknown; choose from {', '.join(PRESETS)}")
-        return _merged(PRESETS[data["preset"]].protocol, data)
+        defaults = PRESETS[data["preset"]].protocol
+        if data.get("level") == "results":
+            # Finished results have been through the preset's stages, and must not pass them twice.
+            defaults = {
+                key: value for key, value in defaults.items() if key not in ("stability", "combining")
+            }
+        return _merged(defaults, data)
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -178,6 +194,13 @@ class Protocol(Part):
             raise ValueError(
                 f"{n} laboratories at {points} points make more than the limit of {MAX_PAIRS:,} pairs; "
                 "split the comparison by series"
+            )
+        if len(self.devices) > MAX_DEVICES:
+            raise ValueError(f"{len(self.devices)} devices are more than the limit of {MAX_DEVICES}")
+        readings = points * (self.tolerances.runs or 1) * (self.tolerances.repeats or 1)
+        if self.level == "readings" and readings * max(len(self.devices), 1) > MAX_READINGS:
+            raise ValueError(
+                f"the points, runs, repeats and devices make more than the limit of {MAX_READINGS:,} readings a step"
             )
         return self
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from .base import SECRET, Name, Part
+from .base import SECRET, ForPoints, Name, Part
 
 _FLOOR = "The least standard uncertainty of the drift, in the unit of the step results."
 _SHARED = "Every device takes the root mean square of them all, which averaging the devices does not reduce."
@@ -77,10 +77,15 @@ class HalfRange(Part):
     )
 
 
-class Instability(Part):
-    series: Name | None = Field(None, title="Series", description="Empty for every series.")
-    point: float | None = Field(None, title="Point", description="Empty for every point.")
+class _ForDevices(ForPoints):
     device: Name | None = Field(None, title="Device", description="Empty for every device.")
+
+    def covers(self, series: str | None, point: float | None, device: str | None = None) -> bool:
+        """A result that names no device stands for all of them."""
+        return super().covers(series, point) and (device is None or self.device in (None, device))
+
+
+class Instability(_ForDevices):
     u: float = Field(0.0, ge=0, title="Standard uncertainty", description="k = 1, in the results' unit.")
     u_relative: float = Field(
         0.0, ge=0, title="Relative part", description="k = 1, as a fraction; it adds in quadrature."
@@ -92,7 +97,10 @@ class GivenInstability(Part):
 
     model: Literal["given"] = "given"
     terms: tuple[Instability, ...] = Field(
-        (), title="Instability", description="Where several apply, the last one counts."
+        (),
+        title="Instability",
+        description="Where several apply, the last one counts.",
+        json_schema_extra=SECRET,
     )
     shared_by_devices: bool = Field(
         False, title="Shared by the devices", description="Averaging the devices does not reduce it."
@@ -102,11 +110,8 @@ class GivenInstability(Part):
     )
 
 
-class Characterisation(Part):
+class Characterisation(_ForDevices):
     day: date = Field(title="Date", description="When the transfer standard was characterised.")
-    series: Name | None = Field(None, title="Series", description="Empty for every series.")
-    point: float | None = Field(None, title="Point", description="Empty for every point.")
-    device: Name | None = Field(None, title="Device", description="Empty for every device.")
     value: float = Field(title="Value", description="In the unit of the step results.")
     u: float = Field(ge=0, title="Standard uncertainty", description="k = 1, in the same unit.")
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .base import Name, Part
+from .base import ForPoints, Part
 from .instruments import Direct, GaugePackage, PressureBalance, Rotor, Transducers
 from .stability import Characterised, GivenInstability, HalfRange, LinearDrift, Loops, NoDrift, PilotMean
 
@@ -28,9 +28,7 @@ class WeightedDevices(Part):
     model: Literal["weighted"] = "weighted"
 
 
-class CommonTerm(Part):
-    series: Name | None = Field(None, title="Series", description="Empty for every series.")
-    point: float | None = Field(None, title="Point", description="Empty for every point.")
+class CommonTerm(ForPoints):
     u_relative: float = Field(ge=0, title="Relative uncertainty", description="k = 1, as a fraction.")
 
 
