@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import secrets
-from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.hashers import make_password
+from django.contrib.auth.hashers import get_hasher, make_password
 from django.db import transaction
 
 from analysis.folder import load_folder
@@ -34,19 +34,13 @@ def load_demo() -> list[dict[str, Any]]:
     """Load the examples unless that has been done, and return their accounts."""
     path = settings.DATA_DIR / ACCOUNTS
     settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with transaction.atomic(), ThreadPoolExecutor(1) as aside:
+    with transaction.atomic():
         loaded = User.objects.filter(is_demo=True).exists()
+        for example in () if loaded else EXAMPLES:
+            if not Comparison.objects.filter(slug=example.slug).exists():
+                _load(example)
         if not loaded or not path.exists():
-            passwords = {seat.email: secrets.token_urlsafe(12) for e in EXAMPLES for seat in e.seats}
-            # Hashing is slow by design, and can go on beside the evaluations.
-            hashes = {email: aside.submit(make_password, password) for email, password in passwords.items()}
-            for example in () if loaded else EXAMPLES:
-                if not Comparison.objects.filter(slug=example.slug).exists():
-                    _load(example)
-            accounts = [
-                _open_account(member, passwords[member.user.email], hashes[member.user.email].result())
-                for member in _members(list(passwords))
-            ]
+            accounts = [_open_account(member) for member in _members()]
             write_private(path, json.dumps(accounts, indent=2, ensure_ascii=False) + "\n")
     return list(json.loads(path.read_text(encoding="utf-8")))
 
@@ -85,16 +79,20 @@ def _run_now(job: Job) -> None:
     KINDS[job.kind].run(Attempt(job))
 
 
-def _members(addresses: list[str]) -> list[Membership]:
+def _members() -> list[Membership]:
     """Each account's first membership, which is the one that it was made for."""
-    found = Membership.objects.filter(user__is_demo=True, user__email__in=addresses)
+    found = Membership.objects.filter(user__is_demo=True)
     first = {member.user_id: member for member in found.select_related("user", "comparison").order_by("-pk")}
     return sorted(first.values(), key=lambda member: member.pk)
 
 
-def _open_account(member: Membership, password: str, hashed: str) -> dict[str, Any]:
-    user = member.user
-    user.password = hashed
+def _open_account(member: Membership) -> dict[str, Any]:
+    user, password = member.user, secrets.token_urlsafe(12)
+    # Twenty hashes at full cost would hold up the first start, and 96 random bits need no slow hash.
+    # Django raises the cost at the first sign-in.
+    hasher: Any = copy(get_hasher())
+    hasher.memory_cost, hasher.time_cost, hasher.parallelism = 1024, 1, 1
+    user.password = make_password(password, hasher=hasher)
     user.save(update_fields=["password"])
     return {
         "email": user.email,
