@@ -438,10 +438,15 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("revision", "Revision"), ("withdrawal", "Withdrawal")], max_length=10
+                        choices=[
+                            ("revision", "Revision"),
+                            ("withdrawal", "Withdrawal"),
+                            ("amendment", "Amendment"),
+                        ],
+                        max_length=10,
                     ),
                 ),
-                ("lab", models.CharField(max_length=60)),
+                ("lab", models.CharField(blank=True, max_length=60)),
                 ("step", models.PositiveIntegerField(null=True)),
                 ("reason", models.TextField()),
                 (
