@@ -43,6 +43,8 @@ def explain_combining(protocol: Protocol) -> Explanation:
 
 def _warn_of_unlike_devices(labs: dict[str, list[Term]], findings: Findings) -> None:
     devices = {term.place.device for terms in labs.values() for term in terms}
+    if len(devices) < 2:
+        return
     for terms in labs.values():
         lacking = devices - {term.place.device for term in terms}
         if lacking and not terms[0].linked:

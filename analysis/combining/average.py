@@ -19,6 +19,8 @@ from ..stability import Term
 
 def combine(protocol: Protocol, terms: Sequence[Term], findings: Findings) -> LabResult:
     settings, place = protocol.combining, terms[0].place
+    if len(terms) == 1 and len(terms[0].visits) == 1 and terms[0].nominal is None:
+        return _alone(terms[0])
     visits = Counter(term.place.device for term in terms)
     if isinstance(settings, MeanOfDevices):
         name, weights = "Mean", [1 / (len(visits) * visits[term.place.device]) for term in terms]
@@ -45,19 +47,29 @@ def combine(protocol: Protocol, terms: Sequence[Term], findings: Findings) -> La
         place.point,
         value,
         budget,
-        freedom[0][1]
-        if len(sources) == 1 and freedom and freedom[0][0] == budget.u
-        else effective_dof(budget.u, freedom),
+        effective_dof(budget.u, freedom),
         any(term.provisional for term in terms),
         sources,
         (last,) if len(sources) > 1 else (),
     )
 
 
+def _alone(term: Term) -> LabResult:
+    """Most results are a single reported value, and that passes through to the last digit."""
+    budget = Budget(tuple([Component(part.name, part.u, part.common, part.origin) for part in term.parts]))
+    u, dof = term.freedom[0] if term.freedom else (0.0, None)
+    if dof and u != budget.u:
+        dof = effective_dof(budget.u, term.freedom)
+    _, lab, series, point, _ = term.place
+    return LabResult(
+        lab or "", series, point, term.value, budget, dof, term.provisional, (*contributions(term, 1.0),)
+    )
+
+
 def inverse_variance_weights(us: Sequence[float], place: Place, findings: Findings) -> list[float]:
     least = min(us)
     if least == 0 and max(us) > 0:
-        text = "one value has no independent uncertainty and would take all the weight, so the weights are equal."
+        text = "a value with no independent uncertainty would take all the weight, so weights are equal."
         findings.warn("equal-weights", place._replace(step=None, device=None), text)
     shares = [(least / u) ** 2 if least else 1.0 for u in us]
     total = math.fsum(shares)
@@ -104,15 +116,16 @@ def explain(protocol: Protocol) -> Explanation:
         ]
     else:
         body = [
-            "A laboratory's result is the weighted mean of its values $x_i$, one for each device and visit. The "
-            "weights come from the part $u_i$ of each uncertainty that the others do not share:",
+            "A laboratory's result is the weighted mean of its values $x_i$, one for each device and "
+            "visit. The weights come from the part $u_i$ of each uncertainty that the others do not share:",
             Equation(r"w_i = \frac{1 / u_i^2}{\sum_j 1 / u_j^2}"),
         ]
     body += [
-        "A component $c$ that the values share, such as the laboratory's standard, counts once. An independent "
-        "component $v$ averages down:",
+        "A component $c$ that the values share, such as the laboratory's standard, counts once. An "
+        "independent component $v$ averages down:",
         Equation(
-            r"x = \sum_i w_i x_i, \quad u^2(x) = \sum_c \left(\sum_i w_i c_i\right)^2 + \sum_v \sum_i w_i^2 v_i^2"
+            r"x = \sum_i w_i x_i, \quad "
+            r"u^2(x) = \sum_c \left(\sum_i w_i c_i\right)^2 + \sum_v \sum_i w_i^2 v_i^2"
         ),
     ]
     if instrument_of(protocol).ratio:

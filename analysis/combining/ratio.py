@@ -124,7 +124,8 @@ def explain(protocol: Protocol) -> Explanation:
     body = (
         "For each device $i$, a laboratory's visits are averaged, values and uncertainties alike. The ratio "
         "$r_i$ is the participant's value over the pilot's. Its relative uncertainty $u_i$ holds both "
-        "laboratories' independent parts and the temperature dependence $u_T$ of each, but not their standards:",
+        "laboratories' independent parts and the temperature dependence $u_T$ of each, but not "
+        "their standards:",
         Equation(r"r = \frac{\sum_i r_i / u_i^2}{\sum_i 1 / u_i^2}"),
         "The relative uncertainties $c_1$ and $c_2$ of the two standards count once:",
         Equation(r"u^2(r) = r^2 (c_1^2 + c_2^2 + 2 u_T^2) + \frac{1}{\sum_i 1 / u_i^2}"),

@@ -170,7 +170,7 @@ def _ratios(sheet: Sheet, device: str) -> Iterator[tuple[Place, _Ratio]]:
         sample = np.bincount(run_of, ratio[index]) / sizes
         if len(sample) == 1 and len(index) > 1:
             sample = ratio[index]
-            text = "there is one run, so the type A term comes from its readings and misses changes between runs."
+            text = "with one run, the type A term comes from its readings and misses changes between runs."
             sheet.findings.warn("few-repeats", place, text)
         corrections = [Correction(name, values.mean()) for name, values in means.items()]
         zeros = sorted({zero for position in index.tolist() for zero in zero_rows[position]})
@@ -188,7 +188,8 @@ def _result(sheet: Sheet, place: Place, ratios: dict[Place, _Ratio]) -> Iterator
         low, high = (ratios.get(place._replace(point=overlap, device=d)) for d in (place.device, partner))
         where = f"{overlap:g} {protocol.measurand.point_unit}"
         if low is None or high is None:
-            text = f"it cannot be rescaled, since {place.device if low is None else partner} has no result at {where}."
+            lacking = place.device if low is None else partner
+            text = f"it cannot be rescaled, since {lacking} has no result at the overlap of {where}."
             sheet.findings.error("no-overlap", place, text)
             return
         factor = high.value / low.value
@@ -225,8 +226,8 @@ def _explain(protocol: Protocol) -> Explanation:
     parameters = []
     if settings.transpiration:
         body += [
-            "The factor $f$ allows for thermal transpiration between the standard at $T_s$ and the package at "
-            "$T_p$, after Takaishi and Sensui, with $p$ in Pa and the inlet diameter $d$ in mm:",
+            "The factor $f$ allows for thermal transpiration between the standard at $T_s$ and the "
+            "package at $T_p$, after Takaishi and Sensui, with $p$ in Pa and the inlet diameter $d$ in mm:",
             Equation(
                 r"f = \frac{Z + 1}{Z + \sqrt{T_s / T_p}}, \quad Z = A Y^2 + B Y + C \sqrt{Y}, \quad "
                 r"Y = \frac{2 p d}{133.322 (T_s + T_p)}"
@@ -250,8 +251,8 @@ def _explain(protocol: Protocol) -> Explanation:
         if settings.overlap_uncertainty != "none":
             size = "pressures" if settings.overlap_uncertainty == "unscaled" else "fractions of the pressure"
             body.append(
-                "The type A terms of both gauges at $P_0$, and the instability of the high-range gauge there, "
-                f"are added to the lower points as {size}."
+                "The type A terms of both gauges at $P_0$, and the instability of the high-range gauge "
+                f"there, are added to the lower points as {size}."
             )
         parameters += [
             ("Overlap", f"{settings.overlap:g} {protocol.measurand.point_unit}"),

@@ -29,35 +29,39 @@ class Sheet:
         self.step = protocol.step(worksheet.step)
         self.devices = [device.name for device in protocol.devices_at(self.step)]
         self.numbers: list[int] = worksheet.rows.index.tolist()
-        self._rows = worksheet.rows
+        # One conversion of the whole frame costs less than pandas takes to hand out two of its columns.
+        cells = worksheet.rows.to_numpy(object).T.tolist()
+        self._columns: dict[str, list[Any]] = dict(zip(worksheet.rows.columns.tolist(), cells, strict=True))
         self._arrays: dict[str, np.ndarray] = {}
+        self._places: dict[str | None, list[Place]] = {}
         self._drops = [
             decision
             for decision in protocol.decisions
             if decision.kind in ("drop-device", "drop-step") and decision.step in (None, worksheet.step)
         ]
         self._days = self.cells("date")
+        ends = [day for day in (self.step.start, self.step.end) if day]
+        self._middle = _mean_day(ends) if ends else None
 
     def __getitem__(self, key: str) -> np.ndarray:
         """A column of numbers, with NaN where it is empty."""
         if key not in self._arrays:
-            here = key in self._rows
-            self._arrays[key] = (
-                self._rows[key].to_numpy(float) if here else np.full(len(self.numbers), np.nan)
-            )
+            self._arrays[key] = np.array(self.cells(key, np.nan), float)
         return self._arrays[key]
 
     def cells(self, key: str, default: Any = None) -> list[Any]:
         """A column of anything, with `default` where it is empty."""
-        if key not in self._rows:
+        if key not in self._columns:
             return [default] * len(self.numbers)
-        return [default if cell is None or cell != cell else cell for cell in self._rows[key].tolist()]
+        return [default if cell is None or cell != cell else cell for cell in self._columns[key]]
 
     def places(self, device: str | None = None) -> list[Place]:
         """Where each row belongs. Give the `device` if the devices are columns."""
+        if device in self._places:
+            return self._places[device]
         protocol = self.protocol
         only = self.devices[0] if len(self.devices) == 1 and protocol.level != "results" else None
-        return [
+        self._places[device] = [
             Place(self.step.number, *cells)
             for cells in zip(
                 self.cells("lab", protocol.lab(self.step.lab).standards[0].name),
@@ -67,6 +71,7 @@ class Sheet:
                 strict=True,
             )
         ]
+        return self._places[device]
 
     def groups(self, chosen: np.ndarray, device: str | None = None) -> dict[Place, np.ndarray]:
         """The `chosen` rows of each result, without those that are dropped."""
@@ -76,7 +81,7 @@ class Sheet:
         return {place: np.array(index) for place, index in found.items() if self.keeps(place)}
 
     def keeps(self, place: Place) -> bool:
-        if any(
+        if self._drops and any(
             drop.covers(place.series, place.point)
             and drop.lab in (None, place.lab)
             and drop.device in (None, place.device)
@@ -100,8 +105,7 @@ class Sheet:
     def day(self, index: Iterable[int]) -> date | None:
         """The mean day of these rows; failing that, the middle of the step."""
         days = [day for position in index if (day := self._days[position])]
-        days = days or [day for day in (self.step.start, self.step.end) if day]
-        return date.fromordinal(sum(day.toordinal() for day in days) // len(days)) if days else None
+        return _mean_day(days) if days else self._middle
 
     def measured(
         self,
@@ -120,12 +124,13 @@ class Sheet:
         """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable."""
         budget = Budget(tuple(Component(c.name, abs(float(c.u)), c.common, c.origin) for c in components))
         chain = tuple(Correction(c.name, float(c.value), c.unit, c.detail) for c in corrections)
-        if not (abs(value) < LARGEST and budget.u < LARGEST and all(math.isfinite(c.value) for c in chain)):
+        u = budget.u
+        if not (abs(value) < LARGEST and u < LARGEST and all(math.isfinite(c.value) for c in chain)):
             self.findings.error("not-finite", place, "the numbers are too large or give no finite result.")
         elif positive and min([value, *(reading.value for reading in readings)]) < SMALLEST:
             text = "the readings give a response that is not above zero, so there is no result."
             self.findings.error("not-positive", place, text)
-        elif budget.u < SMALLEST:
+        elif u < SMALLEST:
             self.findings.error("no-uncertainty", place, "the uncertainty is zero, so there is no result.")
         else:
             assert place.lab is not None
@@ -144,3 +149,7 @@ class Sheet:
                 tuple(sorted(self.numbers[position] for position in {*index, *zeros})),
             )
             yield Measured(result, readings, provisional)
+
+
+def _mean_day(days: Sequence[date]) -> date:
+    return date.fromordinal(sum(map(date.toordinal, days)) // len(days))

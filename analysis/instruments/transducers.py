@@ -242,7 +242,8 @@ def _explain(protocol: Protocol) -> Explanation:
         "Where a laboratory gives its pressure $p_s$ at a level $h$ above the monitors, the head is added:",
         Equation(r"p = p_s + (\rho_f - \rho_a) g h"),
         "The first zero $r_0$ of a cycle serves its rising readings $r$, and the last zero its falling ones. "
-        r"Each is brought to the nominal pressure $P$ and, by the coefficient $\beta$, to the temperature $t_0$:",
+        r"Each is brought to the nominal pressure $P$ and, by the coefficient $\beta$, to the "
+        "temperature $t_0$:",
         Equation(r"R = \frac{r - r_0}{p} - \frac{\beta (t - t_0)}{P}"),
         r"A $\beta$ that is not given is the mean slope between the pilot's readings at $t_0$ and at other "
         "temperatures. The step result $y$ is the mean of the $n$ values of $R$, whose standard deviation "

@@ -99,7 +99,7 @@ class Laboratory(Part):
 
 
 class Step(Part):
-    """One stay of the transfer standard. `number` never changes; the protocol's order is the circulation's."""
+    """One stay of the transfer standard. `number` never changes; steps are listed in travelling order."""
 
     number: int = Field(ge=1, le=99999, title="Number", description="Identifies the step and its worksheet.")
     lab: Name = Field(title="Laboratory", description="Who measures.")
@@ -118,7 +118,7 @@ class Step(Part):
     purpose: Literal["comparison", "characterisation", "temperature"] = Field(
         "comparison",
         title="Purpose",
-        description="The pilot may also characterise the transfer standard, or run it at another temperature.",
+        description="The pilot may also characterise the devices, or run them at another temperature.",
     )
     status: Literal["expected", "cancelled", "no-results"] = Field(
         "expected",

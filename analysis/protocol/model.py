@@ -200,7 +200,7 @@ class Protocol(Part):
         readings = points * (self.tolerances.runs or 1) * (self.tolerances.repeats or 1)
         if self.level == "readings" and readings * max(len(self.devices), 1) > MAX_READINGS:
             raise ValueError(
-                f"the points, runs, repeats and devices make more than the limit of {MAX_READINGS:,} readings a step"
+                f"points × runs × repeats × devices exceed the limit of {MAX_READINGS:,} readings a step"
             )
         return self
 
@@ -211,9 +211,10 @@ def _merged(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         table = given.get(key)
         # Another stage than the preset's takes none of the preset's parameters.
         # Tolerances are replaced as a whole: TOML has no other way to leave one of them empty.
-        if isinstance(default, dict) and isinstance(table, dict) and key != "tolerances":
-            if table.get("model", default.get("model")) == default.get("model"):
-                merged[key] = _merged(default, table)
+        if not (isinstance(default, dict) and isinstance(table, dict)) or key == "tolerances":
+            continue
+        if table.get("model", default.get("model")) == default.get("model"):
+            merged[key] = _merged(default, table)
     return merged
 
 

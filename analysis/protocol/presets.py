@@ -82,7 +82,7 @@ PRESETS: dict[str, Preset] = {
     ),
     "ccm-p-k4-2012": Preset(
         "Package of diaphragm and resonant gauges (CCM.P-K4.2012)",
-        "Diaphragm gauges are rescaled to resonant silicon gauges, and the reference value is the plain mean.",
+        "Diaphragm gauges are rescaled to resonant silicon gauges, and the reference value is the mean.",
         {
             "level": "readings",
             "measurand": _pressure("Pa", "absolute"),

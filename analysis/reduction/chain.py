@@ -58,7 +58,7 @@ def reduce_step(protocol: Protocol, worksheet: Worksheet) -> Reduction:
 
 
 def explain_reduction(protocol: Protocol) -> tuple[Explanation, ...]:
-    """The equations and parameters of the stages that this protocol uses. A concealment factor is not among them."""
+    """The equations and parameters of the stages in use. A concealment factor is never among them."""
     if protocol.level == "readings":
         first = instrument_of(protocol).explain(protocol)
     else:

@@ -70,7 +70,7 @@ def explain(protocol: Protocol) -> Explanation:
     ]
     if cast(Characterised, protocol.stability).term == "rectangular":
         body += [
-            "The range of the characterisations is the width of a rectangular distribution, added to each value:",
+            "Their range is the width of a rectangular distribution, which is added to each value:",
             Equation(r"u_{\mathrm{drift}} = \frac{y_{\mathrm{max}} - y_{\mathrm{min}}}{2 \sqrt{3}}"),
         ]
     else:

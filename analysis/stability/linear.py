@@ -29,6 +29,7 @@ from .wording import against_pilot, floor_parameter
 class _Fit:
     """`deviations` from the lines, and their `scatter`, are relative where the step results are ratios."""
 
+    device: str | None
     trend: Line  # through the visits' means
     span: tuple[int, int]
     deviations: dict[Place, np.ndarray]
@@ -77,7 +78,7 @@ def correct(circulation: Circulation, track: Track, findings: Findings) -> tuple
         nodes.append(DriftNode(result.step, result.day, link, math.hypot(*(part.u for part in parts))))
     if fit is None:
         return [], None
-    if fit.trend.n < 3:
+    if fit.trend.n < 3 or not fit.trend.spread:
         findings.warn(*_too_few_visits(track, fit))
     size = abs(fit.trend.mean)
     u_relative = relative(max(scatter * size if track.nominal else scatter, settings.floor), size)
@@ -100,7 +101,7 @@ def _fit(track: Track, settings: LinearDrift) -> _Fit | None:
         x, y, steps = zip(*rows, strict=True)
         lines[branch] = fit_line(x, y) if len(set(steps)) > 1 or not trend.spread else trend
 
-    fit = _Fit(trend, (min(days), max(days)), {})
+    fit = _Fit(track.device, trend, (min(days), max(days)), {})
     for measured in track.results:
         if readings := _readings(measured):
             values = np.array([reading.value for _, reading in readings])
@@ -128,12 +129,8 @@ def _readings(measured: Measured) -> list[tuple[int, Reading]]:
 def _with_pooled_scatter(measured: Measured, link: float, fits: list[_Fit]) -> Measured:
     """The mean over all devices then has the standard deviation of the mean of all their readings."""
     result = measured.result
-    samples = [
-        own
-        for fit in fits
-        for device in [next(iter(fit.deviations), measured.place).device]
-        if (own := fit.deviations.get(measured.place._replace(device=device))) is not None
-    ]
+    places = [(fit, measured.place._replace(device=fit.device)) for fit in fits]
+    samples = [fit.deviations[place] for fit, place in places if place in fit.deviations]
     pooled = np.concatenate(samples)
     if len(pooled) < 2:
         return measured
@@ -193,7 +190,8 @@ def explain(protocol: Protocol) -> Explanation:
         body += [
             "A participant's value also carries the uncertainty of the slope:",
             Equation(
-                r"u_{\mathrm{slope}}^2 = u_{\mathrm{drift}}^2 \frac{(t - \bar{t})^2}{\sum_l (t_l - \bar{t})^2}"
+                r"u_{\mathrm{slope}}^2 = u_{\mathrm{drift}}^2 "
+                r"\frac{(t - \bar{t})^2}{\sum_l (t_l - \bar{t})^2}"
             ),
         ]
     if settings.pool_devices:

@@ -50,6 +50,11 @@ class _Chain:
     def __post_init__(self) -> None:
         self.settings = cast(Loops, self.circulation.protocol.stability)
         self.ranks = [self.circulation.order[level.step] for level in self.levels]
+        order, protocol = self.circulation.order, self.circulation.protocol
+        self.planned = self.circulation.once(
+            ("planned", self.track.device),
+            lambda: [order[s.number] for s in self.circulation.of_pilot(self.track, protocol.awaited_steps)],
+        )
         self.largest = max([self.settings.floor, *(self.u(*loop) for loop in pairwise(self.levels))])
 
     def u(self, before: _Level, after: _Level) -> float:
@@ -68,6 +73,9 @@ class _Chain:
             detail = f"{1 - share:.4g} × step {before.step} + {share:.4g} × step {after.step}"
             link = _Link(before.value + share * (after.value - before.value), self.u(before, after), detail)
             rests = f"its visits at steps {before.step} and {after.step}"
+            if not awaited and any(low < visit < high for visit in self.planned):
+                text = f"a visit of the pilot has no value here, so the result rests on {rests}."
+                self.findings.warn("wider-loop", measured.place, text)
         else:
             only = self.levels[max(first, 0)]
             link = _Link(only.value, self.largest, f"Step {only.step} alone")

@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import NamedTuple, cast
 
 from ..explanation import Explanation
-from ..findings import Findings, listed
+from ..findings import Findings
 from ..protocol import Protocol
 from ..protocol.stability import PilotMean
 from ..results import Drift, Evaluation
@@ -42,8 +42,10 @@ def correct(circulation: Circulation, track: Track, findings: Findings) -> tuple
 
 
 def mean_of_visits(track: Track) -> str:
-    steps = listed(visit.result.step for visit in track.visits)
-    return f"Mean of steps {steps}" if len(track.visits) > 1 else f"Step {steps}"
+    first, last = track.visits[0].result.step, track.visits[-1].result.step
+    return (
+        f"Mean of {len(track.visits)} visits, steps {first} to {last}" if first != last else f"Step {first}"
+    )
 
 
 def visit_summaries(evaluation: Evaluation) -> list[VisitSummary]:

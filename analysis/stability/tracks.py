@@ -116,16 +116,19 @@ class Circulation:
             self._known[key] = work()
         return self._known[key]
 
+    def of_pilot(self, track: Track, steps: Iterable[Step], purpose: str = "comparison") -> list[Step]:
+        """Those of the steps at which the pilot measures this device."""
+        return [
+            step
+            for step in steps
+            if (step.lab, step.purpose) == (self.protocol.pilot, purpose)
+            and track.device in (None, *(device.name for device in self.protocol.devices_at(step)))
+        ]
+
     def awaited(self, track: Track, purpose: str = "comparison") -> list[Step]:
         """The pilot's steps with this device that have no worksheet yet."""
         return self.once(
-            ("awaited", track.device, purpose),
-            lambda: [
-                step
-                for step in self.outstanding
-                if (step.lab, step.purpose) == (self.protocol.pilot, purpose)
-                and track.device in (None, *(device.name for device in self.protocol.devices_at(step)))
-            ],
+            ("awaited", track.device, purpose), lambda: self.of_pilot(track, self.outstanding, purpose)
         )
 
     def is_open(self, track: Track, findings: Findings) -> bool:
@@ -159,7 +162,7 @@ class Circulation:
     def _lay_tracks(self) -> None:
         protocol, measurand = self.protocol, self.protocol.measurand
         by_ratio, step_unit = instrument_of(protocol).ratio is not None, step_quantity(protocol).unit
-        for (number, _, series, point, device), measured in self.measured.items():
+        for (_, _, series, point, device), measured in self.measured.items():
             if (series, point, device) not in self.tracks:
                 nominal = None
                 if by_ratio and point is not None:
