@@ -21,8 +21,8 @@ def job_status(access: Access, job: Job) -> dict[str, Any]:
     message = job.message if in_full else ""
     if job.state == Job.State.FAILED and not in_full:
         message = "What you sent is safe. The pilot can see the cause."
-    elif job.state == Job.State.QUEUED and not message and not is_worker_alive():
-        message = "No worker is answering. Nothing is lost: the job starts when one is back."
+    elif job.is_open and not is_worker_alive():
+        message = "No worker is answering. Nothing is lost: the job runs when one is back."
     return {
         "kind": job.kind,
         "title": KINDS[job.kind].title if job.kind in KINDS else job.kind,

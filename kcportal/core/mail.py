@@ -9,8 +9,10 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.core.mail.backends.base import BaseEmailBackend
 from django.core.mail.backends.smtp import EmailBackend as SmtpBackend
+from django.db.models import QuerySet
 
 from .jobs import Attempt, enqueue, handler
+from .models import Job
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +25,13 @@ def send(addresses: Iterable[str], subject: str, body: str) -> None:
 
 def site_link(path: str) -> str:
     return settings.SITE_URL + path
+
+
+def delayed() -> QuerySet[Job]:
+    """The messages that the mail server has not taken yet, although it was tried."""
+    return Job.objects.filter(kind="mail", attempts__gt=0, finished_at=None).exclude(
+        state="running", attempts=1
+    )
 
 
 class QueueBackend(BaseEmailBackend):

@@ -81,10 +81,10 @@ class Site(ExitStack):
         self.environment |= {"KCPORTAL_DATA_DIR": str(self.folder / "data"), "KCPORTAL_SITE_URL": self.url}
         self.environment |= environment
 
-    def start(self, *command):
+    def start(self, *command, cwd=ROOT):
         with (self.folder / "log.txt").open("ab") as log:
             process = subprocess.Popen(
-                command, cwd=ROOT, env=self.environment, stdout=log, stderr=log, start_new_session=True
+                command, cwd=cwd, env=self.environment, stdout=log, stderr=log, start_new_session=True
             )
         self.callback(kill, process)
         return process
@@ -96,6 +96,9 @@ class Site(ExitStack):
         )
         assert not check or done.returncode == 0, done.stderr
         return done
+
+    def python(self, code):
+        return self.manage("shell", "--no-imports", "-c", code).stdout
 
     def use_postgres(self):
         self.environment["DATABASE_URL"] = self.enter_context(new_database())
