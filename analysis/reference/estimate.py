@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..protocol import MethodName, ReferenceSettings
-from . import classical
+from . import bayes, classical, dersimonian_laird, random_effects, simulated, subset
 from .catalogue import METHODS
 from .model import Array, Deviations, Estimator, Fit, Refusal, Remark, Sample
 
@@ -16,6 +16,15 @@ _ESTIMATORS: dict[MethodName, Estimator] = {
     "weighted-mean": classical.weighted_mean,
     "mean": classical.mean,
     "median": classical.median,
+    "median-monte-carlo": simulated.median_monte_carlo,
+    "largest-consistent-subset": subset.largest_consistent_subset,
+    "dersimonian-laird": dersimonian_laird.dersimonian_laird,
+    "mandel-paule": random_effects.mandel_paule,
+    "reml": random_effects.reml,
+    "power-moderated-mean": random_effects.power_moderated_mean,
+    "hierarchical-bayes": bayes.hierarchical_bayes,
+    "laplace-bayes": bayes.laplace_bayes,
+    "linear-pool": simulated.linear_pool,
     "assigned": classical.assigned,
 }
 
@@ -30,18 +39,23 @@ def estimate(name: MethodName, sample: Sample, settings: ReferenceSettings) -> F
     fit = _ESTIMATORS[name](sample, settings)
     remarks = list(fit.remarks)
     if sample.n == 1 and method.fewest:
-        message = (
-            "One result alone makes the reference value, so it has no En and there is no chi-squared check."
-        )
+        message = "One result alone makes the reference value, so it has no En and nothing checks it."
         remarks.append(Remark("single-result", message))
-    if sample.correlation is not None and not method.correlated and _overlooks_correlation(name, sample):
+    if (
+        sample.correlation is not None
+        and not method.correlated
+        and _overlooks_correlation(name, sample, settings)
+    ):
         message = (
             f"The method “{method.title}” forms the reference value as if the results were independent. "
             "The weighted mean, Mandel-Paule and REML take the stated correlations into account."
         )
         remarks.append(Remark("correlation-ignored", message))
     if settings.leave_one_out and method.fewest:
-        if sample.n > method.fewest:
+        if fit.included is not None:
+            # The subset is chosen once, and its members are then left out of its weighted mean.
+            name, sample = "weighted-mean", sample.including(fit.included)
+        if sample.n > METHODS[name].fewest:
             fit = replace(fit, deviations=partial(_left_out, name, sample, settings, fit))
         else:
             message = (
@@ -52,7 +66,9 @@ def estimate(name: MethodName, sample: Sample, settings: ReferenceSettings) -> F
     return replace(fit, remarks=tuple(remarks))
 
 
-def _overlooks_correlation(name: MethodName, sample: Sample) -> bool:
+def _overlooks_correlation(name: MethodName, sample: Sample, settings: ReferenceSettings) -> bool:
+    if name == "dersimonian-laird" and settings.bootstrap and settings.leave_one_out:
+        return True
     # These two propagate the correlations, and only choose their weights without them.
     return sample.covariance is not None or name not in ("largest-consistent-subset", "dersimonian-laird")
 
@@ -62,10 +78,20 @@ def _left_out(
 ) -> Deviations:
     """Each result as an excluded one, against the reference value of the others."""
     parts = []
-    for row in rows:
-        refit = _ESTIMATORS[name](sample.without(row), settings) if sample.included[row] else fit
-        parts.append(refit.deviations(np.array([row])))
-    columns = zip(*((part.d, part.U, part.k, part.error) for part in parts), strict=True)
-    d, U, k, error = (None if column[0] is None else np.concatenate(column) for column in columns)
-    assert d is not None and U is not None
-    return Deviations(d, U, k, error)
+    for row in rows.tolist():
+        if name == "dersimonian-laird" and settings.bootstrap:
+            parts.append(dersimonian_laird.left_out(sample, settings, row))
+        else:
+            refit = _ESTIMATORS[name](sample.without(row), settings) if sample.included[row] else fit
+            parts.append(refit.deviations(np.array([row])))
+
+    def joined(columns: list[Array | None]) -> Array | None:
+        present = [column for column in columns if column is not None]
+        return np.concatenate(present) if present else None
+
+    return Deviations(
+        np.concatenate([part.d for part in parts]),
+        np.concatenate([part.U for part in parts]),
+        joined([part.k for part in parts]),
+        joined([part.error for part in parts]),
+    )

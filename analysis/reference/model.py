@@ -117,8 +117,8 @@ def probability(settings: ReferenceSettings) -> float:
 
 
 def others(values: Array) -> Array:
-    """For each value the sum of the rest. Subtracting it from the total would lose them beside a dominant one."""
-    sums = np.zeros(len(values))
-    sums[1:] += np.cumsum(values[:-1])
-    sums[:-1] += np.cumsum(values[:0:-1])[::-1]
+    """For each value, the sum of the rest. Subtracting from the total would lose it beside a dominant one."""
+    sums = np.zeros(values.shape)
+    sums[..., 1:] += np.cumsum(values[..., :-1], axis=-1)
+    sums[..., :-1] += np.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
     return sums

@@ -48,8 +48,9 @@ def evaluate_point(
     )
     if job.results:
         try:
-            sample, frame = sample_of(protocol, series, point, job.results)
-            compare = job.in_pairs if protocol.method_at(series, point) == "none" else job.against_reference
+            method = protocol.method_at(series, point)
+            sample, frame = sample_of(protocol, series, point, job.results, assigned=method == "assigned")
+            compare = job.in_pairs if method == "none" else job.against_reference
             evaluation = compare(evaluation, sample, frame)
         except Refusal as refusal:
             code, cause = refusal.args

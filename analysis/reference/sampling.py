@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..protocol import Protocol
+from ..protocol.reference import AssignedValue
 from ..results import LabResult
 from .model import Array, Refusal, Sample
 
@@ -33,7 +34,12 @@ def is_usable(result: LabResult) -> bool:
 
 
 def sample_of(
-    protocol: Protocol, series: str | None, point: float | None, results: Sequence[LabResult]
+    protocol: Protocol,
+    series: str | None,
+    point: float | None,
+    results: Sequence[LabResult],
+    *,
+    assigned: bool = False,
 ) -> tuple[Sample, Frame]:
     counted = protocol.included_at(series, point)
     table = [(r.value, r.u, r.dof or math.inf, r.lab in counted, r.lab) for r in results]
@@ -45,19 +51,20 @@ def sample_of(
     origin, unit = float(x[central][middle]), float(np.sort(u[central])[middle])
     if max(float(x[-1]) - float(x[0]), float(u.max())) > _WIDEST * float(u.min()):
         raise Refusal("out-of-range", "the values and uncertainties span more than 30 orders of magnitude")
-    assigned = None
-    if protocol.method_at(series, point) == "assigned":
-        given = [
-            a for a in protocol.reference.assigned if a.series in (None, series) and a.point in (None, point)
-        ]
-        if given:
-            closest = max(given, key=lambda a: (a.point is not None, a.series is not None))
-            assigned = (closest.value - origin) / unit, closest.u / unit
-            if max(map(abs, assigned)) > _WIDEST:
-                raise Refusal("out-of-range", "the assigned value is of another magnitude than the results")
+    given = _assigned(protocol, series, point) if assigned else None
+    fixed = ((given.value - origin) / unit, given.u / unit) if given else None
+    if fixed and max(map(abs, fixed)) > _WIDEST:
+        raise Refusal("out-of-range", "the assigned value is of another magnitude than the results")
     correlation = _correlation(protocol, series, labs)
-    sample = Sample(labs, (x - origin) / unit, u / unit, dof.astype(float), included, correlation, assigned)
+    sample = Sample(labs, (x - origin) / unit, u / unit, dof.astype(float), included, correlation, fixed)
     return sample, Frame(origin, unit, np.argsort(order))
+
+
+def _assigned(protocol: Protocol, series: str | None, point: float | None) -> AssignedValue | None:
+    given = [
+        a for a in protocol.reference.assigned if a.series in (None, series) and a.point in (None, point)
+    ]
+    return max(given, key=lambda a: (a.point is not None, a.series is not None), default=None)
 
 
 def _correlation(protocol: Protocol, series: str | None, labs: Sequence[str]) -> Array | None:

@@ -1,0 +1,127 @@
+"""The largest consistent subset (Cox 2007), exactly, in O(n² log n).
+
+The subset of a size with the lowest chi-squared consists of the results nearest to its mean, in units of u.
+So it is one result together with all that are nearer than it to some centre. As the centre moves along the
+axis, each other result enters and leaves that set once at most, and running sums give every chi-squared.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..protocol import ReferenceSettings
+from .classical import weighted_mean
+from .model import Array, Fit, Refusal, Remark, Sample
+
+MOST_LISTED = 12
+
+Subset = tuple[int, ...]
+
+
+def largest_consistent_subset(sample: Sample, settings: ReferenceSettings) -> Fit:
+    rows = np.flatnonzero(sample.included)
+    subsets = consistent_subsets(sample.x[rows], sample.u[rows], settings.significance)
+    if not subsets:
+        raise Refusal("no-consistent-subset", "no two results are consistent with each other")
+    included = np.isin(np.arange(len(sample.x)), rows[list(subsets[0])])
+    dropped = [", ".join(sorted(sample.labs[row] for row in np.delete(rows, subset))) for subset in subsets]
+    remarks = []
+    if dropped[0]:
+        remarks.append(
+            Remark("subset-dropped", f"The largest consistent subset leaves out {dropped[0]}.", "note")
+        )
+    if len(subsets) > 1:
+        rivals = "; or ".join(dropped[1:4]) + ("; and there are more" if len(subsets) > 4 else "")
+        message = (
+            "Other subsets of the same size are consistent too, and the one with the lowest chi-squared is "
+            f"taken. The others leave out {rivals}."
+        )
+        remarks.append(Remark("subset-not-unique", message))
+    fit = weighted_mean(sample.including(included), settings)
+    return replace(fit, included=included, remarks=tuple(remarks))
+
+
+def consistent_subsets(x: Array, u: Array, significance: float) -> list[Subset]:
+    """The consistent subsets of the largest size, the best first. The search ends once `MOST_LISTED` are found."""
+    n = len(x)
+    limits = np.concatenate([[-np.inf] * 2, chdtri(np.arange(1, n), significance)])
+    if _chi2(x, u) < limits[n]:
+        return [tuple(range(n))]
+    sweep = _Sweep(x, u)
+    hopeful = sweep.least_chi2 < limits[sweep.sizes]
+    for size in np.unique(sweep.sizes[hopeful])[::-1]:
+        candidates = {sweep.subset(i, step) for i, step in np.argwhere(hopeful & (sweep.sizes == size))}
+        if found := [s for s in sorted(candidates) if _chi2(x[list(s)], u[list(s)]) < limits[size]]:
+            # Swaps that lower chi-squared lead from any consistent subset to a candidate.
+            for subset in found:
+                for other in _swaps(x, u, subset, limits[size]):
+                    if len(found) >= MOST_LISTED:
+                        break
+                    if other not in found:
+                        found.append(other)
+            return sorted(found, key=lambda subset: _rank(x[list(subset)], u[list(subset)], subset))
+    return []
+
+
+class _Sweep:
+    """Row i follows the set of result i and all nearer ones, from a centre at −∞ through every crossing."""
+
+    def __init__(self, x: Array, u: Array) -> None:
+        n, own = len(x), u[:, None]
+        offset = x - x[:, None]
+        rank = np.argsort(np.argsort(u, kind="stable"))
+        # A result with the larger u is the nearer one except between the two crossings.
+        self.start = rank >= rank[:, None]
+        entering = np.where(self.start, -1.0, 1.0)
+        np.fill_diagonal(entering, 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            inner = offset * own / (u + own)
+            outer = np.where(offset == 0, 0, offset * own / np.abs(u - own) * entering)
+        crossings = np.hstack([np.minimum(inner, outer), np.maximum(inner, outer)])
+        order = np.argsort(crossings, axis=1, kind="stable")
+        self.crossers = order % n
+        signs = np.take_along_axis(np.hstack([entering, -entering]), order, axis=1)
+
+        def running(terms: Array) -> Array:
+            changes = signs * np.take_along_axis(terms, self.crossers, axis=1)
+            return (terms * self.start).sum(axis=1, keepdims=True) + np.cumsum(changes, axis=1)
+
+        w = np.broadcast_to(u**-2, (n, n))
+        self.sizes = running(np.ones((n, n))).astype(int)
+        # A lower bound, whatever the sums lose to rounding: the caller recomputes those that may pass.
+        rounding = 8 * n * np.finfo(float).eps
+        weight, first, second = running(w), running(w * offset), running(w * offset**2)
+        weight = np.maximum(weight - rounding * w[0].sum(), own**-2)
+        first = np.abs(first) + rounding * (w * np.abs(offset)).sum(axis=1, keepdims=True)
+        second -= rounding * (w * offset**2).sum(axis=1, keepdims=True)
+        self.least_chi2 = second - first**2 / weight
+
+    def subset(self, i: int, step: int) -> Subset:
+        crossed = np.bincount(self.crossers[i, : step + 1], minlength=len(self.start)) == 1
+        crossed[i] = False
+        return tuple(np.flatnonzero(self.start[i] ^ crossed).tolist())
+
+
+def _swaps(x: Array, u: Array, subset: Subset, limit: float) -> Iterator[Subset]:
+    """The consistent subsets that exchange one member."""
+    outside = np.delete(np.arange(len(x)), subset)
+    for member in subset:
+        rest = [i for i in subset if i != member]
+        w = u[rest] ** -2
+        added = (x[outside] - w @ x[rest] / w.sum()) ** 2 / (u[outside] ** 2 + 1 / w.sum())
+        for newcomer in outside[_chi2(x[rest], u[rest]) + added < limit].tolist():
+            yield tuple(sorted([*rest, newcomer]))
+
+
+def _chi2(x: Array, u: Array) -> float:
+    w, offsets = u**-2, x - x[np.argmin(u)]
+    return float(w @ (offsets - w @ offsets / w.sum()) ** 2)
+
+
+def _rank(x: Array, u: Array, subset: Subset) -> tuple[float, float, Subset]:
+    # Rounded, so that a tie stays one in any unit. It goes to the more precise subset, then the lower one.
+    return round(_chi2(x, u), 7), -round(float(np.log(np.sum(u**-2))), 7), subset
