@@ -4,6 +4,7 @@ from django.apps import AppConfig
 
 # The modules that declare jobs.
 JOB_MODULES = [
+    "circulation.reminders",
     "drafts.issuing",
     "demo.jobs",
     "evaluations",

@@ -11,8 +11,9 @@ from django.utils import timezone
 from analysis.protocol import Step
 
 from ..access import Access
-from ..home.todo import Todo
+from ..home.todo import Holdup, Todo
 from ..models import Movement, Status
+from ..people.services import labs_without_people
 
 
 @dataclass(frozen=True)
@@ -151,3 +152,26 @@ def waiting_for(access: Access) -> list[Todo]:
                 )
         sent[step.package] = state.departure is not None
     return todos
+
+
+def holdups(access: Access) -> list[Holdup]:
+    """What the pilot awaits from the laboratories."""
+    comparison = access.comparison
+    if not access.is_pilot or comparison.status not in (Status.PLANNED, Status.MEASURING):
+        return []
+    found = []
+    for state in schedule(access) if comparison.status == Status.MEASURING else ():
+        step = state.step
+        url = reverse("stay", args=[comparison.slug, step.number])
+        for late in state.late:
+            if late.what != "results":
+                found.append(
+                    Holdup(f"The {late.what} report of step {step.number}", url, late.due, who=step.lab)
+                )
+        has_ended = state.passed or (step.end is not None and step.end < timezone.localdate())
+        if state.is_awaited and not state.reported and has_ended:
+            found.append(Holdup(f"The worksheet of step {step.number}", url, state.due, who=step.lab))
+    people = reverse("people", args=[comparison.slug])
+    return found + [
+        Holdup("A contact person to invite", people, who=lab) for lab in labs_without_people(comparison)
+    ]

@@ -25,6 +25,15 @@ TITLES = {
     "links": "Parent comparison",
 }
 GENERAL = "General"
+GENERAL_FIELDS = ("name", "title", "pilot", "level", "source", "simulated")
+_CHOICES = {
+    "level": {
+        "readings": "raw readings",
+        "devices": "results for each device",
+        "results": "one result for each point",
+    },
+    "status": {"no-results": "no results"},
+}
 # The lists whose rows keep their identity from one version to the next, and the field that holds it.
 IDENTITY = {"series": "name", "devices": "name", "labs": "name", "standards": "name", "steps": "number"}
 
@@ -50,6 +59,20 @@ def in_words(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(in_words(item) for item in value)
     return "" if value is None else str(value)
+
+
+def choice_text(name: str, value: str) -> str:
+    """How one of a setting's fixed values is shown."""
+    return _CHOICES.get(name, {}).get(value, value)
+
+
+def model_title(model: str) -> str:
+    return model.replace("-", " ").capitalize()
+
+
+def summary_of(model: type[Part]) -> str:
+    """The first paragraph of its docstring."""
+    return " ".join((model.__doc__ or "").split("\n\n")[0].split())
 
 
 def changed_parts(old: Protocol, new: Protocol) -> list[str]:

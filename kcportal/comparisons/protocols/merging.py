@@ -34,7 +34,7 @@ def merge(base: Protocol, theirs: Protocol, mine: Protocol) -> tuple[Protocol, l
 
 
 def _joined(name: str, base: Any, theirs: Any, mine: Any, *, prefer_mine: bool) -> Any:
-    if mine == base or mine == theirs:
+    if mine in (base, theirs):
         return theirs
     if theirs == base:
         return mine

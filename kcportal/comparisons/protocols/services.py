@@ -10,18 +10,20 @@ from ...core.errors import Refused
 from ...core.models import Audience
 from ..access import Access
 from ..changes import disclose, locked, log, move, notify, require_status
+from ..circulation.attachments import store_attachment
 from ..drafts.agreements import use_agreed_change
 from ..evaluations import current_submissions, inputs_changed
 from ..folders import store_protocol
-from ..models import Comparison, Role, Status
+from ..models import Attachment, Comparison, Role, Status
 from ..models.comparison import protocol_from_json
 from .describe import changed_parts
 from .guards import labs_with_other_results, objections
 from .merging import EditConflict, merge
 
-# A final report is reopened before its protocol changes.
-OPEN = (Status.PLANNED, Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+# A change after the final report leaves that report standing, and leads to an amended one.
+OPEN = tuple(status for status in Status if status != Status.ABANDONED)
 PERIODS = ("results_due_days", "comment_days", "reminder_days")
+_AMENDMENT = "Measuring has begun, so this change is an amendment"
 
 
 def change_protocol(
@@ -39,8 +41,8 @@ def change_protocol(
             new, undone = merge(protocol_at(comparison, based_on), comparison.protocol, new)
             if undone and overrule != comparison.protocol_version:
                 raise EditConflict(
-                    f"While you were editing, someone else changed the same settings ({'; '.join(undone[:8])}). "
-                    "Nothing was saved. Save again to put your values in their place.",
+                    "While you were editing, someone else changed the same settings "
+                    f"({'; '.join(undone[:8])}). Nothing was saved. Save again to put yours in their place.",
                     comparison.protocol_version,
                 )
         if new == comparison.protocol:
@@ -62,7 +64,7 @@ def amend(access: Access, new: Protocol, reason: str) -> None:
     comparison = access.comparison
     old = comparison.protocol
     planned = comparison.status == Status.PLANNED
-    reason = "" if planned else _required(reason, "Measuring has begun, so this change is an amendment")
+    reason = "" if planned else _required(reason, _AMENDMENT)
     if new.pilot != old.pilot:
         # The laboratory beside a pilot's name opens nothing, so it can follow a corrected acronym.
         followers = ["", old.pilot or ""] if planned else [""]
@@ -118,8 +120,21 @@ def change_periods(access: Access, periods: dict[str, int], reason: str = "") ->
         if comparison.status == Status.PLANNED:
             log(access, "protocol", f"Changed the periods ({what}).", Audience.MEMBERS)
         else:
-            reason = _required(reason, "Measuring has begun, so this change is an amendment")
+            reason = _required(reason, _AMENDMENT)
             _announce(access, f"The periods were amended ({what}).", reason)
+
+
+def attach_technical_protocol(access: Access, name: str, content: bytes, reason: str = "") -> Attachment:
+    """Every member may download it. Earlier versions stay."""
+    with locked(access, Role.PILOT) as comparison:
+        require_status(comparison, *OPEN, action="attach the technical protocol")
+        earlier = access.attachments().filter(movement=None).exists()
+        attachment = store_attachment(access, name, content)
+        if earlier and comparison.status != Status.PLANNED:
+            _announce(access, "The technical protocol was replaced.", _required(reason, _AMENDMENT))
+        else:
+            log(access, "protocol", "Attached the technical protocol.", Audience.MEMBERS)
+        return attachment
 
 
 def missing_before_start(protocol: Protocol) -> list[str]:

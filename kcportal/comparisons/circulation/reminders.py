@@ -1,0 +1,59 @@
+"""A reminder before each deadline and one after it, once each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.urls import reverse
+from django.utils import timezone
+
+from ...core.jobs import Attempt, handler
+from ...core.models import Audience
+from ..access import Access
+from ..changes import locked, log, notify
+from ..models import Comparison, Reminder, Role, Status
+from .schedule import schedule
+
+
+@handler("circulation-reminders", "Sending reminders", every=3600)
+def send_reminders(attempt: Attempt) -> None:
+    # Each reminder is stored with its mail, so a second attempt repeats none and needs no `finishing`.
+    for comparison in Comparison.objects.filter(status=Status.MEASURING):
+        access = Access.of_portal(comparison)
+        with locked(access, Role.PILOT):
+            for subject, due, what, lab, path in (
+                _deadlines(access) if comparison.status == Status.MEASURING else ()
+            ):
+                remind(access, subject, due, what, lab=lab, path=path)
+
+
+def remind(access: Access, subject: str, due: date, what: str, *, lab: str, path: str) -> None:
+    """Remind a laboratory if it is time; once it is late, the pilot hears too. Call it inside `locked`.
+
+    `subject` tells this deadline from the comparison's others, and `what` names what is due.
+    """
+    comparison = access.comparison
+    days_left = (due - timezone.localdate()).days
+    if days_left > comparison.reminder_days:
+        return
+    overdue = days_left < 0
+    if not (overdue or comparison.memberships.filter(lab=lab, user__is_active=True).exists()):
+        return  # someone invited later still gets it
+    if Reminder.objects.get_or_create(comparison=comparison, subject=subject, due=due, overdue=overdue)[1]:
+        text = f"{what} of {lab} {'was' if overdue else 'is'} due on {due}."
+        roles = [Role.PILOT] if overdue else []
+        notify(comparison, "overdue" if overdue else "reminder", text, roles=roles, lab=lab, path=path)
+        log(access, "reminder", f"Sent a reminder. {text}", Audience.LAB, lab)
+
+
+def _deadlines(access: Access) -> Iterator[tuple[str, date, str, str, str]]:
+    slug = access.comparison.slug
+    for state in schedule(access):
+        number, lab = state.step.number, state.step.lab
+        if state.due and not state.reported:
+            path = reverse("worksheets", args=[slug])
+            yield f"results:{number}", state.due, f"The worksheet (step {number})", lab, path
+        if state.holds_standard and state.step.end:
+            path = reverse("stay", args=[slug, number])
+            yield f"departure:{number}", state.step.end, f"The departure report (step {number})", lab, path

@@ -1,0 +1,175 @@
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.forms import BaseForm
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_safe
+
+from ...core.downloads import download
+from ..access import MEMBERS, Access
+from ..models import Movement, Role, Status
+from ..pages import comparison_view, page, refusals_on
+from ..protocols.form_page import form_page
+from ..protocols.forms import AmendmentForm
+from ..protocols.services import OPEN
+from . import forms, services
+from .calendar import calendar_of
+from .schedule import schedule, whereabouts
+from .timeline import timeline
+
+_FORM = ["GET", "HEAD", "POST"]
+
+
+@require_safe
+@comparison_view(*MEMBERS)
+def circulation(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison = access.comparison
+    states = schedule(access)
+    running = comparison.status in (Status.PLANNED, Status.MEASURING)
+    incidents = comparison.incidents.order_by("pk")
+    told = dict(access.told(incidents).values_list("pk", "description"))
+    return page(
+        request,
+        access,
+        "circulation/circulation.html",
+        "circulation",
+        timeline=timeline(states, timezone.localdate() if running else None),
+        whereabouts=whereabouts(states),
+        late=[(state.step, late) for state in states for late in state.late],
+        incidents=[(incident, told.get(incident.pk)) for incident in incidents.defer("description")],
+        has_devices=bool(access.protocol.devices),
+        is_open=comparison.status in OPEN,
+    )
+
+
+@require_http_methods(_FORM)
+@comparison_view(*MEMBERS)
+def stay(request: HttpRequest, access: Access, step: int) -> HttpResponse:
+    comparison = access.comparison
+    state = next((state for state in schedule(access) if state.step.number == step), None)
+    if state is None:
+        raise Http404
+    if request.method == "POST":
+        access.require(Role.PILOT, Role.PARTICIPANT)
+    kind = Movement.Kind.DEPARTURE if state.arrival else Movement.Kind.ARRIVAL
+    form = forms.MovementForm(request.POST or None, request.FILES or None, initial={"kind": kind})
+    if form.is_valid():
+        with refusals_on(form):
+            movement = services.report_movement(access, step, **form.cleaned_data)
+            messages.success(request, f"Recorded the {movement}.")
+            return redirect("stay", comparison.slug, step)
+    movements = comparison.movements.filter(step=step).order_by("pk")
+    told = dict(access.told(movements).values_list("pk", "remarks"))
+    files = list(access.attachments().filter(movement__step=step).order_by("pk"))
+    reports = [
+        (movement, told.get(movement.pk), [file for file in files if file.movement_id == movement.pk])
+        for movement in movements.defer("remarks").select_related("author")
+    ]
+    return page(
+        request,
+        access,
+        "circulation/stay.html",
+        "circulation",
+        state=state,
+        step=state.step,
+        devices=access.protocol.devices_at(state.step),
+        reports=reports,
+        form=form,
+        may_report=access.acts_for(state.step.lab) and comparison.status in services.UNDER_WAY,
+        may_give_up=access.is_pilot and state.is_awaited and not state.reported and comparison.status in OPEN,
+    )
+
+
+@require_safe
+@comparison_view(*MEMBERS)
+def calendar(request: HttpRequest, access: Access) -> HttpResponse:
+    return download(f"{access.comparison.slug}.ics", calendar_of(access))
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT, Role.PARTICIPANT)
+def incident(request: HttpRequest, access: Access) -> HttpResponse:
+    form = forms.IncidentForm(access, request.POST or None)
+    return _act(
+        request,
+        access,
+        form,
+        lambda: services.record_incident(access, **form.cleaned_data),
+        "Record an incident",
+        "Anything that may bear on the results: a fault, a shock, a delay at customs.",
+    )
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT)
+def give_up(request: HttpRequest, access: Access, step: int) -> HttpResponse:
+    form = AmendmentForm(access.comparison, request.POST if request.method == "POST" else None)
+    return _act(
+        request,
+        access,
+        form,
+        lambda: services.give_up_on(access, step, **_with_reason(form)),
+        f"Go on without the results of step {step}",
+        "The step stays in the chronology, marked as having no results, and its reminders stop.",
+    )
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT)
+def postpone(request: HttpRequest, access: Access) -> HttpResponse:
+    form = forms.PostponeForm(access, request.POST or None)
+    return _act(
+        request,
+        access,
+        form,
+        lambda: services.postpone(access, **_with_reason(form)),
+        "Postpone steps",
+        "The chosen step and the later ones of its package move by the same number of days.",
+    )
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT)
+def replace_device(request: HttpRequest, access: Access) -> HttpResponse:
+    form = forms.ReplacementForm(access, request.POST or None)
+    return _act(
+        request,
+        access,
+        form,
+        lambda: services.replace_device(access, **_with_reason(form)),
+        "Replace a device",
+        "Earlier steps keep the device that they measured. To leave its results out, drop it on the review desk.",
+    )
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT)
+def back_up(request: HttpRequest, access: Access) -> HttpResponse:
+    form = forms.BackUpForm(access, request.POST or None)
+    return _act(
+        request,
+        access,
+        form,
+        lambda: services.send_back_up(access, **_with_reason(form)),
+        "Send a back-up package",
+        "Its devices take over from the chosen step on. Begin with a step at the pilot, which ties them in.",
+    )
+
+
+def _with_reason(form: BaseForm) -> dict:
+    return {"reason": ""} | form.cleaned_data
+
+
+def _act(
+    request: HttpRequest, access: Access, form: BaseForm, act: Callable[[], object], heading: str, lead: str
+) -> HttpResponse:
+    if form.is_valid():
+        with refusals_on(form):
+            act()
+            messages.success(request, "Saved.")
+            return redirect("circulation", access.comparison.slug)
+    return form_page(request, access, "circulation", form, heading, lead=lead)

@@ -1,0 +1,9 @@
+from django.urls import path
+
+from . import views
+
+urlpatterns = [
+    path("people/", views.people, name="people"),
+    path("people/<int:pk>/invite/", views.invite_again, name="member-invite"),
+    path("people/<int:pk>/remove/", views.remove, name="member-remove"),
+]

@@ -1,0 +1,173 @@
+"""A parent comparison's results, from a table or from a final report of this portal."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from typing import Any
+
+from pydantic import ValidationError
+
+from analysis.problems import InputError, Problem
+from analysis.protocol import Protocol
+from analysis.protocol.instruments import PRESSURE_UNITS
+from analysis.protocol.links import Link, ParentPoint, ParentResult
+from analysis.protocol.toml import problems_of
+from analysis.results import Evaluation, PointEvaluation
+from analysis.worksheets.layout import Column, Layout
+from analysis.worksheets.model import WorksheetFile
+
+from ...core.errors import Refused
+from .describe import in_words
+
+COLUMNS = ("point", "lab", "d", "U_d", "reference", "U_reference", "included", "U_result")
+_EXPANDED = ("U_d", "U_reference", "U_result")
+
+
+def parent_unit(protocol: Protocol, link: Link) -> str:
+    return (link.scale == "ratio" and link.unit) or protocol.measurand.unit
+
+
+def parent_rows(link: Link) -> list[list[str]]:
+    """As text, in the order of `COLUMNS`."""
+    rows = [dict(point) | dict(result) for point in link.parent for result in point.results]
+    return [[in_words(row[key]) for key in COLUMNS] for row in rows]
+
+
+def parent_csv(link: Link | None) -> bytes:
+    """The table as `parent_from_table` reads it; with no link, only its headings."""
+    text = io.StringIO()
+    rows = parent_rows(link) if link else []
+    # The space keeps a spreadsheet from running a name as a formula, and the reader drops it.
+    safe = ([point, f" {lab}" if lab[0] in "=+-@" else lab, *rest] for point, lab, *rest in rows)
+    csv.writer(text).writerows([COLUMNS, *safe])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def parent_from_table(protocol: Protocol, link: Link, file: WorksheetFile) -> tuple[ParentPoint, ...]:
+    by_point: dict[float | None, list[tuple[int, dict[str, Any]]]] = {}
+    for number, row in _read(protocol, link, file):
+        by_point.setdefault(row["point"], []).append((number, row))
+    points = []
+    for point, rows in by_point.items():
+        shared: dict[str, float] = {}
+        for number, row in rows:
+            for key in ("reference", "U_reference"):
+                if row[key] is not None and shared.setdefault(key, row[key]) != row[key]:
+                    message = "it differs from an earlier row of the same point"
+                    raise InputError(Problem("parent", message, file=file.name, row=number, column=key))
+        results = [
+            {key: row[key] for key in ("lab", "d", "U_d", "U_result")} | {"included": row["included"] != "no"}
+            for _, row in rows
+        ]
+        try:
+            points.append(ParentPoint.model_validate({"point": point, "results": results, **shared}))
+        except ValidationError as error:
+            raise InputError(problems_of(error, file.name)) from None
+    return tuple(points)
+
+
+def _read(protocol: Protocol, link: Link, file: WorksheetFile) -> list[tuple[int, dict[str, Any]]]:
+    from analysis.worksheets.findings import Findings
+    from analysis.worksheets.grid import part_of
+    from analysis.worksheets.header import find_header
+    from analysis.worksheets.rows import Names, check_unique, find_table, open_file, read_values, require_rows
+
+    unit = parent_unit(protocol, link)
+    scale = "1" if link.scale == "relative" else unit
+    optional: dict[str, Any] = {"required": False, "blank": True}
+    layout = Layout(
+        (
+            Column("point", "point", "The nominal value", protocol.measurand.point_unit, **optional),
+            Column("lab", "lab", "The laboratory"),
+            Column("d", "number", "Its deviation", scale),
+            Column("U_d", "number", "The deviation's uncertainty (k = 2)", scale, positive=True),
+            Column("reference", "number", "The reference value", unit, **optional),
+            Column("U_reference", "number", "Its uncertainty (k = 2)", scale, **optional),
+            Column(
+                "included",
+                "choice",
+                "In the weighted mean",
+                choices=("yes", "no"),
+                aliases=("include",),
+                **optional,
+            ),
+            Column(
+                "U_result", "number", "The result's uncertainty (k = 2)", scale, positive=True, **optional
+            ),
+        ),
+        unique=("point", "lab"),
+    )
+    findings, quiet = Findings(file.name, file.options), part_of(None, 0, 1)
+    header = find_header(open_file(file, layout, (), findings, quiet), layout, findings)
+    table = find_table(header, layout, Names(), findings)
+    values = read_values(table, layout, Names(), findings, quiet)
+    check_unique(table, layout, values, findings)
+    require_rows(table, findings)
+    problems = [problem for problem in findings.problems if problem.code == "row-not-read"]
+    for key in _EXPANDED:
+        if match := table.matches.get(key):
+            if not match.heading.startswith("U") or match.k not in (None, 2):
+                message = f"give expanded uncertainties (k = 2), under the heading {key}"
+            elif bool(match.unit) != bool(table.matches["d"].unit):
+                message = "state a unit for both d and its uncertainties, or for neither"
+            else:
+                continue
+            problems.append(Problem("parent", message, file=file.name, column=match.heading))
+    if problems:
+        raise InputError(problems)
+    cells = ([None if cell != cell else cell for cell in column] for column in values.values())
+    rows = (dict(zip(values, row, strict=True)) for row in zip(*cells, strict=True))
+    return list(zip(table.numbers, rows, strict=True))
+
+
+def parent_from_evaluation(
+    protocol: Protocol, link: Link, parent: Evaluation, series: str | None
+) -> tuple[ParentPoint, ...]:
+    """Its degrees of equivalence against its own reference value, in the link's scale."""
+    name, measurand = parent.protocol.name, parent.protocol.measurand
+    if link.scale != "relative" and measurand.unit != parent_unit(protocol, link):
+        raise Refused(
+            f"The results of {name} are in “{measurand.unit}”. Choose the scale relative, "
+            "or ratio with that as the parent's unit."
+        )
+    units = measurand.point_unit, protocol.measurand.point_unit
+    if units[0] != units[1] and not set(units) <= set(PRESSURE_UNITS):
+        raise Refused(
+            f"The points of {name} are in “{units[0]}”, not “{units[1]}”. Upload its table instead."
+        )
+    factor = 1.0 if units[0] == units[1] else PRESSURE_UNITS[units[0]] / PRESSURE_UNITS[units[1]]
+    points = (_point(p, factor, link.scale == "relative") for p in parent.points if p.series == series)
+    if found := tuple(point for point in points if point):
+        return found
+    raise Refused(f"{name} has no reference value there to link to.")
+
+
+def _point(point: PointEvaluation, point_factor: float, relative: bool) -> ParentPoint | None:
+    reference = point.reference
+    if reference is None or (relative and not reference.value):
+        return None
+    divisor = reference.value if relative else 1.0
+    # The link takes every uncertainty at k = 2; a 95 % interval with no factor counts as that.
+    to_k2 = 2 / (point.coverage_factor or 2)
+    if point.coverage_factor is None and point.coverage_probability != 0.95:
+        raise Refused(
+            "Its uncertainties are neither at k = 2 nor at 95 %. Upload its table at k = 2 instead."
+        )
+    return ParentPoint(
+        point=None if point.point is None else float(f"{point.point * point_factor:.12g}"),
+        reference=reference.value,
+        U_reference=2 * reference.u / abs(divisor),
+        results=tuple(
+            ParentResult(
+                lab=lab.lab,
+                d=lab.d / divisor,
+                U_d=to_k2 * lab.U_d / abs(divisor),
+                included=lab.included,
+                U_result=2 * math.hypot(lab.u, reference.tau or 0) / abs(divisor),
+            )
+            for lab in point.labs
+            if lab.d is not None and lab.U_d and lab.u
+        ),
+    )
