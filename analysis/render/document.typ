@@ -168,6 +168,7 @@
   for item in doc.front { show-block(item) }
   pagebreak()
   outline(title: "Contents", depth: 2, indent: 1.5em)
+  pagebreak()
 }
 
 #for (index, part) in doc.parts.enumerate() {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,7 +14,7 @@ from ..explanation import Equation, Explanation
 from ..record import ComparisonFolder
 from ..render import tree
 from .files import EXHIBITS
-from .markdown import maths_or_text, parse_prose
+from .markdown import maths_or_text, parse_section
 from .sections import SECTION_TITLES
 
 _MOST_CELLS = 8000
@@ -28,16 +27,12 @@ class Manuscript:
         self.folder = folder
         self.blocks: list[tree.Block] = []
         self.unprinted: list[Table] = []  # too long for paper, but still given out as CSV
-        lines = (
-            re.sub(r"^\s*(\[\d+\]|\d+[.)]|[-*])\s+", "", line)
-            for line in self.text("references").splitlines()
-        )
-        self.own_references = [line.strip() for line in lines if line.strip()]
         self.cited: list[str] = []
         self.targets: dict[str, tree.Captioned] = {}
         self._waiting: list[tuple[str, str, bool]] = []  # kind, title, landscape
         self._counts: Counter[str] = Counter()
         self._landscape = False
+        self.own_references = self.prose("references")
 
     def section(self, key: str) -> None:
         self._waiting = [("section", SECTION_TITLES[key], False)]
@@ -71,7 +66,7 @@ class Manuscript:
 
     def prose(self, key: str, top_level: int = 3) -> list[tree.Block]:
         """What people wrote, with its equations and its captioned tables and images numbered."""
-        blocks = list(parse_prose(self.text(key), self.folder.images).blocks)
+        blocks = list(parse_section(key, self.text(key), self.folder.images).blocks)
         for index, block in enumerate(blocks):
             if isinstance(block, tree.Heading):
                 blocks[index] = replace(block, level=max(block.level, top_level))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -16,8 +17,9 @@ from ..render import tree
 from ..render.maths import LatexError, parse_latex
 from .images import read_picture
 
-MAX_COLUMNS, _DEEPEST_LIST = 30, 4
+MAX_COLUMNS, MAX_PICTURES, _DEEPEST_LIST = 30, 20, 4
 _TABLE_CAPTION = "Table:"
+_OWN_MARKER = re.compile(r"^\s*(\[\d+\]|\d+[.)]|[-*])\s+")
 _ALIGNS: dict[object, tree.Align] = {"text-align:right": "right", "text-align:center": "center"}
 
 
@@ -34,6 +36,22 @@ def parse_prose(text: str, images: Mapping[str, bytes]) -> Prose:
     root = SyntaxTreeNode(_parser().parse(tree.printable(text.replace("\r\n", "\n"))))
     blocks = _with_captions(list(reader.blocks(root, tree.Paragraph(()))))
     return Prose(tuple(blocks), tuple(dict.fromkeys(reader.problems)))
+
+
+def parse_section(key: str, text: str, images: Mapping[str, bytes]) -> Prose:
+    """The authors and the references are typed one a line, and the references are numbered anew."""
+    if key not in ("authors", "references"):
+        return parse_prose(text, images)
+    reader, blocks = _Reader({}), []
+    for number, line in enumerate(filter(str.strip, tree.printable(text).splitlines()), 1):
+        line = _OWN_MARKER.sub("", line) if key == "references" else line
+        runs = reader.runs(SyntaxTreeNode(_parser().parseInline(line.strip())))
+        blocks.append(tree.Paragraph(runs) if key == "authors" else reference(number, runs))
+    return Prose(tuple(blocks), tuple(dict.fromkeys(reader.problems)))
+
+
+def reference(number: int, runs: tree.Runs) -> tree.Paragraph:
+    return tree.Paragraph(runs, "reference", f"[{number}]", 1)
 
 
 @cache
@@ -54,6 +72,7 @@ def maths_or_text(latex: str, problems: list[str]) -> tree.Run:
 class _Reader:
     images: Mapping[str, bytes]
     problems: list[str] = field(default_factory=list)
+    pictures: int = 0
 
     def blocks(self, parent: SyntaxTreeNode, like: tree.Paragraph) -> Iterator[tree.Block]:
         """`like` gives the style and the depth of the paragraphs here."""
@@ -63,7 +82,7 @@ class _Reader:
                     yield from self._paragraph(node, like)
                 case "heading":
                     # The report's own headings take the first two levels.
-                    yield tree.Heading(3 if node.tag <= "h2" else 4, tree.plain_text(self._runs(node)))
+                    yield tree.Heading(3 if node.tag <= "h2" else 4, tree.plain_text(self.runs(node)))
                 case "bullet_list" | "ordered_list":
                     yield from self._list(node, min(like.depth + 1, _DEEPEST_LIST))
                 case "blockquote":
@@ -106,10 +125,13 @@ class _Reader:
 
     def _picture(self, node: SyntaxTreeNode) -> tree.Block:
         name = unquote(str(node.attrs["src"])).removeprefix("images/")
+        self.pictures += 1
         try:
+            if self.pictures > MAX_PICTURES:
+                raise InputError(f"A section shows only its first {MAX_PICTURES} images")
             if name not in self.images:
                 raise InputError(f"{name}: no image of this name has been uploaded")
-            return replace(read_picture(name, self.images[name]), caption=self._runs(node))
+            return replace(read_picture(name, self.images[name]), caption=self.runs(node))
         except InputError as error:
             self.problems.append(f"{error}.")
             return tree.Paragraph((tree.Text(f"[Missing image: {name}]"),))
@@ -119,25 +141,25 @@ class _Reader:
         if len(node.children[0].children[0].children) > MAX_COLUMNS:
             self.problems.append(f"Only the first {MAX_COLUMNS} columns of a table are printed.")
         aligns = tuple(_ALIGNS.get(cell.attrs.get("style"), "left") for cell in rows[0])
-        return tree.ProseTable(tuple(tuple(self._runs(cell) for cell in row) for row in rows), aligns)
+        return tree.ProseTable(tuple(tuple(self.runs(cell) for cell in row) for row in rows), aligns)
 
-    def _runs(self, node: SyntaxTreeNode, like: tree.Text | None = None) -> tree.Runs:
+    def runs(self, node: SyntaxTreeNode, like: tree.Text | None = None) -> tree.Runs:
         return tuple(run for child in node.children for run in self._inline(child, like or tree.Text("")))
 
     def _inline(self, node: SyntaxTreeNode, like: tree.Text) -> tree.Runs:
         match node.type:
             case "inline" | "image":
-                return self._runs(node, like)
+                return self.runs(node, like)
             case "strong":
-                return self._runs(node, replace(like, bold=True))
+                return self.runs(node, replace(like, bold=True))
             case "em":
-                return self._runs(node, replace(like, italic=True))
+                return self.runs(node, replace(like, italic=True))
             case "link":
                 url = str(node.attrs["href"])
                 if url.startswith("#") and not node.children:
                     return (tree.Text(f"[{unquote(url)}]", anchor=unquote(url)),)
                 followed = url.startswith(("https://", "http://", "mailto:")) and len(url) < 2000
-                return self._runs(node, replace(like, url=url if followed else ""))
+                return self.runs(node, replace(like, url=url if followed else ""))
             case "math_inline" | "math_inline_double":
                 return (maths_or_text(node.content, self.problems),)
             case "softbreak" | "hardbreak":

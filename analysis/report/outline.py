@@ -12,7 +12,6 @@ from . import findings
 from .chapters import closing, equivalence, measurements, organisation
 from .edition import Edition
 from .manuscript import Manuscript, paragraph
-from .markdown import parse_prose
 from .sections import SECTION_TITLES
 
 _CHAPTERS = (
@@ -65,7 +64,7 @@ def write_report(folder: ComparisonFolder, evaluation: Evaluation, edition: Edit
 
 def _byline(text: Manuscript, evaluation: Evaluation, edition: Edition) -> tuple[tree.Runs, ...]:
     protocol = evaluation.protocol
-    authors = parse_prose(text.text("authors").replace("\n", "\n\n"), {}).blocks
+    authors = text.prose("authors")
     lines = [f"This version replaces {edition.replaces}."] if edition.replaces else []
     if protocol.pilot:
         institute = protocol.lab(protocol.pilot).institute

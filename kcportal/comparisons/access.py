@@ -14,6 +14,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404
 
 from analysis.protocol import Protocol
+from analysis.report.sections import STANDARD
 
 from ..accounts.models import User
 from ..core.models import Audience, Event, Job
@@ -26,6 +27,8 @@ from .models import (
     EvaluationRecord,
     Membership,
     Proposal,
+    Prose,
+    ProseImage,
     ReportFile,
     ReportVersion,
     Role,
@@ -142,6 +145,16 @@ class Access:
     def uploads(self) -> QuerySet[Upload]:
         """Until it is submitted, a file is its author's alone: not even the pilot sees it."""
         return self.own(self.comparison.uploads.filter(author__pk=self.user.pk if self.user else 0))
+
+    def prose(self) -> QuerySet[Prose]:
+        """Every saved version. Others' texts reach a laboratory only in an issued report."""
+        texts = self.comparison.prose.all()
+        if self.is_pilot:
+            return texts
+        return texts.filter(section=STANDARD + self.lab) if self.is_participant else texts.none()
+
+    def images(self) -> QuerySet[ProseImage]:
+        return self.own(self.comparison.images.all())
 
     def reports(self) -> QuerySet[ReportVersion]:
         """Newest first."""

@@ -9,6 +9,7 @@ JOB_MODULES = [
     "demo.jobs",
     "evaluations",
     "worksheets.previews",
+    "writing.working_copy",
 ]
 
 

@@ -13,6 +13,7 @@ comparison_patterns = [
     path("", include("kcportal.comparisons.protocols.urls")),
     path("", include("kcportal.comparisons.people.urls")),
     path("", include("kcportal.comparisons.circulation.urls")),
+    path("", include("kcportal.comparisons.writing.urls")),
     path("jobs/<int:job_id>/", job_status.poll, name="job"),
 ]
 

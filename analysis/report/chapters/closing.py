@@ -15,7 +15,7 @@ from ...results import Evaluation
 from .. import findings
 from ..disclosures import entries_table
 from ..manuscript import Manuscript
-from ..markdown import parse_prose
+from ..markdown import reference
 
 _LIBRARIES = {"NumPy": "numpy", "SciPy": "scipy", "pandas": "pandas", "Typst": "typst"}
 
@@ -44,8 +44,8 @@ def conclusions(text: Manuscript, evaluation: Evaluation) -> None:
 
 def references(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("references")
-    sources = [*map(_as_runs, text.own_references), *((tree.Text(source),) for source in text.cited)]
-    text.add(*(tree.Paragraph(runs, "reference", f"[{n}]", 1) for n, runs in enumerate(sources, 1)))
+    cited = enumerate(text.cited, len(text.own_references) + 1)
+    text.add(*text.own_references, *(reference(number, (tree.Text(source),)) for number, source in cited))
 
 
 def checksums(text: Manuscript, evaluation: Evaluation) -> None:
@@ -71,10 +71,3 @@ def checksums(text: Manuscript, evaluation: Evaluation) -> None:
         ([worksheets] if rows else [], "identify the worksheets that they come from"),
         opening=("The command “kcportal verify” recomputes every result from the comparison’s archive.",),
     )
-
-
-def _as_runs(line: str) -> tree.Runs:
-    match parse_prose(line, {}).blocks:
-        case [tree.Paragraph(runs, "body")]:
-            return runs
-    return (tree.Text(line),)

@@ -7,6 +7,7 @@ from .report import Comment, DraftAnswer, ReportFile, ReportVersion
 from .requests import CheckAnswer, CheckRequest, Proposal, ProposalAnswer, ProposalEnd
 from .submission import Submission
 from .upload import Confirmation, StoredPreview, Upload
+from .working_copy import WorkingCopy
 
 __all__ = [
     "Attachment",
@@ -40,4 +41,5 @@ __all__ = [
     "StoredPreview",
     "Submission",
     "Upload",
+    "WorkingCopy",
 ]
