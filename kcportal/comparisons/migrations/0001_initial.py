@@ -956,6 +956,27 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="WorkingCopy",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("content", models.BinaryField()),
+                ("built_at", models.DateTimeField()),
+                (
+                    "comparison",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="comparisons.comparison",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="PublishedLab",
             fields=[
                 (
