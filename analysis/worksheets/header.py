@@ -8,7 +8,7 @@ from itertools import islice
 
 from ..problems import Question
 from . import units
-from .cells import cell_at, holds_value, is_missing, is_number, is_words, text_of
+from .cells import cell_at, fault_of, holds_value, is_missing, is_number, is_words, text_of
 from .findings import Findings, listing, quoted
 from .grid import Cell, Sheet, column_letters
 from .headings import DOUBTFUL, Match, chosen, fold, match_row, split_unit
@@ -198,6 +198,8 @@ def _is_unit_row(header: Header, row: list[Cell], columns: tuple[Column, ...]) -
     numeric = [
         text_of(cell) for column, cell in cells.items() if column.kind in NUMERIC and not is_missing(cell)
     ]
+    if any(not isinstance(cell, str | float) or fault_of(cell) for cell in cells.values()):
+        return False
     stated = [text for text in numeric if text != "1"]
     names = [cell for column, cell in cells.items() if column.kind in ("lab", "series", "device")]
     if not stated or not all(

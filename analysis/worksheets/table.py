@@ -61,7 +61,7 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
             unmeasured.append(number)
         elif kind in ("text", "remark"):
             table.remarks.append((number, _joined(row)))
-            if inside or kinds.has_values(row):
+            if inside or kinds.is_complete(row):
                 findings.warn(
                     "row-not-read", f"the row is not read as a result: {quoted(_joined(row))}", number
                 )
@@ -120,6 +120,9 @@ class _Kinds:
     def has_values(self, row: list[Cell]) -> bool:
         return any(holds_value(cell_at(row, index)) for index in self.measured)
 
+    def is_complete(self, row: list[Cell]) -> bool:
+        return bool(self.results) and all(is_number(cell_at(row, index)) for index in self.measured)
+
     def may_be_data(self, row: list[Cell], *, inside: bool, adjacent: bool) -> bool:
         """Whether words where numbers belong are a faulty result, to be refused, and not a note."""
         cells = [text_of(cell_at(row, index)) for index in self.measured]
@@ -144,10 +147,11 @@ class _Kinds:
         if not (marked or _REMARK.match(text)) or not is_words(first) or fold(text) in self.names:
             return False
         # In a column that is not read, a remark may stand beside a result.
-        complete = all(is_number(cell_at(row, index)) for index in (*self.measured, *self.points))
-        if not complete or not self.measured:
-            return not (self.points and self._is_placed(row))
-        return bool(marked) and (row.index(first) in self.places or not (self.points or self.labels))
+        if self.points and self._is_placed(row):
+            return bool(marked) and row.index(first) in self.places
+        if self.points or not self.is_complete(row):
+            return True
+        return bool(marked) and (row.index(first) in self.places or not self.labels)
 
 
 def _check_width(header: Header, number: int, row: list[Cell], findings: Findings) -> None:

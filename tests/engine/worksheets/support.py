@@ -1,0 +1,147 @@
+"""Small protocols, and workbooks in each format."""
+
+import io
+import zipfile
+from datetime import date
+from xml.sax.saxutils import escape, quoteattr
+
+import openpyxl
+import pytest
+import xlwt
+
+from analysis.problems import InputError
+from analysis.protocol import Protocol
+from analysis.worksheets.model import WorksheetFile
+from analysis.worksheets.read import read_worksheet
+
+
+def protocol_of(**fields):
+    return Protocol.model_validate(
+        {
+            "name": "SIM.READ-K1",
+            "simulated": True,
+            "pilot": "Lab P",
+            "measurand": {"unit": "Pa", "point_unit": "Pa"},
+            "series": [{"points": [100, 1000]}],
+            "labs": [{"name": "Lab P"}, {"name": "Lab A"}],
+            "steps": [
+                {"number": 1, "lab": "Lab P"},
+                {"number": 2, "lab": "Lab A", "start": date(2007, 6, 1), "end": date(2007, 6, 30)},
+            ],
+        }
+        | fields
+    )
+
+
+def rotor_protocol(**tolerances):
+    return protocol_of(
+        level="readings",
+        instrument={"model": "rotor"},
+        series=[{"points": [0.01, 1]}],
+        devices=[{"name": "SRG1"}],
+        tolerances=tolerances,
+    )
+
+
+DIRECT = protocol_of()
+CLEAN = "point,value,u\n100,100.25,0.05\n1000,1000.5,0.25\n"
+TABLE = [["point", "value", "u"], [100, 100.25, 0.05], [1000, 1000.5, 0.25]]
+RESULTS = [(100, 100.25, 0.05), (1000, 1000.5, 0.25)]
+
+
+def file_of(content, options=None, name="sent.dat"):
+    return WorksheetFile(name, content.encode() if isinstance(content, str) else content, options or {})
+
+
+def read(content, options=None, protocol=DIRECT, step=2):
+    return read_worksheet(protocol, step, file_of(content, options))
+
+
+def results(worksheet):
+    return list(worksheet.rows[["point", "value", "u"]].itertuples(index=False, name=None))
+
+
+def errors(content, options=None, protocol=DIRECT, step=2):
+    with pytest.raises(InputError) as refusal:
+        read(content, options, protocol, step)
+    return [problem for problem in refusal.value.problems if problem.severity == "error"]
+
+
+def places(problems):
+    return [(problem.code, problem.cell) for problem in problems]
+
+
+def warnings_of(worksheet):
+    return [problem for problem in worksheet.problems if problem.severity == "warning"]
+
+
+def saved(book):
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def xlsx_book(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+def xlsx(**sheets):
+    return saved(xlsx_book(**sheets))
+
+
+def xls(**sheets):
+    book = xlwt.Workbook()
+    day = xlwt.easyxf(num_format_str="YYYY-MM-DD")
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                sheet.write(r, c, cell, *[day] * isinstance(cell, date))
+    return saved(book)
+
+
+def ods(**sheets):
+    """A row may be given as XML."""
+
+    def cell(value):
+        if isinstance(value, date):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value}"/>'
+        if isinstance(value, int | float):
+            return f'<table:table-cell office:value-type="float" office:value="{value!r}"/>'
+        return f"<table:table-cell><text:p>{escape(value or '')}</text:p></table:table-cell>"
+
+    def row(cells):
+        return (
+            cells
+            if isinstance(cells, str)
+            else f"<table:table-row>{''.join(map(cell, cells))}</table:table-row>"
+        )
+
+    spaces = " ".join(
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
+    )
+    tables = "".join(
+        f"<table:table table:name={quoteattr(name)}>{''.join(map(row, rows))}</table:table>"
+        for name, rows in sheets.items()
+    )
+    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+    return zipped({"content.xml": f"<office:document-content {spaces}>{body}</office:document-content>"})
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as package:
+        for name, data in members.items():
+            package.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
+
+
+def unzipped(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}

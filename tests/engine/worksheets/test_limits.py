@@ -1,0 +1,75 @@
+"""What is beyond the limits is refused before it is parsed. benchmarks/reader.py measures how soon."""
+
+import pytest
+
+from analysis.worksheets.formats import is_large
+from tests.engine.worksheets.support import (
+    CLEAN,
+    RESULTS,
+    TABLE,
+    errors,
+    ods,
+    read,
+    results,
+    saved,
+    unzipped,
+    xlsx,
+    xlsx_book,
+    zipped,
+)
+
+
+def far_cell(address):
+    book = xlsx_book(Data=TABLE)
+    book["Data"][address] = 1
+    return saved(book)
+
+
+def repeated(rows, columns):
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"/>'
+    return ods(
+        Data=[*TABLE, f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>']
+    )
+
+
+BEYOND = {
+    "over 20 MB": (lambda: b"1" * (20 * 2**20 + 1), "too-large"),
+    "too many rows": (lambda: "point,value,u\n" + "100,1,1\n" * 200_001, "too-many-rows"),
+    "too many columns": (lambda: CLEAN + "1," * 500 + "1\n", "too-many-columns"),
+    "a cell far down": (lambda: far_cell("A1048576"), "too-many-rows"),
+    "a cell far right": (lambda: far_cell("XFD1"), "too-many-columns"),
+    "a zip bomb": (
+        lambda: zipped(unzipped(xlsx(Data=TABLE)) | {"xl/sharedStrings.xml": b" " * 2**24}),
+        "too-large-unpacked",
+    ),
+    "repeated rows": (lambda: repeated(10**9, 1), "too-many-rows"),
+    "repeated columns": (lambda: repeated(1, 10**9), "too-many-columns"),
+    "repeated both ways": (lambda: repeated(199_000, 500), "too-large"),
+}
+
+
+@pytest.mark.parametrize("case", BEYOND)
+def test_beyond_the_limits(case):
+    make, code = BEYOND[case]
+    (problem,) = errors(make())
+    assert problem.code == code
+    assert "limit" in problem.message
+
+
+def test_the_last_row_and_column_are_inside():
+    assert results(read(xlsx(Data=[[*[None] * 497, *row] for row in TABLE]))) == RESULTS
+    assert list(read(CLEAN.replace("\n1000", "\n" * 199_999 + "1000")).rows.index) == [2, 200_001]
+
+
+def test_empty_cells_beyond_the_limits_do_no_harm():
+    assert results(read(CLEAN + ",,\n" * 300_000)) == RESULTS
+    book = xlsx_book(Data=TABLE)
+    book["Data"]["XFD1048576"].number_format = "0.00"
+    assert results(read(saved(book))) == RESULTS
+
+
+def test_a_workbook_is_large_by_its_unpacked_size():
+    content = zipped(unzipped(xlsx(Data=TABLE)) | {"padding": b" " * 3 * 2**20})
+    assert len(content) < 20_000
+    assert is_large(content)
+    assert not is_large(xlsx(Data=TABLE))

@@ -1,0 +1,143 @@
+import csv
+import io
+import subprocess
+from datetime import date
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from analysis.folder import load_folder
+from analysis.worksheets.model import DeclaredComponent
+from analysis.worksheets.preview import preview_worksheet
+from analysis.worksheets.read import read_worksheet
+from analysis.worksheets.template import make_template
+from tests.engine.worksheets.support import (
+    CLEAN,
+    DIRECT,
+    RESULTS,
+    TABLE,
+    errors,
+    file_of,
+    protocol_of,
+    read,
+    results,
+    saved,
+    warnings_of,
+    xlsx,
+)
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+BUDGET = [["Piston area", None, 4.5, "ppm", "B"], ["Repeatability", 0.01, 2e-6, "Pa", "A"]]
+
+
+def template_book(protocol, step):
+    return openpyxl.load_workbook(io.BytesIO(make_template(protocol, step, "xlsx").content))
+
+
+def filled_with(protocol, step, rows):
+    book = template_book(protocol, step)
+    sheet = book["Results"]
+    sheet.delete_rows(5, sheet.max_row)
+    for number, row in enumerate(rows.itertuples(index=False), 5):
+        for column, cell in enumerate(row, 1):
+            sheet.cell(number, column, None if pd.isna(cell) else cell)
+    return book
+
+
+def assert_same_rows(read_back, original):
+    pd.testing.assert_frame_equal(
+        read_back.rows.reset_index(drop=True), original.rows.reset_index(drop=True), check_exact=True
+    )
+
+
+@pytest.mark.parametrize("example", sorted(path.name for path in EXAMPLES.iterdir() if path.is_dir()))
+def test_each_examples_template_holds_its_worksheet(example):
+    folder = load_folder(EXAMPLES / example)
+    step = sorted(folder.files)[1]
+    original = read_worksheet(folder.protocol, step, folder.files[step])
+    assert_same_rows(
+        read(saved(filled_with(folder.protocol, step, original.rows)), None, folder.protocol, step), original
+    )
+    for format in ("xlsx", "csv"):
+        blank = make_template(folder.protocol, step, format).content
+        assert [problem.code for problem in errors(blank, None, folder.protocol, step)] == ["no-results"]
+
+
+def test_it_has_the_rows_in_measuring_order_with_units_and_validation():
+    book = template_book(protocol_of(series=[{"points": [1000, 100]}]), 2)
+    assert book.sheetnames == ["Results", "Budget", "Instructions"]
+    rows = [row[:4] for row in book["Results"].iter_rows(min_row=4, values_only=True)]
+    assert rows == [
+        ("lab", "point [Pa]", "value [Pa]", "u [Pa]"),
+        ("Lab A", 1000, None, None),
+        ("Lab A", 100, None, None),
+    ]
+    rules = {str(rule.sqref)[0]: rule for rule in book["Results"].data_validations.dataValidation}
+    assert "D5>0" in rules["D"].formula1
+    assert rules["F"].type == "date"
+
+
+def filled_csv(protocol=DIRECT):
+    text = make_template(protocol, 2, "csv").content.decode()
+    return text.replace(",100,,", ",100,100.25,0.05").replace(",1000,,", ",1000,1000.5,0.25")
+
+
+def test_a_filled_csv_template_reads_back():
+    worksheet = read(filled_csv())
+    assert (results(worksheet), worksheet.problems) == (RESULTS, ())
+
+
+def test_a_template_sent_to_the_wrong_step_is_caught():
+    protocol = protocol_of(steps=[{"number": n, "lab": "Lab A"} for n in (1, 2)])
+    for content in filled_csv(protocol), saved(filled_with(protocol, 2, read(CLEAN).rows)):
+        (problem,) = errors(content, None, protocol, 1)
+        assert "made for step 2, and this is step 1" in problem.message
+
+
+def test_another_comparisons_template_is_refused_but_a_renamed_comparison_keeps_its_worksheets():
+    renamed, file = DIRECT.changed(name="SIM.READ-K2"), file_of(filled_csv())
+    assert [problem.code for problem in preview_worksheet(renamed, 2, file).errors] == ["other-comparison"]
+    assert results(read_worksheet(renamed, 2, file)) == RESULTS
+
+
+def test_a_name_that_looks_like_a_formula_stays_text():
+    protocol = protocol_of(pilot=None, labs=[{"name": "=1+1"}], steps=[{"number": 2, "lab": "=1+1"}])
+    assert template_book(protocol, 2)["Results"]["A5"].data_type == "s"
+    assert not [
+        cell for row in csv.reader(io.StringIO(filled_csv(protocol))) for cell in row if cell.startswith("=")
+    ]
+    assert list(read(filled_csv(protocol), protocol=protocol).rows["lab"]) == ["=1+1"] * 2
+
+
+def test_a_fault_in_the_budget_is_named_and_a_foreign_budget_is_passed_over():
+    book = filled_with(DIRECT, 2, read(CLEAN).rows)
+    book["Budget"].append(["Piston area", None, "#REF!"])
+    assert [(p.sheet, p.cell, p.code) for p in errors(saved(book))] == [("Budget", "C5", "error-cell")]
+    worksheet = read(xlsx(Data=TABLE, Budget=[["Source", "Size"], ["Piston area", 4.5]]))
+    assert [problem.code for problem in worksheet.problems] == ["budget-not-read"]
+
+
+@pytest.mark.libreoffice
+@pytest.mark.parametrize("format", ["xlsx", "ods", "xls", "csv"])
+def test_a_template_filled_in_and_saved_by_libreoffice_reads_back_whole(format, tmp_path, tmp_path_factory):
+    folder = load_folder(EXAMPLES / "simulated-rotor-loops")
+    original = read_worksheet(folder.protocol, 2, folder.files[2])
+    book = filled_with(folder.protocol, 2, original.rows)
+    assert isinstance(book["Results"]["A5"].value, date)
+    book["Results"]["B5"] = "=3-2"  # the first run, by a formula that LibreOffice must calculate
+    for row in BUDGET:
+        book["Budget"].append(row)
+    book.save(tmp_path / "filled.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", format, "--outdir", "out", "filled.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=180)
+    worksheet = read((tmp_path / "out" / f"filled.{format}").read_bytes(), protocol=folder.protocol)
+    assert_same_rows(worksheet, original)
+    assert not warnings_of(worksheet)
+    budget = (
+        DeclaredComponent("Piston area", 4.5, "ppm", None, "B"),
+        DeclaredComponent("Repeatability", 2e-6, "Pa", 0.01, "A"),
+    )
+    assert worksheet.declared_budget == (() if format == "csv" else budget)
