@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from . import job_status
 from .exchange import views as exchange
+from .history.views import history
 from .home import views as home
 from .protocols import views as protocols
 
@@ -14,6 +15,9 @@ comparison_patterns = [
     path("", include("kcportal.comparisons.people.urls")),
     path("", include("kcportal.comparisons.circulation.urls")),
     path("", include("kcportal.comparisons.writing.urls")),
+    path("", include("kcportal.comparisons.checks.urls")),
+    path("", include("kcportal.comparisons.drafts.urls")),
+    path("history/", history, name="history"),
     path("jobs/<int:job_id>/", job_status.poll, name="job"),
 ]
 

@@ -43,9 +43,7 @@ def confirm_results(access: Access, request: CheckRequest, remark: str = "") -> 
 def close_unanswered(access: Access, request: CheckRequest) -> None:
     with locked(access, Role.PILOT):
         _require_open(access, request)
-        _answer(
-            access, request, CheckAnswer.Kind.UNANSWERED, "It gave no answer, and they stand as reported."
-        )
+        _answer(access, request, CheckAnswer.Kind.UNANSWERED, "It gave no answer, so they stand.")
 
 
 def answer_by_revision(access: Access, submission: Submission) -> None:

@@ -28,13 +28,16 @@ def yet_to_agree(proposal: Proposal) -> list[str]:
 
 
 def propose_change(access: Access, kind: str, *, lab: str, step: int | None = None, reason: str) -> Proposal:
-    """`kind` is "revision", of one step's worksheet, or "withdrawal". Whoever proposes it agrees to it."""
+    """Whoever proposes a change agrees to it. A revision names a step; an amendment names no laboratory."""
     with locked(access, *_PARTIES) as comparison:
         require_status(comparison, *UNBLINDED, action="propose a change")
         protocol = comparison.protocol
         if not access.acts_for(lab):
             raise Refused("You can propose a change only to your own laboratory's results.")
-        if kind == Proposal.Kind.WITHDRAWAL:
+        if kind == Proposal.Kind.AMENDMENT:
+            access.require(Role.PILOT)
+            lab, step = "", None
+        elif kind == Proposal.Kind.WITHDRAWAL:
             step = None
             if lab == protocol.pilot or lab not in reporting_labs(protocol):
                 raise Refused(f"{lab} is the pilot or has no results, so it cannot withdraw.")
@@ -81,7 +84,7 @@ def take_back(access: Access, proposal: Proposal) -> None:
     with locked(access, *_PARTIES):
         proposal = _still_open(access, proposal)
         if not access.acts_for(proposal.lab):
-            raise Refused(f"Only {proposal.lab} or the pilot can take this proposal back.")
+            raise Refused("Only the laboratory concerned or the pilot can take a proposal back.")
         _give_up(access, proposal, ProposalEnd.Kind.DROPPED, f"The proposal of {proposal} was taken back")
 
 
@@ -91,7 +94,7 @@ def agreed_change(comparison: Comparison, kind: str, *, lab: str, step: int | No
     proposal = open_proposals(comparison).filter(kind=kind, lab=lab, step=step).first()
     if proposal is None:
         raise Refused(
-            f"Draft A has been issued, so a {kind} needs every participant's agreement. "
+            f"Draft A has been issued, so this {kind} needs every participant's agreement. "
             "Propose it under Reports."
         )
     if waiting := yet_to_agree(proposal):

@@ -21,9 +21,8 @@ from ..evaluations import inputs_of
 from ..folders import record_of
 from ..models import Comparison, ReportFile, ReportVersion, Role, Status
 from . import standing
+from .files import FULL_ARCHIVE, PUBLIC_ARCHIVE
 from .standing import Kind
-
-FULL_ARCHIVE, PUBLIC_ARCHIVE = "archive.zip", "public-archive.zip"
 
 
 def queue_report(access: Access, kind: str, **arguments: Any) -> Job:

@@ -117,7 +117,7 @@ def go_past(access: Access, version: ReportVersion, lab: str) -> Job | None:
         waiting = standing.outstanding(version)
         if version.deadline is None or lab not in waiting:
             raise Refused(f"No answer to {version} is awaited from this laboratory.")
-        if timezone.localdate() <= version.deadline:
+        if not version.is_past_deadline:
             raise Refused(f"{lab} may answer until {version.deadline}.")
         if waiting[lab]:
             raise Refused(f"{lab} is not silent: it objects to {version}.")

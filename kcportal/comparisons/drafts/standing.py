@@ -100,9 +100,14 @@ def obstacles_to_draft_a(comparison: Comparison, evaluation: EvaluationRecord | 
     for lab in comparison.check_requests.filter(answer=None).values_list("lab", flat=True):
         obstacles.append(f"{lab} has not answered the request to check. Wait for it, or close the request.")
     last = comparison.reports.first()
-    if last and evaluation and not obstacles and last.evaluation_id == evaluation.pk:
-        if not has_new_text(last):
-            obstacles.append(f"Neither the results nor the text have changed since {last}.")
+    if (
+        last
+        and evaluation
+        and not obstacles
+        and last.evaluation_id == evaluation.pk
+        and not has_new_text(last)
+    ):
+        obstacles.append(f"Neither the results nor the text have changed since {last}.")
     return obstacles
 
 

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from analysis.record import Record
 
@@ -41,6 +42,10 @@ class ReportVersion(Signed):
 
     def get_absolute_url(self) -> str:
         return reverse("report", args=[self.comparison.slug, self.pk])
+
+    @property
+    def is_past_deadline(self) -> bool:
+        return self.deadline is not None and self.deadline < timezone.localdate()
 
     @property
     def record(self) -> Record:

@@ -41,10 +41,11 @@ class Proposal(Signed):
     class Kind(models.TextChoices):
         REVISION = "revision"
         WITHDRAWAL = "withdrawal"
+        AMENDMENT = "amendment"  # of the protocol, or a dropped step or device: it names no laboratory
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="proposals")
     kind = models.CharField(max_length=10, choices=Kind)
-    lab = models.CharField(max_length=60)
+    lab = models.CharField(max_length=60, blank=True)
     step = models.PositiveIntegerField(null=True)
     reason = models.TextField()
 
@@ -52,6 +53,8 @@ class Proposal(Signed):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
+        if self.kind == self.Kind.AMENDMENT:
+            return "an amendment that alters laboratories' results"
         if self.kind == self.Kind.WITHDRAWAL:
             return f"the withdrawal of {self.lab}"
         return f"a new worksheet from {self.lab} for step {self.step}"

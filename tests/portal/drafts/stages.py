@@ -10,7 +10,7 @@ STAGES = ("measuring", "measurements-complete", "draft-a", "draft-b", "final")
 
 
 def quick_builds():
-    """Builds that draw no figures: the workbook, the results and the archives are real, and nothing else is made."""
+    """Builds that make the workbook, the results and the archives, and draw no figures."""
     from analysis import report
 
     return mock.patch.object(report, "build", partial(report.build, only={"results.xlsx"}))
