@@ -1063,6 +1063,36 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MethodsRecord",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("index", models.PositiveIntegerField()),
+                ("outline", models.BinaryField()),
+                ("data", models.BinaryField()),
+                (
+                    "evaluation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="methods",
+                        to="comparisons.evaluationrecord",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["index"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("evaluation", "index"), name="one_methods_record_per_point"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="PointRecord",
             fields=[
                 (
