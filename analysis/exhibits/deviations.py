@@ -93,6 +93,13 @@ def baseline(protocol: Protocol, point: PointEvaluation) -> str | None:
     return next((name for name in (*own, *present) if name in present), None)
 
 
+def against_pilot(protocol: Protocol, point: PointEvaluation) -> PointEvaluation:
+    """The point with only the pairs that `unilateral` needs."""
+    pilot = baseline(protocol, point)
+    pairs = tuple(pair for pair in point.pairs if pilot in (pair.lab, pair.other))
+    return replace(point, pairs=pairs, link=point.link and replace(point.link, pairs=()))
+
+
 def against(protocol: Protocol, points: Iterable[PointEvaluation]) -> str:
     """What the deviations at these points are from, for a caption."""
     names = (

@@ -20,6 +20,7 @@ from .naming import (
     point_cells,
     point_headings,
     point_key,
+    provisional_notes,
     shared_coverage_note,
     slug,
     where,
@@ -30,9 +31,9 @@ _OUTSIDE_MARK = " †"
 _OUTSIDE_NOTE = "† Not counted in the reference value."
 
 
-def unilateral_table(evaluation: Evaluation, point: PointEvaluation) -> Table | None:
+def unilateral_table(evaluation: Evaluation, point: PointEvaluation, only: str | None = None) -> Table | None:
     protocol = evaluation.protocol
-    labs = unilateral(protocol, point)
+    labs = [lab for lab in unilateral(protocol, point) if only in (None, lab.lab)]
     if not labs:
         return None
     headings, cells = _results(evaluation, [(point, lab) for lab in labs])
@@ -42,7 +43,7 @@ def unilateral_table(evaluation: Evaluation, point: PointEvaluation) -> Table | 
     )
     caption = f"Results and deviations from {against(protocol, [point])}"
     caption += where(protocol, point.series, point.point)
-    notes = (*fail_notes(rows), *_normalised_notes([point]))
+    notes = (*fail_notes(rows), *_normalised_notes([point]), *provisional_notes([point]))
     table = Table(point_key("equivalence", protocol, point), caption, (LABORATORY, *headings), rows, notes)
     return without_empty_columns(table)
 
@@ -66,7 +67,7 @@ def lab_table(evaluation: Evaluation, lab: str) -> Table | None:
     caption = f"Results of {lab}"
     if any(has_deviation(item) for _, item in own):
         caption += f" and their deviations from {against(protocol, points)}"
-    notes = (*fail_notes(rows), *_normalised_notes(points))
+    notes = (*fail_notes(rows), *_normalised_notes(points), *provisional_notes(points))
     table_key = f"laboratory-{slug(lab, protocol.standards)}"
     return without_empty_columns(Table(table_key, caption, (*stub, *headings), rows, notes, len(stub)))
 
@@ -91,7 +92,9 @@ def bilateral_table(evaluation: Evaluation) -> Table | None:
     stub = (*point_headings(protocol), LABORATORY)
     headings = (*stub, *deviation_headings(shown, shared_coverage_note(p for p, _ in found)))
     caption = f"Deviations from {against(protocol, (p for p, _ in found))}"
-    return Table("bilateral", caption, headings, rows, fail_notes(rows), len(stub))
+    return Table(
+        "bilateral", caption, headings, rows, fail_notes(rows) + provisional_notes(points), len(stub)
+    )
 
 
 def unilateral_tables(evaluation: Evaluation) -> list[Table]:
@@ -134,6 +137,21 @@ def coverage_verdicts_table(evaluation: Evaluation) -> Table | None:
     )
     caption = "Results and pairs whose deviation exceeds k times its standard uncertainty"
     return Table("coverage-verdicts", caption, (*stub, *headings), tuple(rows), stub=len(stub))
+
+
+def outcome(evaluation: Evaluation) -> str:
+    """The verdicts in two sentences."""
+    protocol = evaluation.protocol
+    points = [point for point in evaluation.points if point.labs]
+    verdicts = [lab for point in points for lab in unilateral(protocol, point) if lab.En is not None]
+    if not verdicts:
+        return "There are no degrees of equivalence yet."
+    equivalent = sum(bool(lab.equivalent) for lab in verdicts)
+    text = f"Results equivalent to {against(protocol, points)}: {equivalent} of {len(verdicts)}"
+    text += f" ({shared_coverage_note(points)})."
+    if checks := [point.consistency.passed for point in points if point.consistency]:
+        text += f" Points that pass the chi-squared check: {sum(checks)} of {len(checks)}."
+    return text
 
 
 def deviation_headings(shown: Deviations, coverage: str) -> tuple[Heading, ...]:
@@ -200,7 +218,9 @@ def _overviews(
             coverage=shared_coverage_note(points),
         )
         table = grid(protocol, key(kind, protocol, series), text, columns, order=protocol.standards)
-        tables.append(_mark_outside(replace(table, notes=fail_notes(table.rows)), points))
+        tables.append(
+            _mark_outside(replace(table, notes=fail_notes(table.rows) + provisional_notes(points)), points)
+        )
     return tables
 
 

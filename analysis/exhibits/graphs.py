@@ -18,6 +18,7 @@ from .naming import (
     point_axis,
     point_key,
     point_name,
+    provisional_notes,
     shared_coverage_note,
     slug,
     where,
@@ -40,7 +41,7 @@ def equivalence_figure(evaluation: Evaluation, point: PointEvaluation) -> Figure
     caption += _bars(coverage_note(point)) + (" The band is that of the reference value." if band else "")
     return Figure(
         point_key("graph", protocol, point),
-        f"{caption} {_summary(placed)}".strip(),
+        " ".join((caption, _summary(placed), *provisional_notes([point]))).strip(),
         _lab_axis(labs),
         Axis(shown.label("Deviation")),
         (*band, ZERO, *_by_inclusion(placed, shown, point.reference is not None)),

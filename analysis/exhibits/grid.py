@@ -48,11 +48,15 @@ def without_empty_columns(table: Table) -> Table:
     kept = [
         index
         for index in range(len(table.headings))
-        if index < table.stub or any(row[index].text not in ("", MISSING.text) for row in table.rows)
+        if index < table.stub or any(_is_filled(row[index]) for row in table.rows)
     ]
     headings = tuple(table.headings[index] for index in kept)
     rows = tuple(tuple(row[index] for index in kept) for row in table.rows)
     return Table(table.key, table.caption, headings, rows, table.notes, table.stub, table.matrix)
+
+
+def _is_filled(cell: Cell) -> bool:
+    return cell.changed or cell.text not in ("", MISSING.text)
 
 
 def grouped(items: Iterable[T], by: Callable[[T], K]) -> dict[K, list[T]]:

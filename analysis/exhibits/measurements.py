@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ..protocol import Protocol
 from ..results import Evaluation, LabResult, Quantity, StepResult
@@ -29,6 +30,7 @@ from .rounding import MISSING, Scale, count_cell, plain
 
 COMBINED = "Combined standard uncertainty"
 _MAX_COMPONENTS = 6
+_PROVISIONAL_MARK = " ‡"
 
 
 def step_table(protocol: Protocol, quantity: Quantity, results: Sequence[StepResult]) -> Table | None:
@@ -147,8 +149,16 @@ def result_tables(evaluation: Evaluation) -> list[Table]:
             for point, here in grouped(own, lambda r: r.point).items()
         ]
         caption = f"Each laboratory’s result{where(protocol, series)}, above its standard uncertainty"
+        notes = ["‡ Provisional: its loop is still open."] if any(r.provisional for r in own) else []
         tables.append(
-            grid(protocol, key("results", protocol, series), caption, columns, order=protocol.standards)
+            grid(
+                protocol,
+                key("results", protocol, series),
+                caption,
+                columns,
+                order=protocol.standards,
+                notes=notes,
+            )
         )
     return tables
 
@@ -226,5 +236,9 @@ def _stacked(
     point: float | None, symbol: str, unit: str, results: Mapping[str, StepResult | LabResult]
 ) -> Column:
     scale = Scale.for_values((r.value for r in results.values()), unit)
-    cells = {name: scale.stacked(r.value, r.budget.u) for name, r in results.items()}
+    cells = {}
+    for name, result in results.items():
+        cell = scale.stacked(result.value, result.budget.u)
+        mark = _PROVISIONAL_MARK if isinstance(result, LabResult) and result.provisional else ""
+        cells[name] = replace(cell, text=cell.text + mark, result=(result.lab, result.series, point))
     return Column(point, Label(symbol=f"{symbol}, u", unit=scale.unit, note=STANDARD), cells)

@@ -56,6 +56,7 @@ class Cell:
     verdict: Verdict | None = None
     below: Cell | None = None  # a second line: U under d in a matrix
     muted: bool = False
+    changed: bool = False  # it differs from what it is being compared with
     # (lab, series, point) of the result that a page may link this cell to
     result: tuple[str, str | None, float | None] | None = None
 

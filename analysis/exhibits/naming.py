@@ -101,6 +101,10 @@ def shared_coverage_note(points: Iterable[PointEvaluation]) -> str:
     return " or ".join(dict.fromkeys(coverage_note(point) for point in points))
 
 
+def provisional_notes(points: Iterable[PointEvaluation]) -> tuple[str, ...]:
+    return ("Provisional: a loop is still open.",) if any(point.provisional for point in points) else ()
+
+
 def is_bilateral(evaluation: Evaluation) -> bool:
     """No reference value is wanted anywhere: each participant is set against the pilot."""
     protocol = evaluation.protocol

@@ -8,7 +8,7 @@ from ..results import Evaluation, Pair, PointEvaluation
 from .deviations import Deviations, reverse
 from .equivalence import deviation_headings, fail_notes
 from .model import Cell, Heading, Label, Table
-from .naming import coverage_note, point_key, slug, where
+from .naming import coverage_note, point_key, provisional_notes, slug, where
 from .rounding import MISSING, en_cell
 
 
@@ -40,7 +40,7 @@ def pairwise_matrix(
         f"{_title(evaluation, point, linked)}: row minus column, above the expanded uncertainty",
         (corner, *(Heading(Label(other)) for other in columns)),
         body,
-        fail_notes(body),
+        fail_notes(body) + provisional_notes([point]),
         matrix=True,
     )
 

@@ -18,6 +18,7 @@ from .naming import (
     point_key,
     point_name,
     probability_note,
+    provisional_notes,
     where,
 )
 from .rounding import MISSING, Scale, count_cell, fixed, near_limit, percent_cell, significant, verdict_of
@@ -71,7 +72,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
                 scale.cells(reference.value, expanded)[1],
                 Cell(coverage if len(coverages) > 1 else ""),
                 scale.cell(reference.tau),
-                *_consistency_cells(point.consistency),
+                *consistency_cells(point.consistency),
             )
         )
     caption = "Reference values" + (f" ({methods[0]})" if len(methods) == 1 else "")
@@ -80,6 +81,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
         caption += " and the chi-squared check"
     if any(reference.tau is not None for _, reference in references):
         notes.append("τ is the spread between laboratories that their uncertainties leave unexplained.")
+    notes += provisional_notes(point for point, _ in references)
     if any(fails(row) for row in rows):
         notes.append(f"{FAIL_MARK} Chi-squared exceeds its limit.")
     return without_empty_columns(Table("reference", caption, headings, tuple(rows), tuple(notes), len(stub)))
@@ -177,7 +179,7 @@ def probability_cell(p: float | None) -> Cell:
     return Cell("< 0.001" if p < 0.001 else significant(p), p)
 
 
-def _consistency_cells(check: Consistency | None) -> tuple[Cell, ...]:
+def consistency_cells(check: Consistency | None) -> tuple[Cell, ...]:
     if check is None:
         return (MISSING,) * 5
     return (

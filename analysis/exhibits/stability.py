@@ -226,7 +226,7 @@ def _timeline(
     protocol: Protocol, items: Sequence[StepResult | DriftNode]
 ) -> tuple[Axis, dict[int, date | str]]:
     """Each step's place in order: its date, or its number if any step has no date."""
-    known = {item.step: item.day for item in items if item.day}
+    known = {item.step: item.day for item in reversed(items) if item.day}
     wanted = {item.step for item in items}
     steps = [step for step in protocol.steps if step.number in wanted]
     days = {}

@@ -70,6 +70,7 @@ def _row(table: Table, row: tuple[Cell, ...], link: Link | None) -> str:
     html = "<tr>"
     for index, (heading, cell) in enumerate(zip(table.headings, row, strict=True)):
         classes = _CLASSES[heading.align] + ["fail"] * (cell.verdict == "fail") + ["muted"] * cell.muted
+        classes += ["changed"] * cell.changed
         tag, scope = ("th", ' scope="row"') if index < table.stub and cell.text else ("td", "")
         html += f"<{tag}{scope}{_attribute(classes)}>{_content(cell, link)}</{tag}>"
     return html + "</tr>"

@@ -5,6 +5,7 @@ from django.apps import AppConfig
 # The modules that declare jobs.
 JOB_MODULES = [
     "circulation.reminders",
+    "desk.side_by_side",
     "drafts.issuing",
     "demo.jobs",
     "evaluations",

@@ -18,6 +18,8 @@ comparison_patterns = [
     path("", include("kcportal.comparisons.checks.urls")),
     path("", include("kcportal.comparisons.drafts.urls")),
     path("history/", history, name="history"),
+    path("results/", include("kcportal.comparisons.results.urls")),
+    path("desk/", include("kcportal.comparisons.desk.urls")),
     path("jobs/<int:job_id>/", job_status.poll, name="job"),
 ]
 

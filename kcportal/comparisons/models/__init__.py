@@ -1,6 +1,7 @@
 from .circulation import Attachment, Incident, Movement, Reminder
 from .comparison import Comparison, Membership, Participation, ProtocolVersion, RecordEntry, Role, Status
 from .evaluation import DecisionRecord, EvaluationRecord, PointRecord
+from .methods import MethodsRecord
 from .prose import Prose, ProseImage
 from .publication import Publication, PublishedLab
 from .report import Comment, DraftAnswer, ReportFile, ReportVersion
@@ -21,6 +22,7 @@ __all__ = [
     "EvaluationRecord",
     "Incident",
     "Membership",
+    "MethodsRecord",
     "Movement",
     "Participation",
     "PointRecord",

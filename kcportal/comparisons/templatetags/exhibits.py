@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from django import template
@@ -15,6 +16,7 @@ from analysis.render.html import table_html
 from analysis.render.plotly import figure_spec
 
 register = template.Library()
+Exhibits = Sequence[Table | Figure | None]
 
 
 @register.simple_tag(takes_context=True)
@@ -53,3 +55,20 @@ def plot_scripts() -> str:
         static("plotly/plotly.min.js"),
         static("js/plots.js"),
     )
+
+
+@register.simple_tag(takes_context=True)
+def draw(context: dict[str, Any], exhibits: Exhibits) -> str:
+    """Tables and figures in the order given."""
+    return mark_safe("".join(figure(e) if isinstance(e, Figure) else table(context, e) for e in exhibits))
+
+
+@register.filter
+def has_any(exhibits: Exhibits) -> bool:
+    return any(exhibits)
+
+
+@register.filter
+def has_figure(exhibits: Exhibits) -> bool:
+    """Plotly is several megabytes, so a page of tables does without it."""
+    return any(isinstance(exhibit, Figure) for exhibit in exhibits)

@@ -1,0 +1,1 @@
+"""The review desk: where the pilot weighs methods and exclusions, and decides."""

@@ -1,0 +1,87 @@
+"""The choice of method: every one side by side, and the tests that speak for one or another."""
+
+from __future__ import annotations
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from analysis.exhibits import methods
+from analysis.exhibits.grid import grouped
+from analysis.exhibits.naming import method_title, point_name
+
+from ..access import Access
+from ..models import Role
+from ..pages import comparison_view
+from ..results.viewing import Viewing, evaluation_view, named_evaluation, number_in
+from . import side_by_side
+from .sections import show
+
+
+@evaluation_view(Role.PILOT, tab="desk")
+def all_methods(viewing: Viewing) -> HttpResponse:
+    from analysis.reference import ESTIMATORS, METHODS
+
+    record, protocol = viewing.record, viewing.protocol
+    index = number_in(viewing.request, "point")
+    here = viewing.point(index)
+    context = {"methods": [METHODS[name] for name in ESTIMATORS], "exhibits": []}
+    if outlines := side_by_side.load(record.methods.all(), "outline"):
+        [point] = side_by_side.load(record.methods.filter(index=index), "data")
+        context |= {
+            "depends": sum(len(outline.depends) for outline in outlines),
+            "results": sum(len(each.labs) for each in viewing.evaluation.points),
+            "dependence": methods.dependence_tables(protocol, outlines),
+            "name": point_name(protocol, here.series, here.point),
+            "by_point": viewing.point_choices("desk-methods", index, in_query=True),
+            "exhibits": [
+                methods.methods_figure(protocol, point),
+                methods.methods_table(protocol, point),
+                methods.method_verdicts_table(protocol, point),
+            ],
+            "references": methods.references_tables(protocol, outlines) if outlines[1:] else [],
+        }
+    else:
+        context["methods_job"] = side_by_side.latest_job(viewing.access, record)
+    return show(viewing, "desk-methods", "Methods side by side", "desk/methods.html", index, **context)
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def run_methods(request: HttpRequest, access: Access) -> HttpResponse:
+    record = named_evaluation(request, access, "evaluation") or get_object_or_404(access.evaluations()[:1])
+    side_by_side.start(access, record)
+    return redirect(f"{reverse('desk-methods', args=[access.comparison.slug])}?{request.GET.urlencode()}")
+
+
+@evaluation_view(Role.PILOT, tab="desk", details=True)
+def diagnostics(viewing: Viewing) -> HttpResponse:
+    from analysis.review import diagnose
+
+    protocol = viewing.protocol
+    index = number_in(viewing.request, "point")
+    here = viewing.point(index)
+    results = grouped(viewing.evaluation.lab_results, lambda result: (result.series, result.point))
+    diagnoses = [diagnose(protocol, *point, results.get(point, [])) for point in protocol.points]
+    context = {}
+    if diagnosis := diagnoses[index]:
+        method = diagnosis.recommended
+        context = {
+            "findings": list(filter(None, (diagnosis.homogeneity, diagnosis.shape, diagnosis.symmetry))),
+            "recommended": method_title(method),
+            "try_url": method != protocol.method_at(here.series, here.point)
+            and viewing.url("desk-what-if", point=index, method=method),
+        }
+    return show(
+        viewing,
+        "desk-diagnostics",
+        "Diagnostics",
+        "desk/diagnostics.html",
+        index,
+        points=viewing.point_choices("desk-diagnostics", index, in_query=True),
+        name=point_name(protocol, here.series, here.point),
+        diagnosis=diagnosis,
+        exhibits=[methods.diagnostics_table(protocol, [each for each in diagnoses if each])],
+        **context,
+    )

@@ -1,0 +1,125 @@
+"""What the pilot looks over before deciding anything."""
+
+from __future__ import annotations
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from analysis.exhibits import equivalence, reference
+from analysis.exhibits.capabilities import capability_figures, capability_table, claims_table
+from analysis.exhibits.grid import grouped
+from analysis.exhibits.naming import capital, point_name
+from analysis.results import Notice
+
+from ..access import Access
+from ..drafts.services import evaluate_again
+from ..models import Role
+from ..pages import comparison_view
+from ..results.viewing import Choice, Viewing, evaluation_view, number_in
+from .sections import show
+
+_SEVERITIES = ("error", "warning", "note")
+
+
+@evaluation_view(Role.PILOT, tab="desk", details=True)
+def overview(viewing: Viewing) -> HttpResponse:
+    # Here, so that a web process starts without scipy.
+    from analysis.review import anomalies
+
+    evaluation = viewing.evaluation
+    return show(
+        viewing,
+        "desk",
+        "Review desk",
+        "desk/overview.html",
+        anomalies=[(a, viewing.url("result-lab", viewing.labs.index(a.lab))) for a in anomalies(evaluation)],
+        lead=f"{equivalence.outcome(evaluation)} Each figure leads to its budget and its worksheet.",
+        exhibits=equivalence.en_tables(evaluation),
+    )
+
+
+@evaluation_view(Role.PILOT, tab="desk")
+def weights(viewing: Viewing) -> HttpResponse:
+    return show(
+        viewing,
+        "desk-weights",
+        "Weights and shares of chi-squared",
+        exhibits=reference.weights_tables(viewing.evaluation),
+        empty="No point has a reference value, so there are no weights.",
+    )
+
+
+@evaluation_view(Role.PILOT, tab="desk")
+def warnings(viewing: Viewing) -> HttpResponse:
+    protocol = viewing.protocol
+    notices = sorted(viewing.evaluation.notices, key=lambda n: (_SEVERITIES.index(n.severity), n.code))
+    kinds = grouped(notices, lambda notice: notice.code)
+    kind = viewing.request.GET.get("kind", "")
+    choices = [Choice(f"All ({len(notices)})", viewing.url("desk-warnings"), kind not in kinds)]
+    choices += [
+        Choice(
+            f"{capital(code.replace('-', ' '))} ({len(own)})",
+            viewing.url("desk-warnings", kind=code),
+            code == kind,
+        )
+        for code, own in kinds.items()
+    ]
+    shown = Paginator(kinds.get(kind, notices), 100).get_page(viewing.request.GET.get("page"))
+    points, link = {point: i for i, point in enumerate(protocol.points)}, viewing.result_link()
+
+    def place(notice: Notice) -> Choice:
+        at = notice.series, notice.point
+        name = point_name(protocol, *at) if notice.series or notice.point is not None else ""
+        label = " · ".join(
+            filter(None, (notice.lab, name, notice.step and f"step {notice.step}", notice.device))
+        )
+        if at not in points:
+            return Choice(label, "")
+        if notice.lab in viewing.labs:
+            return Choice(label, link(notice.lab or "", *at) or "")
+        return Choice(label, viewing.url("result-point", points[at]))
+
+    return show(
+        viewing,
+        "desk-warnings",
+        "Warnings",
+        "desk/warnings.html",
+        choices={"Kind": choices} if len(kinds) > 1 else {},
+        shown=shown,
+        rows=[(notice, place(notice)) for notice in shown],
+    )
+
+
+@evaluation_view(Role.PILOT, tab="desk", details=True)
+def capabilities(viewing: Viewing) -> HttpResponse:
+    from analysis import review
+
+    protocol, index = viewing.protocol, number_in(viewing.request, "lab")
+    name, checks = viewing.lab(index), review.capabilities(viewing.evaluation)
+    own = [check for check in checks if check.lab == name]
+    lead = "The smallest supported uncertainty is the one reported or, for a result that is not equivalent, "
+    lead += "the one that would just make it so."
+    if not protocol.standards[name].capabilities:
+        lead += f" {name} has no claim yet: enter it in the protocol, with the laboratory’s standard."
+    return show(
+        viewing,
+        "desk-capabilities",
+        f"Capability of {name}",
+        lead=lead,
+        choices=viewing.lab_choices("desk-capabilities", index, in_query=True),
+        exhibits=[
+            *capability_figures(protocol, own),
+            capability_table(protocol, own),
+            claims_table(protocol, checks),
+        ],
+        empty="There are no degrees of equivalence yet.",
+    )
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def again(request: HttpRequest, access: Access) -> HttpResponse:
+    evaluate_again(access)
+    return redirect("results", access.comparison.slug)

@@ -1,0 +1,1 @@
+"""The pages that show an evaluation, to whoever may see it."""

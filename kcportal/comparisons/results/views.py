@@ -1,0 +1,172 @@
+"""The degrees of equivalence: in summary, by point, by pair, by laboratory and across the link."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from django.http import Http404, HttpResponse
+
+from analysis.exhibits import circulation, equivalence, graphs, linked, measurements, reference
+from analysis.exhibits.naming import is_bilateral, where
+from analysis.exhibits.pairs import pairwise_matrix
+from analysis.results import PointEvaluation
+
+from ..access import ANYONE
+from .sections import show
+from .viewing import Choice, Viewing, evaluation_view, number_in
+
+# The side of the largest block of a pairwise matrix that one page shows.
+BLOCK = 30
+
+
+@evaluation_view(*ANYONE)
+def summary(viewing: Viewing) -> HttpResponse:
+    evaluation = viewing.evaluation
+    if is_bilateral(evaluation) and len(viewing.labs) <= BLOCK:
+        parts = [equivalence.bilateral_table(evaluation), *graphs.bilateral_figures(evaluation)]
+    else:
+        parts = [
+            reference.reference_table(evaluation),
+            reference.chi_squared_figure(evaluation),
+            *equivalence.en_tables(evaluation),
+        ]
+    return show(
+        viewing,
+        "results",
+        "Summary",
+        "summary",
+        exhibits=[*parts, circulation.decisions_table(viewing.protocol)],
+        outcome=equivalence.outcome(evaluation),
+        notices=[notice for notice in evaluation.notices if notice.severity == "error"],
+        warnings=sum(notice.severity == "warning" for notice in evaluation.notices),
+    )
+
+
+@evaluation_view(*ANYONE)
+def point(viewing: Viewing, point: int) -> HttpResponse:
+    evaluation, here = viewing.evaluation, viewing.point(point)
+    return show(
+        viewing,
+        "result-point",
+        f"Equivalence{_at(viewing, here)}",
+        point=point,
+        points=viewing.point_choices("result-point", point),
+        exhibits=[
+            graphs.equivalence_figure(evaluation, here),
+            reference.reference_table(replace(evaluation, points=(here,))),
+            equivalence.unilateral_table(evaluation, here),
+        ],
+        notices=[n for n in evaluation.notices if (n.series, n.point) == (here.series, here.point)],
+        empty="No laboratory has a result at this point.",
+    )
+
+
+@evaluation_view(*ANYONE)
+def matrix(viewing: Viewing) -> HttpResponse:
+    evaluation = viewing.evaluation
+    return show(
+        viewing,
+        "result-matrix",
+        "Degrees of equivalence at every point",
+        exhibits=[*equivalence.unilateral_tables(evaluation), *linked.linked_tables(evaluation)],
+        empty="There are no degrees of equivalence yet.",
+    )
+
+
+@evaluation_view(*ANYONE)
+def pairs(viewing: Viewing, point: int) -> HttpResponse:
+    here = viewing.point(point, pairs=True)
+    link = here.link if "linked" in viewing.request.GET else None
+    kept = {"linked": 1} if link else {}
+    labs = [lab.lab for lab in (link or here).labs]
+    blocks = [labs[start : start + BLOCK] for start in range(0, len(labs), BLOCK)] or [[]]
+    chosen = {side: number_in(viewing.request, side) for side in ("rows", "columns")}
+    if max(chosen.values()) >= len(blocks):
+        raise Http404
+    choices = {
+        side.capitalize(): [
+            Choice(
+                f"{block[0]} to {block[-1]}",
+                viewing.url("result-pairs", point, **kept | chosen | {side: index}),
+                index == chosen[side],
+            )
+            for index, block in enumerate(blocks)
+        ]
+        for side in chosen
+        if len(blocks) > 1
+    }
+    if here.link:
+        choices["Between"] = [
+            Choice("These laboratories", viewing.url("result-pairs", point), not link),
+            Choice(
+                f"These and those of {here.link.to}", viewing.url("result-pairs", point, linked=1), bool(link)
+            ),
+        ]
+    rows, columns = blocks[chosen["rows"]], blocks[chosen["columns"]]
+    return show(
+        viewing,
+        "result-pairs",
+        f"Pairs{_at(viewing, here)}",
+        point=point,
+        points=viewing.point_choices("result-pairs", point, **kept),
+        choices=choices,
+        exhibits=[pairwise_matrix(viewing.evaluation, here, rows=rows, columns=columns, linked=bool(link))],
+        empty="A pair needs two results, and this point has fewer.",
+    )
+
+
+@evaluation_view(*ANYONE, details=True)
+def labs(viewing: Viewing) -> HttpResponse:
+    """A participant starts at its own laboratory."""
+    own = [
+        i for i, name in enumerate(viewing.labs) if viewing.protocol.lab_of(name).name == viewing.access.lab
+    ]
+    return _lab(viewing, own[0] if own else 0)
+
+
+@evaluation_view(*ANYONE, details=True)
+def lab(viewing: Viewing, lab: int) -> HttpResponse:
+    return _lab(viewing, lab)
+
+
+@evaluation_view(*ANYONE)
+def link(viewing: Viewing, point: int) -> HttpResponse:
+    evaluation, here = viewing.evaluation, viewing.point(point)
+    return show(
+        viewing,
+        "result-link",
+        f"Link{f' to {here.link.to}' if here.link else ''}{_at(viewing, here)}",
+        point=point,
+        points=viewing.point_choices("result-link", point),
+        lead="" if here.link else "This point is not linked to another comparison.",
+        exhibits=[
+            graphs.linked_figure(evaluation, here),
+            linked.linked_table(evaluation, here),
+            linked.link_table(evaluation),
+        ],
+    )
+
+
+def _lab(viewing: Viewing, index: int) -> HttpResponse:
+    evaluation, name = viewing.evaluation, viewing.lab(index)
+    laboratory = viewing.protocol.lab_of(name)
+    return show(
+        viewing,
+        "result-labs",
+        f"Results of {name}",
+        choices=viewing.lab_choices("result-lab", index),
+        lead=laboratory.institute,
+        exhibits=[
+            *graphs.lab_figures(evaluation, name),
+            equivalence.lab_table(evaluation, name),
+            *measurements.budget_tables(evaluation, name),
+            measurements.declared_budget_table(evaluation, laboratory.name),
+        ],
+        empty=f"{name} has withdrawn."
+        if laboratory.withdrawn
+        else f"{name} has no result in this evaluation.",
+    )
+
+
+def _at(viewing: Viewing, point: PointEvaluation) -> str:
+    return where(viewing.protocol, point.series, point.point)
