@@ -181,7 +181,8 @@ def test_jobs_that_overrun_or_always_fail_hold_nobody_up(site, arrangement):
     remote = RemoteCast(site)
     site.serve(*(["--no-worker"] if arrangement == "separate" else []))
     site.python(
-        "from kcportal.core.jobs import enqueue; [enqueue(k, scope='comparison:1') for k in ('overruns', 'fails')]"
+        "from kcportal.core.jobs import enqueue; "
+        "[enqueue(kind, scope='comparison:1') for kind in ('overruns', 'fails')]"
     )
     remote.await_state(remote.upload("a"), "done", "a")
     remote.assert_nothing_lost()
