@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .archive import open_archive, verify
     from .document import results_document
     from .engine import evaluate
     from .folder import load_folder, read_worksheets
@@ -25,8 +26,10 @@ __all__ = [
     "__version__",
     "evaluate",
     "load_folder",
+    "open_archive",
     "read_worksheets",
     "results_document",
+    "verify",
 ]
 
 _MODULES = {
@@ -35,8 +38,10 @@ _MODULES = {
     "Protocol": "protocol",
     "evaluate": "engine",
     "load_folder": "folder",
+    "open_archive": "archive",
     "read_worksheets": "folder",
     "results_document": "document",
+    "verify": "archive",
 }
 
 

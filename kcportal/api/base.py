@@ -70,8 +70,8 @@ class Resource(GenericAPIView):
         """The address of a resource of this comparison."""
         return self.request.build_absolute_uri(reverse(name, args=[self.kwargs["slug"], *arguments]))
 
-    def one(self, item: object, status: int = 200) -> Response:
-        return Response(self.get_serializer(item).data, status)
+    def one(self, item: object) -> Response:
+        return Response(self.get_serializer(item).data)
 
     def is_unchanged(self, etag: str) -> bool:
         known = [tag.removeprefix("W/") for tag in parse_etags(self.request.headers.get("If-None-Match", ""))]

@@ -83,6 +83,7 @@ _SUBMISSION = _file("lab-a.xlsx", 7412, "submissions/8/download/") | {
     "job": f"{_HERE}jobs/31/",
 }
 SUBMISSION = _example(_SUBMISSION)
+RECEIPT = _example(_SUBMISSION | {"problems": []})
 JOB = _example(
     {
         "url": f"{_HERE}jobs/31/",

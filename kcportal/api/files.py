@@ -22,7 +22,7 @@ class FileSerializer(serializers.Serializer):
     sha256 = serializers.CharField()
 
 
-def send_file(view: Resource, file: StoredFile, log: Callable[[], None]) -> HttpResponse:
+def send_file(view: Resource, file: StoredFile, log: Callable[[], object]) -> HttpResponse:
     """The ETag is the file's SHA-256. A download is logged only if the bytes are sent."""
     etag = f'"{file.sha256}"'
     if view.is_unchanged(etag):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-import time
+from time import time
 from typing import Any
 
 from django.conf import settings
@@ -52,7 +52,7 @@ class PerMinute(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         kind = "reads" if request.method in SAFE_METHODS else "uploads"
         who = f"user-{request.user.pk}" if request.user.is_authenticated else request.META.get("REMOTE_ADDR")
-        key = f"api:{kind}:{who}:{int(time.time() // 60)}"
+        key = f"api:{kind}:{who}:{int(time() // 60)}"
         try:
             count = 1 if cache.add(key, 1, timeout=120) else cache.incr(key)
         except Exception as error:  # each cache backend has its own; none is a reason to refuse a request
@@ -63,4 +63,4 @@ class PerMinute(BaseThrottle):
         return bool(count <= settings.API_PER_MINUTE[kind])
 
     def wait(self) -> float:
-        return 60 - time.time() % 60
+        return 60 - time() % 60

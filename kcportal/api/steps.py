@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import serializers
@@ -11,6 +10,7 @@ from rest_framework.response import Response
 
 from ..comparisons.access import MEMBERS, Access
 from ..comparisons.circulation.schedule import StepState, schedule
+from ..comparisons.worksheets.services import template_for
 from ..core.downloads import download
 from . import examples
 from .base import Link, ListResource, PageQuery, Query, Resource, etag_of, not_modified, tagged
@@ -100,10 +100,6 @@ class Template(Resource):
 
     @extend_schema(operation_id="download_template", summary="Download a step's template", responses=A_FILE)
     def get(self, request: Request, slug: str, step: int) -> HttpResponse:
-        from ..comparisons.worksheets.services import template_for
-
-        if not self.access.acts_for(_state_of(self.access, step).step.lab):
-            raise PermissionDenied
         file = template_for(self.access, step, self.query["format"])
         etag = etag_of(file.content)
         return (

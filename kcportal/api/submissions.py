@@ -18,14 +18,13 @@ from analysis.worksheets.model import WorksheetFile
 from analysis.worksheets.options import OPTIONS, is_option
 
 from ..comparisons.access import Access
-from ..comparisons.changes import log
-from ..comparisons.models import Role, Submission
+from ..comparisons.models import Submission
+from ..comparisons.worksheets import services
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
-from .errors import TooLarge
+from .errors import ProblemSerializer, TooLarge, problems_data
 from .files import A_FILE, FileSerializer, send_file
 
-_ROLES = (Role.PILOT, Role.PARTICIPANT)
 _ROOM_FOR_FIELDS = 2**16
 
 
@@ -48,6 +47,17 @@ class SubmissionSerializer(FileSerializer):
     on_behalf = serializers.BooleanField(help_text="The pilot sent it for the laboratory.")
     created_at = serializers.DateTimeField()
     job = Link("api-job", "job_id", allow_null=True, help_text="The evaluation that it started.")
+
+
+class ReceiptSerializer(SubmissionSerializer):
+    problems = serializers.SerializerMethodField(
+        help_text="Departures from the protocol, and notes on the reading. Null for an old, large file."
+    )
+
+    @extend_schema_field(ProblemSerializer(many=True, allow_null=True))
+    def get_problems(self, submission: Submission) -> list[dict[str, Any]] | None:
+        preview = services.preview_of(self.context["view"].access, submission)
+        return problems_data(preview.problems) if preview else None
 
 
 @extend_schema_field(OpenApiTypes.BINARY)
@@ -88,7 +98,7 @@ class SubmissionQuery(PageQuery):
 class Submissions(ListResource):
     serializer_class = SubmissionSerializer
     query_class = SubmissionQuery
-    roles = _ROLES
+    roles = services.SENDERS
 
     def items(self) -> QuerySet:
         return _visible(self.access).filter(**self.where("step", "lab"))
@@ -97,17 +107,16 @@ class Submissions(ListResource):
         operation_id="submit",
         summary="Submit a worksheet",
         request=UploadSerializer,
-        responses={201: SubmissionSerializer},
-        examples=examples.SUBMISSION,
+        responses={201: ReceiptSerializer},
+        examples=examples.RECEIPT,
     )
     def post(self, request: Request, slug: str) -> Response:
         """A file with errors is refused with all its problems, and changes nothing.
 
         A problem with a `question` is settled by sending the file again with the field that it names.
-        Besides those below, there are `column:KEY` and `unit:KEY`. The same file sent twice is stored once.
+        Besides those below, there are `column:KEY`, `unit:KEY` and `k:KEY`.
+        The same file sent twice is stored once.
         """
-        from ..comparisons.worksheets.services import submit
-
         access = self.access
         if int(request.META.get("CONTENT_LENGTH") or 0) > MAX_BYTES + _ROOM_FOR_FIELDS:
             raise TooLarge(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB.")
@@ -116,10 +125,11 @@ class Submissions(ListResource):
         fields = upload.validated_data
         options = {name: value for name, value in fields.items() if is_option(name)}
         file = WorksheetFile(fields["file"].name, fields["file"].read(), options)
-        submission = submit(access, self.step(fields.get("step")), file, reason=fields.get("reason", ""))
-        response = self.one(_visible(access).get(pk=submission.pk), 201)
-        response["Location"] = response.data["url"]
-        return response
+        submission = services.submit(
+            access, self.step(fields.get("step")), file, reason=fields.get("reason", "")
+        )
+        receipt = ReceiptSerializer(_visible(access).get(pk=submission.pk), context={"view": self}).data
+        return Response(receipt, 201, headers={"Location": receipt["url"]})
 
     def step(self, sent: int | None) -> int:
         """The form may leave the step to the address, which is how a step links here."""
@@ -138,21 +148,20 @@ class Submissions(ListResource):
 
 @extend_schema(tags=["submissions"])
 class OneSubmission(Resource):
-    serializer_class = SubmissionSerializer
-    roles = _ROLES
+    serializer_class = ReceiptSerializer
+    roles = services.SENDERS
 
-    @extend_schema(operation_id="get_submission", summary="Get a receipt", examples=examples.SUBMISSION)
+    @extend_schema(operation_id="get_submission", summary="Get a receipt", examples=examples.RECEIPT)
     def get(self, request: Request, slug: str, pk: int) -> Response:
         return self.one(get_object_or_404(_visible(self.access), pk=pk))
 
 
 @extend_schema(tags=["submissions"])
 class SubmissionDownload(Resource):
-    roles = _ROLES
+    roles = services.SENDERS
 
     @extend_schema(operation_id="download_submission", summary="Download a worksheet", responses=A_FILE)
     def get(self, request: Request, slug: str, pk: int) -> HttpResponse:
         """The bytes as they were submitted."""
         file = get_object_or_404(self.access.submissions(), pk=pk)
-        text = f"Downloaded revision {file.revision} of the worksheet of step {file.step} through the API."
-        return send_file(self, file, lambda: log(self.access, "download", text))
+        return send_file(self, file, lambda: services.fetch(self.access, file))

@@ -7,6 +7,7 @@ from analysis import __version__
 from analysis.problems import InputError, Problem
 
 from ...accounts.models import User
+from ...core.downloads import safe_name
 from ...core.errors import Refused
 from ..access import Access
 from ..changes import locked, log
@@ -23,6 +24,7 @@ def import_comparison(user: User, content: bytes, slug: str = "") -> tuple[Acces
     from analysis.archive import open_archive
     from analysis.archive.contents import CHECKSUMS, MANIFEST
     from analysis.folder import read_worksheets
+    from analysis.report.images import read_picture
 
     archive = open_archive(content)
     if altered := archive.altered():
@@ -34,6 +36,10 @@ def import_comparison(user: User, content: bytes, slug: str = "") -> tuple[Acces
     folder = archive.folder
     if sum(len(file.content) for file in folder.files.values()) <= _READ_AT_ONCE:
         read_worksheets(folder)
+    for name, image in folder.images.items():
+        if name != safe_name(name):
+            raise InputError(Problem("image", "give the image a shorter and plainer name", file=name))
+        read_picture(name, image)
     with transaction.atomic():
         access = create_comparison(user, slug or _free_slug(folder.protocol.name), folder)
         source = "a public archive" if archive.public else "an archive" if archive.sealed else "a folder"

@@ -1,0 +1,89 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from kcportal.comparisons.models import Submission
+from tests.portal.cast import make_cast, run_jobs, worksheet_of
+from tests.portal.drafts.stages import advance
+
+HERE = "/api/v1/comparisons/sim-test-k1/"
+GOOD = worksheet_of("Lab A").content
+
+
+@pytest.fixture
+def waiting(db):
+    return make_cast(submitted=["Lab P", "Lab B", "Lab C"])
+
+
+def post(client, content=GOOD, url=f"{HERE}submissions/", **fields):
+    return client.post(url, {"file": SimpleUploadedFile("sheet.csv", content), **fields})
+
+
+def test_a_participant_submits_and_follows_the_evaluation(waiting, api):
+    client, pilot = api(waiting, "a"), api(waiting, "pilot")
+    reply = post(client)
+    receipt = reply.json()
+    assert (reply.status_code, reply["Location"]) == (201, receipt["url"])
+    assert (receipt["lab"], receipt["step"], receipt["revision"]) == ("Lab A", 2, 1)
+    assert client.get(receipt["download"]).content == GOOD
+    assert client.get(receipt["job"]).json()["state"] == "queued"
+    assert pilot.get(f"{HERE}results/")["KC-Current"] == "false"
+    run_jobs()
+    assert client.get(receipt["job"]).json()["state"] == "done"
+    results = pilot.get(f"{HERE}results/?lab=Lab A")
+    assert (results["KC-Current"], results.json()["points"][0]["labs"][0]["value"]) == ("true", 100.031793)
+    assert post(client).json()["url"] == receipt["url"]
+
+
+def test_a_faulty_file_is_refused_with_each_cell_and_changes_nothing(waiting, api):
+    reply = post(api(waiting, "a"), b"point,value,u\n10,oops,0.02\n20,200.04,-1\n")
+    assert (reply.status_code, reply.json()["code"]) == (400, "invalid-file")
+    assert {"B2", "C3"} <= {problem["cell"] for problem in reply.json()["problems"]}
+    assert not Submission.objects.filter(lab="Lab A").exists()
+
+
+def test_a_question_is_answered_with_the_field_that_it_names(waiting, api):
+    client, content = api(waiting, "a"), GOOD.replace(b",u\n", b",U\n")
+    [question] = [p["question"] for p in post(client, content).json()["problems"] if p["question"]]
+    receipt = post(client, content, **{question["option"]: "2", "unit:value": "mm²"}).json()
+    assert receipt["options"] == {question["option"]: "2", "unit:value": "mm²"}
+
+
+def test_warnings_come_with_the_receipt(waiting, api):
+    receipt = post(
+        api(waiting, "a"), b"point,value,u,date\n10,100.03,0.02,2020-01-31\n20,200.04,0.03,\n"
+    ).json()
+    assert "warning" in {problem["severity"] for problem in receipt["problems"]}
+
+
+def test_a_revision_needs_a_reason_and_after_draft_a_an_agreement(cast, api):
+    client, revised = api(cast, "a"), GOOD.replace(b"100.031793", b"100.03")
+    assert post(client, revised).status_code == 409
+    assert post(client, revised, reason="A slip of the pen.").json()["revision"] == 2
+    assert [sent["latest"] for sent in client.get(f"{HERE}submissions/").json()["results"]] == [False, True]
+    run_jobs()
+    advance(cast, "draft-a")
+    assert post(client, reason="Back again.").json()["code"] == "refused"
+
+
+def test_the_pilot_names_the_step_in_the_form_or_follows_its_link(waiting, api):
+    pilot = api(waiting, "pilot")
+    assert post(pilot).json()["problems"][0]["field"] == "step"
+    link = pilot.get(f"{HERE}steps/2/").json()["submissions"]
+    assert post(pilot, url=link, step=3).status_code == 400
+    assert post(pilot, url=link).json()["on_behalf"] is True
+
+
+def test_only_the_laboratory_with_a_token_that_may_write_can_submit(waiting, api):
+    statuses = {
+        who: post(api(waiting, who), step=2).status_code for who in ("b", "reviewer", "outsider", "anonymous")
+    }
+    assert statuses == {"b": 404, "reviewer": 403, "outsider": 404, "anonymous": 401}
+    assert post(api(waiting, "a", may_write=False)).json()["code"] == "read-only-token"
+    assert not Submission.objects.filter(lab="Lab A").exists()
+
+
+def test_a_body_of_the_wrong_kind_or_size_is_refused(waiting, api):
+    client = api(waiting, "a")
+    assert client.post(f"{HERE}submissions/", {"step": 2}, content_type="application/json").status_code == 415
+    assert client.post(f"{HERE}submissions/", {"step": 2}).json()["problems"][0]["field"] == "file"
+    assert post(client, bytes(21 * 2**20)).status_code == 413

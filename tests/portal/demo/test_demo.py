@@ -1,0 +1,96 @@
+import io
+import json
+import stat
+
+import pytest
+from django.contrib.auth import authenticate
+from django.core.management import CommandError, call_command
+from django.test import Client
+
+from kcportal.accounts.models import User
+from kcportal.comparisons.demo import loading
+from kcportal.comparisons.models import Comparison
+from kcportal.core.worker import claim_next, execute
+from tests.portal.drafts.stages import quick_builds
+
+PUBLISHED = {"euramet-m-p-k8", "ccm-p-k15", "ccm-p-k4-2012", "apmp-m-p-k7-1", "coomet-m-p-k15"}
+
+
+@pytest.fixture
+def accounts_file(db, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    return tmp_path / "demo-accounts.json"
+
+
+def load():
+    call_command("load_demo", stdout=(out := io.StringIO()))
+    return out.getvalue()
+
+
+def test_the_demo_has_results_at_once_and_reaches_its_stages(accounts_file, settings):
+    printed = load()
+    accounts = json.loads(accounts_file.read_text())
+    assert stat.S_IMODE(accounts_file.stat().st_mode) == 0o600
+    assert {account["comparison"] for account in accounts} == {
+        p.name for p in settings.EXAMPLES_DIR.glob("*/")
+    }
+    for account in accounts:
+        assert list(account) == ["email", "password", "token", "role", "lab", "comparison"]
+        assert account["password"] in printed
+        assert authenticate(None, email=account["email"], password=account["password"]).is_demo
+
+    listed = Client().get("/api/v1/comparisons/").json()["results"]
+    assert {(found["slug"], found["status"]) for found in listed} == {(slug, "final") for slug in PUBLISHED}
+    assert all(Client().get(found["results"]).json()["points"] for found in listed)
+
+    own = [account for account in accounts if account["comparison"] == "simulated-rotor-loops"]
+    assert [account["role"] for account in own[:3]] == ["pilot", "participant", "participant"]
+    pilot = Client(headers={"Authorization": f"Bearer {own[0]['token']}"})
+    steps = pilot.get("/api/v1/comparisons/simulated-rotor-loops/steps/").json()["results"]
+    assert [step["number"] for step in steps if not step["reported"]] == [10]
+    assert str(settings.EXAMPLES_DIR / "simulated-rotor-loops" / "worksheets" / "10-lab-p.csv") in printed
+
+    kinds = []
+    with quick_builds():
+        while attempt := claim_next():
+            kinds += [attempt.job.kind] * (attempt.job.kind != "mail")
+            execute(attempt)
+    assert kinds[-5:] == ["published-files"] * 5
+    assert dict(Comparison.objects.filter(simulated=True).values_list("slug", "status")) == {
+        "simulated-rotor-loops": "measuring",
+        "simulated-transducers": "measuring",
+        "simulated-gauge-package": "measurements-complete",
+        "simulated-pressure-balance": "draft-a",
+        "simulated-rotor-bilateral": "draft-b",
+    }
+
+    assert load() == printed
+    assert Comparison.objects.count() == 10
+
+
+def test_a_load_that_is_cut_short_is_done_afresh_and_lost_accounts_are_renewed(accounts_file, monkeypatch):
+    monkeypatch.setattr(loading, "EXAMPLES", loading.EXAMPLES[5:7])
+    with monkeypatch.context() as patch:
+
+        def interrupt(member):
+            raise KeyboardInterrupt
+
+        patch.setattr(loading, "_open_account", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            load()
+    assert not (Comparison.objects.exists() or User.objects.exists() or accounts_file.exists())
+    load()
+    first = json.loads(accounts_file.read_text())[0]
+    accounts_file.unlink()
+    load()
+    second = json.loads(accounts_file.read_text())[0]
+    assert Comparison.objects.count() == 2
+    assert (first["email"], first["password"] != second["password"]) == (second["email"], True)
+    assert authenticate(None, email=second["email"], password=second["password"])
+
+
+def test_production_refuses_the_demo(accounts_file, settings):
+    settings.PRODUCTION = True
+    with pytest.raises(CommandError, match="production"):
+        load()
+    assert not User.objects.exists()
