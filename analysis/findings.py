@@ -56,7 +56,8 @@ class Findings:
                         device=_only(devices),
                     )
                 )
-        return tuple(notices)
+        order = {step.number: position for position, step in enumerate(self._protocol.steps)}
+        return tuple(sorted(notices, key=lambda notice: order.get(notice.step or 0, -1)))
 
     def _at(self, points: frozenset[tuple[str | None, float | None]]) -> str:
         if len(points) == len(self._protocol.points) > 1:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from .base import SECRET, Name, Part, Text
 from .circulation import Device, Laboratory, Measurand, Series, Standard, Step
@@ -145,6 +145,12 @@ class Protocol(Part):
                 key: value for key, value in defaults.items() if key not in ("stability", "combining")
             }
         return _merged(defaults, data)
+
+    @field_validator("instrument", "stability", "combining", mode="before")
+    @classmethod
+    def _default_model(cls, table: Any, info: ValidationInfo) -> Any:
+        default = cls.model_fields[info.field_name or ""].default
+        return {"model": default.model, **table} if isinstance(table, dict) else table
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from ..document import csv_cell
 from ..instruments import instrument_of, layout_for
 from ..protocol import Protocol
 from ..protocol.stability import GivenInstability, Instability, LinearDrift, NoDrift
@@ -124,6 +125,6 @@ def _file(protocol: Protocol, step: int, rows: list[dict[str, Any]]) -> Workshee
     ]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(f"{column.key} [{column.unit}]" if column.unit else column.key for column in columns)
-    writer.writerows([row.get(column.key) for column in columns] for row in rows)
+    writer.writerow(column.heading for column in columns)
+    writer.writerows([csv_cell(row.get(column.key)) for column in columns] for row in rows)
     return WorksheetFile(f"{step:02d}-results.csv", text.getvalue().encode())
