@@ -144,7 +144,7 @@ class Difference:
         return _table(key, caption + where(protocol, new.series, new.point), headings, rows, 1)
 
     def pairs_table(self, old: PointEvaluation, new: PointEvaluation) -> Table | None:
-        """The pairs that differ, those whose verdict changes first. Both points must come with their pairs."""
+        """The pairs that differ, with changed verdicts first. Both points must come with their pairs."""
         protocol = self.after.protocol
         before = {(pair.lab, pair.other): pair for pair in old.pairs}
         after = {(pair.lab, pair.other): pair for pair in new.pairs}

@@ -181,7 +181,7 @@ def budget_tables(evaluation: Evaluation, lab: str) -> list[Table]:
             grid(
                 protocol,
                 f"{key('budget', protocol, series)}-{slug(lab, protocol.standards)}",
-                f"Uncertainty budget of {lab}{where(protocol, series)}, as standard uncertainties ({STANDARD})",
+                f"Uncertainty budget of {lab}{where(protocol, series)}, at {STANDARD}",
                 columns,
                 order=(*names, COMBINED),
                 stub=left("Component"),
@@ -191,7 +191,7 @@ def budget_tables(evaluation: Evaluation, lab: str) -> list[Table]:
 
 
 def declared_budget_table(evaluation: Evaluation, lab: str | None = None) -> Table | None:
-    """What a laboratory, or each one, declares for its own standard. `lab` names a laboratory, not a result."""
+    """What one laboratory, or each, declares for its standard. `lab` is not the label of a result."""
     protocol = evaluation.protocol
     rows = tuple(
         (

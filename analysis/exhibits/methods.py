@@ -32,7 +32,7 @@ _NORMALISED_NOTE = "Reference values are shown before they are normalised to the
 
 
 def dependence_tables(protocol: Protocol, points: Sequence[PointMethods]) -> list[Table]:
-    """For each series, the results whose verdict depends on the method. Only those need be in the outcomes."""
+    """For each series, the results whose verdict depends on the method. The outcomes need hold no others."""
     tables = []
     for series, own in grouped(points, lambda point: point.series).items():
         columns = []
@@ -186,7 +186,8 @@ def method_verdicts_table(protocol: Protocol, point: PointMethods) -> Table | No
     )
     return Table(
         f"method-verdicts-{point_slug(protocol, point.series, point.point)}",
-        f"Deviations{where(protocol, point.series, point.point)} in units of their expanded uncertainty, by method",
+        f"Deviations{where(protocol, point.series, point.point)} in units of their expanded "
+        "uncertainty, by method",
         (LABORATORY, left("Verdict depends"), *(Heading(Label(method_title(o.method))) for o in outcomes)),
         rows,
         (FAIL_NOTE,) if any(map(fails, rows)) else (),

@@ -8,7 +8,7 @@ from datetime import date
 from statistics import fmean
 
 from ..protocol import Protocol
-from ..protocol.stability import Characterised
+from ..protocol.stability import Characterised, PilotMean
 from ..results import Drift, DriftNode, Evaluation, Quantity, StepResult
 from .deviations import relative_scale
 from .grid import grouped, without_empty_columns
@@ -109,6 +109,36 @@ def characterisations_table(evaluation: Evaluation) -> Table | None:
     return without_empty_columns(Table("characterisations", caption, headings, rows, stub=0))
 
 
+def visit_summaries_table(evaluation: Evaluation) -> Table | None:
+    """Each visit as one figure, where the model takes a device as stable."""
+    # Here, so that drawing a table does not load the reduction.
+    from ..stability.pilot_mean import visit_summaries
+
+    summaries, quantity = visit_summaries(evaluation), evaluation.step_quantity
+    if not summaries:
+        return None
+    scale = Scale.for_values((summary.mean for summary in summaries), quantity.unit)
+    rows = tuple(
+        (Cell(s.series or ""), Cell(s.device or ""), count_cell(s.step), *scale.cells(s.mean, s.s))
+        for own in grouped(summaries, lambda s: (s.series, s.device)).values()
+        for s in own
+    )
+    headings = (
+        left("Series"),
+        left("Device"),
+        Heading(Label("Step")),
+        Heading(Label("Mean", quantity.symbol, scale.unit)),
+        Heading(Label("Standard deviation", unit=scale.unit)),
+    )
+    caption = "Each of the pilot’s visits, averaged over the points"
+    settings = evaluation.protocol.stability
+    if isinstance(settings, PilotMean) and settings.summary_to > settings.summary_from:
+        caption += (
+            f" from {plain(settings.summary_from)} to {nominal(evaluation.protocol, settings.summary_to)}"
+        )
+    return without_empty_columns(Table("visit-summaries", caption, headings, rows, stub=0))
+
+
 def visits_figures(evaluation: Evaluation) -> list[Figure]:
     """For each series and device, each of the pilot's visits against the point, relative to their mean."""
     protocol = evaluation.protocol
@@ -137,7 +167,8 @@ def visits_figures(evaluation: Evaluation) -> list[Figure]:
         figures.append(
             Figure(
                 key("visits", protocol, series, device),
-                f"The pilot’s visits{where(protocol, series, device=device)}, relative to their mean at each point.",
+                f"The pilot’s visits{where(protocol, series, device=device)}, "
+                "relative to their mean at each point.",
                 point_axis(protocol, list(means)),
                 Axis(Label("Relative change", unit=scale.unit)),
                 (ZERO, *traces),
@@ -243,7 +274,7 @@ def _timeline(
 
 
 def _visits(evaluation: Evaluation) -> list[StepResult]:
-    """A pilot with several standards gives one visit for each, so only its first standard at a point counts."""
+    """Where the pilot has several standards at a point, only the first counts: the others are no drift."""
     protocol = evaluation.protocol
     steps = {s.number for s in protocol.steps if s.lab == protocol.pilot and s.purpose != "temperature"}
     visits = in_point_order(protocol, [r for r in evaluation.step_results if r.step in steps])

@@ -57,7 +57,7 @@ class WhatIfForm(forms.Form):
         ]
         received = {worksheet.step for worksheet in evaluation.worksheets}
         self.steps = {str(s.number): f"{s.number}. {s.lab}" for s in protocol.steps if s.number in received}
-        used = dict.fromkeys(protocol.method_at(*point) for point in protocol.points)
+        self.methods = list(dict.fromkeys(protocol.method_at(*point) for point in protocol.points))
         methods = [*ESTIMATORS, *["assigned"] * bool(protocol.reference.assigned), "none"]
         scopes = [("", "Every point")]
         scopes += [("series", "The series shown")] * (len(protocol.series) > 1)
@@ -66,8 +66,8 @@ class WhatIfForm(forms.Form):
         self._offer(
             "method",
             [
-                ("", f"As evaluated: {' or '.join(map(method_title, used))}"),
-                *((method, method_title(method)) for method in methods if [method] != list(used)),
+                ("", f"As evaluated: {' or '.join(map(method_title, self.methods))}"),
+                *((method, method_title(method)) for method in methods),
             ],
         )
         self._offer("scope", scopes)
@@ -82,7 +82,9 @@ class WhatIfForm(forms.Form):
         scope = {"": {}, "series": {"series": series}, "point": {"series": series, "point": point}}[
             data["scope"]
         ]
-        found: list[dict[str, Any]] = [{"kind": "method", "method": data["method"]}] if data["method"] else []
+        found: list[dict[str, Any]] = []
+        if data["method"] and [data["method"]] != self.methods:
+            found.append({"kind": "method", "method": data["method"]})
         found += [{"kind": kind, "lab": lab} for kind in ("exclude", "include") for lab in data[kind]]
         found += [{"kind": "drop-device", "device": device} for device in data["device"]]
         found += [{"kind": "drop-step", "step": int(step)} for step in data["step"]]

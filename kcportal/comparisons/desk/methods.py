@@ -33,7 +33,7 @@ def all_methods(viewing: Viewing) -> HttpResponse:
             "depends": sum(len(outline.depends) for outline in outlines),
             "results": sum(len(each.labs) for each in viewing.evaluation.points),
             "dependence": methods.dependence_tables(protocol, outlines),
-            "name": point_name(protocol, here.series, here.point),
+            "place": point_name(protocol, here.series, here.point),
             "by_point": viewing.point_choices("desk-methods", index, in_query=True),
             "exhibits": [
                 methods.methods_figure(protocol, point),
@@ -80,7 +80,7 @@ def diagnostics(viewing: Viewing) -> HttpResponse:
         "desk/diagnostics.html",
         index,
         points=viewing.point_choices("desk-diagnostics", index, in_query=True),
-        name=point_name(protocol, here.series, here.point),
+        place=point_name(protocol, here.series, here.point),
         diagnosis=diagnosis,
         exhibits=[methods.diagnostics_table(protocol, [each for each in diagnoses if each])],
         **context,

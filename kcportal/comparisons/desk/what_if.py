@@ -120,7 +120,7 @@ def _trial(viewing: Viewing, form: WhatIfForm, *, everywhere: bool) -> dict[str,
             references and replace(references, key="changed-reference", caption="Reference value"),
             difference.point_table(old, new),
         ]
-        context |= {"name": point_name(before.protocol, new.series, new.point), "errors": errors}
+        context |= {"place": point_name(before.protocol, new.series, new.point), "errors": errors}
         if viewing.access.comparison.status in services.OPEN:
             slug = viewing.access.comparison.slug
             context["adopt_url"] = f"{reverse('desk-adopt', args=[slug])}?{query.urlencode()}"

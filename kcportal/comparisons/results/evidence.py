@@ -63,6 +63,7 @@ def stability_at(viewing: Viewing, point: int) -> HttpResponse:
         exhibits=[
             *stability.stability_figures(evaluation, here.series, here.point),
             stability.characterisations_table(evaluation),
+            stability.visit_summaries_table(evaluation),
             *stability.visits_figures(evaluation),
             stability.stability_table(evaluation),
         ],
@@ -98,7 +99,7 @@ def uncertainties(viewing: Viewing) -> HttpResponse:
 
 @evaluation_view(*ANYONE, details=True)
 def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
-    """Everyone sees the budget. The corrections can hold the pilot's secrets, so the rest is for the pilot."""
+    """Everyone sees the budget. The rest is for the pilot, whose secrets the corrections can hold."""
     evaluation, protocol = viewing.evaluation, viewing.protocol
     here, name = viewing.point(point), viewing.lab(lab)
     place = name, here.series, here.point

@@ -39,7 +39,7 @@ class Choice:
 
 
 class Viewing:
-    """`details` says whether the budgets, step results and drifts are loaded. Pairs come one point at a time."""
+    """With `details`, the budgets, step results and drifts are loaded. Pairs come one point at a time."""
 
     def __init__(self, request: HttpRequest, access: Access, record: EvaluationRecord, details: bool) -> None:
         self.request, self.access, self.record, self.details = request, access, record, details
@@ -125,6 +125,7 @@ class Viewing:
             return self._csv(key, context)
         shared = {
             "viewing": self,
+            "exhibits": [],
             "job": evaluation_job(self.access),
             "result_link": self.result_link(),
             "csv_link": self._csv_link,
@@ -149,7 +150,7 @@ class Viewing:
 
 
 def evaluation_view(*roles: str, tab: str = "results", details: bool = False) -> Callable[[View], View]:
-    """Call `view(viewing, …)` with the newest evaluation that this person may see, or the one in ?evaluation=."""
+    """Call `view(viewing, …)` on the newest evaluation that this person may see, or on ?evaluation=."""
 
     def decorate(view: View) -> View:
         @require_safe
