@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from .link import link_points
-from .protocol import PointKey, Protocol
+from .protocol import Protocol
 from .reduction import reduce_worksheets
 from .reference import evaluate_point
+from .reference.sampling import by_point
 from .results import Evaluation, LabResult, Notice, PointEvaluation, WorksheetUsed
 from .review import review_notices
 from .version import __version__
@@ -34,8 +35,7 @@ def evaluate(
         for problem in worksheet.problems
         if problem.severity == "warning"
     ]
-    review = review_notices(protocol, reduction.step_results, reduction.lab_results, points)
-    return Evaluation(
+    evaluation = Evaluation(
         protocol=protocol,
         points=points,
         engine_version=__version__,
@@ -43,27 +43,24 @@ def evaluate(
         lab_results=reduction.lab_results,
         step_results=reduction.step_results,
         drifts=reduction.drifts,
-        notices=(*reduction.notices, *notices, *departures, *review),
+        notices=(*reduction.notices, *notices, *departures),
         worksheets=tuple(WorksheetUsed(w.step, w.file, w.sha256, w.declared_budget) for w in worksheets),
     )
+    return replace(evaluation, notices=(*evaluation.notices, *review_notices(evaluation)))
 
 
 def compare(
     protocol: Protocol, lab_results: Sequence[LabResult], *, progress: Progress | None = None
 ) -> tuple[tuple[PointEvaluation, ...], tuple[Notice, ...]]:
     """From laboratory results to reference values, degrees of equivalence and the link."""
-    order = {label: index for index, label in enumerate(protocol.standards)}
-    at_point: dict[PointKey, list[LabResult]] = defaultdict(list)
-    for result in sorted(lab_results, key=lambda result: order[result.lab]):
-        at_point[result.series, result.point].append(result)
-
-    points, notices = [], []
-    keys = protocol.points
-    for index, key in enumerate(keys):
+    groups = by_point(protocol, lab_results)
+    points: list[PointEvaluation] = []
+    notices: list[Notice] = []
+    for index, (key, results) in enumerate(groups.items()):
         if progress:
-            progress(index / len(keys), f"Point {index + 1} of {len(keys)}")
-        point, point_notices = evaluate_point(protocol, *key, at_point[key])
+            progress(index / len(groups), f"Point {index + 1} of {len(groups)}")
+        point, point_notices = evaluate_point(protocol, *key, results)
         points.append(point)
         notices += point_notices
-    linked, link_notices = link_points(protocol, points)
+    linked, link_notices = link_points(protocol, points, groups)
     return tuple(linked), (*notices, *link_notices)

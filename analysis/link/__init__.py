@@ -1,5 +1,6 @@
 """Degrees of equivalence against a parent comparison's reference value."""
 
+from .explain import explain_link
 from .linking import link_points
 
-__all__ = ["link_points"]
+__all__ = ["explain_link", "link_points"]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from ..protocol import Protocol
+from ..protocol import PointKey, Protocol
 from ..protocol.links import Link
-from ..results import LinkResult, Notice, PointEvaluation
+from ..reference import evaluate_point
+from ..results import LabResult, LinkResult, Notice, PointEvaluation
 from .matching import parent_rows
 from .methods import METHODS
 from .sides import NoLink, join
@@ -16,18 +17,25 @@ from .table import link_result
 
 
 def link_points(
-    protocol: Protocol, points: Iterable[PointEvaluation]
+    protocol: Protocol, points: Iterable[PointEvaluation], results: Mapping[PointKey, Sequence[LabResult]]
 ) -> tuple[list[PointEvaluation], list[Notice]]:
     """A point that cannot be linked keeps its own results and gets a notice."""
     linked: list[PointEvaluation] = []
     notices: list[Notice] = []
     uncovered: dict[tuple[str | None, str], list[float | None]] = defaultdict(list)
+    # A link needs deviations from one reference value, and takes their uncertainties at k = 2.
+    customary = {"leave_one_out": False, "coverage_factor": None, "coverage_probability": None}
+    plain = protocol.model_copy(update={"reference": protocol.reference.model_copy(update=customary)})
     for point in points:
+        key = point.series, point.point
         links = [link for link in protocol.links if link.series in (None, point.series)]
         link = next((link for link in links if parent_rows(link, point.point)), None)
         result = None
         if link and point.labs:
-            result, found = _link_point(protocol, link, point)
+            same = plain.reference == protocol.reference
+            result, found = _link_point(
+                protocol, link, point if same else evaluate_point(plain, *key, results[key])[0]
+            )
             notices += found
         elif links and not link:
             uncovered[point.series, " or ".join(link.to for link in links)].append(point.point)

@@ -9,6 +9,8 @@ from itertools import combinations
 
 from ..protocol import Protocol
 from ..protocol.links import Link
+from ..reference.model import gaussian_factor
+from ..reference.point import deviation
 from ..results import Equivalence, LinkResult, Pair, PointEvaluation
 from .methods import Solution
 from .sides import K, Sides
@@ -29,13 +31,14 @@ def link_result(
 ) -> LinkResult:
     offset = solution.parent.value - solution.own.value
     entries = list(_entries(link, sides, solution, offset))
+    coverage = gaussian_factor(protocol.reference) / K
     labs = tuple(
         Equivalence(
             entry.label,
             None,
             None,
             entry.included,
-            *_deviation(entry.d, entry.U, sides.divisor),
+            *deviation(entry.d, entry.U * coverage, sides.divisor),
             origin=link.to if entry.from_parent else protocol.name,
         )
         for entry in entries
@@ -44,7 +47,7 @@ def link_result(
     return LinkResult(
         to=link.to,
         labs=labs,
-        pairs=tuple(_pairs(entries, point, sides, solution)),
+        pairs=tuple(_pairs(entries, point, sides, solution, coverage)),
         method=link.method,
         linking_labs=tuple(lab.lab for lab in sides.linking),
         unit=(link.scale == "ratio" and link.unit) or protocol.measurand.unit,
@@ -74,7 +77,9 @@ def _entries(link: Link, sides: Sides, solution: Solution, offset: float) -> Ite
         )
 
 
-def _pairs(entries: list[_Entry], point: PointEvaluation, sides: Sides, solution: Solution) -> Iterator[Pair]:
+def _pairs(
+    entries: list[_Entry], point: PointEvaluation, sides: Sides, solution: Solution, coverage: float
+) -> Iterator[Pair]:
     within = {frozenset((pair.lab, pair.other)): pair.U_d for pair in point.pairs}
     covariance = None if solution.covariance is None else solution.covariance.tolist()
     for first, second in combinations(entries, 2):
@@ -89,14 +94,7 @@ def _pairs(entries: list[_Entry], point: PointEvaluation, sides: Sides, solution
             U = math.hypot(first.U, second.U)
         else:
             U = math.sqrt(max(covariance[i][i] + covariance[j][j] - 2 * covariance[i][j], 0))
-        yield Pair(first.label, second.label, *_deviation(first.d - second.d, U, sides.divisor))
-
-
-def _deviation(
-    d: float, U: float, divisor: float | None
-) -> tuple[float, float, float | None, float | None, float | None]:
-    En = d / U if U else None
-    return (d, U, None, None, En) if divisor is None else (d, U, d / divisor, U / abs(divisor), En)
+        yield Pair(first.label, second.label, *deviation(first.d - second.d, U * coverage, sides.divisor))
 
 
 def _standard(U: float | None) -> float | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -114,6 +115,11 @@ def probability(settings: ReferenceSettings) -> float:
     """By custom k = 2 stands for 95 %; another k stands for its Gaussian coverage."""
     k = fixed_factor(settings)
     return settings.coverage_probability or (0.95 if k in (None, 2) else math.erf((k or 2) / math.sqrt(2)))
+
+
+def gaussian_factor(settings: ReferenceSettings) -> float:
+    """The chosen k, or that of the chosen probability at infinite degrees of freedom."""
+    return fixed_factor(settings) or NormalDist().inv_cdf((1 + probability(settings)) / 2)
 
 
 def others(values: Array) -> Array:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..protocol import Protocol
+from ..protocol import PointKey, Protocol
 from ..protocol.reference import AssignedValue
 from ..results import LabResult
 from .model import Array, Refusal, Sample
@@ -86,3 +86,12 @@ def _correlation(protocol: Protocol, series: str | None, labs: Sequence[str]) ->
         )
         raise Refusal("correlation-invalid", cause)
     return matrix
+
+
+def by_point(protocol: Protocol, results: Iterable[LabResult]) -> dict[PointKey, list[LabResult]]:
+    """Every point of the protocol, with its results in the order of the laboratories."""
+    order = {label: index for index, label in enumerate(protocol.standards)}
+    grouped: dict[PointKey, list[LabResult]] = {key: [] for key in protocol.points}
+    for result in sorted(results, key=lambda result: order[result.lab]):
+        grouped[result.series, result.point].append(result)
+    return grouped

@@ -1,0 +1,92 @@
+"""Results that look wrong, for the pilot's eyes only: their size and sign must not reach the laboratory."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from ..protocol import PointKey
+from ..reference.classical import MEDIAN_FACTOR
+from ..results import Evaluation, PointEvaluation
+from .standing import standings
+
+
+@dataclass(frozen=True, slots=True)
+class Anomaly:
+    """The result stands out at `points`, of the `of` at which it is compared."""
+
+    lab: str
+    points: tuple[PointKey, ...]
+    of: int
+    worst_En: float
+    hint: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Suspect:
+    key: PointKey
+    value: float
+    expected: float
+    U: float
+    En: float
+
+
+def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
+    """The worst first. A gross error drags a mean along or swells τ, which blames the others and hides
+    itself. So from three results on, each is also set against their median, and is listed if it fails
+    against both, or is twice its limit from the median."""
+    middles = {(point.series, point.point): _middle(point) for point in evaluation.points}
+    compared: Counter[str] = Counter()
+    suspects: dict[str, list[_Suspect]] = defaultdict(list)
+    for point, result, deviation in standings(evaluation):
+        if deviation.d is None or deviation.U_d is None or deviation.En is None:
+            continue
+        compared[result.lab] += 1
+        key, value = (point.series, point.point), result.value * point.normalisation
+        expected, U = value - deviation.d, deviation.U_d
+        if middle := middles[key]:
+            expected, U = middle[0], 2 * math.hypot(result.u * point.normalisation, middle[1])
+        if abs(value - expected) > U * (2 if deviation.equivalent else 1):
+            suspects[result.lab].append(_Suspect(key, value, expected, U, deviation.En))
+    found = [
+        Anomaly(
+            lab,
+            tuple(suspect.key for suspect in own),
+            compared[lab],
+            max((suspect.En for suspect in own), key=abs),
+            _hint(own, compared[lab]),
+        )
+        for lab, own in suspects.items()
+    ]
+    return tuple(sorted(found, key=lambda anomaly: -abs(anomaly.worst_En)))
+
+
+def _middle(point: PointEvaluation) -> tuple[float, float] | None:
+    """The median of all results, and its standard uncertainty by their scatter or their claims."""
+    results = [(lab.value, lab.u) for lab in point.labs if lab.value is not None and lab.u]
+    if len(results) < 3:
+        return None
+    centre = median(value for value, _ in results)
+    scatter = MEDIAN_FACTOR * median(abs(value - centre) for value, _ in results)
+    return centre, max(scatter, median(u for _, u in results)) / math.sqrt(len(results) - 1)
+
+
+def _hint(suspects: Sequence[_Suspect], compared: int) -> str:
+    if all(abs(s.value + s.expected) <= s.U for s in suspects):
+        return "It would agree with the opposite sign."
+    for exponent in (*range(1, 10), *range(-1, -10, -1)):
+        factor = 10.0**exponent
+        # Only a value known to a few per cent can tell a power of ten from chance.
+        if all(abs(s.value - factor * s.expected) < 0.03 * abs(s.value) for s in suspects):
+            size = "large" if exponent > 0 else "small"
+            return f"It is about {10 ** abs(exponent):_} times too {size}, as from a wrong unit.".replace(
+                "_", " "
+            )
+    if len(suspects) == 1 and compared > 2:
+        return "One point alone stands out, as from a slip in one entry."
+    if len(suspects) > 2 and len({s.value > s.expected for s in suspects}) == 1:
+        return "It lies to the same side each time, as from a missing correction or a bias of the standard."
+    return "It deviates by more than its uncertainty explains, with no pattern that points to a cause."

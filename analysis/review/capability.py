@@ -1,0 +1,58 @@
+"""Claimed measurement capabilities beside what the results support."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..protocol import Standard
+from ..reference.model import gaussian_factor
+from ..results import Evaluation, LabResult
+from .standing import own_and_transfer, standings
+
+
+@dataclass(frozen=True, slots=True)
+class CapabilityCheck:
+    """Expanded uncertainties (k = 2) in the measurand's unit. `reported` is the laboratory's own, without the
+    transfer standard's; `supportable` is the smallest that the result supports."""
+
+    lab: str
+    series: str | None
+    point: float | None
+    claimed: float | None
+    reported: float
+    supportable: float
+    supported: bool | None
+
+
+def capabilities(evaluation: Evaluation) -> tuple[CapabilityCheck, ...]:
+    """A result supports its reported uncertainty, widened until its deviation is covered, and never less
+    than the transfer standard's. A deviation that only τ covers counts as not covered."""
+    standards = evaluation.protocol.standards
+    checks = []
+    for point, result, deviation in standings(evaluation):
+        if deviation.d is None or deviation.U_d is None:
+            continue
+        reported, transfer = (2 * u * point.normalisation for u in own_and_transfer(result))
+        covered = deviation.U_d * 2 / gaussian_factor(evaluation.protocol.reference)
+        if point.reference:
+            covered = min(covered, 2 * math.hypot(result.u * point.normalisation, point.reference.u))
+        size = abs(deviation.d)
+        shortfall = math.sqrt(max(size - covered, 0)) * math.sqrt(size + covered)
+        supportable = max(math.hypot(reported, shortfall), transfer)
+        claimed = _claimed(standards[result.lab], result)
+        supported = None if claimed is None else claimed >= supportable * (1 - 1e-9)
+        checks.append(
+            CapabilityCheck(result.lab, point.series, point.point, claimed, reported, supportable, supported)
+        )
+    return tuple(checks)
+
+
+def _claimed(standard: Standard, result: LabResult) -> float | None:
+    """By the first range that holds the point. A comparison without points takes the result for p."""
+    p = result.value if result.point is None else result.point
+    for claim in standard.capabilities:
+        inside = (claim.low is None or claim.low <= p) and (claim.high is None or p <= claim.high)
+        if inside and claim.series in (None, result.series):
+            return claim.a + claim.b * abs(p) if claim.form == "linear" else math.hypot(claim.a, claim.b * p)
+    return None

@@ -1,0 +1,66 @@
+"""Every method at every point, and the verdicts that depend on the choice."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ..protocol import Protocol
+from ..reference import ESTIMATORS, evaluate_point
+from ..reference.sampling import by_point
+from ..results import LabResult, Notice, PointEvaluation
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """`point` has no pairs and no link."""
+
+    method: str
+    point: PointEvaluation
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def refusal(self) -> str | None:
+        """Why this method gives no reference value here."""
+        errors = [notice.message for notice in self.notices if notice.severity == "error"]
+        return errors[-1] if errors and self.point.reference is None else None
+
+
+@dataclass(frozen=True, slots=True)
+class PointMethods:
+    """`depends` names the results that are equivalent by one method and not by another."""
+
+    series: str | None
+    point: float | None
+    adopted: str
+    outcomes: tuple[Outcome, ...]
+    depends: tuple[str, ...]
+
+
+def side_by_side(
+    protocol: Protocol,
+    lab_results: Iterable[LabResult],
+    *,
+    progress: Callable[[float, str], None] | None = None,
+) -> tuple[PointMethods, ...]:
+    """For each point with results, under the protocol's exclusions and options."""
+    groups = {key: results for key, results in by_point(protocol, lab_results).items() if results}
+    variants = {method: protocol.with_method(method) for method in ESTIMATORS}
+    found = []
+    for index, (key, results) in enumerate(groups.items()):
+        if progress:
+            progress(index / len(groups), f"All methods at point {index + 1} of {len(groups)}")
+        adopted = protocol.method_at(*key)
+        tried = variants | ({adopted: protocol} if adopted == "assigned" else {})
+        outcomes = tuple(
+            Outcome(method, *evaluate_point(variant, *key, results, pairs=False))
+            for method, variant in tried.items()
+        )
+        verdicts: dict[str, set[bool | None]] = defaultdict(set)
+        for outcome in outcomes:
+            for lab in outcome.point.labs:
+                verdicts[lab.lab].add(lab.equivalent)
+        depends = tuple(lab for lab, seen in verdicts.items() if seen >= {True, False})
+        found.append(PointMethods(*key, adopted, outcomes, depends))
+    return tuple(found)
