@@ -40,7 +40,7 @@ def _form_page(
     template: str = "comparisons/form.html",
     **context: Any,
 ) -> HttpResponse:
-    """Call `act` with the form's fields and go back, or show the form with what was typed and what is wrong."""
+    """Call `act` with the form's fields and go back, or show the form as typed, with its errors."""
     back = back or _reports(access)
     if form.is_valid():
         with refusals_on(form):
@@ -65,7 +65,7 @@ def reopen(request: HttpRequest, access: Access) -> HttpResponse:
         ReasonForm(request.POST or None),
         lambda reason: services.reopen_measurements(access, reason),
         heading="Reopen the measurements",
-        lead="For a late joiner or a repeated step. Every member can read the reason, so put no result in it.",
+        lead="For a late joiner or another step. Every member can read the reason, so put no result in it.",
         button="Reopen",
     )
 

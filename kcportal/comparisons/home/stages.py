@@ -22,7 +22,7 @@ _MEANINGS: dict[str, dict[str, str]] = {
         Status.PLANNED: "The pilot is preparing the protocol. Check your laboratory's entry and its dates.",
         Status.MEASURING: "Measure at your step, upload your worksheet, and confirm it as read. "
         "Until Draft A, only you and the pilot see your results.",
-        Status.COMPLETE: "The pilot is preparing Draft A. Until then you can revise your results, with a reason.",
+        Status.COMPLETE: "The pilot is preparing Draft A. Until then you can revise, with a reason.",
         Status.DRAFT_A: "The participants now see each other's results. Comment on the draft or approve it.",
         Status.DRAFT_B: "The participants have approved the report. It waits for a reviewer.",
     },

@@ -40,13 +40,14 @@ def someone_waits_for_a_lock():
         # Inside a transaction the statistics would otherwise stand still.
         cursor.execute("SELECT pg_stat_clear_snapshot()")
         cursor.execute(
-            "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+            "SELECT count(*) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND wait_event_type = 'Lock'"
         )
         return cursor.fetchone()[0]
 
 
 def holding(module, name, reached):
-    """Let this function, called inside a transaction, go on only once another transaction is stuck behind it."""
+    """Keep the transaction that calls this function open until another one is stuck behind it."""
     function = getattr(module, name)
 
     def held(*arguments, **options):

@@ -1,0 +1,49 @@
+"""Working a page without a mouse: every control is reached with Tab, and shows that it has the focus."""
+
+_FOCUSED = "element => element === document.activeElement && getComputedStyle(element).outlineStyle"
+
+
+def reach(control):
+    element = control.element_handle()
+    for _ in range(250):
+        if outline := element.evaluate(_FOCUSED):
+            assert outline != "none", f"{control} does not show the focus"
+            return control
+        control.page.keyboard.press("Tab")
+    raise AssertionError(f"Tab never reaches {control}")
+
+
+def _leave_by(control):
+    with control.page.expect_navigation():
+        reach(control).page.keyboard.press("Enter")
+
+
+def follow(page, link):
+    _leave_by(page.get_by_role("link", name=link, exact=True).first)
+
+
+def press(page, button):
+    _leave_by(page.get_by_role("button", name=button, exact=True).first)
+
+
+def enter(page, label, text):
+    """Into a text box in place of what it holds, or into a menu, where typing chooses."""
+    field = reach(page.get_by_label(label, exact=True).first)
+    if field.evaluate("element => element.tagName") != "SELECT":
+        page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.type(text)
+
+
+def tick(page, label):
+    reach(page.get_by_label(label, exact=True))
+    page.keyboard.press("Space")
+
+
+def choose_file(page, label, name, content):
+    reach(page.get_by_label(label)).set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+
+
+def download(page, link):
+    with page.expect_download() as started:
+        reach(page.get_by_role("link", name=link, exact=True).first).page.keyboard.press("Enter")
+    return started.value.path().read_bytes()
