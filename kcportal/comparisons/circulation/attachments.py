@@ -1,4 +1,4 @@
-"""Files that come with the protocol or with a movement report. They are stored and handed back, never opened."""
+"""Files that come with the protocol or with a movement report. The portal never opens them."""
 
 from __future__ import annotations
 

@@ -12,6 +12,7 @@ from ...core.jobs import Attempt, handler
 from ...core.models import Audience
 from ..access import Access
 from ..changes import locked, log, notify
+from ..drafts.standing import is_overtaken, open_draft, outstanding
 from ..models import Comparison, Reminder, Role, Status
 from .schedule import schedule
 
@@ -19,12 +20,10 @@ from .schedule import schedule
 @handler("circulation-reminders", "Sending reminders", every=3600)
 def send_reminders(attempt: Attempt) -> None:
     # Each reminder is stored with its mail, so a second attempt repeats none and needs no `finishing`.
-    for comparison in Comparison.objects.filter(status=Status.MEASURING):
+    for comparison in Comparison.objects.filter(status__in=[Status.MEASURING, Status.DRAFT_A]):
         access = Access.of_portal(comparison)
         with locked(access, Role.PILOT):
-            for subject, due, what, lab, path in (
-                _deadlines(access) if comparison.status == Status.MEASURING else ()
-            ):
+            for subject, due, what, lab, path in _deadlines(access):
                 remind(access, subject, due, what, lab=lab, path=path)
 
 
@@ -41,19 +40,31 @@ def remind(access: Access, subject: str, due: date, what: str, *, lab: str, path
     if not (overdue or comparison.memberships.filter(lab=lab, user__is_active=True).exists()):
         return  # someone invited later still gets it
     if Reminder.objects.get_or_create(comparison=comparison, subject=subject, due=due, overdue=overdue)[1]:
-        text = f"{what} of {lab} {'was' if overdue else 'is'} due on {due}."
+        text = f"{what} from {lab} {'was' if overdue else 'is'} due on {due}."
         roles = [Role.PILOT] if overdue else []
         notify(comparison, "overdue" if overdue else "reminder", text, roles=roles, lab=lab, path=path)
         log(access, "reminder", f"Sent a reminder. {text}", Audience.LAB, lab)
 
 
 def _deadlines(access: Access) -> Iterator[tuple[str, date, str, str, str]]:
-    slug = access.comparison.slug
-    for state in schedule(access):
+    comparison = access.comparison
+    slug = comparison.slug
+    draft = open_draft(comparison) if comparison.status == Status.DRAFT_A else None
+    if draft and draft.deadline and not is_overtaken(draft):
+        for lab, answer in outstanding(draft).items():
+            if answer is None:
+                yield (
+                    f"draft:{draft.pk}:{lab}",
+                    draft.deadline,
+                    f"The answer to {draft}",
+                    lab,
+                    draft.get_absolute_url(),
+                )
+    for state in schedule(access) if comparison.status == Status.MEASURING else ():
         number, lab = state.step.number, state.step.lab
         if state.due and not state.reported:
             path = reverse("worksheets", args=[slug])
-            yield f"results:{number}", state.due, f"The worksheet (step {number})", lab, path
+            yield f"results:{number}", state.due, f"The worksheet of step {number}", lab, path
         if state.holds_standard and state.step.end:
             path = reverse("stay", args=[slug, number])
-            yield f"departure:{number}", state.step.end, f"The departure report (step {number})", lab, path
+            yield f"departure:{number}", state.step.end, f"The departure report of step {number}", lab, path

@@ -136,7 +136,10 @@ def replace_device(access: Access, old: str, first: int, reason: str, **new: str
         protocol = comparison.protocol
         if old not in _travelling(protocol, _own_step(access, first)):
             raise Refused(f"{old} is not among the devices of step {first}.")
-        if new["name"] in _travelling(protocol, protocol.step(first)):
+        in_use = [
+            device.name for device in protocol.devices_at(protocol.step(first)) if device.role != "back-up"
+        ]
+        if new["name"] in (old, *in_use):
             raise Refused(f"{new['name']} is at step {first} already.")
         data = protocol.model_dump()
         devices = {device["name"]: device for device in data["devices"]}
@@ -146,7 +149,7 @@ def replace_device(access: Access, old: str, first: int, reason: str, **new: str
         data["steps"] = _from_step_on(
             access,
             first,
-            lambda step: {"devices": [new["name"] if d == old else d for d in _travelling(protocol, step)]},
+            lambda step: {"devices": _swapped(_travelling(protocol, step), old, new["name"])},
             lambda step: {"devices": _travelling(protocol, step)},
         )
         amend(access, parse_protocol(data), reason)
@@ -181,6 +184,10 @@ def send_back_up(access: Access, package: str, first: int, reason: str) -> None:
             lambda step: {"devices": _travelling(protocol, step)},
         )
         _amend_if_changed(access, data, reason)
+
+
+def _swapped(names: list[str], old: str, new: str) -> list[str]:
+    return list(dict.fromkeys(new if name == old else name for name in names))
 
 
 def _travelling(protocol: Protocol, step: Step) -> list[str]:
@@ -227,7 +234,8 @@ def _tell_of(access: Access, step: Step, movement: Movement, *, corrected: bool)
     comparison = access.comparison
     arrived = movement.kind == Movement.Kind.ARRIVAL
     text = (
-        f"{'Correction: the' if corrected else 'The'} transfer standard {'arrived at' if arrived else 'left'} "
+        f"{'Correction: the' if corrected else 'The'} transfer standard "
+        f"{'arrived at' if arrived else 'left'} "
         f"{step.lab} on {movement.day} (step {step.number}): {movement.get_condition_display().lower()}."
     )
     log(access, "movement", text, Audience.MEMBERS)

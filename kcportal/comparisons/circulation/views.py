@@ -142,7 +142,7 @@ def replace_device(request: HttpRequest, access: Access) -> HttpResponse:
         form,
         lambda: services.replace_device(access, **_with_reason(form)),
         "Replace a device",
-        "Earlier steps keep the device that they measured. To leave its results out, drop it on the review desk.",
+        "Earlier steps keep the device that they measured. Its results can be dropped on the review desk.",
     )
 
 

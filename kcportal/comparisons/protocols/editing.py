@@ -65,9 +65,9 @@ def _edit(request: HttpRequest, access: Access, make_editor: Callable[[Protocol]
     form = PartForm(editor.model, draft, names_in(editor.base), only=editor.only, checked=saving, focus=focus)
     if saving:
         extra = editor.extra_form(request.POST, request.FILES)
-        if form.is_valid() and (extra is None or extra.is_valid()) and save.is_valid():
-            if _saved(request, access, save, lambda: editor.applied(form, extra)):
-                return redirect(request.path) if action == "save-and-add" else _back(access, editor)
+        is_valid = all(one.is_valid() for one in (form, extra, save) if one is not None)
+        if is_valid and _saved(request, access, save, lambda: editor.applied(form, extra)):
+            return redirect(request.path) if action == "save-and-add" else _back(access, editor)
     else:
         extra = editor.extra_form()
         if action != "remove":

@@ -16,11 +16,11 @@ from .names import Renaming, renamed
 from .part_form import Draft, PartForm, draft_of, new_row
 
 _LEADS = {
-    "general": "What the comparison is called, who pilots it, and how far laboratories reduce their own data.",
+    "general": "What the comparison is called, who pilots it, and what a worksheet holds.",
     "measurand": "What is compared, and in which units.",
     "series": "A series is a set of points measured under one condition, such as gauge or absolute mode.",
     "devices": "The instruments or artefacts that make up the transfer standard.",
-    "steps": "A step is one stay of the transfer standard. The order here is that of the circulation, and the "
+    "steps": "A step is one stay of the transfer standard. This is the order of circulation, and the "
     "pilot's visits bound the loops.",
     "instrument": "How a worksheet's readings become a result for each device and point.",
     "stability": "How the transfer standard's change during the circulation is corrected or allowed for.",

@@ -1,4 +1,4 @@
-"""The settings that name another part of the protocol: offered as choices, and kept in step with a renaming."""
+"""The settings that name another part of the protocol: offered as choices, and following a renaming."""
 
 from __future__ import annotations
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from pydantic import ValidationError
@@ -15,14 +16,29 @@ from analysis.protocol.instruments import PRESSURE_UNITS
 from analysis.protocol.links import Link, ParentPoint, ParentResult
 from analysis.protocol.toml import problems_of
 from analysis.results import Evaluation, PointEvaluation
+from analysis.worksheets.cells import text_of
+from analysis.worksheets.findings import Findings
+from analysis.worksheets.grid import part_of
+from analysis.worksheets.header import find_header
 from analysis.worksheets.layout import Column, Layout
 from analysis.worksheets.model import WorksheetFile
+from analysis.worksheets.rows import (
+    Names,
+    check_unique,
+    find_table,
+    open_file,
+    read_values,
+    require_rows,
+    with_qualifiers,
+)
+from analysis.worksheets.table import Table
+from analysis.worksheets.units import conversion
 
 from ...core.errors import Refused
 from .describe import in_words
 
 COLUMNS = ("point", "lab", "d", "U_d", "reference", "U_reference", "included", "U_result")
-_EXPANDED = ("U_d", "U_reference", "U_result")
+_EXPANDED = {"U_d", "U_reference", "U_result"}
 
 
 def parent_unit(protocol: Protocol, link: Link) -> str:
@@ -47,7 +63,7 @@ def parent_csv(link: Link | None) -> bytes:
 
 def parent_from_table(protocol: Protocol, link: Link, file: WorksheetFile) -> tuple[ParentPoint, ...]:
     by_point: dict[float | None, list[tuple[int, dict[str, Any]]]] = {}
-    for number, row in _read(protocol, link, file):
+    for number, row in _read(_layout(protocol, link), file):
         by_point.setdefault(row["point"], []).append((number, row))
     points = []
     for point, rows in by_point.items():
@@ -68,58 +84,59 @@ def parent_from_table(protocol: Protocol, link: Link, file: WorksheetFile) -> tu
     return tuple(points)
 
 
-def _read(protocol: Protocol, link: Link, file: WorksheetFile) -> list[tuple[int, dict[str, Any]]]:
-    from analysis.worksheets.findings import Findings
-    from analysis.worksheets.grid import part_of
-    from analysis.worksheets.header import find_header
-    from analysis.worksheets.rows import Names, check_unique, find_table, open_file, read_values, require_rows
-
+def _layout(protocol: Protocol, link: Link) -> Layout:
     unit = parent_unit(protocol, link)
     scale = "1" if link.scale == "relative" else unit
     optional: dict[str, Any] = {"required": False, "blank": True}
-    layout = Layout(
-        (
-            Column("point", "point", "The nominal value", protocol.measurand.point_unit, **optional),
-            Column("lab", "lab", "The laboratory"),
-            Column("d", "number", "Its deviation", scale),
-            Column("U_d", "number", "The deviation's uncertainty (k = 2)", scale, positive=True),
-            Column("reference", "number", "The reference value", unit, **optional),
-            Column("U_reference", "number", "Its uncertainty (k = 2)", scale, **optional),
-            Column(
-                "included",
-                "choice",
-                "In the weighted mean",
-                choices=("yes", "no"),
-                aliases=("include",),
-                **optional,
-            ),
-            Column(
-                "U_result", "number", "The result's uncertainty (k = 2)", scale, positive=True, **optional
-            ),
+    columns = (
+        Column("point", "point", "The nominal value", protocol.measurand.point_unit, **optional),
+        Column("lab", "lab", "The laboratory"),
+        Column("d", "number", "Its deviation", scale),
+        Column("U_d", "number", "The deviation's uncertainty (k = 2)", scale, positive=True),
+        Column("reference", "number", "The reference value", unit, **optional),
+        Column("U_reference", "number", "Its uncertainty (k = 2)", scale, **optional),
+        Column(
+            "included", "choice", "Whether it counts", choices=("yes", "no"), aliases=("include",), **optional
         ),
-        unique=("point", "lab"),
+        Column("U_result", "number", "The result's uncertainty (k = 2)", scale, positive=True, **optional),
     )
+    return Layout(columns, unique=("point", "lab"))
+
+
+def _read(layout: Layout, file: WorksheetFile) -> list[tuple[int, dict[str, Any]]]:
     findings, quiet = Findings(file.name, file.options), part_of(None, 0, 1)
-    header = find_header(open_file(file, layout, (), findings, quiet), layout, findings)
-    table = find_table(header, layout, Names(), findings)
+    sheets = open_file(file, layout, (), findings, quiet)
+    table = find_table(find_header(sheets, with_qualifiers(layout), findings), layout, Names(), findings)
     values = read_values(table, layout, Names(), findings, quiet)
     check_unique(table, layout, values, findings)
     require_rows(table, findings)
+    cells = ([None if cell != cell else cell for cell in column] for column in values.values())
+    rows = [(n, dict(zip(values, row, strict=True))) for n, *row in zip(table.numbers, *cells, strict=True)]
     problems = [problem for problem in findings.problems if problem.code == "row-not-read"]
-    for key in _EXPANDED:
-        if match := table.matches.get(key):
-            if not match.heading.startswith("U") or match.k not in (None, 2):
-                message = f"give expanded uncertainties (k = 2), under the heading {key}"
-            elif bool(match.unit) != bool(table.matches["d"].unit):
-                message = "state a unit for both d and its uncertainties, or for neither"
-            else:
-                continue
-            problems.append(Problem("parent", message, file=file.name, column=match.heading))
+    for key, message in _doubts(layout, table):
+        problems.append(Problem("parent", message, file=file.name, column=table.matches[key].heading))
+    if any(row["point"] is not None for _, row in rows):
+        gaps = (number for number, row in rows if row["point"] is None)
+        problems += [Problem("parent", "the point is missing", file=file.name, row=number) for number in gaps]
     if problems:
         raise InputError(problems)
-    cells = ([None if cell != cell else cell for cell in column] for column in values.values())
-    rows = (dict(zip(values, row, strict=True)) for row in zip(*cells, strict=True))
-    return list(zip(table.numbers, rows, strict=True))
+    return rows
+
+
+def _doubts(layout: Layout, table: Table) -> Iterator[tuple[str, str]]:
+    """Headings under which a number could be misread by a factor."""
+    matches = table.matches
+    if "k" in matches and any(text_of(cell) not in ("2", "2.0") for cell in table.cells(matches["k"])):
+        yield "k", "give expanded uncertainties with k = 2"
+    for key in _EXPANDED & matches.keys():
+        if not matches[key].heading.startswith("U") or matches[key].k not in (None, 2):
+            yield key, f"give expanded uncertainties (k = 2), under the heading {key}"
+        elif bool(matches[key].unit) != bool(matches["d"].unit):
+            yield key, "state a unit for both d and its uncertainties, or for neither"
+    for column in layout.columns:
+        unit = matches[column.key].unit if column.key in {"d", *_EXPANDED} & matches.keys() else ""
+        if unit and conversion(unit, column.unit) != conversion(unit, column.unit, difference=True):
+            yield column.key, f"give this difference in {column.unit}"
 
 
 def parent_from_evaluation(
