@@ -2,6 +2,8 @@
 #let doc = json("data.json")
 #let accent = rgb("#17406b")
 #let grey = luma(95)
+#let failure = rgb("#fbe3d4")
+#let hairline = 0.25pt + luma(200)
 
 #set document(title: doc.name + ", " + doc.edition, author: doc.author, description: doc.title)
 #set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10.5pt, lang: "en", region: "gb")
@@ -63,52 +65,83 @@
 }
 #let runs(items) = items.map(item => [#run(item)]).sum(default: [])
 
+#let anchor(item) = if item.name != none [#metadata(none)#label(item.anchor)]
+
 #let caption(item, first: true) = if item.name != none {
   set text(9.5pt)
-  if first [#metadata(none)#label(item.anchor)*#item.name.* #runs(item.caption)] else [*#item.name*, continued.]
+  if first [*#item.name.* #runs(item.caption)] else [*#item.name*, continued.]
 }
 
 #let cell(item) = {
   if type(item) == str { item }
-  else if item.failed { table.cell(fill: rgb("#fbe3d4"), strong(runs(item.runs))) }
+  else if item.failed { table.cell(fill: failure, strong(runs(item.runs))) }
   else if item.muted { text(fill: grey, runs(item.runs)) }
   else { runs(item.runs) }
 }
 
-#let panel(part) = {
+// The body of a matrix whose columns each come as one text.
+#let by-column(part, aligns) = {
+  let (line-height, width) = (part.size * 1.17pt, part.widths.sum() * 1pt)
+  let left-of(x) = part.widths.slice(0, x).sum(default: 0) * 1pt
+  set text(top-edge: 0.84em, bottom-edge: -0.33em)
+  set par(leading: 0pt)
+  block(width: width, height: 2 * part.rows * line-height, {
+    for (x, y) in part.failures {
+      let shade = rect(width: part.widths.at(x) * 1pt, height: 2 * line-height, fill: failure)
+      place(top + left, dx: left-of(x), dy: 2 * y * line-height, shade)
+    }
+    for y in range(1, part.rows) { place(top + left, dy: 2 * y * line-height, line(length: width, stroke: hairline)) }
+    for (x, column) in part.columns.enumerate() {
+      let body = align(aligns.at(x), runs(column))
+      place(top + left, dx: left-of(x), box(width: part.widths.at(x) * 1pt, inset: (x: part.padding * 1pt), body))
+    }
+  })
+}
+
+// `title` is repeated with the heading on each page, and `notes` never start a page.
+#let panel(part, title, notes) = {
   set text(part.size * 1pt, top-edge: 0.78em, bottom-edge: -0.24em, hyphenate: false)
   set par(justify: false, leading: 0.06em)
   let aligns = part.aligns.map(name => (left: left, right: right, center: center).at(name))
-  let depth = part.head.len()
+  let depth = part.head.len() + int(title != none)
+  let across(body, ..style) = table.cell(colspan: aligns.len(), align: left, ..style, body)
+  let remark(body, inset) = across(inset: (x: 0pt, ..inset), { set par(leading: 0.2em); body })
   let group(item) = table.cell(
     colspan: item.span,
     align: center,
-    stroke: if item.runs != ("",) { (bottom: 0.3pt) },
+    stroke: if item.runs != () { (bottom: 0.3pt) },
     runs(item.runs),
   )
   table(
     columns: part.widths.map(width => width * 1pt),
     align: aligns,
     inset: (x: part.padding * 1pt, y: if part.size < 8 { 1.1pt } else { 1.9pt }),
-    stroke: if part.ruled { (_, y) => if y > depth { (top: 0.25pt + luma(200)) } },
+    stroke: if part.ruled { (_, y) => if y > depth { (top: hairline) } },
     table.header(
+      ..if title != none { (remark(title, (top: 0pt, bottom: 4pt)),) },
       table.hline(stroke: 0.7pt),
-      ..if depth > 1 { part.head.first().map(group) },
+      ..if part.head.len() > 1 { part.head.first().map(group) },
       ..part.head.last().zip(aligns).map(((item, side)) => {
         table.cell(align: side + bottom, inset: (y: 3pt), runs(item.runs))
       }),
       table.hline(stroke: 0.4pt),
     ),
-    ..part.cells.map(cell),
+    ..if "columns" in part { (across(inset: 0pt, by-column(part, aligns)),) } else { part.cells.map(cell) },
     table.hline(stroke: 0.7pt),
+    ..if notes != () { (table.footer(repeat: false, remark(text(8pt, notes.join(" ")), (top: 4pt, bottom: 0pt))),) },
   )
 }
 
 #let show-table(item) = for (index, part) in item.panels.enumerate() {
+  let title = caption(item, first: index == 0)
+  let notes = if index == item.panels.len() - 1 { item.notes } else { () }
+  let repeated = not part.together and part.widths.sum() > 300
   block(breakable: not part.together, above: 1.4em, below: 1.4em, width: 100%, {
-    block(sticky: true, below: 0.6em, caption(item, first: index == 0))
-    block(spacing: 0.5em, panel(part))
-    if index == item.panels.len() - 1 and item.notes != () { block(spacing: 0.5em, text(8pt, item.notes.join(" "))) }
+    block(sticky: true, below: if repeated { 0pt } else { 0.6em }, {
+      if index == 0 { anchor(item) }
+      if not repeated { title }
+    })
+    block(above: if repeated { 0pt } else { 0.6em }, panel(part, if repeated { title }, notes))
   })
 }
 
@@ -145,6 +178,7 @@
   else if item.kind == "table" { show-table(item) }
   else {
     block(breakable: false, above: 1.2em, below: 1.2em, width: 100%, {
+      anchor(item)
       align(center, image(item.file, width: item.width * 1pt))
       block(above: 0.5em, caption(item))
     })

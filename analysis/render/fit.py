@@ -16,8 +16,8 @@ from ..exhibits.model import FAIL_MARK, Cell, Table
 from .tree import Align, ProseTable, Runs, TableBlock, Text, label_runs, plain_text
 
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
-_SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.0)
-_MATRIX_HEIGHT = 400.0  # what a landscape page leaves beside the caption and the notes
+_SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.5, 7.0)
+_MATRIX_HEIGHT = 420.0  # what a landscape page leaves beside the caption and the notes
 _KEEP_TOGETHER = 230.0  # a table up to this height is not broken across pages
 _LONGEST_WORD, _TALLEST_FIGURE = 330.0, 640.0
 _EM = {
@@ -49,17 +49,19 @@ class Panel:
     widths: tuple[float, ...]
     size: float
     padding: float
-    ruled: bool  # rows of two lines need a hairline between them
-    together: bool
+    ruled: bool = False  # rows of two lines need a hairline between them
+    together: bool = False
+    regular: bool = False  # a matrix on one page, in which no cell wraps
 
 
 @dataclass(frozen=True, slots=True)
 class _Column:
     boxes: tuple[Box, ...]  # the heading, then the cells
     align: Align
-    group: str
+    group: Runs
     least: float  # in em
     best: float
+    widest: float  # of the cells, unbroken
 
 
 @lru_cache(maxsize=8192)
@@ -77,10 +79,10 @@ def fit(block: TableBlock | ProseTable, width: float) -> list[Panel]:
         stub, matrix = 1, False
     else:
         columns, stub, matrix = _columns(block.table), block.table.stub, block.table.matrix
-    sizes = _MATRIX_SIZES if matrix else _SIZES
+    sizes: tuple[float, ...] = _MATRIX_SIZES if matrix else _SIZES
     padding = 2.0 if matrix else 4.0
-    if matrix and _height(columns, sizes[0]) > _MATRIX_HEIGHT:
-        sizes = sizes[1:]
+    if matrix:
+        sizes = tuple(s for s in sizes if _height(columns, s) <= _MATRIX_HEIGHT) or sizes[-1:]
     size = next((s for s in sizes if _least(columns, s, padding) <= width), sizes[-1])
     parts = _split(columns[:stub], columns[stub:], size, padding, width)
     return [_panel(part, size, padding, width, matrix) for part in parts]
@@ -97,13 +99,14 @@ def fits_upright(table: Table) -> bool:
 
 
 def _columns(table: Table) -> list[_Column]:
+    heads = [(label_runs(h.label), (Text(h.group),) if h.group else ()) for h in table.headings]
+    data = table.headings[table.stub :]
+    if len(data) > 1 and len({h.label for h in data}) == 1 and all(h.group for h in data):
+        # One quantity at several points is named once, above them.
+        heads[table.stub :] = [(group, label) for label, group in heads[table.stub :]]
     return [
-        _column(
-            [Box(label_runs(heading.label)), *(_box(row[i]) for row in table.rows)],
-            heading.align,
-            heading.group,
-        )
-        for i, heading in enumerate(table.headings)
+        _column([Box(label), *(_box(row[i]) for row in table.rows)], table.headings[i].align, group)
+        for i, (label, group) in enumerate(heads)
     ]
 
 
@@ -116,18 +119,20 @@ def _box(cell: Cell) -> Box:
     return Box((Text(text),), failed=failed, muted=cell.muted)
 
 
-def _column(boxes: Sequence[Box], align: Align, group: str = "") -> _Column:
+def _column(boxes: Sequence[Box], align: Align, group: Runs = ()) -> _Column:
     heading = plain_text(boxes[0].runs)
     lines = [line for box in boxes[1:] for line in plain_text(box.runs).split("\n")]
     widest = max(map(text_width, lines), default=0.0)
-    words = re.split(r" |(?<=[^\W\d][-/])(?=[^\W\d])", heading)
+    words = re.split(r" (?![^\W\d]{1,3}$)|(?<=[^\W\d][-/])(?=[^\W\d])", heading)
     if align == "left" or widest > 12:
         words += [word for line in lines for word in line.split(" ")]
         least = min(widest, 7.0)
     else:
         least = widest
     least = max(least, *map(text_width, words), 1.0)
-    return _Column(tuple(boxes), align, group, least, max(least, widest, min(text_width(heading), 14.0)))
+    return _Column(
+        tuple(boxes), align, group, least, max(least, widest, min(text_width(heading), 14.0)), widest
+    )
 
 
 def _least(columns: Sequence[_Column], size: float, padding: float) -> float:
@@ -146,7 +151,7 @@ def _has_two_lines(row: Sequence[Box]) -> bool:
 def _split(
     stub: list[_Column], rest: list[_Column], size: float, padding: float, width: float
 ) -> list[list[_Column]]:
-    """The fewest panels of about equal width. Columns under one spanning heading stay together if they can."""
+    """The fewest panels of about equal width. Columns under one heading stay together if they can."""
     units: list[list[_Column]] = []
     for group, members in groupby(rest, key=lambda column: column.group):
         columns = list(members)
@@ -165,18 +170,24 @@ def _panel(columns: list[_Column], size: float, padding: float, width: float, ma
     head = [heading]
     if any(column.group for column in columns):
         groups = groupby(columns, key=lambda column: column.group)
-        head.insert(0, tuple(Box((Text(group),), span=len(list(members))) for group, members in groups))
+        head.insert(0, tuple(Box(group, span=len(list(members))) for group, members in groups))
     widths = _widths(columns, size, padding, width)
-    wrapped = any(c.best * size > w and c.align == "left" for c, w in zip(columns, widths, strict=True))
+    wrapped = any(not _fits(c, size, w - 2 * padding) for c, w in zip(columns, widths, strict=True))
     height = _height(columns, size) * (2 if wrapped else 1)
-    panel = Panel(
-        tuple(head), tuple(rows), tuple(c.align for c in columns), widths, size, padding, False, False
-    )
+    together = height <= (_MATRIX_HEIGHT if matrix else _KEEP_TOGETHER)
+    panel = Panel(tuple(head), tuple(rows), tuple(c.align for c in columns), widths, size, padding)
     return replace(
         panel,
         ruled=wrapped or any(map(_has_two_lines, rows)),
-        together=height <= (_MATRIX_HEIGHT if matrix else _KEEP_TOGETHER),
+        together=together,
+        regular=matrix
+        and together
+        and all(_fits(c, size, w - 2 * padding) for c, w in zip(columns, widths, strict=True)),
     )
+
+
+def _fits(column: _Column, size: float, room: float) -> bool:
+    return column.widest * size <= room + 0.01
 
 
 def _widths(columns: list[_Column], size: float, padding: float, width: float) -> tuple[float, ...]:

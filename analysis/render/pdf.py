@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .svg import Drawing
 from .typeset import to_pdf, unprintable_characters
 
 _TEMPLATE = Path(__file__).with_name("document.typ")
+_CELLS_ONE_BY_ONE, _BLANK = 100, "\u00a0"
 _ENDLESS_WORD = re.compile(r"\S{70}")
 
 
@@ -123,9 +125,10 @@ def _caption(block: tree.Captioned, caption: tree.Runs) -> dict[str, Any]:
 
 
 def _panel(panel: Panel) -> dict[str, Any]:
+    large = panel.regular and len(panel.rows) * len(panel.widths) > _CELLS_ONE_BY_ONE
     return {
         "head": [[{"runs": _runs(box.runs), "span": box.span} for box in row] for row in panel.head],
-        "cells": [_box(box) for row in panel.rows for box in row],
+        **(_by_column(panel) if large else {"cells": [_box(box) for row in panel.rows for box in row]}),
         "aligns": panel.aligns,
         "widths": [round(width, 2) for width in panel.widths],
         "size": panel.size,
@@ -133,6 +136,19 @@ def _panel(panel: Panel) -> dict[str, Any]:
         "ruled": panel.ruled,
         "together": panel.together,
     }
+
+
+def _by_column(panel: Panel) -> dict[str, Any]:
+    """Each column as one text of two lines a row. Cell by cell, matrices take most of a report's memory."""
+    columns: list[list[object]] = []
+    for boxes in zip(*panel.rows, strict=True):
+        columns.append([])
+        for failed, same in groupby(boxes, key=lambda box: box.failed):
+            cells = (tree.plain_text(box.runs).partition("\n") for box in same)
+            lines = _text("".join(f"{above or _BLANK}\n{below or _BLANK}\n" for above, _, below in cells))
+            columns[-1] += _runs((tree.Text(lines, bold=failed),))
+    failures = [(x, y) for y, row in enumerate(panel.rows) for x, box in enumerate(row) if box.failed]
+    return {"columns": columns, "rows": len(panel.rows), "failures": failures}
 
 
 def _box(box: Box) -> object:

@@ -1,4 +1,4 @@
-"""Excel sheets, written from the top down. Numbers stay numbers, and text stays text whatever it starts with."""
+"""Excel sheets, written from the top down. Numbers stay numbers, and text stays text."""
 
 from __future__ import annotations
 

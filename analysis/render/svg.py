@@ -17,6 +17,7 @@ from .svg_marks import (
     GRID,
     INK,
     TYPE_SIZE,
+    Place,
     area,
     colour_of,
     lettering,
@@ -30,7 +31,8 @@ from .ticks import Scale, category_scale, date_scale, linear_scale, log_scale
 from .tree import printable
 
 WIDTH = PORTRAIT_WIDTH
-_HEIGHT, _STRIP_HEIGHT, _SQUARE_SIDE = 138.0, 85.0, 200.0
+_HEIGHT, _STRIP_HEIGHT, _SQUARE_SIDE = 138.0, 85.0, 250.0
+_NAME_SIZE = 7.5
 _PER_STRIP = 56  # names that can be read side by side; more go on further strips
 _LONGEST_NAME, _MOST_IN_LEGEND = 24, 40
 
@@ -69,7 +71,7 @@ def draw(figure: Figure) -> Drawing:
     right, height = WIDTH - 8, _HEIGHT if len(strips) == 1 else _STRIP_HEIGHT
     if figure.square:
         left, right, height = (WIDTH - _SQUARE_SIDE) / 2, (WIDTH + _SQUARE_SIDE) / 2, _SQUARE_SIDE
-    parts, top = _legend(figure.traces, 8 if figure.square else left)
+    parts, top = _legend(figure.traces, left)
     for x, traces in strips:
         frame = _Frame(y if figure.square else x, y, left, top, right, top + height)
         names, depth = _x_ticks(frame, figure.x.scale == "category")
@@ -238,11 +240,39 @@ def _points(frame: _Frame, trace: Trace) -> str:
         f"M{frame.across(x - e):.2f} {frame.up(y) - 2:.2f}v4m0-2H{frame.across(x + e):.2f}m0-2v4"
         for (x, y), e in zip(values, trace.x_error, strict=False)
     ]
-    names = [
-        lettering(
-            text, x + (4 if x < WIDTH - 50 else -4), y - 4, "start" if x < WIDTH - 50 else "end", size=7.5
+    return (
+        stroke("".join(bars), colour_of(trace), 0.8) + markers(trace, places) + _names(frame, trace, places)
+    )
+
+
+def _names(frame: _Frame, trace: Trace, places: list[Place]) -> str:
+    """Each name goes to the first place around its marker that is free, and with a leader if that is far."""
+    taken = [(x - 2.5, y - 2.5, x + 2.5, y + 2.5) for x, y in places]
+    parts = []
+    for (x, y), text in zip(places, trace.labels, strict=False):
+        width = _NAME_SIZE * text_width(text)
+        corners = [
+            (x + gap if right else x - gap - width, y + side * rise - 3.5)
+            for gap, rise in ((4, 6), (8, 14), (14, 22), (22, 30), (30, 40))
+            for right, side in ((True, -1), (False, 1), (True, 1), (False, -1))
+        ]
+        boxes = [(left, top, left + width, top + 7) for left, top in corners]
+        inside = [
+            b
+            for b in boxes
+            if frame.left < b[0] and b[2] < frame.right and frame.top < b[1] < frame.bottom - 7
+        ]
+        box = next(
+            (b for b in inside if not any(_overlap(b, other) for other in taken)), (inside or boxes)[0]
         )
-        for (x, y), text in zip(places, trace.labels, strict=False)
-        if text
-    ]
-    return stroke("".join(bars), colour_of(trace), 0.8) + markers(trace, places) + "".join(names)
+        taken.append(box)
+        if text and abs(box[1] + 3.5 - y) > 7:
+            parts.append(
+                stroke(polyline([(x, y), (box[0] if box[0] > x else box[2], box[1] + 3.5)]), INK, 0.25)
+            )
+        parts.append(lettering(text, box[0], box[3] - 1, "start", size=_NAME_SIZE))
+    return "".join(parts)
+
+
+def _overlap(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]

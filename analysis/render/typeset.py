@@ -12,7 +12,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import typst
@@ -23,8 +23,7 @@ from .tree import printable
 PNG_RESOLUTION = 200
 _PDF_A: Any = ["a-2b"]
 _PROBE = b'#for c in json("data.json") [#c \\ ]'
-_PAGES = b"""#set page(width: auto, height: auto, margin: 0pt)
-#for name in json("data.json") { page(image(name)) }"""
+_PAGE = b'#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
 
 
 @cache
@@ -46,16 +45,21 @@ def to_pdf(source: bytes, data: object, files: Mapping[str, bytes], day: date | 
 
 
 def to_pngs(drawings: Sequence[Drawing]) -> list[bytes]:
-    if not drawings:
-        return []
-    files = {f"{index}.svg": drawing.svg.encode() for index, drawing in enumerate(drawings)}
-    pages = _compile(_PAGES, list(files), files, format="png", ppi=PNG_RESOLUTION)
-    return pages if isinstance(pages, list) else [pages]
+    """One at a time, since Typst keeps each page's pixels until its cache turns over."""
+    return [
+        _compile(_PAGE, None, {"figure.svg": drawing.svg.encode()}, format="png", ppi=PNG_RESOLUTION)
+        for drawing in drawings
+    ]
 
 
 def unprintable_characters(text: str) -> list[str]:
     """The characters of `text` that no font here has."""
-    rare = sorted(c for c in set(printable(text)) if c > "\u017f" and unicodedata.category(c)[0] != "Z")
+    rare = (c for c in set(printable(text)) if c > "\u017f" and unicodedata.category(c)[0] != "Z")
+    return list(_without_glyph(tuple(sorted(rare))))
+
+
+@lru_cache(maxsize=64)
+def _without_glyph(rare: tuple[str, ...]) -> tuple[str, ...]:
     try:
         if rare:
             to_pdf(_PROBE, rare, {})
@@ -65,5 +69,5 @@ def unprintable_characters(text: str) -> list[str]:
         named = re.sub(r"\\u\{(\w+)\}", lambda escape: chr(int(escape[1], 16)), quoted)
         if not named:
             raise
-        return [c for c in rare if c in named]
-    return []
+        return tuple(c for c in rare if c in named)
+    return ()

@@ -22,6 +22,7 @@ from .svg import Drawing
 from .word_styles import apply_styles, twips
 
 _NAMESPACES = nsdecls("w", "m", "r", "wp", "a", "pic")
+_PROLOGUE = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<w:document {_NAMESPACES}><w:body>'
 _STYLES = {
     "body": "BodyText",
     "quote": "Quote",
@@ -41,15 +42,13 @@ def document_docx(
     apply_styles(file)
     _describe(file, document)
     body = _Body(file, drawings, pngs, _running_text(file, document))
-    root = file.element.body
-    root.clear()
-    # Piece by piece: lxml takes quadratic time to move one large tree into another document.
-    for piece in body.pieces(document):
-        root.extend(list(parse_xml(f"<w:body {_NAMESPACES}>{piece}</w:body>")))
+    # The body goes in as text: as a tree, its ten thousand cells would take a hundred megabytes.
+    pieces = (_PROLOGUE, *body.pieces(document), "</w:body></w:document>")
+    own = {"word/document.xml": b"".join(piece.encode() for piece in pieces)}
     saved = io.BytesIO()
     file.save(saved)
     with zipfile.ZipFile(saved) as archive:
-        return packed((name, archive.read(name)) for name in archive.namelist())
+        return packed((name, own.get(name) or archive.read(name)) for name in archive.namelist())
 
 
 def _describe(file: WordFile, document: tree.Document) -> None:

@@ -9,7 +9,7 @@ from docx.oxml.ns import nsdecls, qn
 from .fit import PORTRAIT_WIDTH
 
 HEADING_NUMBERS, APPENDIX_NUMBERS, BULLETS = 1, 2, 3
-TABLE_STYLES = {9.0: "TableText", 8.0: "TableTextSmall", 7.0: "TableTextTiny"}
+TABLE_STYLES = {9.0: "TableText", 8.0: "TableTextSmall", 7.5: "TableTextSmaller", 7.0: "TableTextTiny"}
 _FONT = "Times New Roman"
 _ACCENT = '<w:color w:val="17406B"/>'
 _KEEP = "<w:keepNext/><w:keepLines/>"
@@ -58,6 +58,7 @@ def _styles() -> list[str]:
         _style("Equation", f"<w:tabs>{centre}{right}</w:tabs>{_space(2, 8)}"),
         _style("Table Text", "", _size(9)),
         _style("Table Text Small", '<w:spacing w:line="176" w:lineRule="exact"/>', _size(8)),
+        _style("Table Text Smaller", '<w:spacing w:line="158" w:lineRule="exact"/>', _size(7.5)),
         _style("Table Text Tiny", '<w:spacing w:line="150" w:lineRule="exact"/>', _size(7)),
         _style("Table Note", _space(3, 9), _size(8)),
         _style("List Bullet", _numbered(0, BULLETS) + _space(0, 4)),
@@ -67,8 +68,9 @@ def _styles() -> list[str]:
         _style("Code", '<w:shd w:val="clear" w:color="auto" w:fill="F5F5F5"/>' + _space(0, 7)),
         _style("header", '<w:jc w:val="center"/>', f'<w:b/><w:color w:val="9A2F0B"/>{_size(8.5)}'),
         _style("footer", '<w:jc w:val="center"/>', f'<w:color w:val="5F5F5F"/>{_size(8.5)}'),
-        '<w:style w:type="table" w:styleId="ReportTable"><w:name w:val="Report Table"/><w:tblPr><w:tblBorders>'
-        '<w:top w:val="single" w:sz="6" w:color="000000"/><w:bottom w:val="single" w:sz="6" w:color="000000"/>'
+        '<w:style w:type="table" w:styleId="ReportTable"><w:name w:val="Report Table"/><w:tblPr>'
+        '<w:tblBorders><w:top w:val="single" w:sz="6" w:color="000000"/>'
+        '<w:bottom w:val="single" w:sz="6" w:color="000000"/>'
         "</w:tblBorders></w:tblPr></w:style>",
     ]
 
@@ -78,7 +80,8 @@ def _style(name: str, paragraph: str, run: str = "", base: str = "Normal") -> st
     following = '<w:next w:val="BodyText"/>' if "eading" in name else ""
     return (
         f'<w:style w:type="paragraph" w:styleId="{identifier}"><w:name w:val="{name}"/>'
-        f'<w:basedOn w:val="{base}"/>{following}<w:qFormat/><w:pPr>{paragraph}</w:pPr><w:rPr>{run}</w:rPr></w:style>'
+        f'<w:basedOn w:val="{base}"/>{following}<w:qFormat/>'
+        f"<w:pPr>{paragraph}</w:pPr><w:rPr>{run}</w:rPr></w:style>"
     )
 
 
@@ -108,8 +111,9 @@ def _numbering() -> str:
     definitions = [
         f'<w:abstractNum w:abstractNumId="{number}">'
         + "".join(
-            f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="{form}"/><w:pStyle w:val="{style}"/>'
-            f'<w:lvlText w:val="{text}"/><w:pPr><w:ind w:left="{indent}" w:hanging="{indent}"/></w:pPr></w:lvl>'
+            f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="{form}"/>'
+            f'<w:pStyle w:val="{style}"/><w:lvlText w:val="{text}"/>'
+            f'<w:pPr><w:ind w:left="{indent}" w:hanging="{indent}"/></w:pPr></w:lvl>'
             for level, (form, style, text, indent) in enumerate(levels)
         )
         + "</w:abstractNum>"

@@ -1,4 +1,4 @@
-"""Word's runs, fields and tables as XML. python-docx would take seconds over a report's ten thousand cells."""
+"""Word's runs, fields and tables as XML. python-docx would take seconds over a report's cells."""
 
 from __future__ import annotations
 
@@ -50,7 +50,8 @@ def field(instruction: str, shown: str, properties: str = "") -> str:
 
 
 def field_start(instruction: str, properties: str = "") -> str:
-    code = f'<w:r><w:rPr>{properties}</w:rPr><w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText></w:r>'
+    text = f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>'
+    code = f"<w:r><w:rPr>{properties}</w:rPr>{text}</w:r>"
     return field_character("begin") + code + field_character("separate")
 
 
@@ -70,9 +71,10 @@ def picture(relationship: str, number: int, width: float, height: float, descrip
         f"<wp:docPr {name} descr={quoteattr(printable(description))}/><a:graphic>"
         '<a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture">'
         f"<pic:pic><pic:nvPicPr><pic:cNvPr {name}/><pic:cNvPicPr/></pic:nvPicPr>"
-        f'<pic:blipFill><a:blip r:embed="{relationship}"/><a:stretch><a:fillRect/></a:stretch></pic:blipFill>'
-        f'<pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {extent}/></a:xfrm><a:prstGeom prst="rect"/></pic:spPr>'
-        "</pic:pic></a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
+        f'<pic:blipFill><a:blip r:embed="{relationship}"/><a:stretch><a:fillRect/></a:stretch>'
+        f'</pic:blipFill><pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {extent}/></a:xfrm>'
+        '<a:prstGeom prst="rect"/></pic:spPr></pic:pic>'
+        "</a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
     )
 
 
@@ -110,7 +112,7 @@ def _row(panel: Panel, boxes: tuple[Box, ...], widths: list[int], heading: bool,
         if box.span > 1:
             properties += f'<w:gridSpan w:val="{box.span}"/>'
         if heading:
-            properties += _RULE * (not spanning or box.runs != (Text(""),)) + '<w:vAlign w:val="bottom"/>'
+            properties += _RULE * (not spanning or bool(box.runs)) + '<w:vAlign w:val="bottom"/>'
         if box.failed:
             properties += '<w:shd w:val="clear" w:color="auto" w:fill="FBE3D4"/>'
         align: Align = "center" if spanning else panel.aligns[column]

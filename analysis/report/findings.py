@@ -13,7 +13,7 @@ from ..exhibits.rounding import en_cell
 from ..protocol import PointKey, Protocol
 from ..reference import METHODS
 from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation
-from .wording import all_of, counted, listed, places
+from .wording import all_of, counted, listed, places, spelt
 
 _MOST_NAMES = 25
 _REFERENCE_IS = {
@@ -81,7 +81,9 @@ class Verdicts:
         elif passed == total:
             subject = f"{capital(all_of(total, 'results'))}{whose} are"
         else:
-            subject = f"Of the {total} results{whose}, {passed or 'none'} {'are' if passed > 1 else 'is'}"
+            subject = (
+                f"Of the {counted(total, 'result')}{whose}, {spelt(passed)} {'are' if passed > 1 else 'is'}"
+            )
         coverage = shared_coverage_note(_points(self.items))
         return f"{subject} equivalent to {self.against} within the expanded uncertainty ({coverage})."
 
@@ -125,7 +127,7 @@ def scope(evaluation: Evaluation) -> str:
     labs = reporting_labs(evaluation)
     if not labs:
         return "No laboratory has reported a result yet."
-    who = listed(labs) if len(labs) <= 3 else capital(counted(len(labs), "laboratory", "laboratories"))
+    who = listed(labs) if len(labs) <= 3 else f"In all, {counted(len(labs), 'laboratory', 'laboratories')}"
     pilot = f", with {protocol.pilot} as the pilot" if protocol.pilot else ""
     quantity = protocol.measurand.quantity
     what = "results" if quantity == "value" else f"results for the {quantity}"
@@ -156,7 +158,11 @@ def reference_method(evaluation: Evaluation) -> str:
         where = places(evaluation.protocol, _keys(points)) if len(by_method) > 1 else ""
         counts = [sum(result.included for result in point.labs) for point in points]
         low, high = min(counts), max(counts)
-        number = counted(low, "result") if low == high else f"{low} to {high} results"
+        number = (
+            counted(low, "result")
+            if low == high
+            else f"{spelt(low) if high <= 10 else low} to {counted(high, 'result')}"
+        )
         form = _REFERENCE_IS.get(method, "formed from {results} by the {title} method")
         what = form.format(results=number, title=METHODS[method].title)
         sentences.append(f"The reference value{where} is {what}.")

@@ -24,7 +24,7 @@ def missing_in(text: str) -> tuple[str, ...]:
         by_font[_font_for(character)].append(character)
     return tuple(
         f"No installed font has {', '.join(f'{c} (U+{ord(c):04X})' for c in characters[:_MOST_SHOWN])}"
-        f"{' and others' * (len(characters) > _MOST_SHOWN)}, so the PDF prints the code in place of the character. "
+        f"{' and others' * (len(characters) > _MOST_SHOWN)}, so the PDF prints the code instead. "
         + (f"The operator can install {font}." if font else "Unicode defines no such character: remove it.")
         for font, characters in by_font.items()
     )

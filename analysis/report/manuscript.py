@@ -1,4 +1,4 @@
-"""A document while it is being written: it numbers what it is given, and drops a heading left without text."""
+"""A document being written: it numbers what it is given, and drops a heading left without text."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ from ..render import tree
 from .files import EXHIBITS
 from .markdown import maths_or_text, parse_section
 from .sections import SECTION_TITLES
+from .wording import sentence
 
-_MOST_CELLS = 8000
+_MOST_CELLS, _PARAMETERS_IN_A_TABLE = 3000, 3
 Exhibit = Table | Figure
 B = TypeVar("B", tree.Equation, tree.TableBlock, tree.ProseTable, tree.FigureBlock, tree.Picture)
 
@@ -87,7 +88,7 @@ class Manuscript:
     ) -> None:
         """A paragraph that introduces each group of tables or of figures, and then the groups themselves.
 
-        A group's phrase starts with a verb in the plural: "give the results" reads "Table 3 gives the results."
+        A group's phrase starts with a plural verb: "give the results" reads "Table 3 gives the results."
         """
         numbered = [(self.numbered(exhibits), phrase) for exhibits, phrase in groups]
         self.say(*opening, *(introduction(blocks, phrase) for blocks, phrase in numbered if blocks), *closing)
@@ -112,7 +113,7 @@ class Manuscript:
         ]
 
     def explain(self, explanations: Sequence[Explanation], *, headed: bool = False) -> None:
-        """The stages' own accounts of themselves: text, equations, and the parameters that they were given."""
+        """The stages' own accounts: text, equations, and the parameters that they were given."""
         for explanation in explanations:
             if headed or len(explanations) > 1:
                 self.subsection(explanation.title)
@@ -145,12 +146,16 @@ class Manuscript:
                 self.say(
                     tuple(maths_or_text(text, []) if i % 2 else tree.Text(text) for i, text in pieces if text)
                 )
-        rows = tuple((Cell(name), Cell(value)) for name, value in explanation.parameters)
-        key = f"parameters-{self._counts['Table'] + 1}"
-        table = Table(key, f"{explanation.title}: parameters", (left("Parameter"), left("Value")), rows)
         marks = ", ".join(str(self._cite(source)) for source in explanation.references)
-        opening = [f"The method follows [{marks}]."] if marks else []
-        self.show(([table] if rows else [], "give the parameters used"), opening=opening)
+        cited = f"See [{marks}]." if marks else ""
+        parameters = explanation.parameters
+        if len(parameters) < _PARAMETERS_IN_A_TABLE:
+            self.say(*(sentence(f"{name}: {value}") for name, value in parameters), cited)
+            return
+        rows = tuple((Cell(name), Cell(value)) for name, value in parameters)
+        key = f"parameters-{self._counts['Table'] + 1}"
+        table = Table(key, f"Parameters ({explanation.title})", (left("Parameter"), left("Value")), rows)
+        self.show(([table], "give the parameters used"), closing=(cited,))
 
     def _cite(self, source: str) -> int:
         if source not in self.cited:

@@ -14,7 +14,7 @@ from ..results import Evaluation
 from . import findings
 from .edition import Edition
 from .manuscript import paragraph
-from .wording import counted, listed
+from .wording import listed
 
 # What two pages hold.
 _ROWS, _ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 30, 6, 3, 3, 56
@@ -75,7 +75,9 @@ class Summaries:
         if not failed:
             return f"{label} agrees with every other result at the same point."
         others = listed((other for other, _ in failed.most_common()), 6)
-        return f"{label} agrees in {total - failed.total()} of its {counted(total, 'pair')}; the rest are with {others}."
+        if total == failed.total():
+            return f"{label} does not agree with {others}."
+        return f"{label} agrees in {total - failed.total()} of its {total} pairs; the rest are with {others}."
 
     def _figures(self, labels: list[str]) -> list[Figure]:
         """Its own deviations, and then all participants at the point where it deviates most."""

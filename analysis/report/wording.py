@@ -8,7 +8,7 @@ from ..exhibits.naming import nominal
 from ..protocol import PointKey, Protocol
 
 _MOST_POINTS_NAMED = 8
-_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_NUMBERS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 def listed(items: Iterable[str], most: int | None = None) -> str:
@@ -19,9 +19,12 @@ def listed(items: Iterable[str], most: int | None = None) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
+def spelt(n: int) -> str:
+    return _NUMBERS[n] if n < len(_NUMBERS) else str(n)
+
+
 def counted(n: int, noun: str, plural: str = "") -> str:
-    number = _NUMBERS[n] if n < len(_NUMBERS) else str(n)
-    return f"{number} {noun if n == 1 else plural or noun + 's'}"
+    return f"{spelt(n) if n else 'no'} {noun if n == 1 else plural or noun + 's'}"
 
 
 def all_of(n: int, plural: str) -> str:
@@ -34,7 +37,7 @@ def sentence(text: str) -> str:
 
 
 def places(protocol: Protocol, keys: Collection[PointKey]) -> str:
-    """Such as " at 25 kPa and 50 kPa (gauge) and at every point (absolute)"; nothing if there is one point."""
+    """Such as " at 25 kPa (gauge) and at every point (absolute)"; nothing if there is only one point."""
     if len(protocol.points) == 1:
         return ""
     if len(set(keys)) == len(protocol.points):

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from ... import link as linking
-from ... import reference as referencing
-from ...exhibits.equivalence import bilateral_table, en_tables, unilateral_tables
+from ...exhibits.equivalence import bilateral_table, coverage_verdicts_table, en_tables, unilateral_tables
 from ...exhibits.graphs import bilateral_figures, equivalence_figure, linked_figure
 from ...exhibits.linked import link_table, linked_tables
 from ...exhibits.naming import is_bilateral
 from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
+from ...link import explain_link
+from ...reference import explain_reference
 from ...render.fit import fits_upright
 from ...results import Evaluation, PointEvaluation
 from .. import findings
 from ..files import WORKBOOK
+from ..link_tables import link_means_table, parent_tables
 from ..manuscript import Manuscript
-from ..parent import parent_tables
 from ..sections import SECTION_TITLES
 
 # A matrix of this many results fills one page. Larger ones are printed in parts, while the pages stay few.
@@ -27,7 +27,7 @@ def reference(text: Manuscript, evaluation: Evaluation) -> None:
     if is_bilateral(evaluation):
         return
     text.section("reference")
-    text.explain(getattr(referencing, "explain_reference", lambda _: ())(evaluation.protocol), headed=True)
+    text.explain(explain_reference(evaluation.protocol), headed=True)
     text.subsection("Outcome")
     sentences = findings.reference_method, findings.outside_reference, findings.consistency
     several = sum(bool(point.consistency) for point in evaluation.points) > 2
@@ -47,7 +47,7 @@ def degrees(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("equivalence")
     verdicts = findings.Verdicts.own(evaluation)
     if is_bilateral(evaluation):
-        text.explain(getattr(referencing, "explain_reference", lambda _: ())(evaluation.protocol))
+        text.explain(explain_reference(evaluation.protocol))
         if text.has_subsections:
             text.subsection("Outcome")
         _verdicts(text, verdicts)
@@ -67,7 +67,14 @@ def degrees(text: Manuscript, evaluation: Evaluation) -> None:
     if points := _with_matrix(evaluation, linked=False):
         text.subsection("Between pairs of laboratories")
         pairs = (pair for point in points for pair in point.pairs)
-        text.say(findings.pairs_tally(pairs, points), _where_matrices(points, linked=False))
+        failing = any(pair.equivalent is False for point in points for pair in point.pairs)
+        text.show(
+            (
+                [coverage_verdicts_table(evaluation)] if failing else [],
+                "show which exceptions remain at a wider coverage",
+            ),
+            opening=(findings.pairs_tally(pairs, points), _where_matrices(points, linked=False)),
+        )
 
 
 def link(text: Manuscript, evaluation: Evaluation) -> None:
@@ -75,14 +82,15 @@ def link(text: Manuscript, evaluation: Evaluation) -> None:
     if not protocol.links:
         return
     text.section("link")
-    text.explain(getattr(linking, "explain_link", lambda _: ())(protocol), headed=True)
+    text.explain(explain_link(protocol), headed=True)
     text.subsection("The link")
     text.show(
         (
             text.fitting(parent_tables(evaluation), "The linking results"),
             "give the linking laboratories’ results",
         ),
-        ([link_table(evaluation)], "give the offsets that follow from them"),
+        ([link_means_table(evaluation)], "set their deviations in the two comparisons side by side"),
+        ([link_table(evaluation)], "give the offsets that follow"),
         opening=(findings.links(evaluation),),
     )
     text.bullets(findings.link_gaps(evaluation))

@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...exhibits.measurements import budget_tables, declared_budget_table, reported_tables, result_tables
 from ...exhibits.model import Figure
 from ...exhibits.naming import is_bilateral
-from ...exhibits.stability import characterisations_table, stability_figures, stability_table, visits_figures
+from ...exhibits.stability import (
+    characterisations_table,
+    stability_figures,
+    stability_table,
+    visit_summaries_table,
+    visits_figures,
+)
 from ...exhibits.uncertainties import uncertainty_figures
 from ...exhibits.youden import youden_figures
 from ...explanation import Explanation
@@ -20,20 +28,23 @@ _MOST_FIGURES = 12
 
 def reduction(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("reduction")
-    text.explain([e for e in explain_reduction(evaluation.protocol) if not _is_on_stability(e)])
+    text.explain(_explanations(evaluation)[0])
 
 
 def stability(text: Manuscript, evaluation: Evaluation) -> None:
+    protocol = evaluation.protocol
     text.section("stability")
-    text.explain([e for e in explain_reduction(evaluation.protocol) if _is_on_stability(e)])
-    table = stability_table(evaluation)
+    text.explain(_explanations(evaluation)[1])
+    visits = {r.step for r in evaluation.step_results if protocol.step(r.step).lab == protocol.pilot}
+    table = stability_table(evaluation) if len(visits) > 1 else None
     histories = (
         [f for key in _sample(evaluation, 1) for f in stability_figures(evaluation, *key)] if table else []
     )
     text.show(
         ([characterisations_table(evaluation)], "give the characterisations of the transfer standard"),
         (text.fitting([table], "The pilot’s visits"), "compare the pilot’s visits"),
-        (visits_figures(evaluation)[:_MOST_FIGURES], "show them point by point"),
+        ([visit_summaries_table(evaluation)], "give each visit’s mean over the points"),
+        (visits_figures(evaluation)[:_MOST_FIGURES], "show the visits point by point"),
         (histories[:_MOST_FIGURES], "follow the transfer standard through the circulation"),
         closing=(findings.instability(evaluation),),
     )
@@ -52,12 +63,19 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
             (tables, "give what was measured at each step"),
             (
                 youden,
-                "set one device against another: a bias of the standard moves a result along the diagonal",
+                "set one device against another",
             ),
         )
+    disclosed = protocol.decisions or text.folder.record.entries or not evaluation.lab_results
     text.subsection("Results of the laboratories")
     tables = text.fitting(result_tables(evaluation), "The laboratories’ results")
-    text.show((tables, "give the results that are compared"), closing=(findings.provisional(evaluation),))
+    text.show(
+        (tables, "give the results that are compared"),
+        closing=(
+            findings.provisional(evaluation),
+            "" if disclosed else "No exclusion and no revision is on the record.",
+        ),
+    )
     text.bullets(findings.gaps(evaluation))
     text.subsection("Uncertainty budgets")
     budgets = [table for label in protocol.standards for table in budget_tables(evaluation, label)]
@@ -72,8 +90,11 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
     )
 
 
-def _is_on_stability(explanation: Explanation) -> bool:
-    return explanation.title.startswith("Stability")
+def _explanations(evaluation: Evaluation) -> tuple[Sequence[Explanation], Sequence[Explanation]]:
+    """For the reduction and for the stability, which takes its model unless a later stage builds on it."""
+    stages = explain_reduction(evaluation.protocol)
+    cut = len(stages) - (bool(stages) and stages[-1].title.startswith("Stability"))
+    return stages[:cut], stages[cut:]
 
 
 def _same_values(evaluation: Evaluation) -> bool:
@@ -85,7 +106,7 @@ def _same_values(evaluation: Evaluation) -> bool:
 
 
 def _youden(evaluation: Evaluation) -> list[Figure]:
-    return [f for key in _sample(evaluation, 3) for f in youden_figures(evaluation, *key)][:_MOST_FIGURES]
+    return [f for key in _sample(evaluation, 2) for f in youden_figures(evaluation, *key)][:_MOST_FIGURES]
 
 
 def _sample(evaluation: Evaluation, count: int) -> list[PointKey]:

@@ -13,7 +13,7 @@ from ...results import Evaluation
 from .. import findings
 from ..manuscript import Manuscript
 from ..sections import STANDARD
-from ..wording import counted, listed, sentence
+from ..wording import counted, listed, sentence, spelt
 
 _REPORTED = {
     "readings": "The evaluation starts from the single readings of each step.",
@@ -60,7 +60,7 @@ def chronology(text: Manuscript, evaluation: Evaluation) -> None:
     protocol, record = evaluation.protocol, text.folder.record
     steps = [step for step in protocol.steps if step.status != "cancelled"]
     visits = sum(step.lab == protocol.pilot for step in steps)
-    by_pilot = f", {counted(visits, 'of them', 'of them')} at the pilot" if visits else ""
+    by_pilot = f", {spelt(visits)} of them at the pilot" if visits else ""
     if not protocol.steps:
         return
     text.section("chronology")

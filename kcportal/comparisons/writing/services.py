@@ -21,6 +21,8 @@ from ..home.todo import Todo
 from ..models import Prose, ProseImage, Role, Status
 
 WRITERS = (Role.PILOT, Role.PARTICIPANT)
+# An amendment to a final report is prepared while the comparison is still final.
+OPEN = [status for status in Status.values if status != Status.ABANDONED]
 MAX_CHARACTERS = 50_000
 _MOST_IMAGES = 40  # for each laboratory, and as many for the pilot's sections
 
@@ -58,12 +60,6 @@ def latest_texts(access: Access) -> dict[str, Prose]:
     return {text.section: text for text in access.prose().filter(pk__in=newest).select_related("author")}
 
 
-def open_stages(access: Access) -> list[str]:
-    """A pilot may prepare an amendment to a final report."""
-    closed = (Status.ABANDONED,) if access.is_pilot else (Status.ABANDONED, Status.FINAL)
-    return [status for status in Status.values if status not in closed]
-
-
 def save_text(access: Access, key: str, text: str, *, based_on: int | None) -> bool:
     """Whether a new version was stored. `based_on` is the version that the writer started from."""
     text = text.replace("\r\n", "\n").strip()
@@ -71,7 +67,7 @@ def save_text(access: Access, key: str, text: str, *, based_on: int | None) -> b
         raise Refused(f"A section may have {MAX_CHARACTERS:,} characters, and this has {len(text):,}.")
     with locked(access, *WRITERS) as comparison:
         section = section_of(access, key)
-        require_status(comparison, *open_stages(access), action="change the text")
+        require_status(comparison, *OPEN, action="change the text")
         latest = access.prose().filter(section=key).order_by("pk").last()
         if text == (latest.text.strip() if latest else ""):
             return False
@@ -93,7 +89,7 @@ def add_image(access: Access, key: str, name: str, content: bytes) -> ProseImage
     digest = hashlib.sha256(lab.encode() + picture.content).hexdigest()[:10]
     name = f"{slugify(PurePath(name).stem)[:40] or 'image'}-{digest}.{picture.format}"
     with locked(access, *WRITERS) as comparison:
-        require_status(comparison, *open_stages(access), action="add an image")
+        require_status(comparison, *OPEN, action="add an image")
         images = comparison.images.filter(lab=lab)
         if existing := images.filter(name=name).first():
             return existing

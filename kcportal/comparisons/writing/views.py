@@ -88,7 +88,7 @@ def edit(request: HttpRequest, access: Access) -> HttpResponse:
         theirs=theirs,
         preview=preview_of(access, section, text),
         versions=versions[:_VERSIONS_SHOWN],
-        is_open=access.comparison.status in services.open_stages(access),
+        is_open=access.comparison.status in services.OPEN,
     )
 
 
