@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..results import Equivalence, Evaluation, PointEvaluation
 from .deviations import FAIL_NOTE, Deviations, against, has_deviation, unilateral
 from .grid import Column, fails, grid, without_empty_columns
-from .model import Cell, Heading, Label, Table
+from .model import OUTSIDE_MARK, Cell, Heading, Label, Table
 from .naming import (
     EN,
     LABORATORY,
@@ -27,7 +27,6 @@ from .naming import (
 )
 from .rounding import MISSING, Scale, en_cell
 
-_OUTSIDE_MARK = " †"
 _OUTSIDE_NOTE = "† Not counted in the reference value."
 
 
@@ -237,7 +236,7 @@ def _mark_outside(table: Table, points: Sequence[PointEvaluation]) -> Table:
     inside = {lab.lab for p in points for lab in p.labs if p.reference and lab.included}
 
     def marked(cell: Cell, wanted: bool) -> Cell:
-        return replace(cell, text=cell.text + _OUTSIDE_MARK) if wanted else cell
+        return replace(cell, text=cell.text + OUTSIDE_MARK) if wanted else cell
 
     rows = tuple(
         (

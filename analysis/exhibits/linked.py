@@ -20,6 +20,7 @@ from .naming import (
     point_cells,
     point_headings,
     point_key,
+    provisional_notes,
     where,
 )
 from .rounding import MISSING, Scale, en_cell, significant
@@ -73,7 +74,8 @@ def linked_table(evaluation: Evaluation, point: PointEvaluation) -> Table | None
     )
     headings = (LABORATORY, left("Measured in"), *deviation_headings(shown, coverage_note(point)))
     caption = f"Deviations from the reference value of {link.to}{where(protocol, point.series, point.point)}"
-    table = Table(point_key("linked", protocol, point), caption, headings, rows, fail_notes(rows))
+    notes = fail_notes(rows) + _notes([point])
+    table = Table(point_key("linked", protocol, point), caption, headings, rows, notes)
     return without_empty_columns(table)
 
 
@@ -92,5 +94,10 @@ def linked_tables(evaluation: Evaluation) -> list[Table]:
         caption = f"Deviations from the reference value of {parents}{where(protocol, series)}"
         caption += ", each above its expanded uncertainty"
         table = grid(protocol, key("linked", protocol, series), caption, columns)
-        tables.append(replace(table, notes=fail_notes(table.rows)))
+        tables.append(replace(table, notes=fail_notes(table.rows) + _notes(points)))
     return tables
+
+
+def _notes(points: list[PointEvaluation]) -> tuple[str, ...]:
+    rescaled = any(point.link and point.link.scale != 1 for point in points)
+    return ("The deviations are on the parent comparison’s scale.",) * rescaled + provisional_notes(points)

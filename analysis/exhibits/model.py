@@ -14,6 +14,7 @@ from typing import Literal
 Verdict = Literal["pass", "fail"]
 Marker = Literal["circle", "square", "diamond", "triangle", "cross"]
 FAIL_MARK = "*"
+OUTSIDE_MARK = " †"
 _MARKERS: tuple[Marker, ...] = ("circle", "square", "diamond", "triangle")
 _RUN = re.compile(r"((?:_[^\W_]+)+)|([^\W\d_²³]+)|(.)", re.DOTALL)
 

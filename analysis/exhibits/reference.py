@@ -176,7 +176,7 @@ def weights_tables(evaluation: Evaluation) -> list[Table]:
 def probability_cell(p: float | None) -> Cell:
     if p is None:
         return MISSING
-    return Cell("< 0.001" if p < 0.001 else significant(p), p)
+    return Cell("< 0.001" if p < 0.001 else significant(p) if p < 0.1 else fixed(p, 2), p)
 
 
 def consistency_cells(check: Consistency | None) -> tuple[Cell, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from statistics import fmean
 
@@ -44,18 +44,21 @@ def stability_table(evaluation: Evaluation) -> Table | None:
     ]
     if not found:
         return None
+    repeated = any(len(own) > 1 for own, _, _ in found)
     values = Scale.for_values((mean for _, _, mean in found), quantity.unit)
     relative = all(mean for _, _, mean in found)
     ranges = [_range(own) / (abs(mean) if relative else 1) for own, _, mean in found]
     spread = relative_scale(protocol, ranges) if relative else Scale.for_spread(ranges, quantity.unit)
-    assigned = spread if relative else relative_scale(protocol, (d.u_relative for d in drifts.values()))
+    assigned = spread
+    if not (relative and repeated):
+        assigned = relative_scale(protocol, (drift.u_relative for drift in drifts.values()))
     rates = Scale.for_spread((_per_year(drift) for _, drift, _ in found), quantity.unit)
     rows = tuple(
         (
             *point_cells(protocol, own[0].series, own[0].point),
             Cell(own[0].device or ""),
-            count_cell(len(own)),
-            values.cells(mean, _range(own) or own[0].budget.u)[0],
+            count_cell(len(own) if repeated else None),
+            values.cells(mean, _range(own) or own[0].budget.u)[0] if repeated else MISSING,
             spread.cell(size) if len(own) > 1 else MISSING,
             rates.cell(_per_year(drift)),
             assigned.cell(drift.u_relative if drift else None),
@@ -72,8 +75,8 @@ def stability_table(evaluation: Evaluation) -> Table | None:
         Heading(Label("Drift in a year", unit=rates.unit)),
         Heading(Label("Relative instability", unit=assigned.unit, note=STANDARD)),
     )
-    caption = "Stability of the transfer standard over the pilot’s visits"
-    notes = ("The range is the largest of the pilot’s values less the smallest.",)
+    caption = "Stability of the transfer standard" + " over the pilot’s visits" * repeated
+    notes = ("The range is the largest of the pilot’s values less the smallest.",) * repeated
     return without_empty_columns(Table("stability", caption, headings, rows, notes, len(stub)))
 
 
@@ -170,7 +173,7 @@ def visits_figures(evaluation: Evaluation) -> list[Figure]:
                 f"The pilot’s visits{where(protocol, series, device=device)}, "
                 "relative to their mean at each point.",
                 point_axis(protocol, list(means)),
-                Axis(Label("Relative change", unit=scale.unit)),
+                Axis(Label("Relative change", unit=scale.unit, note=device or "")),
                 (ZERO, *traces),
             )
         )
@@ -248,7 +251,7 @@ def _history(evaluation: Evaluation, results: Sequence[StepResult], nodes: Seque
         f"{key('stability', protocol, None, first.device)}-{point_slug(protocol, first.series, first.point)}",
         f"{caption}. Bars are standard uncertainties ({STANDARD}).",
         axis,
-        Axis(ordinate.label),
+        Axis(replace(ordinate.label, note=first.device or "")),
         tuple(traces),
     )
 

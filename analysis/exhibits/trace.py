@@ -72,20 +72,11 @@ def corrections_table(key: str, corrections: Sequence[Correction]) -> Table | No
     """With ten digits, since a correction may be far smaller than the uncertainty."""
     if not corrections:
         return None
-    rows = []
-    for before, now in zip((None, *corrections), corrections, strict=False):
-        change = now.value - before.value if before and before.unit == now.unit else None
-        value = Cell(plain(now.value, 10), now.value)
-        moved = MISSING if change is None else Cell(plain(change, 3), change)
-        rows.append((Cell(now.name), value, moved, Cell(now.unit), Cell(now.detail)))
-    headings = (
-        left("Stage"),
-        Heading(Label("Value")),
-        Heading(Label("Change")),
-        left("Unit"),
-        left("Detail"),
+    rows = tuple(
+        (Cell(c.name), Cell(plain(c.value, 10), c.value), Cell(c.unit), Cell(c.detail)) for c in corrections
     )
-    return without_empty_columns(Table(key, "The value after each correction", headings, tuple(rows)))
+    headings = (left("Stage"), Heading(Label("Value")), left("Unit"), left("Detail"))
+    return without_empty_columns(Table(key, "Each correction, in the order applied", headings, rows))
 
 
 def rows_table(key: str, layout: Layout, worksheet: Worksheet, numbers: Sequence[int]) -> Table | None:

@@ -30,6 +30,7 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
     relative = all(values) and (protocol.measurand.deviations != "absolute" or spans_decades(values))
     own: dict[str, dict[float, float]] = {lab: {} for lab in protocol.standards}
     transfer: dict[float, float] = {}
+    sizes_at = {result.point or 0.0: abs(result.value) for result in results}
     for result in results:
         point, size = result.point or 0.0, abs(result.value) if relative else 1.0
         if u := result.budget.of_origin("standard") or result.budget.of_origin("measurement"):
@@ -37,7 +38,20 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
         if u := result.budget.of_origin("transfer"):
             transfer[point] = max(transfer.get(point, 0), u / size)
     lines: dict[str, Line] = {lab: line for lab, line in own.items() if line}
-    caption = f"The standard uncertainty that each laboratory gives its standard{where(protocol, series)}"
+    styles = {lab: index for index, lab in enumerate(own)}
+    # Where the instability is only reported, and added to no result, it is still the figure to compare with.
+    for drift in () if transfer else evaluation.drifts:
+        if (
+            drift.series == series
+            and drift.point is not None
+            and drift.point in sizes_at
+            and drift.u_relative
+        ):
+            u = drift.u_relative * (1.0 if relative else sizes_at[drift.point])
+            transfer[drift.point] = max(transfer.get(drift.point, 0), u)
+    whole = all(len(result.budget.components) == 1 for result in results)
+    caption = f"Each laboratory’s {'reported uncertainty' if whole else 'uncertainty from its own standard'}"
+    caption += where(protocol, series)
     if len(lines) > _MAX_LINES:
         caption += f", as the largest, the median and the smallest of {len(lines)}"
         lines = _envelope(lines)
@@ -52,13 +66,13 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
     traces = []
     for index, (name, line) in enumerate(lines.items()):
         x, y, hover = drawn(name, line)
-        traces.append(Trace.numbered(index, name, x, y, hover=hover))
+        traces.append(Trace.numbered(styles.get(name, index), name, x, y, hover=hover))
     if transfer:
         x, y, hover = drawn(_TRANSFER, transfer)
-        traces.insert(
-            0, Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
+        traces.append(
+            Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
         )
-        caption += ". The dashed line is the largest term that the transfer standard adds to a result"
+        caption += ". The dashed line is that from the transfer standard’s instability, at its largest"
     return Figure(
         key("uncertainties", protocol, series),
         f"{caption}.",

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
+from dataclasses import replace
 
 from ..document import csv_cell
-from ..exhibits.model import Cell, Table
+from ..exhibits.model import OUTSIDE_MARK, Cell, Heading, Table
+from ..exhibits.rounding import MISSING
 
 
 def table_csv(table: Table) -> str:
     """A column whose cells have a second line, as U under d, becomes two columns."""
     doubled = [any(row[index].below for row in table.rows) for index in range(len(table.headings))]
-    names = []
-    for heading, twice in zip(table.headings, doubled, strict=True):
-        name = f"{heading.group}: {heading.label}" if heading.group else str(heading.label)
-        names += [name, f"{name}, second line"] if twice else [name]
+    names = [name for both in zip(table.headings, doubled, strict=True) for name in _names(*both)]
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(csv_cell, names))
@@ -25,7 +24,19 @@ def table_csv(table: Table) -> str:
     return out.getvalue()
 
 
+def _names(heading: Heading, doubled: bool) -> list[str]:
+    label = heading.label
+    first, _, second = label.symbol.partition(", ")
+    if not doubled:
+        names = [str(label)]
+    elif second:
+        names = [str(replace(label, symbol=first, note="")), str(replace(label, symbol=second))]
+    else:
+        names = [str(label), f"{label}, second line"]
+    return [f"{heading.group}: {name}" if heading.group else name for name in names]
+
+
 def _value(cell: Cell | None) -> object:
-    if cell is None:
+    if cell is None or cell == MISSING:
         return ""
-    return csv_cell(cell.text) if cell.number is None else cell.number
+    return csv_cell(cell.text.removesuffix(OUTSIDE_MARK)) if cell.number is None else cell.number

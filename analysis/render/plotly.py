@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from datetime import date
 from html import escape
 from typing import Any
 
 from ..exhibits.model import PALETTE, Axis, Figure, Trace
+from ..exhibits.rounding import plain
 from .html import label_html
 
 Spec = dict[str, Any]
@@ -14,16 +16,24 @@ _INK, _GRID = "#1F2937", "#E5E7EB"
 _SYMBOLS = {"triangle": "triangle-up", "cross": "x"}
 _MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers"}
 _WIDTH_PER_CATEGORY = 15
+# Where a label's middle lies from its marker, as a fraction of the plot.
+_CORNERS = {
+    "top right": (0.08, 0.04),
+    "bottom right": (0.08, -0.04),
+    "top left": (-0.08, 0.04),
+    "bottom left": (-0.08, -0.04),
+}
 
 
 def figure_spec(figure: Figure) -> Spec:
     """`layout.meta.min_width` is the width in pixels below which the names along the axis would collide."""
     drawn = [trace for trace in figure.traces if trace.x]
-    many = sum(bool(trace.name) for trace in figure.traces) > 8
+    named = sum(bool(trace.name) for trace in figure.traces)
+    many = named > 8
     legend = {"x": 1.02, "y": 1} if many else {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
     layout: Spec = {
-        "xaxis": _axis(figure.x),
-        "yaxis": _axis(figure.y),
+        "xaxis": _axis(figure.x, [x for trace in drawn for x in trace.x if isinstance(x, int | float)]),
+        "yaxis": _axis(figure.y, [y for trace in drawn for y in trace.y]),
         "shapes": [_span(trace) for trace in figure.traces if not trace.x],
         "showlegend": True,
         "legend": legend | {"font": {"size": 12}},
@@ -32,7 +42,7 @@ def figure_spec(figure: Figure) -> Spec:
         "paper_bgcolor": "#FFFFFF",
         "plot_bgcolor": "#FFFFFF",
         "hovermode": "closest",
-        "height": 480 if figure.square or many else 400,
+        "height": 620 if figure.square else max(420, 110 + 19 * named),
         "meta": {"min_width": max(80 + _WIDTH_PER_CATEGORY * len(figure.x.categories), 560 * many)},
     }
     if figure.square:
@@ -53,7 +63,7 @@ def _x(x: float | str | date, places: dict[str, int]) -> float | str:
     return x.isoformat() if isinstance(x, date) else x
 
 
-def _axis(axis: Axis) -> Spec:
+def _axis(axis: Axis, values: list[float]) -> Spec:
     spec: Spec = {
         "title": {"text": label_html(axis.label, quote=False), "standoff": 8},
         "type": axis.scale,
@@ -67,7 +77,7 @@ def _axis(axis: Axis) -> Spec:
         "minexponent": 5,
     }
     if axis.scale == "log":
-        spec["minexponent"] = 3
+        spec |= _log_ticks([value for value in values if value > 0] or [1.0])
     if axis.scale == "category":
         count = len(axis.categories)
         spec |= {
@@ -81,6 +91,18 @@ def _axis(axis: Axis) -> Spec:
             "tickfont": {"size": 12},
         }
     return spec
+
+
+def _log_ticks(values: list[float]) -> Spec:
+    """Whole numbers at every tick: Plotly's own choice labels 0.02 with a bare 2."""
+    low, high = math.log10(min(values)), math.log10(max(values))
+    steps = (1,) if high - low > 2.5 else (1, 2, 5)
+    ticks = [
+        float(f"{step}e{power}")
+        for power in range(math.floor(low) - 1, math.ceil(high) + 2)
+        for step in steps
+    ]
+    return {"tickmode": "array", "tickvals": ticks, "ticktext": [plain(tick) for tick in ticks]}
 
 
 def _span(trace: Trace) -> Spec:
@@ -97,7 +119,7 @@ def _span(trace: Trace) -> Spec:
     shape |= {"name": _text(trace.name), "showlegend": bool(trace.name)}
     if trace.kind == "band":
         return shape | {"type": "rect", "fillcolor": _tint(trace), "line": {"width": 0}}
-    return shape | {"type": "line", "line": _line(trace) | {"width": 1}}
+    return shape | {"type": "line", "layer": "between", "line": _line(trace) | {"width": 1, "color": _INK}}
 
 
 def _trace(trace: Trace, x: list[float | str]) -> Spec:
@@ -115,7 +137,7 @@ def _trace(trace: Trace, x: list[float | str]) -> Spec:
             spec[name] = {
                 "type": "data",
                 "array": list(errors),
-                "color": colour,
+                "color": _tint(trace, 0.45) if trace.labels else colour,
                 "thickness": 1.2,
                 "width": 3,
             }
@@ -130,17 +152,36 @@ def _trace(trace: Trace, x: list[float | str]) -> Spec:
     }
     if trace.labels:
         spec |= {"mode": spec["mode"] + "+text", "text": [_text(label) for label in trace.labels]}
-        spec |= {"textposition": "top right", "textfont": {"size": 11}, "cliponaxis": False}
+        spec |= {"textposition": _corners(trace), "textfont": {"size": 11}, "cliponaxis": False}
     return spec
+
+
+def _corners(trace: Trace) -> list[str]:
+    """Each label takes the corner of its marker that has the fewest neighbours and labels near it."""
+    across = [
+        x.toordinal() if isinstance(x, date) else x if not isinstance(x, str) else i
+        for i, x in enumerate(trace.x)
+    ]
+    x, y = ([(v - min(vs)) / ((max(vs) - min(vs)) or 1) for v in vs] for vs in (across, trace.y))
+    taken, corners = list(zip(x, y, strict=True)), []
+    for marker in zip(x, y, strict=True):
+        places = {name: (marker[0] + dx, marker[1] + dy) for name, (dx, dy) in _CORNERS.items()}
+        crowds = {
+            name: sum(abs(a - p) < 0.12 and abs(b - q) < 0.06 for p, q in taken)
+            for name, (a, b) in places.items()
+        }
+        corners.append(min(crowds, key=crowds.__getitem__))
+        taken.append(places[corners[-1]])
+    return corners
 
 
 def _colour(trace: Trace) -> str:
     return PALETTE[trace.colour % len(PALETTE)]
 
 
-def _tint(trace: Trace) -> str:
+def _tint(trace: Trace, opacity: float = 0.18) -> str:
     red, green, blue = bytes.fromhex(_colour(trace)[1:])
-    return f"rgba({red},{green},{blue},0.18)"
+    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def _line(trace: Trace) -> Spec:

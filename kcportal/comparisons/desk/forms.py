@@ -66,7 +66,7 @@ class WhatIfForm(forms.Form):
         self._offer(
             "method",
             [
-                ("", f"As evaluated: {' or '.join(map(method_title, self.methods))}"),
+                ("", f"{' or '.join(map(method_title, self.methods))} (in use)"),
                 *((method, method_title(method)) for method in methods),
             ],
         )

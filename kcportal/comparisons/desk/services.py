@@ -17,8 +17,8 @@ from ..drafts.agreements import use_agreed_change
 from ..evaluations import current_decisions, inputs_changed, protocol_with_decisions
 from ..models import DecisionRecord, EvaluationRecord, Role, Status
 
-# A final report is reopened, by a new Draft A, before its results change.
-OPEN = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+# At the final stage a decision prepares an amendment: the report stands until a new version replaces it.
+OPEN = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B, Status.FINAL)
 
 
 def adopt(access: Access, decisions: Sequence[Decision], *, based_on: EvaluationRecord) -> Job | None:

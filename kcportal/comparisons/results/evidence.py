@@ -7,12 +7,13 @@ from typing import Any
 from django.http import HttpResponse
 
 from analysis.exhibits import circulation, equivalence, measurements, stability, trace
+from analysis.exhibits.grid import grouped
 from analysis.exhibits.naming import step_name, where
-from analysis.exhibits.rounding import Scale
+from analysis.exhibits.rounding import Scale, plain
 from analysis.exhibits.uncertainties import uncertainty_figures
 from analysis.exhibits.youden import youden_figures
 from analysis.problems import InputError
-from analysis.results import LabResult, StepResult
+from analysis.results import Correction, LabResult, StepResult
 
 from ..access import ANYONE
 from ..folders import record_of
@@ -58,10 +59,11 @@ def stability_at(viewing: Viewing, point: int) -> HttpResponse:
         viewing,
         "result-stability",
         f"Stability of the transfer standard{where(viewing.protocol, here.series, here.point)}",
+        "stability",
         point=point,
         points=viewing.point_choices("result-stability", point),
-        exhibits=[
-            *stability.stability_figures(evaluation, here.series, here.point),
+        exhibits=stability.stability_figures(evaluation, here.series, here.point),
+        all_points=[
             stability.characterisations_table(evaluation),
             stability.visit_summaries_table(evaluation),
             *stability.visits_figures(evaluation),
@@ -110,7 +112,11 @@ def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
         exhibits.append(trace.contributions_table(protocol, found))
     steps = []
     if viewing.access.is_pilot:
-        exhibits.append(trace.corrections_table("corrections", found.corrections if found else ()))
+        corrections = found.corrections if found else ()
+        if found and here.normalisation != 1:
+            value, detail = found.value * here.normalisation, f"Times {plain(here.normalisation, 10)}"
+            corrections += (Correction("Normalised to nominal", value, protocol.measurand.unit, detail),)
+        exhibits.append(trace.corrections_table("corrections", corrections))
         steps = _steps(
             viewing, found, [r for r in evaluation.step_results if (r.lab, r.series, r.point) == place]
         )
@@ -146,7 +152,11 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
         except InputError as error:
             # A later release may be stricter than the one that made this evaluation.
             unread[step] = str(error)
-    later = {(part.step, part.device): part.corrections for part in found.contributions} if found else {}
+    # A pilot's visit between two loops contributes to both.
+    parts = grouped(found.contributions if found else (), lambda part: (part.step, part.device))
+    later = {
+        place: tuple(dict.fromkeys(c for p in own for c in p.corrections)) for place, own in parts.items()
+    }
     steps = []
     for index, own in enumerate(results, 1):
         exhibits = [

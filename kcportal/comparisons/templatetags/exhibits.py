@@ -35,15 +35,16 @@ def figure(figure: Figure | None) -> str:
         return ""
     spec = figure_spec(figure)
     return format_html(
-        '<figure class="plot" id="{key}">'
+        '<figure class="plot{square}" id="{key}">'
         '<div class="plot-scroll" role="group" tabindex="0" aria-labelledby="{key}-caption">'
         '<div data-plot="{spec}" data-name="{key}" style="height:{height}px;min-width:{width}px"></div></div>'
         '<figcaption id="{key}-caption">{caption}</figcaption></figure>',
         key=figure.key,
+        square=" square" * figure.square,
         spec=json.dumps(spec, allow_nan=False, ensure_ascii=False, separators=(",", ":")),
         height=spec["layout"]["height"],
         width=spec["layout"]["meta"]["min_width"],
-        caption=figure.caption,
+        caption=figure.caption.replace(" = ", "\u00a0=\u00a0"),
     )
 
 
@@ -59,8 +60,9 @@ def plot_scripts() -> str:
 
 @register.simple_tag(takes_context=True)
 def draw(context: dict[str, Any], exhibits: Exhibits) -> str:
-    """Tables and figures in the order given."""
-    return mark_safe("".join(figure(e) if isinstance(e, Figure) else table(context, e) for e in exhibits))
+    """Tables and figures in the order given, side by side where they fit."""
+    drawn = (figure(each) if isinstance(each, Figure) else table(context, each) for each in exhibits)
+    return mark_safe(f'<div class="exhibits">{"".join(drawn)}</div>')
 
 
 @register.filter
