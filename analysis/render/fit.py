@@ -18,7 +18,7 @@ from .tree import Align, ProseTable, Runs, TableBlock, Text, label_runs, plain_t
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
 _SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.5, 7.0)
 _MATRIX_HEIGHT = 420.0  # what a landscape page leaves beside the caption and the notes
-_KEEP_TOGETHER = 230.0  # a table up to this height is not broken across pages
+_KEEP_TOGETHER = 290.0  # a table up to this height is not broken across pages
 _LONGEST_WORD, _TALLEST_FIGURE = 330.0, 640.0
 _EM = {
     **dict.fromkeys("0123456789", 0.5),
@@ -195,7 +195,7 @@ def _widths(columns: list[_Column], size: float, padding: float, width: float) -
     best = [min(column.best * size + 2 * padding, width) for column in columns]
     if sum(best) <= width:
         spare = (width - sum(best)) / len(columns)
-        return tuple(w + min(spare, 60.0) for w in best)
+        return tuple(w + min(spare, 11 * padding) for w in best)
     if sum(least) >= width:
         return tuple(w * width / sum(least) for w in least)
     share = (width - sum(least)) / (sum(best) - sum(least))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..exhibits.deviations import against, relative_scale, unilateral
 from ..exhibits.grid import grouped
@@ -39,6 +39,7 @@ class Verdicts:
     protocol: Protocol
     against: str
     items: Sequence[Judged]
+    noun: str = "result"
 
     @classmethod
     def own(cls, evaluation: Evaluation) -> Verdicts:
@@ -56,11 +57,12 @@ class Verdicts:
                     (point, e) for e in link.labs if e.En is not None and e.origin != link.to
                 ]
         return [
-            cls(evaluation.protocol, f"the reference value of {to}", items) for to, items in by_parent.items()
+            cls(evaluation.protocol, f"the reference value of {to}", items, "linked result")
+            for to, items in by_parent.items()
         ]
 
     def of(self, label: str) -> Verdicts:
-        return Verdicts(self.protocol, self.against, [item for item in self.items if item[1].lab == label])
+        return replace(self, items=[item for item in self.items if item[1].lab == label])
 
     @property
     def failures(self) -> dict[str, list[Judged]]:
@@ -77,12 +79,12 @@ class Verdicts:
         labs = {result.lab for _, result in self.items}
         whose = f" of {next(iter(labs))}" if len(labs) == 1 else ""
         if total == 1:
-            subject = f"The result{whose} is{'' if passed else ' not'}"
+            subject = f"The {self.noun}{whose} is{'' if passed else ' not'}"
         elif passed == total:
-            subject = f"{capital(all_of(total, 'results'))}{whose} are"
+            subject = f"{capital(all_of(total, self.noun + 's'))}{whose} are"
         else:
             subject = (
-                f"Of the {counted(total, 'result')}{whose}, {spelt(passed)} {'are' if passed > 1 else 'is'}"
+                f"Of the {counted(total, self.noun)}{whose}, {spelt(passed)} {'are' if passed > 1 else 'is'}"
             )
         coverage = shared_coverage_note(_points(self.items))
         return f"{subject} equivalent to {self.against} within the expanded uncertainty ({coverage})."

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from ..exhibits.grid import Column, grid, without_empty_columns
+from ..exhibits.deviations import Deviations
+from ..exhibits.grid import Column, grid, grouped, without_empty_columns
 from ..exhibits.model import Cell, Heading, Label, Table
-from ..exhibits.naming import STANDARD, left, point_cells, point_headings
-from ..exhibits.rounding import Scale
-from ..results import Evaluation
+from ..exhibits.naming import STANDARD, point_cells, point_headings
+from ..exhibits.rounding import MISSING, Scale, significant
+from ..protocol import Protocol
+from ..results import Evaluation, LinkResult, PointEvaluation
 
 
 def parent_tables(evaluation: Evaluation) -> list[Table]:
@@ -39,37 +41,46 @@ def parent_tables(evaluation: Evaluation) -> list[Table]:
     return tables
 
 
-def link_means_table(evaluation: Evaluation) -> Table | None:
-    protocol = evaluation.protocol
-    links = [(p, p.link) for p in evaluation.points if p.link and p.link.parent_mean is not None]
-    if not links:
-        return None
-    units = {link.unit for _, link in links}
-    unit = next(iter(units)) if len(units) == 1 else ""
-    spread = Scale.for_spread((link.u_parent_mean or link.parent_mean for _, link in links), unit)
-    values = Scale.for_values((link.parent_reference for _, link in links), unit)
-    rows = tuple(
-        (
-            *point_cells(protocol, point.series, point.point),
-            *values.cells(link.parent_reference, link.u_parent_reference),
-            *spread.cells(link.parent_mean, link.u_parent_mean),
-            *spread.cells(link.own_mean, link.u_own_mean),
-            Cell(link.unit if len(units) > 1 else ""),
-        )
-        for point, link in links
-    )
-    groups = (
-        ("Parent’s reference value", values),
-        ("Deviation in the parent", spread),
-        ("Deviation here", spread),
-    )
-    stub = point_headings(protocol)
+def offset_tables(evaluation: Evaluation) -> list[Table]:
+    """For each parent, how the offset at each point comes about."""
+    links = [(point, point.link) for point in evaluation.points if point.link and point.link.labs]
+    by_parent = grouped(links, lambda both: (both[1].to, both[1].unit))
+    return [_offsets(evaluation.protocol, f"link-{n}", own) for n, own in enumerate(by_parent.values(), 1)]
+
+
+def _offsets(protocol: Protocol, key: str, links: list[tuple[PointEvaluation, LinkResult]]) -> Table:
+    first = links[0][1]
+    shown = Deviations.of(protocol, (lab for _, link in links for lab in link.labs), "D", first.unit)
+    values = Scale.for_values((link.parent_reference for _, link in links), first.unit)
+    rows = []
+    for point, link in links:
+        # In the form of the linked deviations, which may be relative.
+        per = next((e.U_d_rel / e.U_d for e in link.labs if e.U_d and e.U_d_rel), 1) if shown.relative else 1
+        typical = min((e.U_d for e in link.labs if e.U_d), default=0.0) / 2
+        cells = []
+        for value, u in (
+            (link.parent_mean, link.u_parent_mean),
+            (link.own_mean, link.u_own_mean),
+            (link.offset, link.u_offset),
+        ):
+            top, _ = shown.scale.cells(value and value * per, (u or typical) * per)
+            cells += [top, shown.scale.cell(u and u * per)]
+        factor = MISSING if link.scale == 1 else Cell(significant(link.scale, 6), link.scale)
+        reference = values.cells(link.parent_reference, link.u_parent_reference)[0]
+        rows.append((*point_cells(protocol, point.series, point.point), reference, factor, *cells))
+    stub, unit = point_headings(protocol), shown.scale.unit
     headings = (
-        Heading(label, group=group)
-        for group, scale in groups
-        for label in (Label("Value", unit=scale.unit), Label(symbol="u", unit=scale.unit, note=STANDARD))
+        *stub,
+        Heading(Label("Parent’s reference value", unit=values.unit)),
+        Heading(Label("Scale factor")),
+        *(
+            Heading(label, group=group)
+            for group in ("Deviation in the parent", "Deviation here", "Offset")
+            for label in (Label("Value", unit=unit), Label(symbol="u", unit=unit, note=STANDARD))
+        ),
     )
-    caption = "The linking laboratories’ mean deviation in each comparison, on the parent’s scale"
-    return without_empty_columns(
-        Table("link-means", caption, (*stub, *headings, left("Unit")), rows, stub=len(stub))
+    caption = (
+        f"The link to {first.to}: the linking laboratories’ mean deviation in each comparison, and the offset"
     )
+    notes = ("All deviations are on the parent’s scale. The offset is added to each deviation found here.",)
+    return without_empty_columns(Table(key, caption, headings, tuple(rows), notes, len(stub)))

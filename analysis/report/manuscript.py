@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ..exhibits.model import Cell, Figure, Table
 from ..exhibits.naming import left
-from ..explanation import Equation, Explanation
+from ..explanation import Explanation
 from ..record import ComparisonFolder
 from ..render import tree
 from .files import EXHIBITS
@@ -134,28 +134,35 @@ class Manuscript:
         )
 
     def _explain(self, explanation: Explanation) -> None:
-        for part in explanation.body:
-            if isinstance(part, Equation):
-                run = maths_or_text(part.latex, [])
-                if isinstance(run, tree.Text):
-                    self.say((run,))
-                else:
-                    self.add(self._numbered(tree.Equation(run), "Equation"))
-            else:
-                pieces = enumerate(part.split("$"))
-                self.say(
-                    tuple(maths_or_text(text, []) if i % 2 else tree.Text(text) for i, text in pieces if text)
-                )
-        marks = ", ".join(str(self._cite(source)) for source in explanation.references)
-        cited = f"See [{marks}]." if marks else ""
         parameters = explanation.parameters
-        if len(parameters) < _PARAMETERS_IN_A_TABLE:
-            self.say(*(sentence(f"{name}: {value}") for name, value in parameters), cited)
+        tabled = len(parameters) >= _PARAMETERS_IN_A_TABLE
+        marks = ", ".join(str(self._cite(source)) for source in explanation.references)
+        sentences: list[str | tree.Runs] = []
+        for part in explanation.body:
+            if isinstance(part, str):
+                if marks and part.endswith((".", ":")):
+                    part, marks = f"{part[:-1]}\u00a0[{marks}]{part[-1]}", ""
+                pieces = enumerate(part.split("$"))
+                sentences.append(
+                    tuple(maths_or_text(t, []) if i % 2 else tree.Text(t) for i, t in pieces if t)
+                )
+                continue
+            self.say(*sentences)
+            sentences = []
+            run = maths_or_text(part.latex, [])
+            self.add(
+                paragraph((run,))
+                if isinstance(run, tree.Text)
+                else self._numbered(tree.Equation(run), "Equation")
+            )
+        stated = () if tabled else (sentence(f"{name}: {value}") for name, value in parameters)
+        self.say(*sentences, *stated, marks and f"See [{marks}].")
+        if not tabled:
             return
         rows = tuple((Cell(name), Cell(value)) for name, value in parameters)
         key = f"parameters-{self._counts['Table'] + 1}"
         table = Table(key, f"Parameters ({explanation.title})", (left("Parameter"), left("Value")), rows)
-        self.show(([table], "give the parameters used"), closing=(cited,))
+        self.show(([table], "give the parameters used"))
 
     def _cite(self, source: str) -> int:
         if source not in self.cited:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...exhibits.equivalence import bilateral_table, coverage_verdicts_table, en_tables, unilateral_tables
 from ...exhibits.graphs import bilateral_figures, equivalence_figure, linked_figure
-from ...exhibits.linked import link_table, linked_tables
+from ...exhibits.linked import linked_tables
 from ...exhibits.naming import is_bilateral
 from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
@@ -14,7 +14,7 @@ from ...render.fit import fits_upright
 from ...results import Evaluation, PointEvaluation
 from .. import findings
 from ..files import WORKBOOK
-from ..link_tables import link_means_table, parent_tables
+from ..link_tables import offset_tables, parent_tables
 from ..manuscript import Manuscript
 from ..sections import SECTION_TITLES
 
@@ -89,8 +89,7 @@ def link(text: Manuscript, evaluation: Evaluation) -> None:
             text.fitting(parent_tables(evaluation), "The linking results"),
             "give the linking laboratories’ results",
         ),
-        ([link_means_table(evaluation)], "set their deviations in the two comparisons side by side"),
-        ([link_table(evaluation)], "give the offsets that follow"),
+        (offset_tables(evaluation), "derive the offsets"),
         opening=(findings.links(evaluation),),
     )
     text.bullets(findings.link_gaps(evaluation))

@@ -77,8 +77,8 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
         ),
     )
     text.bullets(findings.gaps(evaluation))
-    text.subsection("Uncertainty budgets")
     budgets = [table for label in protocol.standards for table in budget_tables(evaluation, label)]
+    text.subsection("Uncertainty budgets" if budgets else "Uncertainties")
     figures = uncertainty_figures(evaluation) if len(protocol.points) > len(protocol.series) else []
     text.show(
         (figures[:_MOST_FIGURES], "compare the laboratories’ uncertainties"),
