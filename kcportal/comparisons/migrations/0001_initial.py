@@ -986,10 +986,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("lab", models.CharField(max_length=60)),
+                ("acronym", models.TextField(db_index=True, help_text="`lab` without case.")),
                 (
                     "key",
                     models.TextField(
-                        db_index=True, help_text="The acronym in one case, to join an institute's results."
+                        db_index=True, help_text="The same for one institute in all its comparisons."
                     ),
                 ),
                 ("institute", models.TextField(blank=True)),
@@ -1004,7 +1005,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["key"],
+                "ordering": ["acronym"],
             },
         ),
         migrations.AddField(
