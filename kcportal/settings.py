@@ -187,6 +187,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.MultiPartParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "kcportal.api.schema.Schema",
+    "NUM_PROXIES": ALLAUTH_TRUSTED_PROXY_COUNT if PRODUCTION else 0,
     "EXCEPTION_HANDLER": "kcportal.api.errors.as_response",
 }
 SPECTACULAR_SETTINGS = {
@@ -196,6 +197,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SORT_OPERATIONS": False,
     "SORT_OPERATION_PARAMETERS": False,
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
     "POSTPROCESSING_HOOKS": [],
     "OAS_VERSION": "3.1.0",
 }

@@ -62,7 +62,16 @@ class Resource(GenericAPIView):
 
     @cached_property
     def query(self) -> dict[str, Any]:
-        query = self.query_class(data=self.request.query_params)
+        # As a plain mapping, or DRF would pass over an empty value, and a filter would let everything through.
+        lists = {
+            name
+            for name, field in self.query_class().fields.items()
+            if isinstance(field, serializers.ListField)
+        }
+        sent = self.request.query_params.lists()
+        query = self.query_class(
+            data={name: values if name in lists else values[-1] for name, values in sent}
+        )
         query.is_valid(raise_exception=True)
         return dict(query.validated_data)
 

@@ -125,7 +125,7 @@ class Comparisons(ListResource):
             found = found.filter(seen_status=status)
         if lab := self.query.get("lab"):
             listed = Participation.objects.filter(comparison=OuterRef("pk"), lab__iexact=lab)
-            printed = PublishedLab.objects.filter(publication=OuterRef("pk"), key=lab.casefold())
+            printed = PublishedLab.objects.filter(publication=OuterRef("pk"), acronym=lab.casefold())
             found = found.filter(member & Exists(listed) | Exists(printed))
         if text := self.query.get("search"):
             current = Q(name__icontains=text) | Q(title__icontains=text)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import traceback
 from collections.abc import Iterable
 from typing import Any
 
@@ -99,9 +98,7 @@ def _describe(error: Exception) -> tuple[int, dict[str, Any]]:
         case OperationalError() | InterfaceError():
             logger.warning("The database cannot be reached (%s).", type(error).__name__)
             return 503, error_data("unavailable", "The database cannot be reached. Try again shortly.")
-    # An exception's text may quote a result, so the log gets only its type and place.
-    frames = "".join(traceback.format_tb(error.__traceback__))
-    logger.error("An API request raised %s\n%s", type(error).__name__, frames)
+    logger.error("An API request met a fault.", exc_info=error)
     return 500, error_data("fault", "The portal met a fault. Please tell the site's operator.")
 
 

@@ -22,10 +22,9 @@ class FileSerializer(serializers.Serializer):
     sha256 = serializers.CharField()
 
 
-def send_file(view: Resource, file: StoredFile, log: Callable[[], object]) -> HttpResponse:
-    """The ETag is the file's SHA-256. A download is logged only if the bytes are sent."""
+def send_file(view: Resource, file: StoredFile, fetch: Callable[[], tuple[str, bytes]]) -> HttpResponse:
+    """The ETag is the file's SHA-256. `fetch` gives its name and bytes, and logs the download."""
     etag = f'"{file.sha256}"'
     if view.is_unchanged(etag):
         return not_modified(etag)
-    log()
-    return tagged(download(file.name, file.content), etag)
+    return tagged(download(*fetch()), etag)

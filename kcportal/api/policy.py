@@ -51,7 +51,7 @@ class PerMinute(BaseThrottle):
 
     def allow_request(self, request: Request, view: Any) -> bool:
         kind = "reads" if request.method in SAFE_METHODS else "uploads"
-        who = f"user-{request.user.pk}" if request.user.is_authenticated else request.META.get("REMOTE_ADDR")
+        who = f"user-{request.user.pk}" if request.user.is_authenticated else self.get_ident(request)
         key = f"api:{kind}:{who}:{int(time() // 60)}"
         try:
             count = 1 if cache.add(key, 1, timeout=120) else cache.incr(key)

@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ..comparisons.access import Access
-from ..comparisons.changes import log
+from ..comparisons.drafts.files import fetch_report_file
 from ..comparisons.models import ReportVersion
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
@@ -80,9 +80,4 @@ class ReportDownload(Resource):
         file = next((file for file in version.visible_files if file.name == name), None)
         if file is None:
             raise Http404
-
-        def note() -> None:
-            if file.pilot_only or version.kind != ReportVersion.Kind.FINAL:
-                log(self.access, "download", f"Downloaded {file.name} of {version} through the API.")
-
-        return send_file(self, file, note)
+        return send_file(self, file, lambda: fetch_report_file(self.access, file))

@@ -105,10 +105,10 @@ class OneEvaluation(Resource):
 
 
 class ResultsQuery(Query):
-    series = serializers.ListField(child=serializers.CharField(), required=False)
+    series = serializers.ListField(child=serializers.CharField(allow_blank=True), required=False)
     point = serializers.ListField(child=serializers.FloatField(), required=False, help_text="Nominal values.")
     lab = serializers.ListField(
-        child=serializers.CharField(),
+        child=serializers.CharField(allow_blank=True),
         required=False,
         help_text="Keeps their results, and the pairs with them.",
     )

@@ -72,4 +72,5 @@ class Schema(AutoSchema):
         return dict(sorted(responses.items()))
 
     def get_auth(self) -> list[Any]:
-        return [{"token": []}, {}] if self.method == "GET" else [{"token": []}]
+        token = [way for way in super().get_auth() if way]
+        return [*token, {}] if self.method == "GET" else token

@@ -164,4 +164,4 @@ class SubmissionDownload(Resource):
     def get(self, request: Request, slug: str, pk: int) -> HttpResponse:
         """The bytes as they were submitted."""
         file = get_object_or_404(self.access.submissions(), pk=pk)
-        return send_file(self, file, lambda: services.fetch(self.access, file))
+        return send_file(self, file, lambda: (file.name, services.fetch(self.access, file).content))

@@ -56,11 +56,14 @@ def standings(entries: Sequence[PublishedLab]) -> list[Standing]:
 
 def overview_figure(acronym: str, shown: Sequence[Standing]) -> Figure | None:
     """Comparisons differ in unit and range, so only the normalised errors can share a graph."""
-    names = [s.publication.name + f" ({s.label})" * (s.label != acronym) for s in shown]
+    names = [
+        s.publication.name + f" ({s.label})" * (s.label != acronym) + ", simulated" * s.publication.simulated
+        for s in shown
+    ]
     marks = [(name, *mark) for name, standing in zip(names, shown, strict=True) for mark in standing.en]
     if not marks:
         return None
-    traces = [Trace("Equivalent: from −1 to 1", "band", (), (0.0,), (1.0,), colour=-1)]
+    traces = [Trace("", "line", (), (level,), colour=-1, dashed=bool(level)) for level in (-1.0, 0.0, 1.0)]
     for outside in False, True:
         if group := [mark for mark in marks if (abs(mark[2]) > 1) == outside]:
             traces.append(
@@ -72,7 +75,6 @@ def overview_figure(acronym: str, shown: Sequence[Standing]) -> Figure | None:
                     hover=tuple(f"{point}: {en_cell(en).text}" for _, point, en in group),
                     colour=int(outside),
                     marker="diamond" if outside else "circle",
-                    filled=outside,
                 )
             )
     within = sum(standing.equivalent for standing in shown)

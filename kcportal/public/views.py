@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Count, Max, Prefetch
+from django.db.models import Count, Min, OuterRef, Prefetch, Subquery
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -44,29 +44,35 @@ def comparisons(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def institutes(request: HttpRequest) -> HttpResponse:
-    """The acronym is a parameter, since it can hold a slash, as in NMIJ/AIST."""
-    if acronym := request.GET.get("lab"):
-        return _institute(request, acronym)
-    found = (
-        PublishedLab.objects.values("key")
-        .annotate(acronym=Max("lab"), name=Max("institute"), code=Max("country"), comparisons=Count("pk"))
-        .order_by("key")
-    )
-    return render(request, "public/institutes.html", {"page": _page(request, found, 200)})
+    """The institute is a parameter, since an acronym can hold a slash, as in NMIJ/AIST."""
+    labs = PublishedLab.objects.all()
+    if wanted := request.GET.get("lab", "").replace("\0", "\ufffd"):
+        named = labs.filter(acronym=wanted.casefold())
+        if "country" in request.GET:
+            named = named.filter(country=request.GET["country"].replace("\0", "\ufffd"))
+        keys = set(named.values_list("key", flat=True))
+        if not keys:
+            raise Http404
+        if len(keys) == 1:
+            return _institute(request, keys.pop())
+        labs = labs.filter(key__in=keys)
+    # Each institute under the name that it was first published with.
+    own = PublishedLab.objects.filter(key=OuterRef("key")).order_by().values("key")
+    found = labs.filter(
+        pk__in=labs.order_by().values("key").annotate(first=Min("pk")).values("first")
+    ).annotate(comparisons=Subquery(own.annotate(count=Count("publication", distinct=True)).values("count")))
+    return render(request, "public/institutes.html", {"page": _page(request, found.order_by("key"), 200)})
 
 
-def _institute(request: HttpRequest, acronym: str) -> HttpResponse:
-    if "\0" in acronym:
-        raise Http404
+def _institute(request: HttpRequest, key: str) -> HttpResponse:
     found = (
-        PublishedLab.objects.filter(key=acronym.casefold())
+        PublishedLab.objects.filter(key=key)
         .select_related("publication__comparison", "publication__report")
         .defer("publication__comparison__protocol_json", "publication__report__record_json")
         .order_by("publication__simulated", "publication__name", "pk")
     )
     page = _page(request, found, 10)
-    if not (entries := list(page)):
-        raise Http404
+    entries = list(page)
     shown = standings(entries)
     context = {
         "page": page,

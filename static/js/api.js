@@ -11,3 +11,11 @@ SwaggerUIBundle({
   syntaxHighlight: false, // which stalls on a large results document
   plugins: [() => ({ components: { InfoContainer: nothing } })],
 });
+
+// Swagger UI leaves its lists of examples without a name, and its scrolling code out of the keyboard's reach.
+new MutationObserver(() => {
+  for (const list of reference.querySelectorAll("select:not([aria-label])")) {
+    list.setAttribute("aria-label", list.closest("[data-param-name]")?.dataset.paramName ?? "Example");
+  }
+  for (const code of reference.querySelectorAll("pre:not([tabindex])")) code.tabIndex = 0;
+}).observe(reference, { childList: true, subtree: true });

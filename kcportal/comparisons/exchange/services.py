@@ -11,7 +11,7 @@ from ...core.downloads import safe_name
 from ...core.errors import Refused
 from ..access import Access
 from ..changes import locked, log
-from ..drafts.issuing import FULL_ARCHIVE, PUBLIC_ARCHIVE
+from ..drafts.files import FULL_ARCHIVE, PUBLIC_ARCHIVE
 from ..folders import create_comparison, current_folder
 from ..models import Comparison, Role
 

@@ -4,8 +4,12 @@ import unicodedata
 from typing import Any
 
 from django.db import models, transaction
+from django.db.models import Q
 from django.db.models.signals import post_save
 from django.dispatch import receiver
+from django.urls import reverse
+
+from analysis.protocol import Laboratory
 
 from .comparison import Comparison
 from .report import ReportVersion
@@ -35,23 +39,41 @@ class PublishedLab(models.Model):
 
     publication = models.ForeignKey(Publication, models.CASCADE, related_name="labs")
     lab = models.CharField(max_length=60)
-    key = models.TextField(
-        db_index=True, help_text="The acronym in one case, to join an institute's results."
-    )
+    acronym = models.TextField(db_index=True, help_text="`lab` without case.")
+    key = models.TextField(db_index=True, help_text="The same for one institute in all its comparisons.")
     institute = models.TextField(blank=True)
     country = models.TextField(blank=True)
 
     class Meta:
-        ordering = ["key"]
+        ordering = ["acronym"]
 
     def __str__(self) -> str:
         return self.lab
+
+    def get_absolute_url(self) -> str:
+        return reverse("public-institutes", query={"lab": self.lab, "country": self.country})
 
 
 def searchable(text: str) -> str:
     """Without case or accents, so that "tubitak" finds TÜBİTAK on every database."""
     letters = unicodedata.normalize("NFKD", text).casefold()
     return "".join(letter for letter in letters if not unicodedata.combining(letter) and letter != "\0")
+
+
+def _key_of(lab: Laboratory) -> str:
+    """Two countries can use one acronym, as with INM, and one institute two, as with NMIJ and NMIJ/AIST."""
+    acronym, country = lab.name.casefold(), lab.country.upper()
+    same = Q(acronym=acronym) & (Q(country__in=[country, ""]) if country else Q())
+    if lab.institute and country:
+        same |= Q(institute=lab.institute, country=country)
+    known = set(PublishedLab.objects.filter(same).values_list("key", flat=True))
+    if country:
+        known -= set(
+            PublishedLab.objects.filter(key__in=known)
+            .exclude(country__in=[country, ""])
+            .values_list("key", flat=True)
+        )
+    return known.pop() if len(known) == 1 else f"{acronym} {country}".strip()
 
 
 @receiver(post_save, sender=ReportVersion)
@@ -76,9 +98,10 @@ def index_final_report(instance: ReportVersion, raw: bool, **signal: Any) -> Non
             PublishedLab(
                 publication=publication,
                 lab=lab.name,
-                key=lab.name.casefold(),
+                acronym=lab.name.casefold(),
+                key=_key_of(lab),
                 institute=lab.institute,
-                country=lab.country,
+                country=lab.country.upper(),
             )
             for lab in labs
         )

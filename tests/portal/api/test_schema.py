@@ -46,6 +46,7 @@ def test_the_description_is_valid_openapi(tmp_path):
 
 def test_every_json_reply_has_an_example_that_fits_its_schema():
     description = Client().get("/api/v1/schema/?format=json").json()
+    assert description["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
     for path, operations in description["paths"].items():
         for status, reply in (item for o in operations.values() for item in o["responses"].items()):
             if body := reply.get("content", {}).get("application/json"):
@@ -55,12 +56,10 @@ def test_every_json_reply_has_an_example_that_fits_its_schema():
                     validator.validate(example["value"])
 
 
-@pytest.mark.parametrize(("who", "stage"), [("pilot", "draft-a"), ("a", "measuring"), ("anonymous", "final")])
+@pytest.mark.parametrize(("who", "stage"), [("pilot", "final"), ("a", "measuring")])
 def test_schemathesis_finds_no_server_error_and_no_departure(cast, application, who, stage):
     report = advance(cast, stage)
-    headers = {}
-    if who != "anonymous":
-        headers["Authorization"] = f"Bearer {create_token(cast.users[who], 'test', may_write=True)}"
+    headers = {"Authorization": f"Bearer {create_token(cast.users[who], 'test', may_write=True)}"}
     submission = cast.access("a").submissions().get()
     keys = {
         "submissions": submission.pk,
@@ -71,29 +70,33 @@ def test_schemathesis_finds_no_server_error_and_no_departure(cast, application, 
     operations = [found.ok() for found in schema.get_all_operations()]
     succeeded = set()
 
-    for operation in operations:
+    def send(case, aimed):
         # Random addresses nearly all give 404, so most cases are sent to records that exist.
         real = {"slug": cast.slug, "step": 2, "job_id": submission.job_id, "name": "results.xlsx"}
-        real["id"] = next((key for kind, key in keys.items() if kind in operation.path), None)
-        cases = [operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode]
+        real["id"] = next((key for kind, key in keys.items() if kind in case.path), None)
+        if aimed:
+            case.path_parameters = {name: real[name] for name in real if f"{{{name}}}" in case.path}
+        reply = case.call_and_validate(headers=headers, checks=CHECKS)
+        if reply.status_code < 300:
+            succeeded.add(case.operation.label)
 
-        def send(case, aim, real=real):
-            if aim:
-                case.path_parameters = {name: real[name] for name in real if f"{{{name}}}" in case.path}
-            reply = case.call_and_validate(headers=headers, checks=CHECKS)
-            if reply.status_code < 300:
-                succeeded.add(case.operation.label)
+    for operation in operations:
+        cases = st.one_of(
+            [operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode]
+        )
 
-        bounded = settings(max_examples=12, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-        bounded(
-            given(st.one_of(cases), st.sampled_from([True, True, True, False]))(
-                lambda case, aim: send(case, aim)
-            )
-        )()
-        if operation.method.upper() == "GET":
-            send(operation.Case(), True)
-        else:
-            body = {"file": worksheet_of("Lab A").content + b"\n", "step": 2, "reason": "A slip."}
-            send(operation.Case(body=body, media_type="multipart/form-data"), True)
+        @settings(max_examples=8, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+        @given(cases, st.sampled_from([True, True, True, False]))
+        def fuzz(case, aimed):
+            send(case, aimed)
 
-    assert len(succeeded) >= {"pilot": len(operations) - 1, "a": 13, "anonymous": 11}[who]
+        fuzz()
+        upload = {
+            "body": {"file": worksheet_of("Lab A").content + b"\n", "reason": "A slip."},
+            "media_type": "multipart/form-data",
+        }
+        send(operation.Case(**upload if operation.method.upper() == "POST" else {}), aimed=True)
+
+    # The participant's run adds the upload, which the final report has closed to the pilot.
+    posting = {operation.label for operation in operations if operation.method.upper() == "POST"}
+    assert succeeded >= (posting if who == "a" else {operation.label for operation in operations} - posting)

@@ -78,7 +78,7 @@ def test_a_load_that_is_cut_short_is_done_afresh_and_lost_accounts_are_renewed(a
         patch.setattr(loading, "_open_account", interrupt)
         with pytest.raises(KeyboardInterrupt):
             load()
-    assert not (Comparison.objects.exists() or User.objects.exists() or accounts_file.exists())
+    assert (Comparison.objects.count(), User.objects.count(), accounts_file.exists()) == (0, 0, False)
     load()
     first = json.loads(accounts_file.read_text())[0]
     accounts_file.unlink()

@@ -24,8 +24,9 @@ def text_of(url, **query):
 
 
 def publish(cast, slug, labs=LABS, **fields):
-    steps = [{"number": number, "lab": lab} for number, lab in enumerate(labs, 1)]
-    protocol = small_protocol(name=slug.upper(), labs=[{"name": lab} for lab in labs], steps=steps, **fields)
+    labs = [lab if isinstance(lab, dict) else {"name": lab} for lab in labs]
+    steps = [{"number": number, "lab": lab["name"]} for number, lab in enumerate(labs, 1)]
+    protocol = small_protocol(name=slug.upper(), labs=labs, steps=steps, **fields)
     files = {number: worksheet_of(lab) for number, lab in enumerate(LABS[: len(labs)], 1)}
     with quick_builds():
         access = create_comparison(cast.users["pilot"], slug, ComparisonFolder(protocol, files))
@@ -70,6 +71,16 @@ def test_an_institutes_page_joins_its_comparisons(cast):
     assert "0.018 0.065 0.28" in page
     # Lab C lies 0.2 mm² high at 10 kPa, with u = 0.036 mm².
     assert "The reference value 1 of 2 points" in text_of(INSTITUTES, lab="Lab C")
+
+
+def test_an_institute_is_known_by_its_country_and_full_name_too(cast):
+    first = {"name": "NMI", "institute": "First Institute", "country": "RO"}
+    publish(cast, "one", ("Lab P", first))
+    publish(cast, "two", ("Lab P", first | {"name": "NMI/X"}))
+    publish(cast, "three", ("Lab P", {"name": "NMI", "institute": "Second Institute", "country": "CO"}))
+    assert "NMI Second Institute CO 1 NMI First Institute RO 2" in text_of(INSTITUTES, lab="NMI")
+    assert re.findall(r"More in (\w+)", text_of(INSTITUTES, lab="NMI", country="RO")) == ["ONE", "TWO"]
+    assert re.findall(r"More in (\w+)", text_of(INSTITUTES, lab="NMI", country="CO")) == ["THREE"]
 
 
 def test_an_amendment_in_work_shows_nowhere(cast):
@@ -133,6 +144,8 @@ def test_the_pages_in_a_browser(site, browser):
     page.goto("/api/v1/docs/")
     page.get_by_text("Get the results", exact=True).click()
     page.get_by_role("button", name="Try it out").click()
-    page.get_by_role("button", name="Execute").wait_for()
+    page.get_by_role("button", name="Execute").click()
+    page.locator(".live-responses-table").get_by_text("weighted-mean").first.wait_for()
+    assert page.get_by_role("button", name="Authorize", exact=True).is_visible()
     inspect(page, "api-docs")
     assert elsewhere == []
