@@ -20,7 +20,7 @@ from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured, RowProblem
 from .scatter import REPEATABILITY, dof_with, repeatability
-from .sheet import Sheet
+from .sheet import LARGEST, Sheet
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 # (n − 1)/(n − 3) needs four readings. Below that Student's t for 95 %, over 1.96, stands in for its root.
@@ -183,12 +183,19 @@ def _drag(sheet: Sheet) -> _Drag:
 
 
 def _slopes(sheet: Sheet, groups: dict[Place, np.ndarray], sigma: np.ndarray) -> dict[Place, float]:
+    pascals = PRESSURE_UNITS[sheet.protocol.measurand.point_unit]
     rotors = defaultdict(list)
     for place, index in groups.items():
-        # A point that gives no result must not tilt the line for the others.
-        usable = np.isfinite(sigma[index]).all() and sigma[index].mean() > 0
-        if usable and cast(float, place.point) > _settings(sheet.protocol).slope_above:
+        point = cast(float, place.point)
+        if point <= _settings(sheet.protocol).slope_above:
+            continue
+        # A slip at one point, such as a wrong unit, must not tilt the line for the others.
+        near_one = np.concatenate([sigma[index], sheet["p"][index] / (point * pascals)])
+        if ((near_one > 0.5) & (near_one < 2)).all():
             rotors[place._replace(point=None)].append(place)
+        elif 0 < sigma[index].mean() < LARGEST:
+            text = "a coefficient or a pressure is out by a factor of two, so no slope correction is made."
+            sheet.findings.warn("no-slope", place, text)
     slopes = {}
     for places in rotors.values():
         if len(places) < 2:

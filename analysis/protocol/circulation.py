@@ -54,6 +54,12 @@ class Device(Part):
         None, title="Replaces", description="The device that this one took over from."
     )
 
+    def is_read_at(self, step: Step) -> bool:
+        """Whether a participant measures it. A back-up must replace another, or have its package sent."""
+        if self.role == "back-up":
+            return bool(self.replaces or (self.package and self.package == step.package))
+        return self.role == "travelling"
+
 
 class Capability(Part):
     """A claimed expanded uncertainty (k = 2) in the measurand's unit, as a function of the point p."""

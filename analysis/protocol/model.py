@@ -88,7 +88,7 @@ class Protocol(Part):
             return tuple(device for device in self.devices if device.name in step.devices)
         if step.lab == self.pilot:
             return self.devices
-        return tuple(device for device in self.devices if device.role != "check" and step.holds(device))
+        return tuple(device for device in self.devices if step.holds(device) and device.is_read_at(step))
 
     @property
     def awaited_steps(self) -> tuple[Step, ...]:

@@ -139,6 +139,13 @@ def test_the_published_median_is_conservative():
     assert coverage(protocol, device_rows(u_standard=1e-5, noise=2e-6, jumps=2e-6, drift=1e-5)) > 0.975
 
 
+def test_few_visits_cannot_cover_large_jumps():
+    line = simulated("PAPBP", "direct", stability={"model": "linear"}, **DEVICES)
+    assert 0.75 < coverage(line, device_rows(u_standard=0.1, noise=0.05, jumps=1, drift=2)) < 0.87
+    loops = simulated("PABPCDP", "ccm-p-k15", stability={"floor": 0}, **DEVICES)
+    assert coverage(loops, device_rows(u_standard=1e-4, noise=1e-4, jumps=1e-3)) < 0.6
+
+
 def test_coverage_of_effective_areas_from_readings():
     def rows(random, step, bias):
         p = np.repeat(POINTS * 1000, 10)

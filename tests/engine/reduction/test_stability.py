@@ -236,3 +236,19 @@ def test_finished_results_do_not_pass_the_presets_stages_again():
     assert protocol_of("PA", preset="ccm-p-k15", level="results").stability.model == "none"
     with pytest.raises(ValueError, match="finished results"):
         protocol_of("PA", preset="ccm-p-k15").changed(level="results")
+
+
+def test_a_back_up_is_measured_once_it_is_in_use():
+    devices = [
+        {"name": "a", "package": "B"},
+        {"name": "spare", "role": "back-up", "package": "A"},
+        {"name": "new", "role": "back-up", "replaces": "a"},
+        {"name": "home", "role": "check"},
+    ]
+    protocol = protocol_of("PAB", devices=devices)
+    steps = [*protocol.steps[:2], protocol.steps[2].model_copy(update={"package": "A"})]
+    assert [[device.name for device in protocol.devices_at(step)] for step in steps] == [
+        ["a", "spare", "new", "home"],
+        ["a", "new"],
+        ["spare", "new"],
+    ]
