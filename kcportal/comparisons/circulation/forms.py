@@ -97,9 +97,7 @@ class FromStepForm(AmendmentForm):
 
 
 class PostponeForm(FromStepForm):
-    days = forms.IntegerField(
-        min_value=-3650, max_value=3650, help_text="A negative number brings them forward."
-    )
+    start = forms.DateField(label="Its new start", widget=DateInput)
 
 
 class ReplacementForm(FromStepForm):

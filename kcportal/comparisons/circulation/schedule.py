@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.protocol import Step
+from analysis.protocol import Protocol, Step
 
 from ..access import Access
 from ..home.todo import Holdup, Todo
@@ -88,8 +88,9 @@ def schedule(access: Access) -> list[StepState]:
             else None
         )
         has_reported = step.number in reported if access.acts_for(step.lab) else None
+        is_coming = awaited and not (arrival or passed or has_reported or sets_out_from(protocol, step))
         deadlines = {
-            "arrival": step.start if awaited and not (arrival or passed or has_reported) else None,
+            "arrival": step.start if is_coming else None,
             "departure": step.end if arrival and not passed else None,
             "results": due if has_reported is False else None,
         }
@@ -101,9 +102,14 @@ def schedule(access: Access) -> list[StepState]:
         states.append(
             StepState(step, arrival, departure, step.lab in withdrawn, has_reported, due, passed, late)
         )
-        if arrival or departure:
+        if arrival or departure or has_reported:
             further.add(step.package)
     return states[::-1]
+
+
+def sets_out_from(protocol: Protocol, step: Step) -> bool:
+    """At the pilot's first step the transfer standard is at home, so it does not arrive."""
+    return step.number == protocol.steps[0].number and step.lab == protocol.pilot
 
 
 def whereabouts(states: list[StepState]) -> list[Whereabouts]:
@@ -133,7 +139,7 @@ def waiting_for(access: Access) -> list[Todo]:
         return [Todo("Finish the protocol and start measuring", reverse("protocol", args=[comparison.slug]))]
     if comparison.status != Status.MEASURING or not access.lab:
         return []
-    todos = []
+    protocol, todos = comparison.protocol, []
     sent: dict[str, bool] = {}  # whether each package has left the step before
     for state in schedule(access):
         step = state.step
@@ -142,7 +148,7 @@ def waiting_for(access: Access) -> list[Todo]:
         if step.lab == access.lab and not state.passed:
             url = reverse("stay", args=[comparison.slug, step.number])
             begun = step.start is not None and step.start <= timezone.localdate()
-            if state.arrival:
+            if state.arrival or sets_out_from(protocol, step):
                 todos.append(
                     Todo(f"Send the transfer standard on, and report it (step {step.number})", url, step.end)
                 )

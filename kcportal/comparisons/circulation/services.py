@@ -110,19 +110,22 @@ def give_up_on(access: Access, number: int, reason: str) -> None:
         amend(access, parse_protocol(data), reason)
 
 
-def postpone(access: Access, first: int, days: int, reason: str) -> None:
-    """Move this step, and the later ones of its package, by so many days."""
-
-    def moved(step: Step) -> dict:
-        try:
-            return {end: day + timedelta(days) for end in ("start", "end") if (day := getattr(step, end))}
-        except OverflowError:
-            raise Refused(f"The dates of step {step.number} cannot move that far.") from None
-
+def postpone(access: Access, first: int, start: date, reason: str) -> None:
+    """Let this step start on another day, and move the later ones of its package by as much."""
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, *OPEN, action="change the protocol")
+        planned = _own_step(access, first).start
+        if planned is None:
+            raise Refused(f"Step {first} has no dates to move. Give it some by editing the steps.")
+
+        def moved(step: Step) -> dict:
+            return {end: day + (start - planned) for end in ("start", "end") if (day := getattr(step, end))}
+
         data = comparison.protocol.model_dump()
-        data["steps"] = _from_step_on(access, first, moved, lambda step: {})
+        try:
+            data["steps"] = _from_step_on(access, first, moved, lambda step: {})
+        except OverflowError:
+            raise Refused("The dates cannot move that far.") from None
         _amend_if_changed(access, data, reason)
 
 

@@ -18,7 +18,7 @@ from ..protocols.forms import AmendmentForm
 from ..protocols.services import OPEN
 from . import forms, services
 from .calendar import calendar_of
-from .schedule import schedule, whereabouts
+from .schedule import schedule, sets_out_from, whereabouts
 from .timeline import timeline
 
 _FORM = ["GET", "HEAD", "POST"]
@@ -55,7 +55,11 @@ def stay(request: HttpRequest, access: Access, step: int) -> HttpResponse:
         raise Http404
     if request.method == "POST":
         access.require(Role.PILOT, Role.PARTICIPANT)
-    kind = Movement.Kind.DEPARTURE if state.arrival else Movement.Kind.ARRIVAL
+    kind = (
+        Movement.Kind.DEPARTURE
+        if state.arrival or sets_out_from(access.protocol, state.step)
+        else Movement.Kind.ARRIVAL
+    )
     form = forms.MovementForm(request.POST or None, request.FILES or None, initial={"kind": kind})
     if form.is_valid():
         with refusals_on(form):

@@ -40,7 +40,7 @@ class Fact:
 @dataclass(frozen=True)
 class Grid:
     title: str
-    headings: Sequence[str]
+    headings: list[str]
     rows: Sequence[Sequence[str]]
     secret: bool = False
 
@@ -66,6 +66,11 @@ def sections(access: Access) -> dict[str, Section]:
     found = {"general": section("general", protocol, pilot, GENERAL_FIELDS)}
     for key in ("series", "devices", "steps"):
         found[key] = section(key, protocol, pilot, [key])
+    for grid in found["series"].grids:
+        unit = protocol.measurand.point_unit
+        grid.headings[:] = [
+            f"{text} / {unit}" if unit and text == "Points" else text for text in grid.headings
+        ]
     for key in ("measurand", "instrument", "stability", "combining", "reference", "tolerances"):
         found[key] = section(key, getattr(protocol, key), pilot)
     return found
@@ -91,6 +96,8 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
             from analysis.reference import METHODS
 
             result.facts.append(Fact(title, METHODS[value].title, METHODS[value].explanation))
+        elif model is ReferenceSettings and value == info.default:
+            continue  # most of these options belong to other methods
         elif text := choice_text(name, in_words(value)):
             explained = model is not Protocol and key != "measurand"
             result.facts.append(Fact(title, text, (explained and info.description) or "", secret))

@@ -59,9 +59,9 @@ def _edit(request: HttpRequest, access: Access, make_editor: Callable[[Protocol]
     based_on = save.cleaned_data.get("based_on", 0) if posted else comparison.protocol_version
     editor = make_editor(protocol_at(comparison, based_on))
     draft = posted_draft(editor.model, request.POST, editor.only) if posted else editor.draft()
-    editor.rearrange(draft, action)
-    focus = rearrange(editor.model, draft, action)
     saving = action in _SAVING
+    editor.rearrange(draft, "save" if saving else action)
+    focus = rearrange(editor.model, draft, action)
     form = PartForm(editor.model, draft, names_in(editor.base), only=editor.only, checked=saving, focus=focus)
     if saving:
         extra = editor.extra_form(request.POST, request.FILES)

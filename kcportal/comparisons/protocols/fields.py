@@ -142,8 +142,12 @@ def _constraints(model: type[Part], name: str) -> Any:
     return check
 
 
+def explained(title: str, explanation: str) -> str:
+    """The label of a choice."""
+    return format_html('<strong>{}</strong> <span class="help explanation">{}</span>', title, explanation)
+
+
 def _methods() -> list[tuple[str, str]]:
     from analysis.reference import METHODS
 
-    label = '<strong>{}</strong> <span class="muted">{}</span>'
-    return [(name, format_html(label, method.title, method.explanation)) for name, method in METHODS.items()]
+    return [(name, explained(method.title, method.explanation)) for name, method in METHODS.items()]

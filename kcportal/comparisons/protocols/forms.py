@@ -3,7 +3,6 @@ from __future__ import annotations
 from typing import Any
 
 from django import forms
-from django.utils.html import format_html
 from django.utils.text import slugify
 
 from analysis.protocol import Protocol
@@ -14,7 +13,7 @@ from ...core.forms import ReasonField, ReasonForm
 from ..access import visible_comparisons
 from ..circulation.attachments import MAX_MEGABYTES
 from ..models import Comparison, Status
-from .fields import field_for
+from .fields import explained, field_for
 from .names import Names
 from .services import PERIODS
 
@@ -98,14 +97,11 @@ class NewComparisonForm(forms.Form):
         no_names: Names = {}
         for name in ("name", "title", "simulated"):
             self.fields[name] = field_for(Protocol, name, no_names, "") or forms.Field()
-        label = '<strong>{}</strong> <span class="muted">{}</span>'
-        starts = [
-            (key, format_html(label, preset.title, preset.description)) for key, preset in PRESETS.items()
-        ]
+        starts = [(key, explained(preset.title, preset.description)) for key, preset in PRESETS.items()]
         originals = visible_comparisons(user).order_by("slug").values_list("slug", flat=True)
         if originals:
             copy = "Its method, points and devices, with no results, dates, links or confidential settings."
-            starts.append((COPY, format_html(label, "A copy of another comparison", copy)))
+            starts.append((COPY, explained("A copy of another comparison", copy)))
             self.fields["original"].choices = [("", ""), *((slug, slug) for slug in originals)]  # type: ignore[attr-defined]
         else:
             del self.fields["original"], self.fields["with_labs"]

@@ -122,12 +122,8 @@ def _meaning(protocol: Protocol) -> dict[str, str | None]:
 
 
 def _about_worksheets(old: Protocol, new: Protocol, stored: dict[int, Submission]) -> Iterator[str]:
-    if not stored:
-        return
-    from analysis.instruments import layout_for
-
     for number, submission in sorted(stored.items()):
-        if layout_for(old, number) == layout_for(new, number) and _names(old) == _names(new):
+        if _expected(old, number) == _expected(new, number):
             continue
         which = f"The stored worksheet of step {number} ({submission.lab})"
         try:
@@ -140,7 +136,6 @@ def _about_worksheets(old: Protocol, new: Protocol, stored: dict[int, Submission
             yield f"{which} could no longer be read: {error.problems[0]}"
             continue
         for column in before:
-            # An unnamed series may get a name, and a laboratory an optional column.
             if before[column].notna().any() and not (
                 column in after and before[column].equals(after[column])
             ):
@@ -148,10 +143,14 @@ def _about_worksheets(old: Protocol, new: Protocol, stored: dict[int, Submission
                 break
 
 
-def _names(protocol: Protocol) -> tuple:
-    """What a worksheet's cells are matched against, besides its layout."""
-    devices = [device.name for device in protocol.devices]
-    return protocol.points, devices, list(protocol.standards), protocol.tolerances.point_relative
+def _expected(protocol: Protocol, number: int) -> tuple:
+    """All that decides how this step's worksheet is read."""
+    from analysis.instruments import layout_for
+
+    step = protocol.step(number)
+    devices = [device.name for device in protocol.devices_at(step)]
+    labels = [standard.name for standard in protocol.lab(step.lab).standards]
+    return layout_for(protocol, number), protocol.points, protocol.instrument, devices, labels
 
 
 def _read(protocol: Protocol, submission: Submission) -> Worksheet:

@@ -61,7 +61,7 @@ def protocol_page(request: HttpRequest, access: Access) -> HttpResponse:
         (
             link,
             display.section("links", link, access.is_pilot, LinkEditor.only),
-            display.Grid(f"Results of {link.to}", COLUMNS, parent_rows(link)),
+            display.Grid(f"Results of {link.to}", list(COLUMNS), parent_rows(link)),
         )
         for link in protocol.links
     ]

@@ -11,7 +11,7 @@ def today(monkeypatch):
     """Sets the day. The cast's step n is planned from the 1st to the 25th of month n of 2024."""
 
     def set_to(month, day):
-        monkeypatch.setattr(timezone, "localdate", lambda: date(2024, month, day))
+        monkeypatch.setattr(timezone, "localdate", lambda *_: date(2024, month, day))
 
     return set_to
 

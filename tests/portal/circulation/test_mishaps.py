@@ -119,7 +119,8 @@ def test_a_reshuffled_schedule(under_way):
     assert [step.lab for step in cast.comparison.protocol.steps] == ["Lab P", "Lab A", "Lab C", "Lab B"]
     pilot.open("protocol-edit", "steps").press("up:steps-1").fill(WHY).save()
     assert [step.number for step in cast.comparison.protocol.steps] == [2, 1, 4, 3]
-    pilot.open("postpone").fill(WHY, first=4, days=10).save()
+    pilot.open("postpone").fill(WHY, first=4, start="2024-04-11").save()
+    assert "change nothing" in pilot.open("postpone").fill(WHY, first=4, start="2024-04-11").press().errors
     starts = [step.start for step in cast.comparison.protocol.steps]
     assert starts == [date(2024, 2, 1), date(2024, 1, 1), date(2024, 4, 11), date(2024, 5, 11)]
     assert results(cast) == {"Lab P": 100.013571, "Lab A": 100.031793}

@@ -141,7 +141,7 @@ def test_reminders_go_out_once_before_and_once_after(under_way, today):
     ]
     today(4, 9)
     assert reminders() == []
-    postpone(under_way.access("pilot"), 2, 5, "More time.")
+    postpone(under_way.access("pilot"), 2, date(2024, 2, 6), "More time.")
     assert reminders() == [("a", "The worksheet of step 2 from Lab A is due on 2024-04-12.")]
 
 
@@ -188,7 +188,7 @@ def test_the_calendar_has_every_stay_and_ones_own_deadline(under_way):
     before = events()
     assert len(before) == 5
     assert before["results of step 2 due (Lab A)"].decoded("dtstart") == date(2024, 4, 7)
-    postpone(under_way.access("pilot"), 3, 7, "Customs.")
+    postpone(under_way.access("pilot"), 3, date(2024, 3, 8), "Customs.")
     withdraw(under_way.access("pilot"), "Lab C", "No time.")
     old, new = before["step 3 at Lab B"], events()["step 3 at Lab B"]
     assert (new.decoded("dtstart"), new.decoded("dtend")) == (date(2024, 3, 8), date(2024, 4, 2))

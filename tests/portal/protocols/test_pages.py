@@ -55,7 +55,7 @@ def test_from_nothing_to_a_circulation(site, browser):
     follow(page, "Edit steps")
     press(page, "Add a step for each laboratory without one")
     press(page, "Add to steps")
-    expect(page.get_by_label("Laboratory, row 4")).to_be_focused()
+    expect(page.get_by_label("Number, row 4")).to_be_focused()
     page.get_by_label("Laboratory, row 4").select_option("Lab P")
     for row, start in enumerate((100, 50, 10, -30), 1):
         page.get_by_label(f"Start, row {row}").fill(days_ago(start))

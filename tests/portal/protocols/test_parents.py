@@ -78,12 +78,13 @@ def test_a_doubtful_table_is_refused(planned, table, cause):
 
 
 def test_the_stored_table_survives_an_edit_and_a_download_but_not_another_scale(planned):
-    table = "point,lab,d,U_d,reference,included\n10,Lab A,0.1,0.2,100.5,yes\n10,=Lab X,0.3,0.4,,no\n"
+    table = "point,lab,d,U_d,reference,included\n10,Lab A,0.1,0.2,100.5,yes\n10,@Lab X,0.3,0.4,,no\n"
     pilot = upload(planned, table)
+    assert not pilot.errors
     parent = planned.comparison.protocol.links[0].parent
     pilot.open("protocol-link", query="?index=0").fill(method="offset").save()
     saved = pilot.client.get(reverse("protocol-link-table", args=[planned.slug]) + "?index=0").content
-    assert b",=Lab X" not in saved
+    assert b",@Lab X" not in saved
     pilot.open("protocol-link", query="?index=0").fill(table=SimpleUploadedFile("again.csv", saved)).save()
     assert planned.comparison.protocol.links[0].parent == parent
     assert (
