@@ -23,7 +23,7 @@ from .naming import (
     point_key,
     where,
 )
-from .reference import CHI_SQUARED, consistency_cells
+from .reference import BEFORE_NORMALISING, CHI_SQUARED, consistency_cells
 from .rounding import MISSING, Scale, count_cell, en_cell, significant
 
 _NOTE = "Under a figure that differs stands what it was or, where the digits shown are the same, the change."
@@ -75,7 +75,10 @@ class Difference:
                 return (MISSING,) * 8
             chi2, limit, _, _, passed = consistency_cells(point.consistency)
             count = count_cell(sum(lab.included for lab in point.labs))
-            numbers = *scale.cells(reference.value, reference.u), scale.cell(reference.tau)
+            value, u, tau = (
+                x and x / point.normalisation for x in (reference.value, reference.u, reference.tau)
+            )
+            numbers = *scale.cells(value, u), scale.cell(tau)
             return Cell(method_title(reference.method)), count, *numbers, chi2, limit, passed
 
         stub, symbol = point_headings(protocol), f"{measurand.symbol}_ref"
@@ -94,7 +97,9 @@ class Difference:
             (*point_cells(protocol, new.series, new.point), *_compared(cells(old), cells(new)))
             for old, new in self.points
         )
-        return _table("changed-references", "Reference values", headings, rows, len(stub))
+        table = _table("changed-references", "Reference values", headings, rows, len(stub))
+        normalised = any(point.normalisation != 1 for both in self.points for point in both)
+        return replace(table, notes=table.notes + (BEFORE_NORMALISING,) * normalised)
 
     def verdicts_table(self) -> Table | None:
         protocol = self.after.protocol
@@ -185,10 +190,10 @@ def _differ(old: Deviation | None, new: Deviation | None) -> bool:
 
 def _compared(before: Sequence[Cell], after: Sequence[Cell]) -> Iterator[Cell]:
     for old, new in zip(before, after, strict=True):
-        if old.text != new.text:
-            yield replace(new, below=Cell(f"was {old.text}", old.number), changed=True)
-        elif old.number is None or new.number is None or _same(old.number, new.number):
+        if _same(old.number, new.number) and (new.number is not None or old.text == new.text):
             yield new
+        elif old.text != new.text or old.number is None or new.number is None:
+            yield replace(new, below=Cell(f"was {old.text}", old.number), changed=True)
         else:
             change = new.number - old.number
             text = "+" * (change > 0) + significant(change, 1)

@@ -21,14 +21,13 @@ from .naming import (
     point_slug,
     where,
 )
-from .reference import probability_cell, reference_band
-from .rounding import MISSING, Scale, count_cell, en_cell, fixed, verdict_of
+from .reference import BEFORE_NORMALISING, probability_cell, reference_band
+from .rounding import MISSING, Scale, count_cell, en_cell, fixed, percent_cell, verdict_of
 
 if TYPE_CHECKING:
     from ..review import Diagnosis, Finding, Outcome, PointMethods
 
 _MAX_NAMES = 6
-_NORMALISED_NOTE = "Reference values are shown before they are normalised to the nominal value."
 
 
 def dependence_tables(protocol: Protocol, points: Sequence[PointMethods]) -> list[Table]:
@@ -86,7 +85,7 @@ def methods_figure(protocol: Protocol, point: PointMethods) -> Figure | None:
     if not found:
         return None
     base = point.adopted if point.adopted in found else next(iter(found))
-    origin = found[base][0]
+    origin, which = found[base][0], "one in use" if base == point.adopted else "first"
     bands = {
         o.method: (
             found[o.method][0] - origin,
@@ -129,8 +128,8 @@ def methods_figure(protocol: Protocol, point: PointMethods) -> Figure | None:
     ]
     return Figure(
         f"methods-graph-{point_slug(protocol, point.series, point.point)}",
-        f"Each method’s reference value{where(protocol, point.series, point.point)}, less that of: "
-        f"{method_title(base)}. Bars are expanded uncertainties, with the coverage in the table.",
+        f"Each method’s reference value{where(protocol, point.series, point.point)}, less the {which} "
+        f"({method_title(base)}). Bars are expanded uncertainties, with the coverage in the table.",
         Axis(Label(), "category", tuple(map(method_title, numbers))),
         Axis(Label("Relative difference" if shown.relative else "Difference", unit=shown.scale.unit)),
         (ZERO, *traces),
@@ -145,7 +144,7 @@ def methods_table(protocol: Protocol, point: PointMethods) -> Table:
         Heading(Label(symbol="n")),
         Heading(Label(symbol=symbol, unit=scale.unit)),
         Heading(Label(symbol=f"u({symbol})", unit=scale.unit, note=STANDARD)),
-        Heading(Label("Its Monte Carlo error", unit=scale.unit)),
+        Heading(Label("Monte Carlo error of", "u", "%")),
         Heading(Label(symbol=f"U({symbol})", unit=scale.unit)),
         left("Coverage"),
         Heading(Label(symbol="τ", unit=scale.unit)),
@@ -166,6 +165,9 @@ def methods_table(protocol: Protocol, point: PointMethods) -> Table:
             "τ = 0 means that the results scatter no more than their uncertainties explain. "
             "It does not show that there are no laboratory effects: a few results cannot reveal small ones.",
         )
+    cautions = [(n.message, o.method) for o in point.outcomes for n in o.notices if n.severity == "warning"]
+    for message, same in grouped(cautions, lambda caution: caution[0]).items():
+        notes += (f"{'; '.join(method_title(method) for _, method in same)}: {message}",)
     name = f"methods-{point_slug(protocol, point.series, point.point)}"
     return without_empty_columns(Table(name, caption, headings, rows, notes))
 
@@ -240,20 +242,21 @@ def _references(point: PointMethods) -> dict[str, tuple[float, float]]:
 
 
 def _notes(protocol: Protocol) -> tuple[str, ...]:
-    return (_NORMALISED_NOTE,) if protocol.reference.normalise else ()
+    return (BEFORE_NORMALISING,) if protocol.reference.normalise else ()
 
 
 def _outcome(outcome: Outcome, reference: Reference, scale: Scale) -> tuple[Cell, ...]:
     _, expanded, coverage = reference_band(outcome.point, reference)
-    value, u, error, expanded_u, tau = (
+    error = reference.monte_carlo_error and reference.u and reference.monte_carlo_error / reference.u
+    value, u, expanded_u, tau = (
         None if x is None else x / outcome.point.normalisation
-        for x in (reference.value, reference.u, reference.monte_carlo_error, expanded, reference.tau)
+        for x in (reference.value, reference.u, expanded, reference.tau)
     )
     count = count_cell(sum(lab.included for lab in outcome.point.labs))
     return (
         count,
         *scale.cells(value, u),
-        scale.cell(error, 1),
+        percent_cell(error),
         scale.cell(expanded_u),
         Cell(coverage),
         scale.cell(tau),

@@ -24,6 +24,7 @@ from .naming import (
 from .rounding import MISSING, Scale, count_cell, fixed, near_limit, percent_cell, significant, verdict_of
 
 CHI_SQUARED = "χ²"
+BEFORE_NORMALISING = "Reference values are shown before they are normalised to the nominal value."
 _WEIGHT = Label("Weight", unit="%")
 _SHARE = Label("Share of", CHI_SQUARED, "%")
 

@@ -24,7 +24,7 @@ def label_html(label: Label, quote: bool = True) -> str:
         symbol += f"<sub>{run}</sub>" if subscript else run
     html = " ".join(filter(None, (escape(label.text, quote), symbol)))
     if label.unit:
-        html += f" /\u00a0{escape(label.unit, quote)}"
+        html += " /\u00a0" + escape(label.unit, quote).replace(" ", "\u00a0")
     if label.note:
         html += f" ({escape(label.note, quote)})".replace(" = ", "\u00a0=\u00a0")
     return html

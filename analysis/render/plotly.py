@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from datetime import date
 from html import escape
+from textwrap import wrap
 from typing import Any
 
 from ..exhibits.model import PALETTE, Axis, Figure, Trace
@@ -16,6 +17,7 @@ _INK, _GRID = "#1F2937", "#E5E7EB"
 _SYMBOLS = {"triangle": "triangle-up", "cross": "x"}
 _MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers"}
 _WIDTH_PER_CATEGORY = 15
+_MAX_WRAPPED = 16
 # Where a label's middle lies from its marker, as a fraction of the plot.
 _CORNERS = {
     "top right": (0.08, 0.04),
@@ -31,6 +33,10 @@ def figure_spec(figure: Figure) -> Spec:
     named = sum(bool(trace.name) for trace in figure.traces)
     many = named > 8
     legend = {"x": 1.02, "y": 1} if many else {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    wraps = len(figure.x.categories) <= _MAX_WRAPPED and any(
+        "<br>" in _wrapped(n) for n in figure.x.categories
+    )
+    width = 80 + _WIDTH_PER_CATEGORY * (3 if wraps else 1) * len(figure.x.categories)
     layout: Spec = {
         "xaxis": _axis(figure.x, [x for trace in drawn for x in trace.x if isinstance(x, int | float)]),
         "yaxis": _axis(figure.y, [y for trace in drawn for y in trace.y]),
@@ -43,7 +49,7 @@ def figure_spec(figure: Figure) -> Spec:
         "plot_bgcolor": "#FFFFFF",
         "hovermode": "closest",
         "height": 620 if figure.square else max(420, 110 + 19 * named),
-        "meta": {"min_width": max(80 + _WIDTH_PER_CATEGORY * len(figure.x.categories), 560 * many)},
+        "meta": {"min_width": max(width, 560 * many)},
     }
     if figure.square:
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": 1}
@@ -55,6 +61,10 @@ def figure_spec(figure: Figure) -> Spec:
 def _text(text: str) -> str:
     # Plotly reads HTML in every label.
     return escape(text, quote=False)
+
+
+def _wrapped(name: str) -> str:
+    return "<br>".join(map(_text, wrap(name, 11, break_long_words=False)))
 
 
 def _x(x: float | str | date, places: dict[str, int]) -> float | str:
@@ -84,7 +94,9 @@ def _axis(axis: Axis, values: list[float]) -> Spec:
             "type": "linear",
             "tickmode": "array",
             "tickvals": list(range(count)),
-            "ticktext": [_text(name) for name in axis.categories],
+            "ticktext": [
+                _wrapped(name) if count <= _MAX_WRAPPED else _text(name) for name in axis.categories
+            ],
             "range": [-0.6, count - 0.4],
             "showgrid": False,
             "autotickangles": [0, -45, -90],

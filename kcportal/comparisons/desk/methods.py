@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -26,22 +28,23 @@ def all_methods(viewing: Viewing) -> HttpResponse:
     record, protocol = viewing.record, viewing.protocol
     index = number_in(viewing.request, "point")
     here = viewing.point(index)
-    context = {"methods": [METHODS[name] for name in ESTIMATORS], "exhibits": []}
+    results = sum(len(each.labs) for each in viewing.evaluation.points)
+    context: dict[str, Any] = {"methods": [METHODS[name] for name in ESTIMATORS], "results": results}
     if outlines := side_by_side.load(record.methods.all(), "outline"):
-        [point] = side_by_side.load(record.methods.filter(index=index), "data")
         context |= {
+            "done": True,
             "depends": sum(len(outline.depends) for outline in outlines),
-            "results": sum(len(each.labs) for each in viewing.evaluation.points),
             "dependence": methods.dependence_tables(protocol, outlines),
             "place": point_name(protocol, here.series, here.point),
             "by_point": viewing.point_choices("desk-methods", index, in_query=True),
-            "exhibits": [
+            "references": methods.references_tables(protocol, outlines) if outlines[1:] else [],
+        }
+        for point in side_by_side.load(record.methods.filter(index=index), "data"):
+            context["exhibits"] = [
                 methods.methods_figure(protocol, point),
                 methods.methods_table(protocol, point),
                 methods.method_verdicts_table(protocol, point),
-            ],
-            "references": methods.references_tables(protocol, outlines) if outlines[1:] else [],
-        }
+            ]
     else:
         context["methods_job"] = side_by_side.latest_job(viewing.access, record)
     return show(viewing, "desk-methods", "Methods side by side", "desk/methods.html", index, **context)
@@ -64,7 +67,7 @@ def diagnostics(viewing: Viewing) -> HttpResponse:
     here = viewing.point(index)
     results = grouped(viewing.evaluation.lab_results, lambda result: (result.series, result.point))
     diagnoses = [diagnose(protocol, *point, results.get(point, [])) for point in protocol.points]
-    context = {}
+    context: dict[str, Any] = {}
     if diagnosis := diagnoses[index]:
         method = diagnosis.recommended
         context = {

@@ -54,11 +54,11 @@ def run(attempt: Attempt) -> None:
     rows = [
         MethodsRecord(
             evaluation=record,
-            index=index,
+            index=evaluation.protocol.points.index((point.series, point.point)),
             outline=pack(PointMethods, _outline(point)),
             data=pack(PointMethods, point),
         )
-        for index, point in enumerate(points)
+        for point in points
     ]
     with attempt.finishing():
         MethodsRecord.objects.bulk_create(rows, ignore_conflicts=True)

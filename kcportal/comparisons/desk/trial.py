@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from analysis.exhibits.grid import grouped
-from analysis.protocol import Decision, Protocol
+from analysis.protocol import Decision
 from analysis.results import Evaluation, LabResult, Notice
 from analysis.worksheets.model import Worksheet
 
@@ -30,6 +29,7 @@ def try_decisions(
     # Here, so that a web process starts without pandas and scipy.
     from analysis.reduction import reduce_worksheets
     from analysis.reference import evaluate_point
+    from analysis.reference.sampling import by_point
 
     protocol = evaluation.protocol.with_decisions(decisions)
     results: Sequence[LabResult] = evaluation.lab_results
@@ -37,7 +37,7 @@ def try_decisions(
     if alters_results(decisions):
         reduction = reduce_worksheets(protocol, _worksheets(record, record.created_at.timestamp()))
         results, notices = reduction.lab_results, list(reduction.notices)
-    at_point = grouped(_in_order(protocol, results), lambda result: (result.series, result.point))
+    at_point = by_point(protocol, results)
     points, end = [], time.monotonic() + SECONDS
     for index in indices:
         point = evaluation.points[index]
@@ -49,11 +49,6 @@ def try_decisions(
         if time.monotonic() > end:
             break
     return replace(evaluation, protocol=protocol, points=tuple(points), notices=tuple(notices))
-
-
-def _in_order(protocol: Protocol, results: Sequence[LabResult]) -> list[LabResult]:
-    order = {label: index for index, label in enumerate(protocol.standards)}
-    return sorted(results, key=lambda result: order[result.lab])
 
 
 @lru_cache(maxsize=4)

@@ -99,8 +99,8 @@ def capabilities(viewing: Viewing) -> HttpResponse:
     protocol, index = viewing.protocol, number_in(viewing.request, "lab")
     name, checks = viewing.lab(index), review.capabilities(viewing.evaluation)
     own = [check for check in checks if check.lab == name]
-    lead = "The smallest supported uncertainty is the one reported or, for a result that is not equivalent, "
-    lead += "the one that would just make it so."
+    lead = "A result supports the uncertainty reported, widened until it covers the deviation, "
+    lead += "and never less than the transfer standard’s."
     if not protocol.standards[name].capabilities:
         lead += f" {name} has no claim yet: enter it in the protocol, with the laboratory’s standard."
     return show(
