@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from datetime import date
 
 from .grid import UNSAVED_FORMULA, Cell, Fault
@@ -29,6 +30,8 @@ _ERROR = re.compile(r"#(?:[^\W\d][\w/. ]{1,14}[!?]|N/A|NV|N/D|#+)|Err:\d{3}")
 def text_of(cell: Cell) -> str:
     """A name that looks like a number is one to a spreadsheet: device 1 arrives as 1.0."""
     text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).replace("\u200b", "").split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)  # macOS keeps an accent apart from its letter
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

@@ -54,9 +54,7 @@ class Findings:
             return
         values = [value for value, _ in question.choices]
         listed = f" ({', '.join(values[:12])})" if values else ""
-        self.add(
-            code, f"{cause}{_ADVICE}{question.option}{listed}", row, at, question=question
-        )
+        self.add(code, f"{cause}{_ADVICE}{question.option}{listed}", row, at, question=question)
 
     def take(self, problems: Iterable[Problem]) -> None:
         self._listed += [replace(problem, file=self.file) for problem in problems]

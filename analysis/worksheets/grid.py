@@ -79,8 +79,7 @@ class Sheet:
         if row:
             self.rows[number] = row
             self.cells += len(row)
-            if self.cells > MAX_CELLS:
-                raise refusal("too-large", f"the sheet has more than the limit of {MAX_CELLS:,} cells")
+            require_cells(self.cells)
 
     def fill_merged(self, column: int, first: int, last: int) -> None:
         """A cell merged downwards holds for each of the rows that it spans."""
@@ -109,6 +108,11 @@ def require_inside(row: int, column: int, sheet: str | None = None) -> None:
     )
     message = f"there is content beyond the limit of {limit}; delete whatever lies outside the table"
     raise InputError(Problem(code, message, sheet=sheet, cell=f"{column_letters(column)}{row}"))
+
+
+def require_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise refusal("too-large", f"the file has more than the limit of {MAX_CELLS:,} cells")
 
 
 def refusal(code: str, message: str) -> InputError:

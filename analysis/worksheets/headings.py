@@ -19,10 +19,11 @@ UNIT = Column("unit", "choice", "The unit of the result", required=False, blank=
 DOUBTFUL = 10  # added to the rank of a heading whose "unit" may be something else
 
 _ALIASES = {
-    "lab": "laboratory labs labname lablabel lablabels label participant institute nmi labor laboratoire laboratorio",
-    "series": "mode",
-    "point": "nominal nominalvalue nominalpressure nominalpoint target targetpressure setpoint pnom pnominal",
-    "value": "values result results measuredvalue measuredvalues reportedvalue x xi mean wert messwert valeur valor",
+    "lab": "laboratory laboratoryname labs labname lablabel lablabels label participant institute nmi "
+    "labor laboratoire laboratorio",
+    "point": "nominal nominalvalue nominalpressure nominalpoint targetpressure setpoint pnom pnominal",
+    "value": "values result results measuredvalue measuredvalues reportedvalue x xi mean "
+    "wert messwert valeur valor",
     "dof": "df degreesoffreedom nu ν νeff nueff veff",
     "include": "included inclusion",
     "date": "day datum fecha measurementdate dateofmeasurement datetime timestamp",
@@ -45,7 +46,11 @@ _RUN_TOGETHER = re.compile(
 _K = re.compile(r"[,;]? ?(?:\b|(?<=_))k ?(?:= ?|(?=\d))(\d{1,2}(?:[.,]\d+)?)[,;]?", re.IGNORECASE)
 _LEVEL = re.compile(r"[,;]? ?\b9[59](?:[.,]\d+)? ?%[,;]?")
 _BRACKETED = re.compile(r"(.*?) ?(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})")
-_LOOSE = re.compile(r" in | ?/ ?|, ?|_| ")
+_LOOSE = re.compile(r" in | ?/ ?|, ?|_| |(?=%)")
+_SIGMAS = re.compile(r"\b([123]) ?(?:σ|sigma)\b", re.IGNORECASE)
+_UNIT_WITHIN = re.compile(
+    r"10[-^−]|1e[-+]?\d|[x×*/] ?100|[%‰°\[]|(?<![a-z])(?:ppm|m?bar|m?torr|[hkm]pa)\b", re.I
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +67,7 @@ class Match:
 
 
 def fold(text: str) -> str:
-    return re.sub(r"[\W_]+", "", text).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
 def match_row(row: list[Cell], columns: tuple[Column, ...]) -> dict[str, list[Match]]:
@@ -83,8 +88,8 @@ def chosen(index: int, heading: str, column: Column) -> Match:
     """A column that the user has named, with whatever its heading says of unit and coverage."""
     text, k = _without_coverage(heading)
     name, unit = next(((name, unit) for name, unit in _splits(text, column.unit) if unit), (text, ""))
-    if not unit and re.search(r"10[-^−]|1e-?\d", text):
-        unit = text  # a scale factor that is not understood must not be ignored
+    if not unit and _UNIT_WITHIN.search(text):
+        unit = text  # a unit or scale factor that is not understood must not be ignored
     words = _words(name)
     relative = column.kind == "uncertainty" and bool(_RELATIVE & {word.casefold() for word in words})
     return Match(index, heading.strip(), unit, k=k or _implied_k(words), relative=relative, k_stated=bool(k))
@@ -119,6 +124,7 @@ def _match_heading(heading: str, columns: tuple[Column, ...]) -> tuple[tuple[str
 def _without_coverage(heading: str) -> tuple[str, float | None]:
     text = re.sub(r"10(?=[⁰¹²³⁴-⁹])", "10^", heading).replace("\u200b", "").replace("\u200e", "")
     text = " ".join(unicodedata.normalize("NFKC", text).split())
+    text = _SIGMAS.sub(r"k=\1", text)
     stated = _K.search(text)
     # A level of confidence says that an uncertainty is expanded, but not by how much.
     text = _LEVEL.sub(" ", f"expanded {text}" if _LEVEL.search(text) else text)
@@ -133,7 +139,11 @@ def _splits(text: str, expected: str) -> Iterator[tuple[str, str]]:
         yield match[1], (match[2] or match[3] or match[4] or "").strip()
     for gap in _LOOSE.finditer(text):
         unit = text[gap.end() :]
-        if _is_unit(unit, expected) or gap[0] in (" / ", " in "):
+        if (
+            _is_unit(unit, expected)
+            or gap[0] in (" / ", " in ")
+            or (unit != "1" and units.fraction_size(unit))
+        ):
             yield text[: gap.start()], unit
 
 
@@ -157,6 +167,8 @@ def _match_name(name: str, column: Column, columns: tuple[Column, ...]) -> Match
 
 def _other_names(column: Column) -> set[str]:
     common = f"{_ALIASES.get(column.key, '')} {_ROLE_ALIASES.get(column.role or '', '')}".split()
+    # Where series are optional, a column called mode is more likely a remark.
+    common += ["mode"] if column.kind == "series" and column.required else []
     return {fold(name) for name in (*column.aliases, *common)}
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -55,7 +54,8 @@ class NumberReader:
                 numbers.values.append(math.nan)
                 continue
             else:
-                value = self._unusual(cell, place, numbers)
+                bare = re.sub(r"^ *k *= *", "", cell) if column.key == "k" and isinstance(cell, str) else cell
+                value = self._unusual(bare, place, numbers)
             if value and not _SMALLEST < abs(value) < _LARGEST and place not in numbers.faulty:
                 value = self.reject(
                     numbers,
@@ -104,10 +104,10 @@ class NumberReader:
         numbers = self.parse(self.table.matches[column.key], column)
         numbers.unit = self.unit_of(numbers.match, column)
         if column.key == "value" and "unit" in self.table.matches:
-            self._units_by_row(numbers)
+            self._units_by_row(numbers, column)
         if not numbers.unit and not numbers.units and self._doubts_unit(numbers, column):
             self.give_up(numbers)
-        self.convert(numbers, column, lambda unit: units.conversion(unit, column.unit))
+        self.convert(numbers, column)
         return numbers
 
     def unit_of(self, match: Match, column: Column) -> str:
@@ -116,17 +116,15 @@ class NumberReader:
         # A count has no unit, so whatever follows its name is a gloss.
         return "" if column.kind == "integer" or column.key in ("dof", "k") else match.unit
 
-    def convert(
-        self,
-        numbers: Numbers,
-        column: Column,
-        finder: Callable[[str], units.Conversion | None],
-        how: str = "",
-    ) -> None:
-        """Convert every cell by what `finder` gives for its unit, and say so."""
-        found = {unit: finder(unit) if unit else units.Conversion() for unit in [numbers.unit]}
-        for unit in dict.fromkeys(numbers.units.values()):
-            found[unit] = finder(unit) if len(found) < 20 else None
+    def convert(self, numbers: Numbers, column: Column, *, difference: bool = False, how: str = "") -> None:
+        """Bring every cell to the column's unit, and say so. A `difference` ignores the scales' zeros."""
+        found: dict[str, units.Conversion | None] = {"": units.Conversion()}
+        for unit in (numbers.unit, *numbers.units.values()):
+            if unit not in found:
+                # An unusual unit takes a while to look up, and no real column has dozens.
+                found[unit] = (
+                    units.conversion(unit, column.unit, difference=difference) if len(found) < 20 else None
+                )
         used = {
             *numbers.units.values(),
             *([numbers.unit] if len(numbers.units) < len(numbers.values) else []),
@@ -150,7 +148,9 @@ class NumberReader:
             if conversion := found[unit]:
                 numbers.values[place] = conversion(value)
             elif not math.isnan(value):
-                message = f"the cell is not a number in {column.unit or 'this column’s unit'}: it comes with {quoted(unit)}"
+                message = (
+                    f"{quoted(unit)} comes with the number, and is not a unit that this column can be in"
+                )
                 numbers.values[place] = self.reject(numbers, place, "not-a-number", message)
 
     def ask_unit(self, column: Column, match: Match, cause: str, *others: str) -> None:
@@ -165,9 +165,15 @@ class NumberReader:
         )
         self.findings.ask("unit", cause, question, self.table.header.number, match)
 
-    def _units_by_row(self, numbers: Numbers) -> None:
-        for place, cell in enumerate(self.table.cells(self.table.matches["unit"])):
-            if is_missing(cell) or "unit:value" in self.findings.options:
+    def _units_by_row(self, numbers: Numbers, column: Column) -> None:
+        if "unit:value" in self.findings.options:
+            return
+        cells = self.table.cells(self.table.matches["unit"])
+        named = {units.spelt(text_of(cell)) for cell in cells if not is_missing(cell)}
+        for place, cell in enumerate(cells):
+            if is_missing(cell):
+                if named - {units.spelt(column.unit)} and not (numbers.unit or place in numbers.units):
+                    self.reject(numbers, place, "unit", "the row gives no unit, while others do")
                 continue
             unit, stated = text_of(cell), numbers.units.get(place, numbers.unit)
             if stated and units.spelt(stated) != units.spelt(unit):

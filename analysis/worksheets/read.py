@@ -8,7 +8,6 @@ from dataclasses import replace
 import pandas as pd
 
 from ..instruments import layout_for, row_problems
-from ..instruments.columns import devices_at
 from ..protocol import Protocol, Step
 from .cells import cell_at, is_missing
 from .declared import is_budget, read_budget
@@ -82,7 +81,7 @@ def _names(protocol: Protocol, step: Step) -> Names:
         {
             "lab": own_name | spellings(labels),
             "series": spellings(series.name for series in protocol.series if series.name),
-            "device": spellings(device.name for device in devices_at(protocol, step)),
+            "device": spellings(device.name for device in protocol.devices_at(step)),
         }
     )
 

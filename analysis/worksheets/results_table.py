@@ -20,12 +20,13 @@ from .cells import is_missing, text_of
 from .findings import Findings, quoted
 from .grid import part_of
 from .header import find_header
-from .headings import DOUBTFUL, split_unit
+from .headings import split_unit
 from .layout import Column, Layout
 from .model import WorksheetFile
 from .numbers import parse_number, tidy
 from .rows import Names, check_unique, find_table, open_file, read_values, require_rows, with_qualifiers
 from .table import Table
+from .units import is_common
 
 _LAYOUT = Layout(
     (
@@ -86,14 +87,14 @@ def _unit_of(key: str, table: Table, findings: Findings) -> str:
         return split_unit(answer)[0]
     if match.unit:
         # What stands in brackets is kept as the unit, even if it is not one that can be converted.
-        return match.unit[:60] if match.rank < DOUBTFUL or match.unit.isprintable() else ""
+        return match.unit
     if key == "value" and "unit" in table.matches:
         return next(
             (text_of(cell)[:60] for cell in table.cells(table.matches["unit"]) if not is_missing(cell)), ""
         )
     numbers = [parse_number(tidy(cell), ".") for cell in table.cells(match) if isinstance(cell, str)]
     found = [number.unit for number in numbers if number]
-    return found[0] if found and all(found) and len(found) > 1 else ""
+    return found[0] if found and all(map(is_common, found)) else ""
 
 
 def _check_gaps(table: Table, rows: list[Row], findings: Findings) -> None:

@@ -12,7 +12,7 @@ from .findings import Findings, listing, quoted
 from .formats import read_sheets
 from .grid import Progress, Sheet, column_letters
 from .header import NUMERIC, Header, ask_for_column, assign_columns, spare_columns
-from .headings import COVERAGE, UNIT, fold, match_row
+from .headings import COVERAGE, DOUBTFUL, UNIT, fold, match_row
 from .layout import Column, Layout
 from .marks import decimal_marks
 from .model import WorksheetFile
@@ -128,6 +128,9 @@ def _report_columns(
         if column.required and column.key not in read and not names.only(column.kind):
             cause = f"the column {quoted(column.heading)} is missing"
             ask_for_column(header, column, cause, spare, findings, "missing-column")
+    for key, match in header.matches.items():
+        if match.rank % DOUBTFUL > 1:
+            findings.note("other-name", f"read as {key}", at=match)
     if spare:
         unread = [
             quoted(header.heading(index)) if header.heading(index) else column_letters(index)

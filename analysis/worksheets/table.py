@@ -61,7 +61,11 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
             unmeasured.append(number)
         elif kind in ("text", "remark"):
             table.remarks.append((number, _joined(row)))
-            if inside or kinds.is_complete(row):
+            if (
+                inside
+                or kinds.is_complete(row)
+                or (kind == "text" and number == last + 1 and kinds.has_words(row))
+            ):
                 findings.warn(
                     "row-not-read", f"the row is not read as a result: {quoted(_joined(row))}", number
                 )
@@ -119,6 +123,10 @@ class _Kinds:
 
     def has_values(self, row: list[Cell]) -> bool:
         return any(holds_value(cell_at(row, index)) for index in self.measured)
+
+    def has_words(self, row: list[Cell]) -> bool:
+        """Where the numbers belong, as in "pending"."""
+        return any(is_words(cell_at(row, index)) for index in self.results)
 
     def is_complete(self, row: list[Cell]) -> bool:
         return bool(self.results) and all(is_number(cell_at(row, index)) for index in self.measured)

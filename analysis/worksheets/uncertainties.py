@@ -1,4 +1,4 @@
-"""From an uncertainty as it was written (expanded, relative, in brackets) to a standard one in the layout's unit."""
+"""From an uncertainty as it was written (expanded, in brackets, twice over) to one standard uncertainty."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import re
 from dataclasses import replace
 
 from ..problems import Question
-from . import units
-from .findings import listing, quoted
-from .headings import COVERAGE, DOUBTFUL, Match, split_unit
+from .findings import quoted
+from .headings import COVERAGE, DOUBTFUL, Match
 from .layout import Column
 from .options import MAX_COVERAGE, coverage_factor
 from .quantities import NumberReader, Numbers
+from .relative import to_absolute
 
 _STATED_K = re.compile(r"\bk ?= ?(?!1(?![.,]\d*[1-9]))\d[\d.]*|\bexpanded unc\w+", re.IGNORECASE)
 _USUAL = (("1", "k = 1: standard uncertainties"), ("2", "k = 2: expanded uncertainties"))
@@ -49,96 +49,9 @@ class UncertaintyReader:
             elif value < 0 or (value == 0 and column.positive):
                 message = f"an uncertainty must be {'above zero' if column.positive else 'zero or more'}, and this is {value:g}"
                 numbers.values[place] = self.reader.reject(numbers, place, "not-positive", message)
-        self._to_unit(numbers, column, measured)
+        to_absolute(self.reader, numbers, column, measured)
         self._to_standard(numbers, column)
         return numbers
-
-    def _to_unit(self, numbers: Numbers, column: Column, measured: Numbers | None) -> None:
-        match, answer = numbers.match, self.findings.options.get(f"unit:{column.key}", "")
-        numbers.unit = self.reader.unit_of(match, column)
-        absolute = answer.startswith("absolute") or bool(
-            re.search(r"\babs", match.heading, re.I) and not answer
-        )
-        declared = split_unit(answer)[2] or (match.relative and not absolute)
-        if declared and not numbers.unit:
-            if any(value > 0.2 for place, value in enumerate(numbers.values) if place not in numbers.units):
-                return self._ask_kind(
-                    numbers, column, "the relative uncertainty states no unit", "%", "ppm", "1"
-                )
-            numbers.unit = "1"
-        relative = set()
-        for unit in {numbers.unit, *numbers.units.values()} - {""}:
-            own = units.spelt(unit) in {
-                units.spelt(u) for u in (column.unit or "1", measured.unit if measured else "")
-            }
-            if declared and units.relative_size(unit) is None:
-                return self._ask_kind(
-                    numbers, column, f"a relative uncertainty cannot be in {quoted(unit)}", "%", "ppm", "1"
-                )
-            if declared:
-                relative.add(unit)
-            elif not (absolute or own) and units.relative_size(unit) is not None:
-                if units.may_be_absolute(unit, column.unit):
-                    cause = (
-                        f"the results are themselves ratios, so {quoted(unit)} may be relative or absolute"
-                    )
-                    return self._ask_kind(numbers, column, cause, unit)
-                if column.unit or units.fraction_size(unit):
-                    relative.add(unit)
-        shares = self._take_relative(numbers, relative)
-        how = ""
-        if measured and not numbers.unit and not answer:
-            numbers.unit, numbers.units = measured.unit, measured.units | numbers.units
-            how = ", in the unit of the value, as it states none"
-        self.reader.convert(
-            numbers, column, lambda unit: units.conversion(unit, column.unit, difference=True), how
-        )
-        if shares:
-            self._apply_relative(numbers, shares, column, measured)
-            self.findings.note(
-                "converted",
-                f"read as relative ({listing(sorted(relative))}) and multiplied by {column.of}",
-                at=match,
-            )
-        return None
-
-    def _take_relative(self, numbers: Numbers, relative: set[str]) -> dict[int, float]:
-        """Take the relative cells out of the column, as fractions."""
-        shares = {}
-        sizes = {unit: units.relative_size(unit) or 1.0 for unit in relative}
-        for place, value in enumerate(numbers.values if relative else ()):
-            if (unit := numbers.units.get(place, numbers.unit)) in relative:
-                shares[place] = value * sizes[unit]
-                numbers.values[place], numbers.units[place] = math.nan, ""
-        return shares
-
-    def _apply_relative(
-        self, numbers: Numbers, shares: dict[int, float], column: Column, measured: Numbers | None
-    ) -> None:
-        scales = {column.unit, measured.unit if measured else ""}
-        if measured is None or any(units.spelt(scale) in ("°C", "°F") for scale in scales):
-            message = (
-                f"this uncertainty cannot be relative; give it in {column.unit or 'the unit of the value'}"
-            )
-            self.findings.add("unit", message, self.table.header.number, numbers.match)
-            numbers.faulty.update(shares)
-            return
-        for place, share in shares.items():
-            numbers.values[place] = float(f"{share * abs(measured.values[place]):.15g}")
-        numbers.faulty |= measured.faulty & set(shares)
-
-    def _ask_kind(self, numbers: Numbers, column: Column, cause: str, *shares: str) -> None:
-        choices = [
-            (f"relative {unit}", "Relative, as a fraction" if unit == "1" else f"Relative, in {unit}")
-            for unit in shares
-        ]
-        unit = shares[0] if len(shares) == 1 else column.unit or "1"
-        choices.append((f"absolute {unit}", f"Absolute, in {unit}"))
-        question = Question(
-            f"unit:{column.key}", f"What is the column {quoted(numbers.match.heading)}?", tuple(choices)
-        )
-        self.findings.ask("unit", cause, question, self.table.header.number, numbers.match)
-        self.reader.give_up(numbers)
 
     def _to_standard(self, numbers: Numbers, column: Column) -> None:
         match = numbers.match
@@ -240,12 +153,7 @@ class UncertaintyReader:
             parts.append(numbers)
             if not spreads:
                 continue
-            self.reader.convert(
-                numbers,
-                column,
-                lambda unit: units.conversion(unit, column.unit, difference=True),
-                ", for its uncertainty",
-            )
+            self.reader.convert(numbers, column, difference=True, how=", for its uncertainty")
             k = measured.match.k if measured.match.k_stated else None
             if not plus_minus and not k:
                 self.findings.note(

@@ -35,7 +35,7 @@ _SPELLINGS = {
     "°F": ("°f", "degf", "deg f"),
     "K": ("k", "kelvin", "к"),
     "Pa": ("pa", "pascal", "па"),
-    "kPa": ("kpa", "кпа"),
+    "kPa": ("kpa", "k pa", "кпа"),
     "hPa": ("hpa",),
     "bar": ("bar",),
     "mbar": ("mbar", "мбар"),
@@ -103,11 +103,19 @@ def relative_size(unit: str) -> float | None:
     return found.factor if found else None
 
 
-def may_be_absolute(unit: str, target: str) -> bool:
-    """Beside a result in mg/kg, an uncertainty in ppm may be a share of the result, or in its unit."""
-    if spelt(target) in ("", "1") or relative_size(target) is None:
-        return False
-    return spelt(unit) != "%" or fraction_size(target) is not None
+def as_absolute(share: str, unit: str) -> str | None:
+    """The unit that a share may also stand for, beside a result in `unit`.
+
+    Beside mg/kg, ppm may be that same unit; beside mm², 10⁻⁶ may be short for 10⁻⁶ mm².
+    """
+    pure = spelt(unit) in ("", "1")
+    if _SCALE.fullmatch(spelt(share)) and not _scaled(spelt(share))[1]:
+        return share if pure or relative_size(unit) else f"{share} {unit}"
+    if pure:
+        return None if fraction_size(share) else share
+    if relative_size(unit) is None or (spelt(share) == "%" and fraction_size(unit) is None):
+        return None
+    return share
 
 
 @lru_cache(maxsize=1000)
@@ -117,6 +125,8 @@ def conversion(source: str, target: str, *, difference: bool = False) -> Convers
     # In a heading set wholly in capitals or small letters, "MPA" says no more than the protocol's MPa does.
     if source == target or (source in (target.upper(), target.lower()) and source not in _TABLE):
         return Conversion()
+    if source.casefold() == target.casefold():
+        return None  # Mg for mg is a capital letter gone astray, far more likely than a factor of 10⁹
     (source_scale, source), (target_scale, target) = _scaled(source), _scaled(target)
     found = _between("°C" if source == "C" and is_temperature(target) else source or "1", target or "1")
     if found is None or (found.offset and source_scale * target_scale != 1):

@@ -20,6 +20,7 @@ _WINDOWS = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932",
 _CODE_PAGES = (*_WINDOWS, "mac_roman", "cp850")
 _SYMBOLS = ("°C", "℃", "µm", "μm", "µg", "μg", "µPa", "μPa", "m²", "m³", "×10", " ± ")
 _SIGNS = set("°µ²³±×·–—’‘“”\xa0")
+_STRAY, _LATIN = re.compile("[\udc80-\udcff]"), re.compile("[\xa0-\u017f]")
 _SAMPLE = 50_000
 
 
@@ -37,6 +38,13 @@ def decode(content: bytes, answer: str | None, expected: Collection[str]) -> tup
         return content.decode(), []
     except UnicodeDecodeError as error:
         start = content.rfind(b"\n", 0, error.start) + 1
+    patched = content.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(patched, 0, start + _SAMPLE))
+    if len(_LATIN.findall(patched, 0, start + _SAMPLE)) > 2 * strays:
+        # UTF-8 into which another program has typed a letter or two.
+        message = "the file is UTF-8 with a few stray letters, which were read as cp1252"
+        text = _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), patched)
+        return text, [Problem("encoding", message, "note")]
     encoding, certain = _code_page(content[start : start + _SAMPLE], expected)
     message = (
         f"the file is not UTF-8 and was read as {encoding}; if names look wrong, give the option encoding"

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import re
 
+from ...problems import Problem
 from ..grid import Cell, Sheet, refusal, require_inside
+
+_CHANGES_RESULTS = re.compile(r"\b(?:(?:LOODoE|knhacheck) *= *TRUE|coverage *= *(?!0?\.950*\b)[\d.]{1,8})")
 
 
 def is_ncb(text: str) -> bool:
@@ -33,7 +36,11 @@ def read_ncb(text: str) -> Sheet:
     rows: dict[int, list[Cell]] = {1: ["lab", f"value{unit}", f"u{unit}", "dof", "include"]}
     for number, (mean, label, u, dof) in enumerate(zip(means, *lists.values(), strict=True), 2):
         rows[number] = [label.removeprefix("-"), mean, u, dof, "no" if label.startswith("-") else "yes"]
-    return Sheet(rows=rows, delimiter=",")
+    notes = []
+    if changed := _CHANGES_RESULTS.findall(text):
+        message = f"only the data are read, and not the settings {', '.join(changed[:4])}"
+        notes.append(Problem("ncb-settings", message, "warning"))
+    return Sheet(rows=rows, delimiter=",", notes=notes)
 
 
 def _items(value: str) -> list[str]:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from ..grid import UNSAVED_FORMULA, Cell, Fault, Percentage, Progress, Sheet, require_inside
+from ..grid import UNSAVED_FORMULA, Cell, Fault, Percentage, Progress, Sheet, require_cells, require_inside
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -22,17 +22,18 @@ def read_ods(package: zipfile.ZipFile, progress: Progress) -> list[Sheet]:
     sheets: list[Sheet] = []
     hidden_styles = set()
     merged: list[tuple[int, int, int]] = []
-    number = 1
+    number, earlier = 1, 0
     size = package.getinfo("content.xml").file_size
     with package.open("content.xml") as stream:
         for event, element in iterparse(stream, ("start", "end")):
             if event == "start":
                 if element.tag == f"{_TABLE}table":
                     hidden = element.get(f"{_TABLE}style-name") in hidden_styles
+                    earlier += sheets[-1].cells if sheets else 0
                     sheets.append(Sheet(element.get(f"{_TABLE}name"), hidden=hidden))
                     number, merged = 1, []
             elif element.tag == f"{_TABLE}table-row":
-                number = _add_rows(sheets[-1], number, element, merged)
+                number = _add_rows(sheets[-1], number, element, merged, earlier)
                 element.clear()
                 if number % 2000 == 0:
                     progress(stream.tell() / size, f"Reading row {number:,}")
@@ -46,13 +47,18 @@ def read_ods(package: zipfile.ZipFile, progress: Progress) -> list[Sheet]:
     return sheets
 
 
-def _add_rows(sheet: Sheet, number: int, row: Element, merged: list[tuple[int, int, int]]) -> int:
-    """Returns the number of the next row."""
+def _add_rows(
+    sheet: Sheet, number: int, row: Element, merged: list[tuple[int, int, int]], earlier: int
+) -> int:
+    """Returns the number of the next row. `earlier` counts the cells of the sheets before this one."""
     following = number + _count(row, "number-rows-repeated")
     if cells := list(_cells(row, number, sheet.name, merged)):
         require_inside(following - 1, cells[-1][0], sheet.name)
-        for repeat in range(number, following):
-            sheet.add(repeat, cells)
+        require_cells(earlier + sheet.cells + (following - number) * (cells[-1][0] + 1))
+        sheet.add(number, cells)
+        for repeat in range(number + 1, following):
+            sheet.rows[repeat] = sheet.rows[number].copy()
+            sheet.cells += len(sheet.rows[number])
     return following
 
 

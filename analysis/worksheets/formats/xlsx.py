@@ -14,7 +14,17 @@ from openpyxl import load_workbook
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from ..grid import UNSAVED_FORMULA, Cell, Fault, Percentage, Progress, Sheet, is_percent_format, refusal
+from ..grid import (
+    UNSAVED_FORMULA,
+    Cell,
+    Fault,
+    Percentage,
+    Progress,
+    Sheet,
+    is_percent_format,
+    refusal,
+    require_cells,
+)
 
 
 class _Parser(WorkSheetParser):
@@ -40,7 +50,11 @@ def read_xlsx(content: bytes, package: zipfile.ZipFile, progress: Progress) -> l
     never_calculated = re.search(rb'fullCalcOnLoad="(1|true)"', description) is not None
     with warnings.catch_warnings(action="ignore"):  # of features that have no bearing on the values
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        return [_sheet(book, source, package, never_calculated, progress) for source in book.worksheets]
+        sheets: list[Sheet] = []
+        for source in book.worksheets:
+            sheets.append(_sheet(book, source, package, never_calculated, progress))
+            require_cells(sum(sheet.cells for sheet in sheets))
+        return sheets
 
 
 def _sheet(

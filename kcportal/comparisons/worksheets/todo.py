@@ -12,8 +12,9 @@ from ..evaluations import latest_by_step
 from ..home.todo import Holdup, Todo
 from ..models import Status, Submission
 
-# The stages at which a worksheet can be submitted or confirmed.
-OPEN = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+_RUNNING = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+# The stages at which a worksheet can be submitted or confirmed. An amendment starts from the final report.
+OPEN = (*_RUNNING, Status.FINAL)
 
 
 def unconfirmed(access: Access) -> list[Submission]:
@@ -25,7 +26,7 @@ def unconfirmed(access: Access) -> list[Submission]:
 
 def waiting_for(access: Access) -> list[Todo]:
     comparison, lab = access.comparison, speaks_for(access)
-    if comparison.status not in OPEN or not lab or not access.acts_for(lab):
+    if comparison.status not in _RUNNING or not lab or not access.acts_for(lab):
         return []
     todos = []
     if comparison.is_blind:
@@ -43,7 +44,7 @@ def waiting_for(access: Access) -> list[Todo]:
 
 
 def holdups(access: Access) -> list[Holdup]:
-    if not access.is_pilot or access.comparison.status not in OPEN:
+    if not access.is_pilot or access.comparison.status not in _RUNNING:
         return []
     return [
         Holdup(

@@ -6,6 +6,7 @@ from tests.engine.worksheets.support import (
     TABLE,
     errors,
     places,
+    protocol_of,
     rotor_protocol,
     xls,
     xlsx,
@@ -50,7 +51,10 @@ def test_a_faulty_row(row, code, cell):
 
 def test_a_first_row_of_errors_is_not_taken_for_a_row_of_units():
     protocol = protocol_of(series=[{}])
-    assert places(errors(xlsx(Data=[["value", "u"], ["#REF!", "#REF!"]]), protocol=protocol)) == [("error-cell", "A2"), ("error-cell", "B2")]
+    assert places(errors(xlsx(Data=[["value", "u"], ["#REF!", "#REF!"]]), protocol=protocol)) == [
+        ("error-cell", "A2"),
+        ("error-cell", "B2"),
+    ]
 
 
 def test_all_problems_come_at_once_with_sheet_and_cell():
@@ -119,6 +123,10 @@ def test_statements_that_contradict_each_other():
         ("coverage", "D2"),
         ("coverage", "D3"),
     ]
+
+
+def test_a_row_without_unit_among_rows_in_another():
+    assert places(errors("point,value,u,unit\n100,1,1,mbar\n1000,10,1,\n")) == [("unit", "B3")]
 
 
 def test_a_second_table_in_other_units_is_not_read_in_the_first_ones():

@@ -44,6 +44,7 @@ FORMS = {
     "cp1251": NOTED.format("проверено дважды").encode("cp1251"),
     "cp932": NOTED.format("再測定しました").encode("cp932"),
     "micro sign in cp1252": "point,value,u [µbar]\n100,100.25,0.5\n1000,1000.5,2.5\n".encode("cp1252"),
+    "utf-8 with a stray byte": "point,value,u [µbar],é à\n100,100.25,0.5,".encode() + b"\xe9\n1000,1000.5,2.5\n",
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "sep line": "sep=;\n" + GERMAN,
@@ -78,6 +79,8 @@ FORMS = {
     "a column of units": "point,value,u,unit\n100,100.25,0.05,Pa\n1000,1.0005,0.00025,kPa\n",
     "U with a column k": "point,value,U,k\n100,100.25,0.1,2\n1000,1000.5,0.625,2.5\n",
     "U with k in its heading": "point,value,U (k=2) [Pa]\n100,100.25,0.1\n1000,1000.5,0.5\n",
+    "two sigma": "point,value,u (2σ)\n100,100.25,0.1\n1000,1000.5,0.5\n",
+    "k spelt out in its cells": "point,value,U,k\n100,100.25,0.1,k=2\n1000,1000.5,0.5,k = 2\n",
     "u in some rows and U in others": "point,value,u,U,k\n100,100.25,0.05,,\n1000,1000.5,,0.5,2\n",
 }  # fmt: skip
 
@@ -109,7 +112,7 @@ def test_torr_is_converted_and_shown_as_converted():
 @pytest.mark.parametrize(
     ("heading", "cell"),
     [
-        ("u [%]", "0.05"), ("u [ppm]", "500"), ("u", "0.05 %"), ("u_rel", "5e-4"), ("u/value", "5e-4"),
+        ("u [%]", "0.05"), ("u%", "0.05"), ("u [ppm]", "500"), ("u", "0.05 %"), ("u_rel", "5e-4"), ("u/value", "5e-4"),
         ("relative standard uncertainty / 10^-6", "500"), ("U_rel (k=2) [%]", "0.1"), ("u [µPa/Pa]", "500"),
     ],
 )  # fmt: skip
@@ -146,6 +149,14 @@ def test_the_code_page_is_told_by_the_names_that_the_protocol_expects():
     protocol = protocol_of(pilot=None, labs=labs, steps=[{"number": 2, "lab": "Lab A"}])
     content = "lab,point,value,u\nTłok,100,100.25,0.05\nrtęć,100,100.5,0.1\n".encode("cp1250")
     assert list(read(content, protocol=protocol).rows["lab"]) == ["Tłok", "Rtęć"]
+
+
+@pytest.mark.parametrize("written", ["C\u030cMI", "ČＭＩ", " čmi "])
+def test_a_name_in_another_spelling(written):
+    protocol = protocol_of(pilot=None, labs=[{"name": "ČMI"}], steps=[{"number": 2, "lab": "ČMI"}])
+    assert list(read(f"lab,point,value,u\n{written},100,100.25,0.05\n", protocol=protocol).rows["lab"]) == [
+        "ČMI"
+    ]
 
 
 @pytest.mark.parametrize(

@@ -142,6 +142,27 @@ def test_a_unit_that_is_unknown_or_only_in_the_title(text):
     assert results(read(text, {"unit:value": "mbar"})) == RESULTS[:1]
 
 
+def test_a_unit_that_differs_only_by_a_capital_letter():
+    assert (
+        question("point,value [Mg],u [mg]\n100,5,1\n", protocol=protocol_of(measurand={"unit": "mg"}))[0]
+        == "unit:value"
+    )
+
+
+def test_a_bare_power_of_ten_may_be_relative_or_absolute():
+    text = "point,value,u / 10^-3\n100,200,5\n"
+    option, (relative, absolute) = question(text)
+    assert results(read(text, {option: relative})) == [(100, 200, 1)]
+    assert results(read(text, {option: absolute})) == [(100, 200, 0.005)]
+
+
+def test_a_unit_buried_in_a_chosen_heading_is_not_ignored():
+    assert question("point,mbar (mean of 3),u [Pa]\n100,1,1\n", {"column:value": "2"})[0] == "unit:value"
+    assert (
+        question("point,Reading mbar corrected,u [Pa]\n100,1,1\n", {"column:value": "2"})[0] == "unit:value"
+    )
+
+
 def test_a_temperature_without_unit_that_looks_like_celsius():
     text = "date,run,point,p,u_p,T,u_T,DCR,RD,u_RD\n2007-06-18,1,1,1,0.001,23,0.3,4e-4,1e-7,1e-9\n"
     assert question(text, protocol=rotor_protocol()) == ("unit:T", ["K", "°C"])

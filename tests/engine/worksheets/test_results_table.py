@@ -52,6 +52,14 @@ def test_a_minus_in_an_ncb_label_leaves_the_laboratory_out():
     assert [(lab.lab, lab.included) for lab in point.labs] == [("A", True), ("B", True), ("C", False)]
 
 
+def test_ncb_settings_that_would_change_the_results_are_not_dropped_in_silence():
+    told = []
+    folder_from_table(file_of(SAME["ncb"] + "coverage=0.95\nLOODoE=FALSE\n"), tell=told.append)
+    assert told == []
+    folder_from_table(file_of(SAME["ncb"] + "coverage=0.99\nLOODoE=TRUE\n"), tell=told.append)
+    assert "coverage=0.99, LOODoE=TRUE" in told[0].message
+
+
 def test_include_goes_by_series_and_point():
     rows = [f"{s},{lab},{p},{p},1,yes" for s in ("gauge", "abs") for p in (50, 25) for lab in "ABC"]
     rows[2] = rows[2].replace("yes", "No")

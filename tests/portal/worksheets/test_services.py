@@ -1,0 +1,171 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.core import mail
+from django.core.exceptions import PermissionDenied
+from django.db import connection
+from django.http import Http404
+
+from analysis.problems import InputError
+from analysis.worksheets.model import WorksheetFile
+from kcportal.comparisons.drafts import agreements
+from kcportal.comparisons.protocols.services import change_protocol
+from kcportal.comparisons.worksheets import previews, services
+from kcportal.core.errors import Refused
+from tests.portal.cast import make_cast, run_jobs, worksheet_of
+from tests.portal.drafts.stages import advance
+
+REVISED = WorksheetFile("revised.csv", b"point,value,u\n10,100.5,0.02\n20,200.5,0.03\n")
+
+
+@pytest.fixture
+def waiting(db):
+    """Lab A, at step 2, has yet to report."""
+    return make_cast(["Lab P", "Lab B"])
+
+
+def state_of(cast):
+    comparison = cast.comparison
+    events = cast.access("pilot").events().count()
+    return comparison.submissions.count(), comparison.input_version, comparison.entries.count(), events
+
+
+def entries(cast):
+    return list(cast.comparison.entries.order_by("pk").values_list("kind", "lab", "step"))
+
+
+def test_a_submission_is_stored_evaluated_and_announced_without_its_numbers(waiting):
+    submission = services.submit(waiting.access("a"), 2, worksheet_of("Lab A"))
+    run_jobs()
+    assert (submission.revision, submission.on_behalf, entries(waiting)) == (1, False, [])
+    evaluation = waiting.access("pilot").evaluations().first()
+    assert evaluation.is_current
+    assert {lab.lab: lab.value for lab in evaluation.load().points[0].labs}["Lab A"] == 100.031793
+    assert {address for message in mail.outbox for address in message.to} == {
+        "a@example.org",
+        "pilot@example.org",
+    }
+    assert not any("100.03" in message.body for message in mail.outbox)
+
+
+def test_the_same_file_twice_is_one_submission(waiting):
+    first = services.submit(waiting.access("a"), 2, REVISED)
+    before = state_of(waiting)
+    assert services.submit(waiting.access("a"), 2, REVISED) == first
+    assert state_of(waiting) == before
+
+
+@pytest.mark.postgres
+def test_two_clicks_at_once_are_one_submission(transactional_db):
+    cast, together = make_cast(["Lab P"]), threading.Barrier(2)
+
+    def click(_):
+        try:
+            access = cast.access("a")
+            together.wait()
+            return services.submit(access, 2, REVISED).pk
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(2) as pool:
+        assert len(set(pool.map(click, range(2)))) == 1
+    assert cast.comparison.submissions.filter(step=2).count() == 1
+
+
+def test_a_refused_file_changes_nothing(cast):
+    before = state_of(cast)
+    with pytest.raises(InputError, match="row 2, column “u”"):
+        services.submit(
+            cast.access("a"), 2, WorksheetFile("x.csv", b"point,value,u\n10,100,0\n"), reason="A slip"
+        )
+    assert state_of(cast) == before
+
+
+def test_a_revision_needs_a_reason_which_is_disclosed(cast):
+    with pytest.raises(Refused, match="needs a reason"):
+        services.submit(cast.access("a"), 2, REVISED, reason=" ")
+    assert services.submit(cast.access("a"), 2, REVISED, reason="Wrong head correction").revision == 2
+    assert entries(cast) == [("revision", "Lab A", 2)]
+    assert "Wrong head correction" in cast.comparison.entries.get().text
+    assert cast.comparison.submissions.get(step=2, revision=1).file.content == worksheet_of("Lab A").content
+
+
+def test_the_pilots_upload_for_a_laboratory_is_marked_and_only_the_laboratory_confirms_it(waiting):
+    submission = services.submit(waiting.access("pilot"), 2, REVISED)
+    assert submission.on_behalf
+    assert entries(waiting) == [("on-behalf", "Lab A", 2)]
+    with pytest.raises(Refused, match="Only Lab A"):
+        services.confirm(waiting.access("pilot"), submission)
+    assert services.confirm(waiting.access("a"), submission) == services.confirm(
+        waiting.access("a"), submission
+    )
+    assert not services.submit(waiting.access("pilot"), 1, REVISED, reason="A slip").on_behalf
+
+
+def test_nobody_acts_for_another_laboratory(cast):
+    theirs = cast.comparison.submissions.get(step=3)
+    for act in services.confirm, services.fetch, services.preview_of:
+        with pytest.raises(Http404):
+            act(cast.access("a"), theirs)
+    with pytest.raises(Http404):
+        services.submit(cast.access("a"), 3, worksheet_of("Lab B"))  # which would reveal a right guess
+    with pytest.raises(PermissionDenied):
+        services.submit(cast.access("reviewer"), 3, REVISED)
+
+
+def test_nothing_is_taken_before_measuring_starts(db):
+    with pytest.raises(Refused, match="Planned"):
+        services.submit(make_cast([]).access("a"), 2, REVISED)
+
+
+@pytest.mark.parametrize("stage", ["draft-a", "final"])
+def test_once_results_are_out_a_revision_takes_one_agreement_of_all(cast, stage):
+    advance(cast, stage)
+    with pytest.raises(Refused, match="agreement"):
+        services.submit(cast.access("a"), 2, REVISED, reason="A slip")
+    proposal = agreements.propose_change(cast.access("a"), "revision", lab="Lab A", step=2, reason="A slip")
+    for who in ("pilot", "b", "c"):
+        agreements.agree(cast.access(who), proposal)
+    assert services.submit(cast.access("a"), 2, REVISED, reason="A slip").revision == 2
+    with pytest.raises(Refused, match="agreement"):
+        services.submit(cast.access("a"), 2, worksheet_of("Lab A"), reason="Back again")
+
+
+def test_a_protocol_amended_while_the_file_is_read_is_the_one_that_counts(waiting, monkeypatch):
+    read = previews.Source.read
+
+    def read_then_amend(source):
+        preview, comparison = read(source), waiting.comparison
+        monkeypatch.undo()
+        amended = comparison.protocol.changed(series=[{"points": [10, 20]}])
+        change_protocol(
+            waiting.access("pilot"), amended, based_on=comparison.protocol_version, reason="Fewer points"
+        )
+        return preview
+
+    comparison = waiting.comparison
+    wider = comparison.protocol.changed(series=[{"points": [10, 20, 30]}])
+    change_protocol(waiting.access("pilot"), wider, based_on=comparison.protocol_version, reason="One more")
+    access = waiting.access("a")
+    monkeypatch.setattr(previews.Source, "read", read_then_amend)
+    with pytest.raises(InputError, match="30 kPa is not a point"):
+        services.submit(access, 2, WorksheetFile("x.csv", REVISED.content + b"30,300,0.1\n"))
+
+
+def test_what_is_waiting_follows_upload_confirmation_and_revision(waiting):
+    def todos():
+        return [todo.text.split()[0] for todo in services.waiting_for(waiting.access("a"))]
+
+    assert todos() == ["Upload"]
+    first = services.submit(waiting.access("a"), 2, REVISED)
+    assert todos() == ["Confirm"]
+    assert [holdup.who for holdup in services.holdups(waiting.access("pilot"))] == ["Lab A", "Lab B"]
+    services.confirm(waiting.access("a"), first)
+    assert todos() == []
+    second = services.submit(waiting.access("a"), 2, worksheet_of("Lab A"), reason="A slip")
+    assert todos() == ["Confirm"]
+    services.submit(waiting.access("a"), 2, REVISED, reason="Another")
+    with pytest.raises(Refused, match="later revision"):
+        services.confirm(waiting.access("a"), second)
+    assert services.waiting_for(waiting.access("reviewer")) == services.holdups(waiting.access("a")) == []
