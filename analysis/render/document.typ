@@ -165,6 +165,7 @@
     let columns = ((item.depth - 1) * 1.6em, if item.style == "reference" { 2.2em } else { 1.6em }, 1fr)
     block(above: 0.7em, grid(columns: columns, [], item.marker, par(justify: false, body)))
   }
+  else if item.leads { block(sticky: true, width: 100%, par(body)) }
   else { par(body) }
 }
 

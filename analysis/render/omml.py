@@ -7,7 +7,10 @@ from xml.sax.saxutils import escape, quoteattr
 from .maths import EMPTY, OVERLINE, Node
 
 _LARGE_OPERATORS = ("∑", "∏", "∫")
-_ENDS_A_TERM = ("=", "+", "−", ",", ";", "≤", "≥", "<", ">", "≈", "/", ")", "]")
+_ENDS_A_TERM = ("=", "+", "−", ",", ";", "≤", "≥", "<", ">", "≈", "/")
+_CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
+# Left on their own, these are operators that lack an operand to LibreOffice.
+_AS_TEXT = ("(", ")", "[", "]", "{", "}", "|", "‖", "*")
 
 
 def omml(node: Node) -> str:
@@ -58,7 +61,7 @@ def _is_large(node: Node) -> bool:
 
 def _row(nodes: list[Node], bold: bool) -> str:
     """Word's sum sign holds its summand, which in LaTeX merely follows it."""
-    parts = []
+    parts, nodes = [], _bracketed(nodes)
     while nodes:
         node = nodes.pop(0)
         if not _is_large(node):
@@ -78,14 +81,25 @@ def _row(nodes: list[Node], bold: bool) -> str:
     return "".join(parts)
 
 
+def _bracketed(nodes: list[Node]) -> list[Node]:
+    """In LaTeX a power after a bracket belongs to the bracket alone; here it must hold the whole group."""
+    done: list[Node] = []
+    opened: list[int] = []
+    for node in nodes:
+        sign = node.children[0] if node.kind == "scripts" else node
+        if sign.kind == "operator" and opened and _CLOSING[done[opened[-1]].text] == sign.text:
+            start = opened.pop()
+            group = Node("fenced", "", (done[start], Node("row", "", tuple(done[start + 1 :])), sign))
+            done[start:] = [group if sign is node else Node("scripts", "", (group, *node.children[1:]))]
+            continue
+        if node.kind == "operator" and node.text in _CLOSING:
+            opened.append(len(done))
+        done.append(node)
+    return done
+
+
 def _term_length(nodes: list[Node]) -> int:
-    depth = 0
-    for index, node in enumerate(nodes):
-        text = node.children[0].text if node.kind == "scripts" else node.text
-        if depth == 0 and (text in _ENDS_A_TERM or _is_large(node)):
-            return index
-        depth += (text in ("(", "[")) - (text in (")", "]"))
-    return len(nodes)
+    return next((i for i, node in enumerate(nodes) if node.text in _ENDS_A_TERM), len(nodes))
 
 
 def _filled(node: Node, bold: bool) -> str:
@@ -97,7 +111,7 @@ def _token(node: Node, bold: bool) -> str:
     text = node.text
     if node.kind == "space":
         text = "\u2003" * int(float(text)) or "\u2009"
-    if node.kind in ("upright", "function", "space") or text in ("|", "‖", "*"):
+    if node.kind in ("upright", "function", "space") or text in _AS_TEXT:
         style = "<m:nor/>"
     else:
         style = _setting("sty", "bi") if bold else ""

@@ -68,13 +68,14 @@ class _Layout:
             case tree.Heading(level, text, number):
                 number = f"Appendix {number}" if block.is_appendix else number
                 return {"kind": "heading", "level": level, "text": _text(text), "number": number}
-            case tree.Paragraph(runs, style, marker, depth):
+            case tree.Paragraph(runs, style, marker, depth, leads):
                 return {
                     "kind": "paragraph",
                     "runs": _runs(runs),
                     "style": style,
                     "marker": marker,
                     "depth": depth,
+                    "leads": leads,
                 }
             case tree.Equation(node, number):
                 return {"kind": "equation", "node": _node(node), "number": number}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from datetime import datetime
 from functools import cache
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from xlsxwriter.utility import xl_range_abs
 from ..exhibits.model import Label
 from .tree import printable
 
-_LONGEST_NAME = 31
+_LONGEST_NAME, _WIDTH, _LINE = 31, 18, 110
 _MOST_DECIMALS = 12
 
 
@@ -39,7 +40,9 @@ class Book:
             "title": file.add_format({"bold": True, "font_size": 14, "font_color": "#17406B"}),
             "mark": file.add_format({"bold": True, "font_color": "#9A2F0B"}),
             "heading": file.add_format({"bold": True, "font_color": "#17406B"}),
-            "label": file.add_format({"bold": True, "bottom": 1, "text_wrap": True, "align": "center"}),
+            "label": file.add_format({"bold": True, "bottom": 1, "text_wrap": True, "align": "right"}),
+            "stub": file.add_format({"bold": True, "bottom": 1, "text_wrap": True}),
+            "value": file.add_format({"quote_prefix": True, "align": "right"}),
             "text": file.add_format({"quote_prefix": True}),
         }
 
@@ -67,10 +70,11 @@ class Sheet:
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name, self.next_row = book, name, 0
         self.cells = book.file.add_worksheet(name)
-        self.cells.set_column(0, 0, 20)
-        self.cells.set_column(1, 1500, 15)
+        self.cells.set_column(0, 0, 22)
+        self.cells.set_column(1, 1500, _WIDTH)
         self.cells.set_landscape()
         self.cells.set_paper(9)
+        self.cells.fit_to_pages(1, 0)
         self.cells.set_header(f"&C{book.mark}")
         self.row(book.title, style="title")
         if book.mark:
@@ -78,22 +82,27 @@ class Sheet:
 
     def lines(self, *texts: str) -> None:
         for text in filter(None, texts):
-            self.row(text)
+            for line in textwrap.wrap(text, _LINE):
+                self.row(line)
 
     def heading(self, text: str) -> None:
         self.next_row += 1
         self.row(text, style="heading")
 
     def labels(self, *labels: Label | str) -> None:
-        self.row(*map(str, labels), style="label")
+        texts = list(map(str, labels))
+        if any(len(text) > _WIDTH for text in texts):
+            self.cells.set_row(self.next_row, 32)
+        self.row(*texts, style="stub", rest="label")
 
-    def row(self, *values: Value, style: str = "text") -> None:
+    def row(self, *values: Value, style: str = "text", rest: str = "value") -> None:
+        """`style` is that of a text in the first column, and `rest` that of the others."""
         for column, value in enumerate(values):
             if isinstance(value, Number):
                 shown = self.book.number_format(value.decimals, value.failed)
                 self.cells.write_number(self.next_row, column, value.value, shown)
             elif isinstance(value, str):
-                self._text(column, printable(value), self.book.styles[style])
+                self._text(column, printable(value), self.book.styles[rest if column else style])
             elif value is not None:
                 self.cells.write_number(self.next_row, column, value)
         self.next_row += 1

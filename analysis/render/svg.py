@@ -178,7 +178,9 @@ def _x_ticks(frame: _Frame, categories: bool) -> tuple[list[str], float]:
     room = (ticks[1][0] - ticks[0][0]) if len(ticks) > 1 else WIDTH
     widest = max((text_width(text) for _, text in ticks), default=0)
     if widest * TYPE_SIZE + 2 <= room:
-        return [lettering(text, x, frame.bottom + 12) for x, text in ticks], 12
+        return [
+            lettering(t, min(x, WIDTH - TYPE_SIZE * text_width(t) / 2), frame.bottom + 12) for x, t in ticks
+        ], 12
     size = min(8.5, round(0.9 * room, 1))
     if room < 14 or (categories and text_width(ticks[0][1]) * size * 0.71 > ticks[0][0]):
         return [

@@ -19,6 +19,7 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff"
     "\U000f0000-\U0010ffff]"
 )
+_UNBROKEN = re.compile(r" (=|×) (?=\d)")
 _SYMBOL = re.compile(r"((?<=\()k(?= = )|(?<=\|)E_n(?=\|))")
 
 
@@ -69,6 +70,7 @@ class Paragraph:
     style: Style = "body"
     marker: str = ""
     depth: int = 0
+    leads: bool = False  # it stays on one page with what follows
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,7 +161,7 @@ def sentence_runs(text: str) -> tuple[Text, ...]:
         if index % 2:
             runs += label_runs(Label(symbol=piece))
         elif piece:
-            runs.append(Text(piece.replace(" = ", "\u00a0=\u00a0", 1) if piece.startswith(" = ") else piece))
+            runs.append(Text(_UNBROKEN.sub("\u00a0\\1\u00a0", piece)))
     return tuple(runs)
 
 

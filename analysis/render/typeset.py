@@ -44,6 +44,10 @@ def to_pdf(source: bytes, data: object, files: Mapping[str, bytes], day: date | 
     return _compile(source, data, files, pdf_standards=_PDF_A, timestamp=stamp, pdf_tags=False)
 
 
+def page_count(pdf: bytes) -> int:
+    return len(re.findall(rb"/Type\s*/Page\b", pdf))
+
+
 def to_pngs(drawings: Sequence[Drawing]) -> list[bytes]:
     """One at a time, since Typst keeps each page's pixels until its cache turns over."""
     return [

@@ -22,7 +22,11 @@ from .svg import Drawing
 from .word_styles import apply_styles, twips
 
 _NAMESPACES = nsdecls("w", "m", "r", "wp", "a", "pic")
-_PROLOGUE = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<w:document {_NAMESPACES}><w:body>'
+_PROLOGUE = (
+    f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<w:document {_NAMESPACES} '
+    'xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
+    'xmlns:w15="http://schemas.microsoft.com/office/word/2012/wordml" mc:Ignorable="w15"><w:body>'
+)
 _STYLES = {
     "body": "BodyText",
     "quote": "Quote",
@@ -31,6 +35,7 @@ _STYLES = {
     "numbered": "ListNumber",
     "reference": "Bibliography",
 }
+_TOC = 'TOC \\o "1-2" \\h \\z \\t "Appendix Heading,1"'
 _NEW_PAGE = "<w:pageBreakBefore/>"
 
 
@@ -200,12 +205,8 @@ def _contents(headings: list[tree.Heading]) -> str:
             else xml.run(heading.number) + xml.TAB
         )
         entry = number + xml.run(heading.text) + xml.TAB + xml.field(f"PAGEREF {target} \\h", xml.run(""))
-        start = (
-            xml.field_start('TOC \\o "1-2" \\h \\z \\t "Appendix Heading,1"')
-            if heading is headings[0]
-            else ""
-        )
-        end = xml.field_character("end") if heading is headings[-1] else ""
+        start = xml.for_word(xml.field_start(_TOC)) if heading is headings[0] else ""
+        end = xml.for_word(xml.field_character("end")) if heading is headings[-1] else ""
         lines.append(
             xml.paragraph(
                 f"TOC{heading.level}", f'{start}<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>{end}'
@@ -217,7 +218,7 @@ def _contents(headings: list[tree.Heading]) -> str:
 def _paragraph(block: tree.Paragraph) -> str:
     content = xml.runs(block.runs)
     if not block.depth:
-        return xml.paragraph(_STYLES[block.style], content)
+        return xml.paragraph(_STYLES[block.style], content, "<w:keepNext/>" * block.leads)
     step = 460 if block.style == "reference" else 340
     indent = f'<w:ind w:left="{step * block.depth}" w:hanging="{step if block.marker else 0}"/>'
     marker = xml.run(block.marker) + xml.TAB if block.marker and block.style != "bullet" else ""

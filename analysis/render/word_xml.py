@@ -59,6 +59,12 @@ def field_character(kind: str) -> str:
     return f'<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>'
 
 
+def for_word(content: str) -> str:
+    """Hidden from LibreOffice, which fills in page numbers only outside a table-of-contents field."""
+    choice = f'<mc:Choice Requires="w15">{content}</mc:Choice><mc:Fallback/>'
+    return f"<mc:AlternateContent>{choice}</mc:AlternateContent>"
+
+
 def bookmark_name(anchor: str) -> str:
     return f"_Ref{anchor}"
 
@@ -67,7 +73,7 @@ def picture(relationship: str, number: int, width: float, height: float, descrip
     extent = f'cx="{round(width * 12700)}" cy="{round(height * 12700)}"'
     name = f'id="{number}" name="Picture {number}"'
     return (
-        f"<w:r><w:drawing><wp:inline><wp:extent {extent}/>"
+        f'<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent {extent}/>'
         f"<wp:docPr {name} descr={quoteattr(printable(description))}/><a:graphic>"
         '<a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture">'
         f"<pic:pic><pic:nvPicPr><pic:cNvPr {name}/><pic:cNvPicPr/></pic:nvPicPr>"

@@ -12,14 +12,14 @@ from ..render.csv import table_csv
 from ..render.packing import packed
 from ..render.pdf import document_pdf
 from ..render.svg import Drawing, draw
-from ..render.typeset import to_pngs
+from ..render.typeset import page_count, to_pngs
 from ..render.word import document_docx
 from ..results import Evaluation
 from .edition import Edition
 from .files import EXHIBITS, PDF, WORD, WORKBOOK, summary_name
 from .findings import reporting_labs
 from .outline import Report, write_report
-from .summary import Summaries
+from .summary import ROOMS, Summaries
 from .workbook import kcdb_workbook
 
 
@@ -86,8 +86,12 @@ class _Press:
         return document_docx(self.report.document, self.drawings, self.pngs)
 
     def summary(self, lab: str) -> bytes:
-        document = self.summaries.of(lab)
-        return document_pdf(document, _drawings(document))
+        for rows, figures in ROOMS:
+            document = self.summaries.of(lab, rows, figures)
+            content = document_pdf(document, _drawings(document))
+            if page_count(content) <= 2:
+                break
+        return content
 
     def exhibits(self) -> bytes:
         return packed(self._members())

@@ -55,9 +55,9 @@ class Manuscript:
             self._waiting = []
             self.blocks += blocks
 
-    def say(self, *sentences: str | tree.Runs) -> None:
+    def say(self, *sentences: str | tree.Runs, leads: bool = False) -> None:
         if runs := paragraph(*sentences).runs:
-            self.add(tree.Paragraph(runs))
+            self.add(tree.Paragraph(runs, leads=leads))
 
     def bullets(self, items: Iterable[str]) -> None:
         self.add(*(tree.Paragraph(tree.sentence_runs(item), "bullet", "•", 1) for item in items))
@@ -91,7 +91,8 @@ class Manuscript:
         A group's phrase starts with a plural verb: "give the results" reads "Table 3 gives the results."
         """
         numbered = [(self.numbered(exhibits), phrase) for exhibits, phrase in groups]
-        self.say(*opening, *(introduction(blocks, phrase) for blocks, phrase in numbered if blocks), *closing)
+        introductions = [introduction(blocks, phrase) for blocks, phrase in numbered if blocks]
+        self.say(*opening, *introductions, *closing, leads=bool(introductions))
         self.add(*(block for blocks, _ in numbered for block in blocks))
 
     def fitting(self, tables: Iterable[Table | None], what: str) -> list[Table]:
@@ -147,7 +148,7 @@ class Manuscript:
                     tuple(maths_or_text(t, []) if i % 2 else tree.Text(t) for i, t in pieces if t)
                 )
                 continue
-            self.say(*sentences)
+            self.say(*sentences, leads=True)
             sentences = []
             run = maths_or_text(part.latex, [])
             self.add(

@@ -17,7 +17,9 @@ from .manuscript import paragraph
 from .wording import listed
 
 # What two pages hold.
-_ROWS, _ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 30, 6, 3, 3, 56
+_ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 5, 3, 3, 56
+# Rows and figures to try in turn: long names and sentences take their room.
+ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
 
 
 class Summaries:
@@ -37,20 +39,23 @@ class Summaries:
                 self.disagreements[pair.lab][pair.other] += 1
                 self.disagreements[pair.other][pair.lab] += 1
 
-    def of(self, name: str) -> tree.Document:
+    def of(self, name: str, rows: int, figures: int) -> tree.Document:
         protocol = self.evaluation.protocol
         tables = {
             s.name: t for s in protocol.lab(name).standards if (t := lab_table(self.evaluation, s.name))
         }
         labels = list(tables)[:_STANDARDS]
-        rows = max((_ROWS - _ROWS_OF_A_CAPTION * (len(labels) - 1)) // len(labels) - 2 * (len(labels) > 1), 1)
+        rows = max((rows - _ROWS_OF_A_CAPTION * (len(labels) - 1)) // len(labels), 1)
         body: list[tree.Block] = [self.opening, *map(self._verdicts, labels)]
         if len(tables) > len(labels):
             body.append(
                 paragraph(f"The report also has the results of {listed(list(tables)[_STANDARDS:], 6)}.")
             )
         body += [tree.TableBlock(_shortened(tables[label], rows), n) for n, label in enumerate(labels, 1)]
-        body += [tree.NewPage(), *(tree.FigureBlock(f, n) for n, f in enumerate(self._figures(labels), 1))]
+        body += [
+            tree.NewPage(),
+            *(tree.FigureBlock(f, n) for n, f in enumerate(self._figures(labels)[:figures], 1)),
+        ]
         body.append(
             paragraph("The full report gives the method, the uncertainty budgets and all other results.")
         )
@@ -66,31 +71,34 @@ class Summaries:
 
     def _verdicts(self, label: str) -> tree.Paragraph:
         own = [verdicts.of(label) for verdicts in self.verdicts]
+        if is_bilateral(self.evaluation) and not own[0].items:
+            own[0] = self.verdicts[0]  # the pilot, from whom the others deviate
         return paragraph(*(s for v in own for s in (v.tally(), v.exceptions_in_brief())), self._pairs(label))
 
     def _pairs(self, label: str) -> str:
         total, failed = self.pairs[label], self.disagreements[label]
-        if not total:
+        if not total or (is_bilateral(self.evaluation) and len(self.pairs) == 2):
             return ""
         if not failed:
             return f"{label} agrees with every other result at the same point."
         others = listed((other for other, _ in failed.most_common()), 6)
-        if total == failed.total():
+        agreed = total - failed.total()
+        if not agreed:
             return f"{label} does not agree with {others}."
-        return f"{label} agrees in {total - failed.total()} of its {total} pairs; the rest are with {others}."
+        return f"{label} agrees in {agreed} of its {total} pairs; the exceptions involve {others}."
 
     def _figures(self, labels: list[str]) -> list[Figure]:
         """Its own deviations, and then all participants at the point where it deviates most."""
         evaluation = self.evaluation
         own = [item for label in labels for item in self.verdicts[0].of(label).items]
-        if not own:  # the pilot of a bilateral comparison, from whom the others deviate
+        if not own and is_bilateral(evaluation):
             labels = list(dict.fromkeys(result.lab for _, result in self.verdicts[0].items))[:_FIGURES]
         figures = [figure for label in labels for figure in lab_figures(evaluation, label)]
         if own and not is_bilateral(evaluation):
             point, _ = max(own, key=lambda item: abs(item[1].En or 0))
             if len(point.labs) <= _NAMES_IN_A_GRAPH and (figure := equivalence_figure(evaluation, point)):
                 figures = [*figures, figure] if len(evaluation.points) > 1 else [figure]
-        return figures[:_FIGURES]
+        return figures
 
 
 def _shortened(table: Table, most: int) -> Table:

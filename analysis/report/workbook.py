@@ -11,16 +11,17 @@ import xlsxwriter
 
 from ..exhibits.deviations import Deviations, against, has_deviation, unilateral
 from ..exhibits.model import PALETTE, Label
-from ..exhibits.naming import STANDARD, capital, coverage_note, point_label, point_name
+from ..exhibits.naming import STANDARD, capital, coverage_note, point_cells, point_headings, point_name
 from ..exhibits.reference import reference_band
 from ..reference import METHODS
 from ..render.sheets import Book, Number, Sheet, Value
+from ..render.ticks import linear_scale
 from ..results import Equivalence, Evaluation, Pair, PointEvaluation
 from .edition import Edition
 
 # Above this the rows go through temporary files, so that memory stays flat.
 _PAIRS_IN_MEMORY = 50_000
-_CHART_ROWS, _CHART_COLUMN = 19, 9
+_CHART_ROWS = 19
 
 
 def kcdb_workbook(evaluation: Evaluation, edition: Edition) -> bytes:
@@ -50,21 +51,26 @@ def _overview(sheet: Sheet, evaluation: Evaluation, points: list[PointEvaluation
         symbol = f"{measurand.symbol}_ref"
         sheet.heading("Reference values")
         sheet.labels(
-            *("Series", point_label(protocol), "Method", Label(symbol=symbol, unit=measurand.unit)),
+            *(heading.label for heading in point_headings(protocol)),
+            *("Method", Label(symbol=symbol, unit=measurand.unit)),
             *(Label(symbol=f"u({symbol})", unit=measurand.unit, note=STANDARD), "χ²", "Limit", "Consistent"),
         )
         for point, reference in referenced:
             check = point.consistency
             sheet.row(
-                *(point.series, point.point, METHODS[reference.method].title),
+                *(
+                    c.text if c.number is None else c.number
+                    for c in point_cells(protocol, point.series, point.point)
+                ),
+                METHODS[reference.method].title,
                 *_measured(reference.value, reference.u),
                 *((Number(check.chi2, 2), Number(check.limit, 2), _yes(check.passed)) if check else ()),
             )
     sheet.heading("Participants")
-    sheet.labels("Label", "Laboratory", "Country", "Institute")
+    sheet.row("Label", "Laboratory", "Country", "Institute", style="stub", rest="stub")
     for lab in protocol.labs:
         for standard in () if lab.withdrawn else lab.standards:
-            sheet.row(standard.name, lab.name, lab.country, lab.institute)
+            sheet.row(standard.name, lab.name, lab.country, lab.institute, rest="text")
 
 
 def _point(sheet: Sheet, evaluation: Evaluation, point: PointEvaluation, name: str) -> None:
@@ -157,11 +163,23 @@ def _chart(sheet: Sheet, first: int, labs: Sequence[Equivalence], shown: Deviati
     chart.set_title({"name": sheet.range(first - 2, first - 2, 0), "name_font": {"size": 10}})
     chart.set_x_axis({"label_position": "low", "num_font": {"rotation": -45}, "interval_unit": 1})
     grid = {"visible": True, "line": {"color": "#E3E5E8"}}
-    chart.set_y_axis({"name": sheet.range(first - 1, first - 1, 1), "major_gridlines": grid})
+    chart.set_y_axis(
+        {"name": sheet.range(first - 1, first - 1, 1), "major_gridlines": grid, **_limits(labs, shown)}
+    )
     chart.set_legend({"none": True})
-    chart.set_size({"width": max(640, 16 * len(labs)), "height": 20 * (_CHART_ROWS - 1)})
-    sheet.cells.insert_chart(first - 2, _CHART_COLUMN, chart)
-    sheet.next_row = max(sheet.next_row, first - 2 + _CHART_ROWS)
+    chart.set_size({"width": max(900, 16 * len(labs)), "height": 20 * (_CHART_ROWS - 1)})
+    sheet.cells.insert_chart(sheet.next_row + 1, 0, chart)
+    sheet.next_row += _CHART_ROWS
+
+
+def _limits(labs: Sequence[Equivalence], shown: Deviations) -> dict[str, object]:
+    """Left to itself, a chart makes room for the markers and cuts off their bars."""
+    numbers = (_scaled(shown, lab) for lab in labs)
+    ends = [(d or 0) + sign * (U or 0) for d, U in numbers for sign in (-1, 1)]
+    ticks = [place for place, _ in linear_scale([0.0, *ends]).ticks]
+    step = ticks[1] - ticks[0]
+    low, high = math.floor(min(0, *ends) / step) * step, math.ceil(max(0, *ends) / step) * step
+    return {"min": low, "max": max(high, low + step), "major_unit": step, "num_format": "General"}
 
 
 def _matrix(sheet: Sheet, labs: list[str], pairs: Sequence[Pair], shown: Deviations, coverage: str) -> None:
