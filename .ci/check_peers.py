@@ -200,7 +200,7 @@ def published(text: str) -> dict[str, float]:
 
 def with_peer_prior(flat: Posterior, data: DataSet) -> Posterior:
     """Our prior on μ is flat. The peer's is N(0, (10⁵)²) in any unit, which pulls 58 834 kBq down by 0.002 u:
-    nothing beside a chain's noise, but more than the quadrature's tolerance. So it is applied to our nodes."""
+    nothing beside a chain's noise, but twice the quadrature's tolerance. So it is applied to our nodes."""
     centre, variance = -data.frame.origin / data.frame.unit, (1e5 / data.frame.unit) ** 2
     total = flat.variance + variance
     weights = flat.weights * np.exp(-((flat.mean - centre) ** 2) / (2 * total)) / np.sqrt(total)

@@ -14,14 +14,14 @@ _SCALES: dict[LinkScale, str] = {
 }
 _METHODS: dict[LinkMethod, tuple[str | Equation, ...]] = {
     "offset": (
-        "The difference between the two deviations of the linking laboratory $l$ is added to every deviation. "
-        "It is taken as exact, so the link adds no uncertainty:",
+        "The difference between the two deviations of the linking laboratory $l$ is added to "
+        "every deviation. It is taken as exact, so the link adds no uncertainty:",
         Equation(r"D_i = y_i + x_l - y_l, \quad U(D_i) = U(y_i)"),
         "A pair across the two comparisons has the root sum of squares of its two uncertainties.",
     ),
     "weighted-mean": (
-        "$X$ and $Z$ are the means of the linking laboratories’ $x_l$ and $y_l$, each weighted by the inverse "
-        "square of its uncertainty:",
+        "$X$ and $Z$ are the means of the linking laboratories’ $x_l$ and $y_l$, each weighted "
+        "by the inverse square of its uncertainty:",
         Equation(
             r"X = U^2(X) \sum_l \frac{x_l}{U^2(x_l)}, \quad \frac{1}{U^2(X)} = \sum_l \frac{1}{U^2(x_l)}"
         ),
@@ -60,7 +60,8 @@ def _explanation(links: list[Link], *, several: bool) -> Explanation:
         "value of the parent comparison, through laboratories that also have a deviation $x_l$ there. "
         + _SCALES[link.scale],
         *_METHODS[link.method],
-        "Two results of this comparison keep the difference and the uncertainty that they had before the link.",
+        "Two results of this comparison keep the difference and the uncertainty that they had "
+        "before the link.",
     ]
     if link.average_neighbours:
         body.append(

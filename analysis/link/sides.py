@@ -47,6 +47,8 @@ class Sides:
 
 
 def join(link: Link, rows: tuple[ParentPoint, ...], point: PointEvaluation) -> Sides:
+    if not point.reference and not point.pairs and len(point.labs) > 1:
+        raise NoLink("link-needs-reference", "this point could not be evaluated")
     parent = averaged(rows)
     own = tuple(lab for lab in point.labs if _is_usable(lab, point))
     parent_index = {result.lab: index for index, result in enumerate(parent.results)}

@@ -13,7 +13,8 @@ _WEIGHTED_MEAN: Body = (
     ),
 )
 _WEIGHTED_DEVIATION: Body = (
-    "A result in the reference value is correlated with it, and takes the minus sign; any other takes the plus:",
+    "A result in the reference value is correlated with it, and takes the minus sign; any other "
+    "takes the plus:",
     Equation(r"u^2(d_i) = u_i^2 \mp u^2(x_{\mathrm{ref}})"),
 )
 _RANDOM_EFFECTS: Body = (
@@ -26,7 +27,8 @@ _RANDOM_EFFECTS: Body = (
 _DERSIMONIAN_LAIRD_TAU: Body = (
     r"$\tau$ follows from the excess of $\chi^2$ over its expected value:",
     Equation(
-        r"\tau^2 = \max\left(0, \frac{\chi^2 - (n - 1)}{\sum_i u_i^{-2} - \sum_i u_i^{-4} / \sum_i u_i^{-2}}\right)"
+        r"\tau^2 = \max\left(0, "
+        r"\frac{\chi^2 - (n - 1)}{\sum_i u_i^{-2} - \sum_i u_i^{-4} / \sum_i u_i^{-2}}\right)"
     ),
 )
 RANDOM_EFFECTS_DEVIATION: Body = (
@@ -34,13 +36,13 @@ RANDOM_EFFECTS_DEVIATION: Body = (
     Equation(r"u^2(d_i) = u_i^2 + \tau^2 \mp u^2(x_{\mathrm{ref}})"),
 )
 BOOTSTRAP: Body = (
-    r"The reported $u(x_{\mathrm{ref}})$ is that of a parametric bootstrap, which allows for the uncertainty of "
-    r"$\tau$ itself. Each replicate draws $\tau$, the results, and their uncertainties where degrees of freedom "
-    "are stated, and repeats the calculation.",
+    r"The reported $u(x_{\mathrm{ref}})$ is that of a parametric bootstrap, which allows for the "
+    r"uncertainty of $\tau$ itself. Each replicate draws $\tau$, the results, and their uncertainties where "
+    r"degrees of freedom are stated, and repeats the calculation.",
 )
 KNAPP_HARTUNG: Body = (
-    "The reported uncertainty of the reference value is that of Knapp and Hartung. In its modified form $q$ is "
-    "at least 1. The degrees of equivalence do not use it.",
+    "The reported uncertainty of the reference value is that of Knapp and Hartung. In its "
+    "modified form $q$ is at least 1. The degrees of equivalence do not use it.",
     Equation(
         r"u^2(x_{\mathrm{ref}}) = \frac{q}{\sum_i w_i}, \quad "
         r"q = \frac{\sum_i w_i (x_i - x_{\mathrm{ref}})^2}{n - 1}"
@@ -64,10 +66,11 @@ def _bayes(effects: str) -> Body:
         r"Each result is the sum of the measurand $\mu$, a laboratory effect and a Gaussian error:",
         Equation(r"x_i = \mu + \lambda_i + \varepsilon_i"),
         rf"The effects $\lambda_i$ have a {effects} distribution of standard deviation $\tau$. The prior of "
-        r"$\mu$ is flat, and that of $\tau$ is half-Cauchy with the results’ robust standard deviation as its "
-        r"scale. The errors have the standard deviation $u_i$, which is itself uncertain where degrees of "
-        r"freedom are stated. The posterior is integrated numerically. The reference value and its uncertainty "
-        r"are the posterior mean and standard deviation of $\mu$, and $\tau$ is a posterior mean.",
+        r"$\mu$ is flat, and that of $\tau$ is half-Cauchy with the results’ robust standard "
+        r"deviation as its scale. The errors have the standard deviation $u_i$, which is itself uncertain "
+        r"where degrees of freedom are stated. The posterior is integrated numerically. The reference "
+        r"value and its uncertainty are the posterior mean and standard deviation of $\mu$, and $\tau$ is a "
+        r"posterior mean.",
     )
 
 
@@ -80,11 +83,13 @@ REFERENCE: dict[str, Body] = {
     "weighted-mean": _WEIGHTED_MEAN,
     "mean": (
         Equation(
-            r"x_{\mathrm{ref}} = \frac{1}{n} \sum_i x_i, \quad u^2(x_{\mathrm{ref}}) = \frac{1}{n^2} \sum_i u_i^2"
+            r"x_{\mathrm{ref}} = \frac{1}{n} \sum_i x_i, \quad u^2(x_{\mathrm{ref}}) = "
+            r"\frac{1}{n^2} \sum_i u_i^2"
         ),
     ),
     "median": (
-        r"The uncertainty of the median $x_{\mathrm{ref}}$ follows from the median of the absolute deviations:",
+        r"The uncertainty of the median $x_{\mathrm{ref}}$ follows from the median of the "
+        r"absolute deviations:",
         Equation(
             r"u(x_{\mathrm{ref}}) = \frac{1.858}{\sqrt{n - 1}} \, \mathrm{median} |x_i - x_{\mathrm{ref}}|"
         ),
@@ -130,7 +135,8 @@ REFERENCE: dict[str, Body] = {
         ),
     ),
     "assigned": (
-        r"The protocol assigns the reference value $x_{\mathrm{ref}}$ and its uncertainty. No result enters it.",
+        r"The protocol assigns the reference value $x_{\mathrm{ref}}$ and its uncertainty. No "
+        r"result enters it.",
     ),
 }
 
@@ -147,8 +153,9 @@ DEVIATION: dict[str, Body] = {
     ),
     "largest-consistent-subset": _WEIGHTED_DEVIATION,
     "dersimonian-laird": (
-        "$U(d_i)$ is the half-width of the centred coverage interval of a result’s bootstrap draws less those "
-        "of the reference value. A result outside the reference value has a Gaussian interval, with",
+        "$U(d_i)$ is the half-width of the centred coverage interval of a result’s bootstrap "
+        "draws less those of the reference value. A result outside the reference value has a Gaussian "
+        "interval, with",
         Equation(r"u^2(d_i) = u_i^2 + \tau^2 + u^2(x_{\mathrm{ref}})"),
     ),
     "mandel-paule": RANDOM_EFFECTS_DEVIATION,

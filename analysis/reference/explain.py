@@ -130,7 +130,8 @@ def _pairs(settings: ReferenceSettings, methods: Collection[str]) -> Explanation
         body.append(r"Laboratory effects add $2 \tau^2$ to this variance.")
     if any(_has_interval(settings, method) for method in methods):
         body.append(
-            "Where the method gives coverage intervals, $U(d_{ij})$ is the half-width of that of the difference."
+            "Where the method gives coverage intervals, $U(d_{ij})$ is the half-width of that of "
+            "the difference."
         )
     if "linear-pool" in methods:
         body.append(

@@ -27,7 +27,7 @@ def half_width(weights: Array, variances: Array, probability: float, means: Arra
         density = sum((weights * z * np.exp(-(side**2) / 2)).sum(axis=-1) for side in sides) * 2 / len(sides)
         short = outside > 1 - probability
         low, high = np.where(short, log_U, low), np.where(short, high, log_U)
-        # Newton's step on the logarithms, in which a tail is nearly straight; bisection if it leaves the bracket.
+        # Newton's step on the logarithms, where a tail is nearly straight; else bisection.
         with np.errstate(all="ignore"):
             step = np.log(outside / (1 - probability)) * outside * math.sqrt(2 * math.pi) / density
         trial = log_U + step

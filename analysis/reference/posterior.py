@@ -84,7 +84,7 @@ class Model:
         return found
 
     def likelihoods(self, tau: Array, mu: Array) -> Iterator[tuple[slice, Array, Array]]:
-        """For blocks of τ: the terms by τ, μ, result and σ over the largest for that result, and its logarithm."""
+        """In blocks of τ: the terms by τ, μ, result and σ, over their peak in σ; and that peak's log."""
         step = max(_BLOCK // (mu.shape[1] * self.sigma.size), 1)
         for start in range(0, len(tau), step):
             block = slice(start, start + step)

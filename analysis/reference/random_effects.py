@@ -1,4 +1,4 @@
-"""Weighted means with a spread τ between the laboratories: Mandel-Paule, REML and the power-moderated mean."""
+"""Weighted means with a spread τ between laboratories: Mandel-Paule, REML and the power-moderated mean."""
 
 from __future__ import annotations
 

@@ -46,7 +46,7 @@ def largest_consistent_subset(sample: Sample, settings: ReferenceSettings) -> Fi
 
 
 def consistent_subsets(x: Array, u: Array, significance: float) -> list[Subset]:
-    """The consistent subsets of the largest size, the best first. The search ends once `MOST_LISTED` are found."""
+    """The consistent subsets of the largest size, the best first. It stops looking at `MOST_LISTED`."""
     n = len(x)
     limits = np.concatenate([[-np.inf] * 2, chdtri(np.arange(1, n), significance)])
     if _chi2(x, u) < limits[n]:

@@ -35,9 +35,12 @@ class _Suspect:
 
 
 def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
-    """The worst first. A gross error drags a mean along or swells τ, which blames the others and hides
-    itself. So from three results on, each is also set against their median, and is listed if it fails
-    against both, or is twice its limit from the median."""
+    """The results that are not equivalent, the worst first.
+
+    A gross error drags a mean along or swells τ, which blames the others and hides itself. So where
+    chi-squared fails, a result must also disagree with the median of all; and one that is twice its limit
+    from that median is listed even if it passes.
+    """
     middles = {(point.series, point.point): _middle(point) for point in evaluation.points}
     compared: Counter[str] = Counter()
     suspects: dict[str, list[_Suspect]] = defaultdict(list)
@@ -49,7 +52,9 @@ def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
         expected, U = value - deviation.d, deviation.U_d
         if middle := middles[key]:
             expected, U = middle[0], 2 * math.hypot(result.u * point.normalisation, middle[1])
-        if abs(value - expected) > U * (2 if deviation.equivalent else 1):
+        undisturbed = point.consistency is not None and point.consistency.passed
+        limit = 2 if deviation.equivalent else 0 if undisturbed else 1
+        if abs(value - expected) >= U * limit:
             suspects[result.lab].append(_Suspect(key, value, expected, U, deviation.En))
     found = [
         Anomaly(

@@ -1,6 +1,6 @@
 """Tests of homogeneity, shape and symmetry, and the method that they point to.
 
-The questions and their sizes are those of the NIST Decision Tree (Possolo, Koepke, Newton and Winchester 2021).
+The questions and their sizes are those of the NIST Decision Tree (Possolo and others, 2021).
 """
 
 from __future__ import annotations
@@ -134,7 +134,7 @@ def _shape(x: Array, u: Array) -> Finding:
 
 
 def _symmetry(x: Array, seed: int) -> Finding:
-    """The statistic's distribution comes from flipping the results about their mean, in every way if they are few."""
+    """p comes from flipping the results about their mean: in every way, if they are few."""
     n = len(x)
     if 2**n <= _FLIPS:
         bits = np.arange(2**n)[:, None] >> np.arange(n) & 1
@@ -169,6 +169,6 @@ def _for_two(homogeneity: Finding) -> tuple[MethodName, str]:
             "The two results agree within their uncertainties, so their weighted mean serves.",
         )
     return "none", (
-        "The two results disagree, and nothing in them shows which is off. Their difference says more than any "
-        "reference value."
+        "The two results disagree, and nothing in them shows which is off. Their difference says "
+        "more than any reference value."
     )
