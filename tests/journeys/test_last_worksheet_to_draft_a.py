@@ -77,9 +77,9 @@ def upload(page):
     follow(page, f"Upload your results for step {STEP}")
     look(page, "k8 step")
     content = example().files[STEP].content
-    preview(page, "lne.csv", content.replace(b"980.5278", b"980.52x8"))
+    preview(page, "lne.csv", content.replace(b"980.5278", b"pending"))
     shows(page, "cannot be submitted")
-    shows(page, "980.52x8")
+    expect(page.get_by_role("row").filter(has_text="pending")).to_contain_text("D3")
     look(page, "k8 faulty worksheet")
     press(page, "Discard and upload another file")
     preview(page, "lne.csv", content)

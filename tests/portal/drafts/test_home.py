@@ -3,6 +3,7 @@ from django.test.utils import CaptureQueriesContext
 
 from kcportal.comparisons.checks.services import request_check
 from kcportal.comparisons.drafts.comments import add_comment
+from kcportal.comparisons.home.views import PAGE_SIZE
 from kcportal.comparisons.home.waiting import holdups_of, todos_of
 from kcportal.comparisons.models import Comparison, Membership
 from tests.portal.cast import LABS, make_cast, run_jobs
@@ -90,7 +91,8 @@ def test_the_queries_do_not_grow_with_the_number_of_comparisons(cast):
     few = queries()
     add(range(20, 1000), "measuring")
     add(range(1000, 2000), "abandoned")
-    assert queries() == few <= 120
+    assert queries() == few
+    assert few <= 15 * PAGE_SIZE
     assert "K999" in home(cast, "pilot")
     assert "K1999" not in home(cast, "pilot")
     assert "K1999" in home(cast, "pilot", "?q=k1999")
