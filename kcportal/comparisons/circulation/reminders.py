@@ -62,7 +62,7 @@ def _deadlines(access: Access) -> Iterator[tuple[str, date, str, str, str]]:
                 )
     for state in schedule(access) if comparison.status == Status.MEASURING else ():
         number, lab = state.step.number, state.step.lab
-        if state.due and not state.reported:
+        if state.due and not (state.reported or state.held_up):
             path = reverse("worksheets", args=[slug])
             yield f"results:{number}", state.due, f"The worksheet of step {number}", lab, path
         if state.holds_standard and state.step.end:

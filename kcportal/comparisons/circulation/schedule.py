@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from django.urls import reverse
@@ -32,9 +33,10 @@ class StepState:
     departure: Movement | None
     withdrawn: bool
     reported: bool | None
-    due: date | None  # of its results
     passed: bool  # the transfer standard is known to have moved on
-    late: tuple[Late, ...]
+    held_up: bool  # it is known to be at an earlier step, so no delay is this laboratory's
+    due: date | None = None  # of its results
+    late: tuple[Late, ...] = ()
 
     @property
     def arrived(self) -> date | None:
@@ -75,36 +77,41 @@ def schedule(access: Access) -> list[StepState]:
     movements = {(m.step, m.kind): m for m in comparison.movements.defer("remarks").order_by("pk")}
     reported = set(access.submissions().values_list("step", flat=True))
     withdrawn = {lab.name for lab in protocol.labs if lab.withdrawn}
-    today = timezone.localdate()
+    # The last step that each package is known to have reached, and the packages still at an earlier step.
+    known = reported | {number for number, _ in movements}
+    furthest = {step.package: index for index, step in enumerate(protocol.steps) if step.number in known}
+    held: set[str] = set()
     states = []
-    further: set[str] = set()  # the packages that have reached a later step
-    for step in reversed(protocol.steps):
+    for index, step in enumerate(protocol.steps):
         arrival, departure = (movements.get((step.number, kind)) for kind in Movement.Kind.values)
-        passed = departure is not None or step.package in further
-        awaited = step.status == "expected" and step.lab not in withdrawn
-        due = (
-            due_date(departure.day if departure else step.end, comparison.results_due_days)
-            if awaited
-            else None
+        state = StepState(
+            step,
+            arrival,
+            departure,
+            withdrawn=step.lab in withdrawn,
+            reported=step.number in reported if access.acts_for(step.lab) else None,
+            passed=departure is not None or index < furthest.get(step.package, 0),
+            held_up=step.package in held,
         )
-        has_reported = step.number in reported if access.acts_for(step.lab) else None
-        is_coming = awaited and not (arrival or passed or has_reported or sets_out_from(protocol, step))
-        deadlines = {
-            "arrival": step.start if is_coming else None,
-            "departure": step.end if arrival and not passed else None,
-            "results": due if has_reported is False else None,
-        }
-        late = tuple(
-            Late(what, day, (today - day).days)
-            for what, day in deadlines.items()
-            if day and day < today and comparison.status == Status.MEASURING
-        )
-        states.append(
-            StepState(step, arrival, departure, step.lab in withdrawn, has_reported, due, passed, late)
-        )
-        if arrival or departure or has_reported:
-            further.add(step.package)
-    return states[::-1]
+        if state.is_awaited:
+            state = replace(state, due=due_date(state.departed or step.end, comparison.results_due_days))
+        if comparison.status == Status.MEASURING:
+            state = replace(state, late=tuple(_late(protocol, state)))
+        states.append(state)
+        if state.holds_standard:
+            held.add(step.package)
+    return states
+
+
+def _late(protocol: Protocol, state: StepState) -> Iterator[Late]:
+    step, today = state.step, timezone.localdate()
+    has_come = state.arrival or state.passed or state.reported or sets_out_from(protocol, step)
+    deadlines = {
+        "arrival": step.start if state.is_awaited and not has_come else None,
+        "departure": step.end if state.holds_standard else None,
+        "results": state.due if state.reported is False and not state.held_up else None,
+    }
+    return (Late(what, day, (today - day).days) for what, day in deadlines.items() if day and day < today)
 
 
 def sets_out_from(protocol: Protocol, step: Step) -> bool:
@@ -168,6 +175,8 @@ def holdups(access: Access) -> list[Holdup]:
     found = []
     for state in schedule(access) if comparison.status == Status.MEASURING else ():
         step = state.step
+        if state.held_up:
+            continue
         url = reverse("stay", args=[comparison.slug, step.number])
         for late in state.late:
             if late.what != "results":

@@ -51,6 +51,7 @@ class Section:
     title: str
     facts: list[Fact] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ def sections(access: Access) -> dict[str, Section]:
         ]
     for key in ("measurand", "instrument", "stability", "combining", "reference", "tolerances"):
         found[key] = section(key, getattr(protocol, key), pilot)
+    if protocol.level != "readings" and protocol.instrument.model != "direct":
+        found[
+            "instrument"
+        ].note = "The worksheets hold no raw readings, so the settings that reduce them are not used."
     return found
 
 
@@ -96,8 +101,8 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
             from analysis.reference import METHODS
 
             result.facts.append(Fact(title, METHODS[value].title, METHODS[value].explanation))
-        elif model is ReferenceSettings and value == info.default:
-            continue  # most of these options belong to other methods
+        elif key in ("reference", "tolerances") and value == info.default:
+            continue  # an option of another method, or a check that is not made
         elif text := choice_text(name, in_words(value)):
             explained = model is not Protocol and key != "measurand"
             result.facts.append(Fact(title, text, (explained and info.description) or "", secret))
@@ -118,6 +123,8 @@ def capability_text(claim: Capability) -> str:
     limits = [
         f"{word} {in_words(at)}" for word, at in (("from", claim.low), ("to", claim.high)) if at is not None
     ]
+    if limits and claim.low == claim.high:
+        limits = [f"at {in_words(claim.low)}"]
     return " ".join([formula or "0", *limits, *[f"({claim.series})"] * bool(claim.series)])
 
 

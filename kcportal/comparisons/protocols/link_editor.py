@@ -42,6 +42,9 @@ class ParentForm(forms.Form):
     def __init__(self, *data: Any) -> None:
         super().__init__(*data)
         finals = public_comparisons().order_by("name").values_list("slug", flat=True)
+        if not finals:
+            del self.fields["final"], self.fields["final_series"]
+            return
         self.fields["final"].choices = [("", ""), *((slug, slug) for slug in finals)]  # type: ignore[attr-defined]
 
 
@@ -83,14 +86,14 @@ class LinkEditor(Editor):
         return self.with_parts({"links": tuple(link for link in self.base.links if link is not self.part)})
 
     def _parent(self, link: Link, source: dict[str, Any]) -> tuple[ParentPoint, ...]:
-        if source["table"] and source["final"]:
+        if source["table"] and source.get("final"):
             raise Refused("Take the parent's results from a table or from a final report, not from both.")
         if upload := source["table"]:
             require_fitting(upload.name, upload.size)
             options = {"decimal": source["decimal"]} if source["decimal"] else {}
             return parent_from_table(self.base, link, WorksheetFile(upload.name, upload.read(), options))
-        if source["final"]:
-            evaluation = _published(source["final"]).load()
+        if source.get("final"):
+            evaluation = _published(source["final"]).load(details=True)
             series = [series.name for series in evaluation.protocol.series]
             chosen = source["final_series"] if len(series) > 1 else series[0]
             if chosen not in series:

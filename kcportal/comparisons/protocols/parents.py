@@ -155,10 +155,23 @@ def parent_from_evaluation(
             f"The points of {name} are in “{units[0]}”, not “{units[1]}”. Upload its table instead."
         )
     factor = 1.0 if units[0] == units[1] else PRESSURE_UNITS[units[0]] / PRESSURE_UNITS[units[1]]
-    points = (_point(p, factor, link.scale == "relative") for p in parent.points if p.series == series)
+    points = (
+        _point(p, factor, link.scale == "relative") for p in _plain_points(parent) if p.series == series
+    )
     if found := tuple(point for point in points if point):
         return found
     raise Refused(f"{name} has no reference value there to link to.")
+
+
+def _plain_points(parent: Evaluation) -> tuple[PointEvaluation, ...]:
+    """A link needs every deviation against one reference value, at k = 2 or 95 %."""
+    plain = {"leave_one_out": False, "coverage_factor": None, "coverage_probability": None}
+    reference = parent.protocol.reference.model_copy(update=plain)
+    if reference == parent.protocol.reference:
+        return parent.points
+    from analysis.engine import compare
+
+    return compare(parent.protocol.changed(reference=reference, links=()), parent.lab_results)[0]
 
 
 def _point(point: PointEvaluation, point_factor: float, relative: bool) -> ParentPoint | None:
@@ -166,12 +179,6 @@ def _point(point: PointEvaluation, point_factor: float, relative: bool) -> Paren
     if reference is None or (relative and not reference.value):
         return None
     divisor = reference.value if relative else 1.0
-    # The link takes every uncertainty at k = 2; a 95 % interval with no factor counts as that.
-    to_k2 = 2 / (point.coverage_factor or 2)
-    if point.coverage_factor is None and point.coverage_probability != 0.95:
-        raise Refused(
-            "Its uncertainties are neither at k = 2 nor at 95 %. Upload its table at k = 2 instead."
-        )
     return ParentPoint(
         point=None if point.point is None else float(f"{point.point * point_factor:.12g}"),
         reference=reference.value,
@@ -180,7 +187,7 @@ def _point(point: PointEvaluation, point_factor: float, relative: bool) -> Paren
             ParentResult(
                 lab=lab.lab,
                 d=lab.d / divisor,
-                U_d=to_k2 * lab.U_d / abs(divisor),
+                U_d=lab.U_d / abs(divisor),
                 included=lab.included,
                 U_result=2 * math.hypot(lab.u, reference.tau or 0) / abs(divisor),
             )

@@ -154,6 +154,13 @@ def test_whoever_holds_the_standard_is_reminded_to_send_it_on(under_way, today):
     assert reminders() == []
 
 
+def test_a_laboratory_that_the_standard_has_not_reached_is_not_blamed(under_way, today):
+    today(6, 1)
+    report_movement(under_way.access("a"), 2, "arrival", date(2024, 2, 3))
+    assert {who for who, _ in reminders()} == {"a", "pilot"}
+    assert {holdup.who for holdup in holdups(under_way.access("pilot"))} == {"Lab A"}
+
+
 def test_a_silent_laboratory_is_reminded_of_draft_a(cast, today):
     today(6, 1)
     draft = advance(cast, "draft-a")

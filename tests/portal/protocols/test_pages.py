@@ -91,9 +91,11 @@ def test_from_nothing_to_a_circulation(site, browser):
     for path in (
         "sim-p-k1/circulation/replace-device/",
         "sim-p-k1/circulation/incident/",
+        "sim-p-k1/protocol/edit/series/",
+        "sim-p-k1/protocol/periods/",
         "sim-p-k1/protocol/edit/reference/",
         "sim-p-k1/protocol/edit/stability/",
-        "ccm-p-k4-2012/protocol/",
+        "euramet-m-p-k8/protocol/",
         "ccm-p-k4-2012/protocol/laboratory/?name=NIST",
         "ccm-p-k4-2012/circulation/",
         "euramet-m-p-k8/protocol/link/?index=0",

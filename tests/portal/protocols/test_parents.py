@@ -94,14 +94,16 @@ def test_the_stored_table_survives_an_edit_and_a_download_but_not_another_scale(
     assert not planned.comparison.protocol.links
 
 
-def test_only_a_final_comparison_can_be_the_parent(cast):
+@pytest.mark.parametrize("options", [{}, {"leave_one_out": True, "coverage_factor": 3}])
+def test_only_a_final_comparison_can_be_the_parent(db, options):
+    cast = make_cast(protocol=small_protocol(reference=options))
     measurand = dict(small_protocol().measurand) | {"point_unit": "MPa"}
     child = create_comparison(
         cast.users["pilot"], "child", ComparisonFolder(small_protocol(measurand=measurand), {})
     )
     pilot = Visitor(cast.client("pilot"), "child")
     advance(cast, "draft-b")
-    assert cast.slug not in pilot.open("protocol-link").form.inputs["final"].value_options
+    assert not pilot.open("protocol-link").has("final")
     advance(cast, "final")
     pilot.open("protocol-link").fill(LINK, final=cast.slug).save()
 
