@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
+from .exhibits.rounding import plain
 from .problems import Severity
 from .protocol import Protocol
 from .results import Notice
@@ -67,7 +68,7 @@ class Findings:
             if not any(name == series.name for name, _ in points):
                 continue
             here = [point for point in series.points if (series.name, point) in points]
-            text = f"at {listed(f'{p:g}' for p in here)} {self._protocol.measurand.point_unit}".strip()
+            text = f"at {listed(plain(p) for p in here)} {self._protocol.measurand.point_unit}".strip()
             if len(here) == len(series.points) > 1:
                 text = "at every point"
             named = f"in series {series.name}" if series.name else ""

@@ -14,6 +14,7 @@ from statistics import fmean
 from typing import cast
 
 from ..budget import Budget, Component, Origin
+from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Findings, listed
 from ..protocol import Protocol
@@ -131,10 +132,10 @@ def explain(protocol: Protocol) -> Explanation:
         Equation(r"u^2(r) = r^2 (c_1^2 + c_2^2 + 2 u_T^2) + \frac{1}{\sum_i 1 / u_i^2}"),
         "The participant's result is the pilot's times $r$, and each carries its own side's share of $u(r)$.",
     )
-    parameters = [("Temperature dependence", f"{settings.temperature_dependence:g}")]
+    parameters = [("Temperature dependence", plain(settings.temperature_dependence))]
     for term in settings.common_terms:
-        where = [term.series, None if term.point is None else f"{term.point:g} {unit}"]
+        where = [term.series, None if term.point is None else f"{plain(term.point)} {unit}"]
         parameters.append(
-            (", ".join(w for w in ("Stated term for both standards", *where) if w), f"{term.u_relative:g}")
+            (", ".join(w for w in ("Stated term for both standards", *where) if w), plain(term.u_relative))
         )
     return Explanation("Ratio of the two laboratories", body, tuple(parameters))

@@ -124,6 +124,3 @@ def repeated_rows(protocol: Protocol, step: Step, series: Series, repeats: int) 
         for _ in range(repeats)
         for device in devices or [None]
     ]
-
-
-devices_at = Protocol.devices_at

@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 
 from ..budget import Component
+from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Place, listed
 from ..protocol import Protocol, Series, Step
@@ -186,7 +187,7 @@ def _result(sheet: Sheet, place: Place, ratios: dict[Place, _Ratio]) -> Iterator
     parts = [(own.scatter.u, own.dof)]
     if partner := _partner(protocol, place.device):
         low, high = (ratios.get(place._replace(point=overlap, device=d)) for d in (place.device, partner))
-        where = f"{overlap:g} {protocol.measurand.point_unit}"
+        where = f"{plain(overlap)} {protocol.measurand.point_unit}"
         if low is None or high is None:
             lacking = place.device if low is None else partner
             text = f"it cannot be rescaled, since {lacking} has no result at the overlap of {where}."
@@ -195,7 +196,10 @@ def _result(sheet: Sheet, place: Place, ratios: dict[Place, _Ratio]) -> Iterator
         factor = high.value / low.value
         corrections.append(
             Correction(
-                "Rescaled at the overlap", own.value * factor, "", f"× {factor:.7g}, to {partner} at {where}"
+                "Rescaled at the overlap",
+                own.value * factor,
+                "",
+                f"× {plain(factor, 7)}, to {partner} at {where}",
             )
         )
         zeros += [*low.index, *low.zeros, *high.index, *high.zeros]
@@ -233,9 +237,9 @@ def _explain(protocol: Protocol) -> Explanation:
                 r"Y = \frac{2 p d}{133.322 (T_s + T_p)}"
             ),
         ]
-        constants = f"{settings.gas_a:g}, {settings.gas_b:g}, {settings.gas_c:g}"
+        constants = f"{plain(settings.gas_a)}, {plain(settings.gas_b)}, {plain(settings.gas_c)}"
         parameters += [
-            ("Inlet diameter", f"{settings.inlet_diameter:g} mm"),
+            ("Inlet diameter", f"{plain(settings.inlet_diameter)} mm"),
             ("Gas constants A, B, C", constants),
         ]
     body += [
@@ -255,7 +259,7 @@ def _explain(protocol: Protocol) -> Explanation:
                 f"there, are added to the lower points as {size}."
             )
         parameters += [
-            ("Overlap", f"{settings.overlap:g} {protocol.measurand.point_unit}"),
+            ("Overlap", f"{plain(settings.overlap)} {protocol.measurand.point_unit}"),
             ("Rescaled gauges", ", ".join(f"{pair.low} to {pair.high}" for pair in settings.pairs)),
         ]
     return Explanation("Calibration ratio", tuple(body), tuple(parameters))

@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from ..budget import Component
+from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import AREA_UNITS, PressureBalance
@@ -129,8 +130,8 @@ def _explain(protocol: Protocol) -> Explanation:
         Equation(r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2"),
     ]
     parameters = (
-        ("Thermal expansion α of piston and cylinder together", f"{settings.expansion:g} /K"),
-        ("Reference temperature", f"{settings.reference_temperature:g} °C"),
+        ("Thermal expansion α of piston and cylinder together", f"{plain(settings.expansion)} /K"),
+        ("Reference temperature", f"{plain(settings.reference_temperature)} °C"),
     )
     return Explanation("Effective area", tuple(body), parameters)
 

@@ -64,7 +64,7 @@ def reduce(sheet: Sheet, instrument: Instrument) -> Iterator[Measured]:
             rest = 1 - share * share
             if rest < -_ROUNDING:
                 text = "u is smaller than its stated parts. The parts stand, and the rest is taken as zero."
-                sheet.findings.warn("negative-variance", place, text)
+                sheet.findings.warn("total-below-component", place, text)
             parts.append(Component("Measurement", u * math.sqrt(rest) if rest > _ROUNDING else 0.0))
         else:
             parts = [Component("Reported uncertainty", u, True, "standard")]

@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..budget import Component
+from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Place
 from ..line import Line, fit_line
@@ -118,11 +119,13 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
             Correction(
                 "From the deceleration", (gain * sheet["DCR"])[index].mean(), "", "Before any correction"
             ),
-            Correction("Residual drag", values.mean(), "", f"Mean RD = {drag.value[index].mean():.6g} 1/s"),
+            Correction(
+                "Residual drag", values.mean(), "", f"Mean RD = {plain(drag.value[index].mean(), 6)} 1/s"
+            ),
         ]
         if place in slopes:
             values = values + (nominal - p[index]) * slopes[place]
-            detail = f"Slope = {slopes[place]:.4g} per Pa"
+            detail = f"Slope = {plain(slopes[place], 4)} per Pa"
             corrections.append(Correction("To nominal pressure", values.mean(), "", detail))
         mean = values.mean()
         budget = [
@@ -196,7 +199,7 @@ def _slopes(sheet: Sheet, groups: dict[Place, np.ndarray], sigma: np.ndarray) ->
         elif 0 < sigma[index].mean() < LARGEST:
             text = "a coefficient or a pressure is out by a factor of two, so no slope correction is made."
             sheet.findings.warn("no-slope", place, text)
-    slopes = {}
+    slopes: dict[Place, float] = {}
     for places in rotors.values():
         if len(places) < 2:
             text = "one point gives no slope, so the coefficient is not corrected to nominal pressure."
@@ -218,9 +221,9 @@ def _explain(protocol: Protocol) -> Explanation:
         ),
     ]
     parameters = [
-        ("Ball diameter", f"{settings.ball_diameter:g} mm"),
-        ("Ball density", f"{settings.ball_density:g} kg/m³"),
-        ("Molar mass", f"{settings.molar_mass:.10g} kg/mol"),
+        ("Ball diameter", f"{plain(settings.ball_diameter)} mm"),
+        ("Ball density", f"{plain(settings.ball_density)} kg/m³"),
+        ("Molar mass", f"{plain(settings.molar_mass)} kg/mol"),
     ]
     if settings.residual_drag == "fitted":
         body.append(
@@ -233,7 +236,9 @@ def _explain(protocol: Protocol) -> Explanation:
             "fitted to all readings at those points, for each step and rotor:",
             Equation(r"\sigma' = \sigma + m (P - p)"),
         ]
-        parameters.append(("Slope fitted above", f"{settings.slope_above:g} {protocol.measurand.point_unit}"))
+        parameters.append(
+            ("Slope fitted above", f"{plain(settings.slope_above)} {protocol.measurand.point_unit}")
+        )
     factor = r"\frac{n - 1}{n - 3}" if settings.small_sample_factor else ""
     scatter = r"\frac{s^2}{n}" if settings.scatter_of == "mean" else "s^2"
     body += [

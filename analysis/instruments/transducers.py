@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 
 from ..budget import Component
+from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Place, listed
 from ..protocol import Protocol, Series, Step
@@ -207,9 +208,7 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
     warmer, unit = cycles.t - settings.reference_temperature, settings.reading_unit
     corrected, corrections = cycles.values - (beta or 0.0) * warmer, [*cycles.corrections]
     if beta is not None:
-        detail = (
-            f"{'Fitted' if fitted else 'Given'} β = {beta:.4g} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
-        )
+        detail = f"{'Fitted' if fitted else 'Given'} β = {plain(beta, 4)} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
         corrections.append(Correction("To reference temperature", corrected.mean(), unit, detail))
     ratios = corrected / cycles.nominal
     corrections.append(Correction("Over nominal pressure", ratios.mean()))
@@ -254,12 +253,16 @@ def _explain(protocol: Protocol) -> Explanation:
         ),
     )
     parameters = [
-        ("Reference temperature", f"{settings.reference_temperature:g} °C"),
-        ("Standard uncertainty of β", f"{settings.u_coefficient:g} {unit}"),
+        ("Reference temperature", f"{plain(settings.reference_temperature)} °C"),
+        ("Standard uncertainty of β", f"{plain(settings.u_coefficient)} {unit}"),
     ]
     for c in settings.coefficients:
-        name = f"β of {c.device}" + ("" if c.point is None else f" at {c.point:g} {point_unit}")
-        value = f"({c.beta:g} {c.beta_per_point:+g} P/{point_unit})" if c.beta_per_point else f"{c.beta:g}"
+        name = f"β of {c.device}" + ("" if c.point is None else f" at {plain(c.point)} {point_unit}")
+        value = (
+            f"({plain(c.beta)} + {plain(c.beta_per_point)} P/{point_unit})"
+            if c.beta_per_point
+            else plain(c.beta)
+        )
         parameters.append((name, f"{value} {unit}"))
     return Explanation("Corrected readings of the monitors", body, tuple(parameters))
 

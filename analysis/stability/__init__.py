@@ -24,7 +24,8 @@ __all__ = ["Circulation", "Term", "explain_stability", "remove_drift"]
 def remove_drift(circulation: Circulation, findings: Findings) -> tuple[list[Term], list[Drift]]:
     """A device that counts for no result, such as a check standard, still gets its drift."""
     protocol, model = circulation.protocol, _model(circulation.protocol)
-    terms, drifts = [], []
+    terms: list[Term] = []
+    drifts: list[Drift] = []
     unheard = Findings(protocol)
     for track in circulation.tracks.values():
         own, drift = model.correct(circulation, track, findings if track.counts else unheard)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import cast
 
+from ..exhibits.rounding import plain
 from ..explanation import Explanation
 from ..findings import Findings
 from ..protocol import Protocol
@@ -32,15 +33,15 @@ def correct(circulation: Circulation, track: Track, findings: Findings) -> tuple
 
 def explain(protocol: Protocol) -> Explanation:
     settings, measurand = cast(GivenInstability, protocol.stability), protocol.measurand
-    text = "No drift is corrected. The stated standard uncertainty for instability is added to each value."
+    text = "The stated uncertainty for instability is added to each value, with no further correction."
     parameters = [
         ("Shared by a laboratory's devices", "yes" if settings.shared_by_devices else "no"),
         ("Shared by a laboratory's visits", "yes" if settings.shared_by_visits else "no"),
     ]
     for term in settings.terms:
-        point = None if term.point is None else f"{term.point:g} {measurand.point_unit}".strip()
-        sizes = [f"{term.u:g} {measurand.unit}".strip()] if term.u or not term.u_relative else []
-        sizes += [f"{term.u_relative:g} of the value"] if term.u_relative else []
+        point = None if term.point is None else f"{plain(term.point)} {measurand.point_unit}".strip()
+        sizes = [f"{plain(term.u)} {measurand.unit}".strip()] if term.u or not term.u_relative else []
+        sizes += [f"{plain(term.u_relative)} of the value"] if term.u_relative else []
         name = ", ".join(word for word in ("Instability", term.device, term.series, point) if word)
         parameters.append((name, " and, in quadrature, ".join(sizes)))
     return Explanation("Stability", (text, *as_measured(protocol)), tuple(parameters))

@@ -12,6 +12,7 @@ from itertools import accumulate, pairwise
 from statistics import fmean
 from typing import NamedTuple, cast
 
+from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Findings
 from ..instruments.base import Measured
@@ -225,8 +226,8 @@ def explain(protocol: Protocol) -> Explanation:
     if settings.pool_low_points:
         body.append("At the low points, $L_1$ and $L_2$ are each the mean of that visit's pooled points.")
         parameters += [
-            ("Points pooled", f"{settings.pool_from:g} to {settings.pool_to:g} {unit}"),
-            ("Pooled value used up to", f"{settings.pool_to:g} {unit}"),
+            ("Points pooled", f"{plain(settings.pool_from)} to {plain(settings.pool_to)} {unit}"),
+            ("Pooled value used up to", f"{plain(settings.pool_to)} {unit}"),
         ]
     body += [
         *against_pilot(protocol),

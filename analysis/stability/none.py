@@ -17,4 +17,9 @@ def correct(circulation: Circulation, track: Track, findings: Findings) -> tuple
 
 def explain(protocol: Protocol) -> Explanation:
     text = "No drift is corrected, and no uncertainty is added for instability."
+    if protocol.level == "results":
+        text = (
+            "The results enter finished. Any correction for drift and any uncertainty for instability are "
+            "already in them, and none is added here."
+        )
     return Explanation("Stability", (text, *as_measured(protocol)))

@@ -6,6 +6,7 @@ from collections import defaultdict
 from statistics import fmean, stdev
 from typing import NamedTuple, cast
 
+from ..exhibits.rounding import plain
 from ..explanation import Explanation
 from ..findings import Findings
 from ..protocol import Protocol
@@ -70,6 +71,8 @@ def explain(protocol: Protocol) -> Explanation:
     )
     parameters = []
     if settings.summary_to > settings.summary_from:
-        span = f"{settings.summary_from:g} to {settings.summary_to:g} {protocol.measurand.point_unit}"
+        span = (
+            f"{plain(settings.summary_from)} to {plain(settings.summary_to)} {protocol.measurand.point_unit}"
+        )
         parameters.append(("Points by which the visits are compared", span))
     return Explanation("Stability", (text, *against_pilot(protocol)), tuple(parameters))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..exhibits.rounding import plain
 from ..explanation import Equation
 from ..instruments import instrument_of, step_quantity
 from ..protocol import Protocol
@@ -10,7 +11,7 @@ from ..protocol import Protocol
 def as_measured(protocol: Protocol) -> tuple[str | Equation, ...]:
     if instrument_of(protocol).ratio:
         return "A step result $y$ at the nominal value $P$ gives the value", Equation("x = P y")
-    return ("A step result enters as it stands.",)
+    return ()
 
 
 def against_pilot(protocol: Protocol) -> tuple[str | Equation, ...]:
@@ -22,4 +23,4 @@ def against_pilot(protocol: Protocol) -> tuple[str | Equation, ...]:
 
 
 def floor_parameter(protocol: Protocol, floor: float) -> tuple[str, str]:
-    return "Drift floor", f"{floor:g} {step_quantity(protocol).unit}".strip()
+    return "Drift floor", f"{plain(floor)} {step_quantity(protocol).unit}".strip()

@@ -7,6 +7,7 @@ import pytest
 from analysis.engine import evaluate
 from analysis.instruments import layout_for
 from analysis.reduction import explain_reduction
+from analysis.render.maths import parse_latex
 from analysis.results import Evaluation
 from analysis.storage import dump, load
 from tests.engine.reduction.cases import PUBLISHED, SIMULATED, example, reduced
@@ -79,3 +80,18 @@ def test_explanation_follows_the_stages_in_use():
     assert "n - 3" not in text("simulated-rotor-loops", instrument={"small_sample_factor": False})
     assert "linear drift" in text("simulated-rotor-loops", stability={"model": "linear"})
     assert "Ball" not in text("ccm-p-k15"), "it starts from step results"
+
+
+@pytest.mark.parametrize("name", PUBLISHED + SIMULATED)
+def test_the_equations_of_every_stage_can_be_typeset(name):
+    protocol = example(name)[0].protocol
+    models = "none", "given", "pilot-mean", "loops", "linear", "half-range", "characterisations"
+    body = {
+        item
+        for model in models
+        for explanation in explain_reduction(protocol.changed(stability={"model": model}))
+        for item in explanation.body
+    }
+    for item in body:
+        for latex in item.split("$")[1::2] if isinstance(item, str) else [item.latex]:
+            assert parse_latex(latex)

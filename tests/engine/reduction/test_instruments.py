@@ -260,7 +260,7 @@ def test_direct_readings_with_named_components():
 def test_negative_variance_is_clipped_with_a_warning():
     reduction = reduce_rows(protocol_of("P", level="devices"), [{"value": 1, "u": 0.3, "u_standard": 0.4}])
     assert reduction.lab_results[0].u == 0.4
-    assert notices(reduction, "negative-variance")[0].step == 1
+    assert notices(reduction, "total-below-component")[0].step == 1
 
 
 def test_published_rotor_tables_have_nine_negative_variances():
