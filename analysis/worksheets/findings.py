@@ -74,7 +74,7 @@ class Findings:
             for (code, severity, column), count in self._counts.items()
             if count > _MOST_OF_A_KIND
         ]
-        listed = sorted(self._listed, key=lambda problem: problem.row or 0)
+        listed = sorted(self._listed, key=lambda p: (p.row or 0, len(p.cell or ""), p.cell or ""))
         return tuple(sorted([*listed, *rest], key=lambda problem: _SEVERITIES.index(problem.severity)))
 
     def refusal(self) -> InputError:

@@ -67,6 +67,7 @@ def find_table(header: Header, layout: Layout, names: Names, findings: Findings)
 def read_values(table: Table, layout: Layout, names: Names, findings: Findings, progress: Progress) -> Values:
     """Every column of the layout. Where the findings hold an error, the cell is empty."""
     reader = NumberReader(table, {}, findings)
+    progress(0, "Checking the numbers")
     numeric = [c for c in with_qualifiers(layout) if c.kind in NUMERIC and c.key in table.matches]
     seconds = [m for c in numeric if c.kind == "uncertainty" and (m := second_statement(reader, c))]
     reader.marks = decimal_marks(table, [*(table.matches[c.key] for c in numeric), *seconds], findings)

@@ -59,7 +59,7 @@ def test_a_first_row_of_errors_is_not_taken_for_a_row_of_units():
 
 def test_all_problems_come_at_once_with_sheet_and_cell():
     found = errors(xlsx(Data=[["Title"], TABLE[0], [101, "x", 0.05], [1000, 1000.5, 0]]))
-    assert places(found) == [("not-a-number", "B3"), ("unknown-point", "A3"), ("not-positive", "C4")]
+    assert places(found) == [("unknown-point", "A3"), ("not-a-number", "B3"), ("not-positive", "C4")]
     assert str(found[2]) == (
         "sent.dat, sheet “Data”, row 4, column “u”, cell C4: an uncertainty must be above zero, and this is 0"
     )

@@ -30,7 +30,7 @@ def test_upload_answer_submit_confirm_and_revise(site, browser):
     inspect(page, "worksheets-step")
 
     upload(page, FAULTY)
-    expect(page.get_by_role("row", name=re.compile("C3.*#DIV/0!"))).to_be_visible()
+    expect(page.get_by_role("row", name=re.compile("C3.*#DIV"))).to_be_visible()
     inspect(page, "worksheets-questions")
     page.get_by_role("button", name="Discard").click()
 

@@ -95,7 +95,7 @@ def test_only_what_was_previewed_can_be_submitted(waiting):
 
 def test_errors_block_and_the_earlier_submission_stands(cast):
     client, page = send(cast, b"point,value,u\n10,<script>,1\n15,nan,0\n", name="<b>.csv")
-    assert [problem.cell for problem in page.context["errors"]] == ["B2", "B3", "A3", "C3"]
+    assert [problem.cell for problem in page.context["errors"]] == ["B2", "A3", "B3", "C3"]
     assert "Revision 1 still stands" in page.text
     assert "&lt;script&gt;" in page.text
     assert not re.search(r"\bnan\b", page.text, re.IGNORECASE)
