@@ -9,59 +9,22 @@ from ..results import Evaluation, LinkResult, PointEvaluation
 from .deviations import Deviations
 from .equivalence import deviation_headings, fail_notes
 from .grid import Column, grid, without_empty_columns
-from .model import Cell, Heading, Label, Table
+from .model import Cell, Table
 from .naming import (
     LABORATORY,
-    STANDARD,
     by_series,
     coverage_note,
     key,
     left,
-    point_cells,
-    point_headings,
     point_key,
     provisional_notes,
     where,
 )
-from .rounding import MISSING, Scale, en_cell, significant
+from .rounding import en_cell
 
 
 def linked_deviations(protocol: Protocol, link: LinkResult) -> Deviations:
     return Deviations.of(protocol, link.labs, "D", link.unit)
-
-
-def link_table(evaluation: Evaluation) -> Table | None:
-    """What the link adds at each point, and through whom."""
-    protocol = evaluation.protocol
-    links = [(point, point.link) for point in evaluation.points if point.link]
-    if not links:
-        return None
-    units = {link.unit for _, link in links}
-    unit = next(iter(units)) if len(units) == 1 else ""
-    scale = Scale.for_spread((link.u_offset or link.offset for _, link in links), unit)
-    rows = tuple(
-        (
-            *point_cells(protocol, point.series, point.point),
-            Cell(link.to),
-            Cell(", ".join(link.linking_labs)),
-            MISSING if link.scale == 1 else Cell(significant(link.scale, 6), link.scale),
-            *scale.cells(link.offset, link.u_offset),
-            Cell(link.unit if len(units) > 1 else ""),
-        )
-        for point, link in links
-    )
-    stub = point_headings(protocol)
-    headings = (
-        *stub,
-        left("Linked to"),
-        left("Through"),
-        Heading(Label("Scale factor")),
-        Heading(Label("Offset", unit=scale.unit)),
-        Heading(Label("Its uncertainty", unit=scale.unit, note=STANDARD)),
-        left("Unit"),
-    )
-    caption = "The offset that carries a deviation over to the parent comparison’s reference value"
-    return without_empty_columns(Table("link", caption, headings, rows, stub=len(stub)))
 
 
 def linked_table(evaluation: Evaluation, point: PointEvaluation) -> Table | None:

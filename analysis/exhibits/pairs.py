@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from ..results import Evaluation, Pair, PointEvaluation
 from .deviations import Deviations, reverse
-from .equivalence import deviation_headings, fail_notes
+from .equivalence import fail_notes
 from .model import Cell, Heading, Label, Table
-from .naming import coverage_note, point_key, provisional_notes, slug, where
-from .rounding import MISSING, en_cell
+from .naming import coverage_note, point_key, provisional_notes, where
+from .rounding import MISSING
 
 
 def pairwise_matrix(
@@ -42,27 +42,6 @@ def pairwise_matrix(
         body,
         fail_notes(body) + provisional_notes([point]),
         matrix=True,
-    )
-
-
-def lab_pairs_table(
-    evaluation: Evaluation, point: PointEvaluation, lab: str, *, linked: bool = False
-) -> Table | None:
-    """One laboratory against each of the others."""
-    labs, pairs, shown = _source(evaluation, point, linked)
-    own = {pair.other: pair for pair in pairs if pair.lab == lab}
-    own |= {pair.lab: reverse(pair) for pair in pairs if pair.other == lab}
-    if not own:
-        return None
-    rows = tuple(
-        (Cell(other), *shown.cells(own[other]), en_cell(own[other].En)) for other in labs if other in own
-    )
-    return Table(
-        f"{point_key('linked-pairs' if linked else 'pairs', evaluation.protocol, point)}-{slug(lab, labs)}",
-        f"{_title(evaluation, point, linked)}: {lab} minus each other laboratory",
-        (Heading(Label("Other laboratory"), "left"), *deviation_headings(shown, coverage_note(point))),
-        rows,
-        fail_notes(rows),
     )
 
 

@@ -6,7 +6,6 @@ from ..results import Consistency, Evaluation, PointEvaluation, Reference
 from .grid import Column, fails, grid, without_empty_columns
 from .model import FAIL_MARK, ZERO, Axis, Cell, Figure, Heading, Label, Table, Trace
 from .naming import (
-    LABORATORY,
     STANDARD,
     by_series,
     coverage_note,
@@ -15,7 +14,6 @@ from .naming import (
     method_title,
     point_cells,
     point_headings,
-    point_key,
     point_name,
     probability_note,
     provisional_notes,
@@ -137,20 +135,6 @@ def chi_squared_figure(evaluation: Evaluation) -> Figure | None:
         Axis(Label(symbol=CHI_SQUARED)),
         (ZERO, *traces),
     )
-
-
-def weights_table(evaluation: Evaluation, point: PointEvaluation) -> Table | None:
-    protocol = evaluation.protocol
-    rows = tuple(
-        (Cell(lab.lab), percent_cell(lab.weight), percent_cell(lab.chi2_share))
-        for lab in point.labs
-        if lab.included and (lab.weight is not None or lab.chi2_share is not None)
-    )
-    if not rows:
-        return None
-    caption = f"What each result contributes{where(protocol, point.series, point.point)}"
-    headings = (LABORATORY, Heading(_WEIGHT), Heading(_SHARE))
-    return without_empty_columns(Table(point_key("weights", protocol, point), caption, headings, rows))
 
 
 def weights_tables(evaluation: Evaluation) -> list[Table]:

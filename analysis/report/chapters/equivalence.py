@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...exhibits.equivalence import bilateral_table, coverage_verdicts_table, en_tables, unilateral_tables
 from ...exhibits.graphs import bilateral_figures, equivalence_figure, linked_figure
+from ...exhibits.link_working import offset_tables, parent_tables
 from ...exhibits.linked import linked_tables
 from ...exhibits.naming import is_bilateral
 from ...exhibits.pairs import pairwise_matrix
@@ -14,7 +15,6 @@ from ...render.fit import fits_upright
 from ...results import Evaluation, PointEvaluation
 from .. import findings
 from ..files import WORKBOOK
-from ..link_tables import offset_tables, parent_tables
 from ..manuscript import Manuscript
 from ..sections import SECTION_TITLES
 

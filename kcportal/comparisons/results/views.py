@@ -7,6 +7,7 @@ from dataclasses import replace
 from django.http import Http404, HttpResponse
 
 from analysis.exhibits import circulation, equivalence, graphs, linked, measurements, reference
+from analysis.exhibits.link_working import offset_tables, parent_tables
 from analysis.exhibits.naming import is_bilateral, where
 from analysis.exhibits.pairs import pairwise_matrix
 from analysis.results import PointEvaluation
@@ -110,7 +111,12 @@ def pairs(viewing: Viewing, point: int) -> HttpResponse:
         point=point,
         points=viewing.point_choices("result-pairs", point, **kept),
         choices=choices,
-        exhibits=[pairwise_matrix(viewing.evaluation, here, rows=rows, columns=columns, linked=bool(link))],
+        exhibits=[
+            pairwise_matrix(viewing.evaluation, here, rows=rows, columns=columns, linked=bool(link)),
+            None
+            if link
+            else equivalence.coverage_verdicts_table(replace(viewing.evaluation, points=(here,))),
+        ],
         empty="A pair needs two results, and this point has fewer.",
     )
 
@@ -142,7 +148,8 @@ def link(viewing: Viewing, point: int) -> HttpResponse:
         exhibits=[
             graphs.linked_figure(evaluation, here),
             linked.linked_table(evaluation, here),
-            linked.link_table(evaluation),
+            *offset_tables(evaluation),
+            *parent_tables(evaluation),
         ],
     )
 

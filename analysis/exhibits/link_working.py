@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..exhibits.deviations import Deviations
-from ..exhibits.grid import Column, grid, grouped, without_empty_columns
-from ..exhibits.model import Cell, Heading, Label, Table
-from ..exhibits.naming import STANDARD, point_cells, point_headings
-from ..exhibits.rounding import MISSING, Scale, significant
 from ..protocol import Protocol
 from ..results import Evaluation, LinkResult, PointEvaluation
+from .deviations import Deviations
+from .grid import Column, grid, grouped, without_empty_columns
+from .model import Cell, Heading, Label, Table
+from .naming import STANDARD, point_cells, point_headings
+from .rounding import MISSING, Scale, significant
 
 
 def parent_tables(evaluation: Evaluation) -> list[Table]:
