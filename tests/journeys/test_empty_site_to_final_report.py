@@ -125,7 +125,7 @@ def invite_the_members(page):
     reach(page.get_by_role("radio", checked=True))
     page.keyboard.press("ArrowDown")
     press(page, "Send invitation")
-    shows(page, "as reviewer")
+    shows(page, "as a reviewer")
     look(page, "06 people")
     from_home(page, "Finish the protocol and start measuring")
     press(page, "Start measuring")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date
-from typing import TypeVar
 
 from ..access import Access
 from ..checks import waiting as checks
@@ -14,23 +14,23 @@ from ..worksheets import services as worksheets
 from ..writing import services as writing
 from .todo import Holdup, Todo
 
-T = TypeVar("T", bound=Todo)
-
 
 def todos_of(access: Access) -> list[Todo]:
+    """What is late comes first, then what can be done now, then what has a date ahead."""
     if access.comparison.status == Status.ABANDONED or not access.is_member:
         return []
-    parts = (checks, schedule, worksheets, drafts, writing)
-    return _by_urgency([todo for part in parts for todo in part.waiting_for(access)])
+    parts = (checks, drafts, schedule, worksheets, writing)
+    todos = [todo for part in parts for todo in part.waiting_for(access)]
+    return sorted(todos, key=lambda todo: (not todo.is_late, todo.due or date.min))
 
 
 def holdups_of(access: Access) -> list[Holdup]:
+    """By date. Laboratories from which the same is awaited share a line."""
     if access.comparison.status == Status.ABANDONED or not access.is_pilot:
         return []
-    parts = (checks, schedule, worksheets, drafts)
-    return _by_urgency([holdup for part in parts for holdup in part.holdups(access)])
-
-
-def _by_urgency(todos: list[T]) -> list[T]:
-    """What is late comes first, then what can be done now, then what has a date ahead."""
-    return sorted(todos, key=lambda todo: (not todo.is_late, todo.due or date.min))
+    alike: dict[tuple[str, date | None], list[Holdup]] = {}
+    for part in checks, drafts, schedule, worksheets:
+        for holdup in part.holdups(access):
+            alike.setdefault((holdup.text, holdup.due), []).append(holdup)
+    lines = [replace(group[0], who=", ".join(holdup.who for holdup in group)) for group in alike.values()]
+    return sorted(lines, key=lambda holdup: holdup.due or date.max)

@@ -52,7 +52,7 @@ def test_the_turn_passes_from_pilot_to_participants_to_reviewer(cast):
     add_comment(cast.access("b"), draft, "Why?")
     assert ["Draft A.1" in todos(cast, who) for who in ("a", "b", "reviewer")] == [False, True, False]
     assert "Reply to 1 comment on" in todos(cast, "pilot")
-    assert holdups(cast, "Approval of Draft A.1") == ["Lab B", "Lab C"]
+    assert holdups(cast, "Approval of Draft A.1") == ["Lab B, Lab C"]
     with days_later(29):
         assert "deadline of Draft A.1 has passed" in todos(cast, "pilot")
     advance(cast, "draft-b")
