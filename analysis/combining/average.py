@@ -128,6 +128,11 @@ def explain(protocol: Protocol) -> Explanation:
             r"u^2(x) = \sum_c \left(\sum_i w_i c_i\right)^2 + \sum_v \sum_i w_i^2 v_i^2"
         ),
     ]
+    if protocol.stability.model not in ("none", "pilot-mean", "loops"):
+        body.append(
+            "A component that only the visits or only the devices share adds linearly over those, and in "
+            "quadrature over the others."
+        )
     if instrument_of(protocol).ratio:
         body.append("The standard's component is its relative uncertainty times the nominal value.")
     if isinstance(settings, MeanOfDevices) and settings.visits == "rms":

@@ -108,7 +108,9 @@ def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
     if not alike:
         return
     protocol, submitted = sheets[0].protocol, {sheet.step.number for sheet in sheets}
-    awaited = any(s.purpose == "temperature" and s.number not in submitted for s in protocol.awaited_steps)
+    awaited = [
+        s.number for s in protocol.awaited_steps if s.purpose == "temperature" and s.number not in submitted
+    ]
     for group in alike.values():
         place = group[0].place._replace(step=None, lab=None)
         given = _given_beta(protocol, place)
@@ -119,8 +121,13 @@ def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
                 "the readings are not corrected for temperature."
             )
             sheets[0].findings.warn("no-temperature-coefficient", place, text)
+        provisional = given is None and bool(awaited)
+        if provisional:
+            steps = listed(f"step {number}" for number in awaited)
+            text = f"the temperature coefficient is provisional until it can be fitted to {steps}."
+            sheets[0].findings.warn("provisional", place, text)
         for cycles in group:
-            yield from _result(cycles, beta, fitted=given is None, provisional=given is None and awaited)
+            yield from _result(cycles, beta, fitted=given is None, provisional=provisional)
 
 
 def _cycles(sheet: Sheet, device: str) -> Iterator[_Cycles]:
@@ -208,7 +215,8 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
     warmer, unit = cycles.t - settings.reference_temperature, settings.reading_unit
     corrected, corrections = cycles.values - (beta or 0.0) * warmer, [*cycles.corrections]
     if beta is not None:
-        detail = f"{'Fitted' if fitted else 'Given'} β = {plain(beta, 4)} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
+        origin = "Fitted" if fitted else "Given"
+        detail = f"{origin} β = {plain(beta, 4)} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
         corrections.append(Correction("To reference temperature", corrected.mean(), unit, detail))
     ratios = corrected / cycles.nominal
     corrections.append(Correction("Over nominal pressure", ratios.mean()))

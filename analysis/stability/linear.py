@@ -186,6 +186,8 @@ def explain(protocol: Protocol) -> Explanation:
             r"\sum_l (y_l - L_l)^2"
         ),
     ]
+    if instrument_of(protocol).ratio:
+        body.append("The residuals are taken relative to the line, and so is the instability.")
     if settings.scatter == "about-line":
         body += [
             "A participant's value also carries the uncertainty of the slope:",

@@ -232,6 +232,7 @@ def test_temperature_coefficient_is_fitted_from_the_pilots_other_temperatures():
     early = reduce_rows(protocol, sheets[0], None, None, participant)
     assert all(result.provisional for result in early.lab_results)
     assert notices(early, "no-temperature-coefficient")
+    assert "step 2 and step 3" in notices(early, "provisional")[0].message
 
 
 def test_effective_area_in_both_modes():
