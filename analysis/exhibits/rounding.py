@@ -50,16 +50,6 @@ def measured(value: float, u: float | None) -> tuple[str, str]:
     return _to_place(value, place, exponent), _to_place(u, place, exponent)
 
 
-def concise(value: float, u: float) -> str:
-    """The GUM's short form, such as 980.5347(31)."""
-    if not u:
-        return measured(value, u)[0]
-    place, exponent = _place_and_exponent(value, u)
-    digits = fixed(shifted(u, min(place, exponent)), min(0, exponent - place))
-    text = f"{fixed(shifted(value, exponent), exponent - place)}({digits})"
-    return f"{text} × {power_of_ten(exponent)}" if exponent else text
-
-
 def near_limit(x: float, limit: float, decimals: int = 2) -> str:
     """With as many more decimals as it takes to show on which side of ±limit the number lies."""
     for shown in range(decimals, decimals + 5):

@@ -14,7 +14,9 @@ from ..exhibits.rounding import MISSING
 def table_csv(table: Table) -> str:
     """A column whose cells have a second line, as U under d, becomes two columns."""
     doubled = [any(row[index].below for row in table.rows) for index in range(len(table.headings))]
-    names = [name for both in zip(table.headings, doubled, strict=True) for name in _names(*both)]
+    names = [
+        name for both in zip(table.headings, doubled, strict=True) for name in _names(*both, table.matrix)
+    ]
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(csv_cell, names))
@@ -24,7 +26,7 @@ def table_csv(table: Table) -> str:
     return out.getvalue()
 
 
-def _names(heading: Heading, doubled: bool) -> list[str]:
+def _names(heading: Heading, doubled: bool, matrix: bool) -> list[str]:
     label = heading.label
     first, _, second = label.symbol.partition(", ")
     if not doubled:
@@ -32,7 +34,7 @@ def _names(heading: Heading, doubled: bool) -> list[str]:
     elif second:
         names = [str(replace(label, symbol=first, note="")), str(replace(label, symbol=second))]
     else:
-        names = [str(label), f"{label}, second line"]
+        names = [str(label), f"{label}, {'U' if matrix else 'second line'}"]
     return [f"{heading.group}: {name}" if heading.group else name for name in names]
 
 

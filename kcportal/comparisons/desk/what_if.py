@@ -111,7 +111,7 @@ def _trial(viewing: Viewing, form: WhatIfForm, *, everywhere: bool) -> dict[str,
     ]
     if everywhere:
         exhibits = [difference.verdicts_table(), difference.references_table(), *en_tables(after)]
-        context |= {"left_out": len(before.points) - len(after.points), "errors": errors}
+        context |= {"reached": len(after.points), "of": len(before.points), "errors": errors}
     else:
         old, new = difference.points[0]
         references = difference.references_table()

@@ -1,0 +1,125 @@
+import csv
+import io
+import json
+
+import plotly.graph_objects as go
+import pytest
+
+from analysis.exhibits import circulation, equivalence, graphs, linked, measurements, reference, stability
+from analysis.exhibits.model import Figure
+from analysis.exhibits.pairs import pairwise_matrix
+from analysis.exhibits.uncertainties import uncertainty_figures
+from analysis.exhibits.youden import youden_figures
+from analysis.render.csv import table_csv
+from analysis.render.html import table_html
+from analysis.render.plotly import figure_spec
+from tests.engine.exhibits.support import NAMES, evaluated, example
+
+MARKUP = '<a href="x">B</a>'
+
+
+def exhibits_of(evaluation):
+    protocol, point = evaluation.protocol, evaluation.points[-1]
+    own = [result for result in evaluation.step_results if result.step == evaluation.step_results[0].step]
+    found = [
+        circulation.participants_table(protocol),
+        circulation.devices_table(protocol),
+        circulation.chronology_table(protocol),
+        measurements.step_table(protocol, evaluation.step_quantity, own),
+        *measurements.step_figures(protocol, evaluation.step_quantity, own),
+        *measurements.reported_tables(evaluation),
+        *measurements.result_tables(evaluation),
+        *measurements.budget_tables(evaluation, own[0].lab),
+        stability.stability_table(evaluation),
+        stability.characterisations_table(evaluation),
+        *stability.visits_figures(evaluation),
+        *stability.stability_figures(evaluation, point.series, point.point),
+        *youden_figures(evaluation, point.series, point.point),
+        *uncertainty_figures(evaluation),
+        reference.reference_table(evaluation),
+        reference.chi_squared_figure(evaluation),
+        *reference.weights_tables(evaluation),
+        *equivalence.unilateral_tables(evaluation),
+        *equivalence.en_tables(evaluation),
+        equivalence.coverage_verdicts_table(evaluation),
+        graphs.equivalence_figure(evaluation, point),
+        graphs.linked_figure(evaluation, evaluation.points[0]),
+        *graphs.bilateral_figures(evaluation),
+        *linked.linked_tables(evaluation),
+        pairwise_matrix(evaluation, point),
+    ]
+    return [exhibit for exhibit in found if exhibit]
+
+
+def assert_all_render(exhibits):
+    assert len({exhibit.key for exhibit in exhibits}) == len(exhibits)
+    for exhibit in exhibits:
+        if isinstance(exhibit, Figure):
+            json.dumps(figure_spec(exhibit), allow_nan=False)
+        else:
+            assert not {"nan", "inf", "None"} & {cell.text for row in exhibit.rows for cell in row}
+            assert table_html(exhibit).count("<tr>") == len(exhibit.rows) + 1
+            assert len({len(line) for line in csv.reader(io.StringIO(table_csv(exhibit)))}) == 1
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_exhibit_of_an_example_renders_under_a_key_of_its_own(name):
+    assert_all_render(exhibits_of(example(name)))
+
+
+@pytest.mark.parametrize("deviations", ["absolute", "ppm"])
+@pytest.mark.parametrize(
+    "results",
+    [
+        {"A": (1.0, 0.1)},
+        {"A": (0.0, 0.1), "B": (0.0, 0.1)},
+        {"A": (-1.0, 0.1), "B": (1.0, 0.1)},
+        {"A": (-3e-12, 1e-20), "B": (-2e12, 1e3)},
+    ],
+)
+def test_degenerate_results_render(results, deviations):
+    assert_all_render(exhibits_of(evaluated(results, measurand={"deviations": deviations})))
+
+
+def test_plotly_accepts_every_kind_of_figure():
+    figures = [each for each in exhibits_of(example("ccm-p-k15")) if isinstance(each, Figure)]
+    assert {trace.kind for figure in figures for trace in figure.traces} >= {"band", "line", "markers"}
+    for figure in figures:
+        go.Figure(figure_spec(figure))
+
+
+def test_a_youden_plot_sets_each_visit_at_its_two_devices():
+    evaluation = example("ccm-p-k15")
+    [figure] = youden_figures(evaluation, None, 0.09)
+    [result] = [r for r in evaluation.lab_results if (r.lab, r.point) == ("PTB", 0.09)]
+    first, second = (part.value for part in result.contributions)
+    markers = figure.traces[-1]
+    place = markers.labels.index("PTB")
+    assert markers.x[place] - markers.y[place] == pytest.approx((first - second) / 0.09, rel=0.01)
+
+
+def test_a_name_stays_text_in_a_page_a_plot_and_a_spreadsheet():
+    evaluation = evaluated({"=1+1": (1.0, 0.1), MARKUP: (1.1, 0.1)}, measurand={"unit": MARKUP})
+    for exhibit in exhibits_of(evaluation):
+        if isinstance(exhibit, Figure):
+            assert "<a" not in json.dumps(figure_spec(exhibit))
+        else:
+            assert "<a" not in table_html(exhibit)
+            assert not any(
+                c.startswith("=") for line in csv.reader(io.StringIO(table_csv(exhibit))) for c in line
+            )
+
+
+def test_csv_has_unrounded_numbers_and_a_column_for_each_line_of_a_cell():
+    decisions = [{"kind": "exclude", "lab": "B", "reason": "A leak."}]
+    evaluation = evaluated(
+        {"A": (1.0, 0.3), "B": (1.123456, 0.4)}, measurand={"unit": "g"}, decisions=decisions
+    )
+    [table] = equivalence.unilateral_tables(evaluation)
+    header, _, second = csv.reader(io.StringIO(table_csv(table)))
+    assert header == ["Laboratory", "d / g", "U / g (k = 2)"]
+    assert (second[0], float(second[1]), float(second[2])) == (
+        "B",
+        pytest.approx(0.123456),
+        pytest.approx(1.0),
+    )
