@@ -75,7 +75,9 @@ def as_zip(name: str, chunks: Iterable[bytes]) -> bytes:
 def repeated_ods(rows: int, columns: int) -> bytes:
     cell = f'table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"'
     row = f'<table:table-row table:number-rows-repeated="{rows}"><table:table-cell {cell}/></table:table-row>'
-    return as_zip("content.xml", [f"<office:body {_ODS}><table:table>{row}</table:table></office:body>".encode()])
+    return as_zip(
+        "content.xml", [f"<office:body {_ODS}><table:table>{row}</table:table></office:body>".encode()]
+    )
 
 
 def beyond_the_limits() -> Iterator[tuple[str, bytes]]:
@@ -120,7 +122,10 @@ def run_case(how: str, path: str) -> None:
 
 
 def main() -> None:
-    print("| File | Rows | MB | CPU s | µs a row | Peak MB | Bare parser, CPU s |\n|---|--:|--:|--:|--:|--:|--:|")
+    print(
+        "| File | Rows | MB | CPU s | µs a row | Peak MB | Bare parser, "
+        "CPU s |\n|---|--:|--:|--:|--:|--:|--:|"
+    )
     for name, save in ("CSV", as_csv), ("xlsx", as_xlsx):
         for count in (350, 3500, MAX_ROWS):
             content = save(readings(count))

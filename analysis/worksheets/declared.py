@@ -47,7 +47,7 @@ def is_budget(sheet: Sheet) -> bool:
 
 
 def read_budget(sheet: Sheet, point_unit: str, findings: Findings) -> tuple[DeclaredComponent, ...]:
-    """A fault on the template's sheet blocks. A budget in a laboratory's own form is passed over, with a note."""
+    """A fault on the template's sheet blocks. A budget in another form is passed over, with a note."""
     layout = budget_layout(point_unit)
     header = header_of(sheet, layout.columns)
     is_ours = {"component", "u", "unit", "type"} <= {text_of(cell) for cell in header.cells}

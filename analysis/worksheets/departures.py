@@ -83,7 +83,10 @@ def _check_nominal(reading: Reading) -> None:
             off, tolerance = to_point(value) / point - 1, reading.protocol.tolerances.allowed_at(point)
             if abs(off) > (tolerance or _FAR_FROM_NOMINAL) + _EDGE:
                 allowed = f"; the protocol allows {100 * tolerance:g} %" if tolerance else ""
-                message = f"{value:g} {column.unit} is {100 * abs(off):.3g} % {'above' if off > 0 else 'below'} the nominal {reading.point_text(point)}{allowed}"
+                message = (
+                    f"{value:g} {column.unit} is {100 * abs(off):.3g} % {'above' if off > 0 else 'below'} "
+                    f"the nominal {reading.point_text(point)}{allowed}"
+                )
                 reading.warn("off-nominal", message, place, column.key)
 
 
@@ -153,7 +156,10 @@ def _check_runs(reading: Reading, key: str) -> None:
             on_day[days[place]].setdefault(runs[place], place)
         for day, first_places in on_day.items():
             if day and len(first_places) > 1:
-                message = f"the runs {listing(first_places)}{_where(series)} share the day {day}; the protocol asks for separate days"
+                message = (
+                    f"the runs {listing(first_places)}{_where(series)} share the day {day}; "
+                    "the protocol asks for separate days"
+                )
                 reading.warn("same-day", message, max(first_places.values()), reading.key_of("date"))
 
 

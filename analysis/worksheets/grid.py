@@ -66,6 +66,7 @@ class Sheet:
     rows: dict[int, list[Cell]] = field(default_factory=dict)
     delimiter: str | None = None  # of a text file
     hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
     notes: list[Problem] = field(default_factory=list)
     cells: int = 0
 

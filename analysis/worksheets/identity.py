@@ -23,11 +23,17 @@ def check_identity(sheet: Sheet, protocol: Protocol, step_number: int, findings:
         if not (stated := _IDENTITY.search(" ".join(map(text_of, cells)))):
             continue
         if _bare(stated[2]) != _bare(protocol.name):
-            # Only a note, for a comparison may be renamed once it has worksheets. The portal refuses a new one.
-            message = f"the worksheet was made for the comparison {quoted(stated[2].strip())}, and this is {protocol.name}"
+            # Only a note, as a comparison with worksheets may be renamed. A new upload is refused for it.
+            message = (
+                f"the worksheet was made for the comparison {quoted(stated[2].strip())}, "
+                f"and this is {protocol.name}"
+            )
             findings.note(OTHER_COMPARISON, message, row)
         if int(stated[1]) != step_number:
-            message = f"the worksheet was made for step {stated[1]}, and this is step {step_number}; send it there, or use this step's template"
+            message = (
+                f"the worksheet was made for step {stated[1]}, and this is step {step_number}; "
+                "send it there, or use this step's template"
+            )
             findings.add("other-step", message, row)
         return
 

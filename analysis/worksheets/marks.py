@@ -26,10 +26,14 @@ def decimal_marks(table: Table, matches: Iterable[Match], findings: Findings) ->
         mark = marks[match.index] = min(evidence) if len(evidence) == 1 else "."
         # The marks that may stand before three digits without leaving a doubt.
         settled = {mark} if len(evidence) == 1 or (by_commas and not shown) else set()
-        if len(shown) == 1 and OTHER[mark] in lines[match] and (
-            any(shows_grouping(text, mark) for text in lines.values())
-            or (by_commas and mark == "." and not own[match])
-            or (own[match] and _all_large(cells, mark))
+        if (
+            len(shown) == 1
+            and OTHER[mark] in lines[match]
+            and (
+                any(shows_grouping(text, mark) for text in lines.values())
+                or (by_commas and mark == "." and not own[match])
+                or (own[match] and _all_large(cells, mark))
+            )
         ):
             settled.add(OTHER[mark])
         for open_mark in (other for other in OTHER if other not in settled and other in lines[match]):
@@ -57,7 +61,10 @@ def _ask(row: int, text: str, match: Match, findings: Findings) -> None:
         if number
     )
     if len(choices) == 2:
-        cause = f"{quoted(text)} may have a decimal mark or a thousands separator, and the file does not show which"
+        cause = (
+            f"{quoted(text)} may have a decimal mark or a thousands separator, "
+            "and the file does not show which"
+        )
         findings.ask(
             "decimal",
             cause,

@@ -110,7 +110,7 @@ def read_dates(table: Table, column: Column, findings: Findings) -> list[date | 
 
 
 def _order_in(match: Match) -> str | None:
-    """As in the heading "date (dd/mm/yyyy)". A template's yyyy-mm-dd says nothing of dates typed otherwise."""
+    """As in the heading "date (dd/mm/yyyy)". A yyyy-mm-dd there says nothing of dates typed otherwise."""
     letters = re.sub(r"(.)\1+", r"\1", fold(match.unit))
     return letters if letters in ("dmy", "mdy") else None
 

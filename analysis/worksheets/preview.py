@@ -42,7 +42,7 @@ def preview_worksheet(
     is_new: bool = True,
     progress: Progress | None = None,
 ) -> Preview:
-    """It uses this file alone, and none of the pilot's secrets. A new file must name this comparison, if any."""
+    """From this file alone, without the pilot's secrets. A new file must not name another comparison."""
     # Here, so that a stored preview can be shown without loading pandas.
     from ..instruments import layout_for
     from ..reduction import reduce_step
@@ -59,6 +59,8 @@ def preview_worksheet(
         return Preview(error.problems)
     columns = [c for c in layout_for(protocol, step_number).columns if worksheet.rows[c.key].notna().any()]
     shown = worksheet.rows[[column.key for column in columns]].head(SHOWN_ROWS)
+    # Without dates the reduction takes the middle of the step, which is not the laboratory's to confirm.
+    is_dated = any(column.kind == "date" for column in columns)
     return Preview(
         worksheet.problems,
         worksheet.sheet,
@@ -67,7 +69,7 @@ def preview_worksheet(
         len(worksheet.rows),
         worksheet.declared_budget,
         reduction.step_quantity,
-        reduction.step_results,
+        tuple(result if is_dated else replace(result, day=None) for result in reduction.step_results),
         reduction.notices,
     )
 

@@ -9,7 +9,7 @@ from datetime import date
 
 from ..problems import Question
 from . import units
-from .cells import fault_of, is_missing, text_of
+from .cells import cell_at, fault_of, is_missing, text_of
 from .findings import Findings, quoted
 from .grid import Cell, Percentage
 from .headings import Match, split_unit
@@ -148,9 +148,9 @@ class NumberReader:
             if conversion := found[unit]:
                 numbers.values[place] = conversion(value)
             elif not math.isnan(value):
-                message = (
-                    f"{quoted(unit)} comes with the number, and is not a unit that this column can be in"
-                )
+                cell = cell_at(self.table.rows[place], numbers.match.index)
+                message = f"{quoted(cell)} is not a number" + (f" in {column.unit}" if column.unit else "")
+                message += "" if unit in text_of(cell) else f": its row gives the unit {quoted(unit)}"
                 numbers.values[place] = self.reject(numbers, place, "not-a-number", message)
 
     def ask_unit(self, column: Column, match: Match, cause: str, *others: str) -> None:
@@ -183,7 +183,7 @@ class NumberReader:
                 numbers.units[place] = unit
 
     def _doubts_unit(self, numbers: Numbers, column: Column) -> bool:
-        """A column that states no unit is in the layout's, unless something in the file speaks against that."""
+        """A column that states no unit is in the layout's, unless the file speaks against that."""
         if not column.unit:
             return False
         if column.role == "temperature" and (scale := units.spelt(column.unit)) in ("K", "°C"):

@@ -30,7 +30,8 @@ def to_absolute(reader: NumberReader, numbers: Numbers, column: Column, measured
             numbers.values[place], numbers.units[place] = math.nan, ""
     how = ""
     if measured and not numbers.unit:
-        numbers.unit, numbers.units = measured.unit, measured.units | numbers.units
+        sound = {place: unit for place, unit in measured.units.items() if place not in measured.faulty}
+        numbers.unit, numbers.units = measured.unit, sound | numbers.units
         how = ", in the unit of the value, as it states none"
     reader.convert(numbers, column, difference=True, how=how)
     if not shares:

@@ -116,7 +116,10 @@ def _check_gaps(table: Table, rows: list[Row], findings: Findings) -> None:
                 table.matches[key],
             )
         if row["lab"].startswith("-") and "include" not in table.matches:
-            message = f"{quoted(row['lab'])} counts towards the reference value; to leave it out, add a column include"
+            message = (
+                f"{quoted(row['lab'])} counts towards the reference value; to leave it out, "
+                "add a column include"
+            )
             findings.warn("minus-label", message, number, table.matches["lab"])
     findings.require_no_errors()
 

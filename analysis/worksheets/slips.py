@@ -138,5 +138,8 @@ def _check_copies(reading: Reading) -> None:
     for place, origin in enumerate(origins):
         length = 0 if origin == place else length + 1 if length and origin == origins[place - 1] + 1 else 1
         if length == 3:
-            message = f"the rows from here on repeat those from row {reading.table.numbers[origin - 2]}, and count twice"
+            message = (
+                f"the rows from here on repeat those from row {reading.table.numbers[origin - 2]}, "
+                "and count twice"
+            )
             reading.warn("copied-rows", message, place - 2, "")

@@ -13,8 +13,8 @@ from .headings import Match, fold
 from .layout import Layout
 
 _SUMMARY = re.compile(
-    r"(?:(?:weighted|arithmetic|grand|sub) ?)?(?:mean|average|avg|median|total|sum|std\.? ?dev\.?|stdev|sd|min|max"
-    r"|standard deviation|kcrv|reference value|consensus(?: value)?|mittelwert|summe|moyenne):?",
+    r"(?:(?:weighted|arithmetic|grand|sub) ?)?(?:mean|average|avg|median|total|sum|std\.? ?dev\.?"
+    r"|stdev|sd|min|max|standard deviation|kcrv|reference value|consensus(?: value)?|mittelwert|summe|moyenne):?",
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"#(?!\d)|//|\*+ ")
@@ -71,6 +71,8 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
                 )
             else:
                 notes.append(number)
+    if hidden := [number for number in table.numbers if number in header.sheet.hidden_rows]:
+        findings.warn("hidden-rows", f"hidden rows count like any other: {row_ranges(hidden)}", hidden[0])
     if unmeasured:
         findings.note("not-measured", f"not measured: {row_ranges(unmeasured)}")
     if notes:

@@ -21,7 +21,8 @@ TEMPLATE_FORMATS = ("xlsx", "csv")
 _GENERAL = (
     "Keep the first line and the headings. You may add rows and further columns.",
     "Uncertainties are standard uncertainties (k = 1). Dates are year-month-day.",
-    "For another unit, change the unit in the heading. Where you did not measure, leave the row empty or write n/a.",
+    "For another unit, change the unit in the heading. Where you did not measure, "
+    "leave the row empty or write n/a.",
 )
 _SPARE_ROWS = 200  # that are formatted and validated too
 _HEADINGS = 3  # the index of their row

@@ -47,7 +47,10 @@ class UncertaintyReader:
             if place in numbers.spreads:
                 self.reader.reject(numbers, place, "not-a-number", "an uncertainty must be a single number")
             elif value < 0 or (value == 0 and column.positive):
-                message = f"an uncertainty must be {'above zero' if column.positive else 'zero or more'}, and this is {value:g}"
+                message = (
+                    f"an uncertainty must be {'above zero' if column.positive else 'zero or more'}, "
+                    f"and this is {value:g}"
+                )
                 numbers.values[place] = self.reader.reject(numbers, place, "not-positive", message)
         to_absolute(self.reader, numbers, column, measured)
         self._to_standard(numbers, column)
@@ -69,7 +72,8 @@ class UncertaintyReader:
         elif any(not math.isnan(value) for value in numbers.values):
             cause = (
                 doubt
-                or f"{quoted(match.heading or column.key)} states no coverage factor, and may be a standard or an expanded uncertainty"
+                or f"{quoted(match.heading or column.key)} states no coverage factor, "
+                "and may be a standard or an expanded uncertainty"
             )
             self._ask_k(numbers, column, cause)
 
@@ -97,7 +101,7 @@ class UncertaintyReader:
     def _ask_k(self, numbers: Numbers, column: Column, cause: str) -> None:
         option = "k" if len(self.given) < 2 else f"k:{column.key}"
         choices = (*_USUAL, *([("column", "The one in the file's column k")] if self.factors else []))
-        prompt = f"Which coverage factor has the uncertainty in the column {quoted(numbers.match.heading or column.key)}?"
+        prompt = f"What is the coverage factor of the column {quoted(numbers.match.heading or column.key)}?"
         self.findings.ask(
             "coverage", cause, Question(option, prompt, choices), self.table.header.number, numbers.match
         )
@@ -175,7 +179,10 @@ class UncertaintyReader:
             if math.isnan(first):
                 numbers.values[place] = second
             elif second > first * _ROUNDING or first > second * _ROUNDING:
-                message = f"the standard uncertainty is {first:g} here, but {second:g} by the column {quoted(other.match.heading)}"
+                message = (
+                    f"the standard uncertainty is {first:g} here, "
+                    f"but {second:g} by the column {quoted(other.match.heading)}"
+                )
                 self.reader.reject(numbers, place, "two-uncertainties", message)
         numbers.faulty |= other.faulty
 

@@ -56,6 +56,8 @@ def _add_rows(
         require_inside(following - 1, cells[-1][0], sheet.name)
         require_cells(earlier + sheet.cells + (following - number) * (cells[-1][0] + 1))
         sheet.add(number, cells)
+        if row.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+            sheet.hidden_rows.update(range(number, following))
         for repeat in range(number + 1, following):
             sheet.rows[repeat] = sheet.rows[number].copy()
             sheet.cells += len(sheet.rows[number])

@@ -38,8 +38,10 @@ def read_xls(content: bytes) -> list[Sheet]:
     return [_sheet(**sheet) for sheet in json.loads(process.stdout)]
 
 
-def _sheet(name: str, hidden: bool, rows: list[list[Any]], merged: list[list[int]]) -> Sheet:
-    sheet = Sheet(name, hidden=hidden)
+def _sheet(
+    name: str, hidden: bool, rows: list[list[Any]], merged: list[list[int]], hidden_rows: list[int]
+) -> Sheet:
+    sheet = Sheet(name, hidden=hidden, hidden_rows=set(hidden_rows))
     for number, row in enumerate(rows, 1):
         sheet.add(number, ((column, _decoded(cell)) for column, cell in enumerate(row) if cell != ""))
     for first, last, column, _ in merged:
@@ -85,6 +87,7 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
             "hidden": sheet.visibility != 0,
             "rows": [[encoded(cell) for cell in row] for row in sheet.get_rows()],
             "merged": sheet.merged_cells,
+            "hidden_rows": [index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden],
         }
         for sheet in book.sheets()
     ]

@@ -70,6 +70,8 @@ def _sheet(
         parser.never_calculated = never_calculated
         for number, cells in parser.parse():
             sheet.add(number, _cells(cells, percent))
+            if parser.row_dimensions.get(str(number), {}).get("hidden") in ("1", "true"):
+                sheet.hidden_rows.add(number)
             parser.row_dimensions.clear()
             if number % 2000 == 0:
                 progress(stream.tell() / size, f"Reading row {number:,}")

@@ -70,9 +70,8 @@ class AnswersForm(forms.Form):
         answers = {}
         for option in self.questions:
             chosen, other = self.cleaned_data.get(option), self.cleaned_data.get(f"other-{option}")
-            if other and chosen:
-                self.add_error(f"other-{option}", "Choose an answer or type one, but not both.")
-            elif other and option.partition(":")[0] == "k" and not coverage_factor(other):
+            # What is typed comes first, for a chosen radio button cannot be cleared.
+            if other and option.partition(":")[0] == "k" and not coverage_factor(other):
                 self.add_error(f"other-{option}", f"Give a number from 1 to {MAX_COVERAGE}.")
             elif other or chosen:
                 answers[option] = other or chosen

@@ -1,4 +1,4 @@
-"""A small file is read while the page waits. A large one is read once, by the worker, and kept for a while."""
+"""A small file is read while the page waits. A large one is read once, by the worker, and kept."""
 
 from __future__ import annotations
 

@@ -76,7 +76,7 @@ def template_for(access: Access, step: int, format: str) -> WorksheetFile:
 
 
 def submit(access: Access, step: int, file: WorksheetFile, *, reason: str = "") -> Submission:
-    """Raises InputError with every problem of a faulty file. Sending the current revision again returns it."""
+    """Raises InputError with all of a file's problems. Sending the current revision again returns it."""
     file = replace(file, name=safe_name(file.name), options=dict(file.options))
     reason = reason.strip()
     if same := _check(access, step, file, reason):

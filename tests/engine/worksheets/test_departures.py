@@ -6,11 +6,17 @@ from analysis.engine import evaluate
 from tests.engine.worksheets.support import (
     CLEAN,
     DIRECT,
+    TABLE,
+    ods,
     places,
     protocol_of,
     read,
     rotor_protocol,
+    saved,
+    unzipped,
     warnings_of,
+    xlsx_book,
+    zipped,
 )
 
 STRICT = rotor_protocol(
@@ -108,6 +114,18 @@ def result_warnings(values, u=0.01):
 )
 def test_a_result_among_its_neighbours(values, cells):
     assert result_warnings(values) == [("magnitude", cell) for cell in cells]
+
+
+def test_a_hidden_row_counts_and_is_pointed_out():
+    book = xlsx_book(Data=TABLE)
+    book["Data"].row_dimensions[3].hidden = True
+    members = unzipped(ods(Data=TABLE))
+    head, _, tail = members["content.xml"].rpartition(b"<table:table-row>")
+    filtered = zipped({"content.xml": head + b'<table:table-row table:visibility="filter">' + tail})
+    for content in saved(book), filtered:
+        worksheet = read(content)
+        assert len(worksheet.rows) == 2
+        assert [(p.code, p.row) for p in warnings_of(worksheet)] == [("hidden-rows", 3)]
 
 
 def test_warnings_reach_the_pilot():

@@ -49,6 +49,11 @@ def test_a_faulty_row(row, code, cell):
     assert {problem.row for problem in found} == {3}
 
 
+def test_a_mistyped_value_is_quoted_and_leaves_its_uncertainty_alone():
+    (problem,) = errors("point,value,u\n100,100.2x5,0.05\n")
+    assert problem.message == "“100.2x5” is not a number in Pa"
+
+
 def test_a_first_row_of_errors_is_not_taken_for_a_row_of_units():
     protocol = protocol_of(series=[{}])
     assert places(errors(xlsx(Data=[["value", "u"], ["#REF!", "#REF!"]]), protocol=protocol)) == [

@@ -44,7 +44,8 @@ FORMS = {
     "cp1251": NOTED.format("проверено дважды").encode("cp1251"),
     "cp932": NOTED.format("再測定しました").encode("cp932"),
     "micro sign in cp1252": "point,value,u [µbar]\n100,100.25,0.5\n1000,1000.5,2.5\n".encode("cp1252"),
-    "utf-8 with a stray byte": "point,value,u [µbar],é à\n100,100.25,0.5,".encode() + b"\xe9\n1000,1000.5,2.5\n",
+    "utf-8 with a stray byte": "point,value,u [µbar],é à\n100,100.25,0.5,".encode()
+    + b"\xe9\n1000,1000.5,2.5\n",
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "sep line": "sep=;\n" + GERMAN,
@@ -112,7 +113,8 @@ def test_torr_is_converted_and_shown_as_converted():
 @pytest.mark.parametrize(
     ("heading", "cell"),
     [
-        ("u [%]", "0.05"), ("u%", "0.05"), ("u [ppm]", "500"), ("u", "0.05 %"), ("u_rel", "5e-4"), ("u/value", "5e-4"),
+        ("u [%]", "0.05"), ("u%", "0.05"), ("u [ppm]", "500"), ("u", "0.05 %"),
+        ("u_rel", "5e-4"), ("u/value", "5e-4"),
         ("relative standard uncertainty / 10^-6", "500"), ("U_rel (k=2) [%]", "0.1"), ("u [µPa/Pa]", "500"),
     ],
 )  # fmt: skip

@@ -26,7 +26,8 @@ def far_cell(address):
 
 
 def repeated(rows, columns):
-    cell = f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"/>'
+    one = 'office:value-type="float" office:value="1"'
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" {one}/>'
     return ods(
         Data=[*TABLE, f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>']
     )

@@ -9,7 +9,10 @@ from tests.portal.browser import inspect, sign_in
 from tests.portal.cast import PASSWORD
 
 FAULTY = "point;value;U\n10;100,031;1\n15;200,047;#DIV/0!\n"
-REVISED = "Lab A, second evaluation\npoint;value [cm2];u [ppm];date\n10;1,000318;253;18.02.2024\n20;2,000472;177;1.3.2024\n"
+REVISED = (
+    "Lab A, second evaluation\npoint;value [cm2];u "
+    "[ppm];date\n10;1,000318;253;18.02.2024\n20;2,000472;177;1.3.2024\n"
+)
 
 
 def upload(page, text):
