@@ -38,9 +38,9 @@ def test_the_pilot_reviews_tries_and_adopts(site, browser):
     page.goto("/comparisons/k8/results/")
     expect(page.locator("#reference")).to_contain_text("980.5347")
     follow("By point")
-    expect(page.locator(".xtick")).to_have_count(22)
+    expect(page.locator("g.xtick")).to_have_count(22)
     boxes = sorted(
-        (box := tick.bounding_box())["x"] + box["width"] / 2 for tick in page.locator(".xtick").all()
+        (box := tick.bounding_box())["x"] + box["width"] / 2 for tick in page.locator("g.xtick").all()
     )
     assert min(right - left for left, right in pairwise(boxes)) > 14
     buttons = [button.get_attribute("data-title") for button in page.locator(".modebar-btn").all()]
