@@ -137,8 +137,9 @@ def measure(people):
             for who in lab, "Lab P":
                 people[who].goto("/")
                 look(people[who], f"07 home of {who}")
-        from_home(page, f"Report the transfer standard's arrival (step {step})")
-        press(page, "Send report")
+        if lab in PARTICIPANTS:
+            from_home(page, f"Report the transfer standard's arrival (step {step})")
+            press(page, "Send report")
         from_home(page, f"Send the transfer standard on, and report it (step {step})")
         press(page, "Send report")
         from_home(page, f"Upload your results for step {step}")

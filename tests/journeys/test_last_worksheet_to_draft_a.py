@@ -94,7 +94,7 @@ def review(page):
     look(page, "k8 overview")
     follow(page, "Results")
     shows(page, "980.5347")
-    shows(page, "7.10")
+    shows(page, "14.07")  # the limit of chi-squared for eight laboratories
     look(page, "k8 summary")
     follow(page, "Chronology")
     shows(page, "KRISS")
