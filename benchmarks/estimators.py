@@ -35,7 +35,7 @@ REPLICATES = 10_000
 Work = Callable[[], object]
 
 
-def seconds(work: Work, repeats: int = 5) -> float:
+def seconds(work: Work, repeats: int = 9) -> float:
     """The least of several runs."""
     times = []
     for _ in range(repeats):
@@ -203,16 +203,15 @@ def targets() -> bool:
         taken = seconds(work)
         met.append(taken <= target)
         others = f"{seconds(loop, 1):.2f}" if loop else "", f"{seconds(draws):.4f}" if draws else ""
-        print(
-            f"| {name} | {taken:.4f} | {target} | {'yes' if met[-1] else 'NO'} | {' | '.join(others)} |",
-            flush=True,
-        )
+        cells = name, f"{taken:.4f}", str(target), "yes" if met[-1] else "NO", *others
+        print(f"| {' | '.join(cells)} |", flush=True)
     return all(met)
 
 
 def growth() -> None:
     print(
-        "\n| One point | 55 laboratories / s | 220 / s | 220 with pairs / s | 220, memory / MB |\n|---|--:|--:|--:|--:|"
+        "\n| One point | 55 laboratories / s | 220 / s | 220 with pairs / s | 220, memory / MB |\n"
+        "|---|--:|--:|--:|--:|"
     )
     few, many = simulated(55), simulated(220)
     for method in ESTIMATORS:

@@ -67,7 +67,7 @@ def _link_point(
         for lab in link.labs
         if lab not in sides.linking
     ]
-    return link_result(protocol, link, point, sides, solution), notices
+    return link_result(protocol, link, sides, solution), notices
 
 
 def _uncovered(protocol: Protocol, series: str | None, to: str, points: list[float | None]) -> Notice:

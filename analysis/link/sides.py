@@ -50,7 +50,7 @@ def join(link: Link, rows: tuple[ParentPoint, ...], point: PointEvaluation) -> S
     if not point.reference and not point.pairs and len(point.labs) > 1:
         raise NoLink("link-needs-reference", "this point could not be evaluated")
     parent = averaged(rows)
-    own = tuple(lab for lab in point.labs if _is_usable(lab, point))
+    own = point.labs
     parent_index = {result.lab: index for index, result in enumerate(parent.results)}
     own_index = {lab.lab: index for index, lab in enumerate(own)}
     linking = tuple(lab for lab in link.labs if lab.lab in own_index and lab.in_parent in parent_index)
@@ -87,11 +87,6 @@ def join(link: Link, rows: tuple[ParentPoint, ...], point: PointEvaluation) -> S
         own_factor=own_factor,
         divisor=divisor,
     )
-
-
-def _is_usable(lab: Equivalence, point: PointEvaluation) -> bool:
-    needed = (lab.value, lab.u, lab.d, lab.U_d) if point.reference else (lab.value, lab.u)
-    return None not in needed
 
 
 def _factors(link: Link, parent: ParentPoint, level: float) -> tuple[float, float, float | None]:
@@ -140,10 +135,9 @@ def _own_covariance(point: PointEvaluation, own: Sequence[Equivalence]) -> Array
     """Read from the pairs, so that it holds every correlation and dark uncertainty that they hold."""
     tau = (point.reference and point.reference.tau) or 0.0
     variance = np.array([K**2 * ((lab.u or 0.0) ** 2 + tau**2) for lab in own])
-    matrix = np.diag(variance)
     index = {lab.lab: i for i, lab in enumerate(own)}
-    for pair in point.pairs:
-        if pair.U_d is not None and pair.lab in index and pair.other in index:
-            i, j = index[pair.lab], index[pair.other]
-            matrix[i, j] = matrix[j, i] = (variance[i] + variance[j] - pair.U_d**2) / 2
+    first, second = [index[pair.lab] for pair in point.pairs], [index[pair.other] for pair in point.pairs]
+    U = np.array([pair.U_d for pair in point.pairs], dtype=float)
+    matrix = np.diag(variance)
+    matrix[first, second] = matrix[second, first] = (variance[first] + variance[second] - U**2) / 2
     return matrix

@@ -2,52 +2,49 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import combinations
+import numpy as np
+from numpy.typing import NDArray
 
 from ..protocol import Protocol
 from ..protocol.links import Link
 from ..reference.model import gaussian_factor
-from ..reference.point import deviation
-from ..results import Equivalence, LinkResult, Pair, PointEvaluation
+from ..reference.rows import all_pairs, deviation_columns, pair_rows
+from ..results import Equivalence, LinkResult
 from .methods import Solution
-from .sides import K, Sides
+from .sides import Array, K, Sides
 
 
-@dataclass(frozen=True, slots=True)
-class _Entry:
-    label: str
-    index: int  # in the covariance matrix
-    d: float
-    U: float
-    from_parent: bool
-    included: bool = False
-
-
-def link_result(
-    protocol: Protocol, link: Link, point: PointEvaluation, sides: Sides, solution: Solution
-) -> LinkResult:
+def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution) -> LinkResult:
     offset = solution.parent.value - solution.own.value
-    entries = list(_entries(link, sides, solution, offset))
+    listed = _listed(link, sides)
+    rows, labels, n = np.array(list(listed), dtype=int), list(listed.values()), len(sides.x)
+    d, U = np.append(sides.x, sides.y + offset)[rows], np.append(sides.U_x, solution.U)[rows]
     coverage = gaussian_factor(protocol.reference) / K
     labs = tuple(
         Equivalence(
-            entry.label,
-            None,
-            None,
-            entry.included,
-            *deviation(entry.d, entry.U * coverage, sides.divisor),
-            origin=link.to if entry.from_parent else protocol.name,
+            label, None, None, row < n and sides.parent.results[row].included, *figures, origin=origin
         )
-        for entry in entries
+        for (row, label), origin, *figures in zip(
+            listed.items(),
+            [link.to if row < n else protocol.name for row in listed],
+            *deviation_columns(d, U * coverage, sides.divisor),
+            strict=True,
+        )
     )
+    first, second = all_pairs(len(rows))
+    # The link adds the same to two results from here, so their difference is as it was.
+    U_pairs = _of_differences(sides.covariance, rows[first], rows[second])
+    across = rows[first] < n
+    U_pairs[across] = (
+        np.hypot(U[first], U[second])
+        if solution.covariance is None
+        else _of_differences(solution.covariance, rows[first], rows[second])
+    )[across]
     absolute = link.scale != "relative"
     return LinkResult(
         to=link.to,
         labs=labs,
-        pairs=tuple(_pairs(entries, point, sides, solution, coverage)),
+        pairs=pair_rows(labels, first, second, d[first] - d[second], U_pairs * coverage, sides.divisor),
         method=link.method,
         linking_labs=tuple(lab.lab for lab in sides.linking),
         unit=(link.scale == "ratio" and link.unit) or protocol.measurand.unit,
@@ -63,38 +60,20 @@ def link_result(
     )
 
 
-def _entries(link: Link, sides: Sides, solution: Solution, offset: float) -> Iterator[_Entry]:
-    listed = [k for k in range(len(sides.own)) if not (link.merge and k in sides.in_own)]
-    if link.merge:
-        taken = {sides.own[k].lab.casefold() for k in listed}
-        for j, result in enumerate(sides.parent.results):
-            # A laboratory that is in both comparisons without linking them has two results.
-            label = f"{result.lab} ({link.to})" if result.lab.casefold() in taken else result.lab
-            yield _Entry(label, j, float(sides.x[j]), float(sides.U_x[j]), True, result.included)
-    for k in listed:
-        yield _Entry(
-            sides.own[k].lab, len(sides.x) + k, float(sides.y[k]) + offset, float(solution.U[k]), False
-        )
+def _listed(link: Link, sides: Sides) -> dict[int, str]:
+    """The table's labels by their row in the covariance matrix, the parent's first."""
+    n = len(sides.x)
+    own = {n + k: lab.lab for k, lab in enumerate(sides.own) if not (link.merge and k in sides.in_own)}
+    if not link.merge:
+        return own
+    taken = {label.casefold() for label in own.values()}
+    # A laboratory that is in both comparisons without linking them has two results.
+    names = (result.lab for result in sides.parent.results)
+    return {j: f"{lab} ({link.to})" if lab.casefold() in taken else lab for j, lab in enumerate(names)} | own
 
 
-def _pairs(
-    entries: list[_Entry], point: PointEvaluation, sides: Sides, solution: Solution, coverage: float
-) -> Iterator[Pair]:
-    within = {frozenset((pair.lab, pair.other)): pair.U_d for pair in point.pairs}
-    covariance = None if solution.covariance is None else solution.covariance.tolist()
-    for first, second in combinations(entries, 2):
-        i, j = first.index, second.index
-        if not first.from_parent:
-            # The link adds the same to both, so their difference is as it was.
-            U = within.get(frozenset((first.label, second.label)))
-            if U is None:
-                continue
-            U *= abs(sides.own_factor)
-        elif covariance is None:
-            U = math.hypot(first.U, second.U)
-        else:
-            U = math.sqrt(max(covariance[i][i] + covariance[j][j] - 2 * covariance[i][j], 0))
-        yield Pair(first.label, second.label, *deviation(first.d - second.d, U * coverage, sides.divisor))
+def _of_differences(covariance: Array, i: NDArray[np.intp], j: NDArray[np.intp]) -> Array:
+    return np.sqrt(np.maximum(covariance[i, i] + covariance[j, j] - 2 * covariance[i, j], 0))
 
 
 def _standard(U: float | None) -> float | None:

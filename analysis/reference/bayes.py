@@ -115,15 +115,10 @@ class _Prediction:
 
 
 def _quantile(posterior: Posterior, level: float) -> float:
-    kept = posterior.weights > 1e-9
-    weights, mean, sd = posterior.weights[kept], posterior.mean[kept], np.sqrt(posterior.variance[kept])
-    mu, mu_weights = posterior.mu, posterior.mu_weights
-    if mu is not None and mu_weights is not None:
-        # Each node stands for the stretch between the midpoints on either side of it.
-        edges, below = (mu[kept, 1:] + mu[kept, :-1]) / 2, np.cumsum(mu_weights[kept], axis=1)[:, :-1]
+    if posterior.mu is not None:
         grid = posterior.value + posterior.u * np.sinh(np.linspace(-4.5, 4.5, 901))
-        cdf = weights @ [np.interp(grid, *row) for row in zip(edges, below, strict=True)]
-        return float(np.interp(level, cdf, grid))
+        return float(np.interp(level, posterior.below(grid), grid))
+    weights, mean, sd = posterior.weights, posterior.mean, np.sqrt(posterior.variance)
     reach = posterior.u / np.sqrt(min(level, 1 - level))  # by Chebyshev's inequality
     low, high = posterior.value - reach, posterior.value + reach
     return root(lambda at: ndtr((at[:, None] - mean) / sd) @ weights - level, low, high)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..protocol import MethodName
+from ..protocol import MethodName, ReferenceSettings
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,3 +106,9 @@ METHODS: dict[str, Method] = {
 
 # The methods that form a reference value from the results.
 ESTIMATORS: tuple[MethodName, ...] = tuple(method.name for method in METHODS.values() if method.fewest)
+
+
+def is_simulated(name: str, settings: ReferenceSettings) -> bool:
+    return name in ("median-monte-carlo", "linear-pool") or (
+        name == "dersimonian-laird" and settings.bootstrap
+    )

@@ -16,6 +16,7 @@ from .propagation import linear_fit
 from .random_effects import with_knapp_hartung
 
 _STRATA = 200
+_BLOCK = 2000  # replicates refitted at once
 
 
 @dataclass(frozen=True)
@@ -68,25 +69,24 @@ def left_out(sample: Sample, settings: ReferenceSettings, row: int) -> Deviation
     rng = generator(settings.seed, 4, row)
     own = np.sqrt(moments.dark_draws(generator(settings.seed, 5, row), count) + sample.u[row] ** 2)
     errors = own * unit_student(rng, sample.dof[row], count) - u_value * unit_student(rng, moments.dof, count)
-    return simulated_deviations(sample.x[[row]] - value, errors[None], probability(settings))
+    return simulated_deviations(sample.x[[row]] - value, [errors], probability(settings))
 
 
 def _bootstrapped(fit: Fit, sample: Sample, settings: ReferenceSettings, moments: _Moments) -> Fit:
     count, p, included = settings.replicates, probability(settings), sample.included
     dark = moments.dark_draws(generator(settings.seed, 1), count)
     errors = measurement_errors(sample, settings.seed, count)
-    errors[included] += np.sqrt(dark) * generator(settings.seed, 2).standard_normal((sample.n, count))
-    variances, dof = sample.u[included, None] ** 2, np.maximum(sample.dof[included], 1)
-    if (finite := np.isfinite(dof)).any():
-        variances = np.repeat(variances, count, axis=1)
-        nu = dof[finite, None]
-        variances[finite] *= nu / generator(settings.seed, 3).chisquare(nu, (len(nu), count))
-    refits = _refit(errors[included], variances)
+    effects, tau = generator(settings.seed, 2), np.sqrt(dark)
+    for row in np.flatnonzero(included):
+        errors[row] += tau * effects.standard_normal(count)
+    rng = generator(settings.seed, 3)
+    blocks = (errors[included, start : start + _BLOCK] for start in range(0, count, _BLOCK))
+    refits = np.concatenate([_refit(x, _drawn_variances(sample, rng, x.shape[1])) for x in blocks])
     u, u_error, (low, high) = summary(refits, p)
 
     def deviations(rows: Array) -> Deviations:
         d = sample.x[rows] - fit.value
-        drawn = simulated_deviations(d, errors[rows] - refits, p)
+        drawn = simulated_deviations(d, (errors[row] - refits for row in rows), p)
         # An excluded result has its own u and τ, and whatever it shares with the reference value.
         variance = sample.u[rows] ** 2 + moments.dark + u**2
         if sample.correlation is not None:
@@ -108,6 +108,14 @@ def _bootstrapped(fit: Fit, sample: Sample, settings: ReferenceSettings, moments
 
     limits = fit.value + low, fit.value + high
     return replace(fit, u=u, interval=limits, monte_carlo_error=u_error, deviations=deviations, pairs=pairs)
+
+
+def _drawn_variances(sample: Sample, rng: np.random.Generator, count: int) -> Array:
+    variances, dof = sample.u[sample.included, None] ** 2, np.maximum(sample.dof[sample.included], 1)
+    if (finite := np.isfinite(dof)).any():
+        variances, nu = np.repeat(variances, count, axis=1), dof[finite, None]
+        variances[finite] *= nu / rng.chisquare(nu, (len(nu), count))
+    return variances
 
 
 def _refit(x: Array, variances: Array) -> Array:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from .model import Array, Deviations, Sample
 
-# How many numbers are sorted at once, which bounds the memory that pairs take.
-_BLOCK = 500_000
+# How many numbers are sorted at once, which keeps them in the processor's cache.
+_BLOCK = 200_000
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
@@ -25,7 +26,8 @@ def measurement_errors(sample: Sample, seed: int, count: int) -> Array:
         # The small ridge admits r = ±1.
         matrix = sample.correlation[np.ix_(order, order)] + 1e-9 * np.eye(len(order))
         z = np.linalg.cholesky(matrix) @ z
-    return z[np.argsort(order)] * sample.u[:, None]
+    z *= sample.u[order, None]
+    return z if sample.included.all() else z[np.argsort(order)]
 
 
 def student_scale(dof: float) -> float:
@@ -44,17 +46,19 @@ def unit_student(rng: np.random.Generator, dof: float, count: int) -> Array:
     return rng.standard_t(max(dof, 1), count) / student_scale(dof)
 
 
-def simulated_deviations(d: Array, errors: Array, probability: float) -> Deviations:
-    """U is the half-width that holds this fraction of each row of errors, which are centred on zero.
+def simulated_deviations(d: Array, errors: Iterable[Array], probability: float) -> Deviations:
+    """U is the half-width that holds this fraction of each result's errors, which are centred on zero.
 
     Its Monte Carlo error is half the distance between the draws one binomial standard deviation either side.
     """
-    count = errors.shape[1]
-    rank, spread = _rank(count, probability), math.ceil(math.sqrt(count * probability * (1 - probability)))
-    low = rank - spread
-    top = np.sort(np.partition(np.abs(errors), low, axis=1)[:, low:], axis=1)
-    high = min(2 * spread, top.shape[1] - 1)
-    return Deviations(d, top[:, spread], error=(top[:, high] - top[:, 0]) * spread / high)
+    found = []
+    for row in errors:
+        spread = math.ceil(math.sqrt(len(row) * probability * (1 - probability)))
+        low = _rank(len(row), probability) - spread
+        top = np.sort(np.partition(np.abs(row), low)[low:])[: 2 * spread + 1]
+        found.append((top[spread], (top[-1] - top[0]) * spread / (len(top) - 1)))
+    U, error = np.array(found).T
+    return Deviations(d, U, error=error)
 
 
 def difference_half_widths(errors: Array, first: Array, second: Array, probability: float) -> Array:
@@ -63,8 +67,10 @@ def difference_half_widths(errors: Array, first: Array, second: Array, probabili
     widths = np.empty(len(first))
     for start in range(0, len(first), step):
         block = slice(start, start + step)
-        differences = np.abs(errors[first[block]] - errors[second[block]])
-        differences.partition(rank, axis=1)
+        differences = errors[first[block]]
+        differences -= errors[second[block]]
+        # Floats without a sign sort as their bits do, and integers sort faster.
+        np.abs(differences, out=differences).view(f"i{errors.itemsize}").partition(rank, axis=1)
         widths[block] = differences[:, rank]
     return widths
 

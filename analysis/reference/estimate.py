@@ -9,8 +9,10 @@ import numpy as np
 
 from ..protocol import MethodName, ReferenceSettings
 from . import bayes, classical, dersimonian_laird, random_effects, simulated, subset
-from .catalogue import METHODS
+from .catalogue import METHODS, is_simulated
 from .model import Array, Deviations, Estimator, Fit, Refusal, Remark, Sample
+
+MOST_DRAWS = 25_000_000  # 200 MB of them
 
 _ESTIMATORS: dict[MethodName, Estimator] = {
     "weighted-mean": classical.weighted_mean,
@@ -36,6 +38,9 @@ def estimate(name: MethodName, sample: Sample, settings: ReferenceSettings) -> F
             sample.n, f"only {sample.n} results count"
         )
         raise Refusal("too-few-results", f"{have} towards it, and this method needs {method.fewest}")
+    if is_simulated(name, settings) and settings.replicates * len(sample.x) > MOST_DRAWS:
+        cause = f"with {len(sample.x)} results, a simulation can have {MOST_DRAWS // len(sample.x)} replicates at most"
+        raise Refusal("too-many-replicates", cause)
     fit = _ESTIMATORS[name](sample, settings)
     remarks = list(fit.remarks)
     if sample.n == 1 and method.fewest:

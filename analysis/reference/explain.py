@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from ..explanation import Equation, Explanation
 from ..protocol import Protocol, ReferenceSettings
 from . import equations
-from .catalogue import METHODS
+from .catalogue import METHODS, is_simulated
 from .model import fixed_factor, probability
 
 _WITH_TAU = ("dersimonian-laird", "mandel-paule", "reml")
@@ -29,14 +29,8 @@ def explain_reference(protocol: Protocol) -> tuple[Explanation, ...]:
     )
 
 
-def _is_simulated(settings: ReferenceSettings, method: str) -> bool:
-    return method in ("median-monte-carlo", "linear-pool") or (
-        method == "dersimonian-laird" and settings.bootstrap
-    )
-
-
 def _has_interval(settings: ReferenceSettings, method: str) -> bool:
-    return _is_simulated(settings, method) or method in _BAYES
+    return is_simulated(method, settings) or method in _BAYES
 
 
 def _reference(settings: ReferenceSettings, method: str) -> Explanation:
@@ -58,7 +52,7 @@ def _reference(settings: ReferenceSettings, method: str) -> Explanation:
     parameters = []
     if method in _WITH_TAU and settings.knapp_hartung != "no":
         parameters.append(("Knapp-Hartung", settings.knapp_hartung))
-    if _is_simulated(settings, method):
+    if is_simulated(method, settings):
         parameters += [("Replicates", str(settings.replicates)), ("Seed", str(settings.seed))]
     return Explanation(
         METHODS[method].title, tuple(body), tuple(parameters), equations.SOURCES.get(method, ())

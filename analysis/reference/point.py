@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .consistency import check
 from .estimate import estimate
 from .model import Array, Deviations, Refusal, Sample, fixed_factor, probability
 from .propagation import pair_uncertainty
+from .rows import all_pairs, deviation_columns, pair_rows
 from .sampling import Frame, is_usable, sample_of
 
 
@@ -59,16 +61,6 @@ def evaluate_point(
     return evaluation, tuple(job.notices)
 
 
-def deviation(
-    d: float, U: float, divisor: float | None
-) -> tuple[float, float, float | None, float | None, float | None]:
-    """d, U(d), both relative to the divisor, and En."""
-    En = d / U if U else None
-    if not divisor or not math.isfinite((abs(d) + U) / divisor):
-        return d, U, None, None, En
-    return d, U, d / divisor, U / abs(divisor), En
-
-
 @dataclass
 class _Job:
     protocol: Protocol
@@ -109,27 +101,32 @@ class _Job:
             fit.interval and (frame.value(fit.interval[0]) * scale, frame.value(fit.interval[1]) * scale),
             None if fit.monte_carlo_error is None else fit.monte_carlo_error * unit,
         )
-        labs = tuple(
-            Equivalence(
-                result.lab,
-                result.value * scale,
-                result.u * scale,
-                bool(included[row]),
-                *deviation(float(deviations.d[i]) * unit, float(U[i]) * unit, value),
-                weight=float(fit.weights[row]) if fit.weights is not None and included[row] else None,
-                chi2_share=float(shares[row]) if shares is not None and included[row] else None,
-                monte_carlo_error=None if deviations.error is None else float(deviations.error[i]) * unit,
-            )
-            for i, (result, row) in enumerate(zip(self.results, frame.rows.tolist(), strict=True))
-        )
+        counted = included[frame.rows].tolist()
+
+        def of_counted(values: Array | None) -> list[float | None]:
+            listed = [None] * len(counted) if values is None else values[frame.rows].tolist()
+            return [value if counts else None for value, counts in zip(listed, counted, strict=True)]
+
+        columns: list[list[Any]] = [
+            [result.lab for result in self.results],
+            [result.value * scale for result in self.results],
+            [result.u * scale for result in self.results],
+            counted,
+            *deviation_columns(deviations.d * unit, U * unit, value),
+            of_counted(fit.weights),
+            of_counted(shares),
+        ]
+        labs = tuple(map(Equivalence, *columns))
+        if deviations.error is not None:
+            errors = (deviations.error * unit).tolist()
+            labs = tuple(replace(lab, monte_carlo_error=e) for lab, e in zip(labs, errors, strict=True))
+        pairs = self._pairs(np.arange(len(labs)), frame, fit.pairs, scale, value) if self.with_pairs else ()
         return replace(
             evaluation,
             reference=reference,
             consistency=consistency,
             labs=labs,
-            pairs=self._pairs(np.arange(len(labs)), frame, fit.pairs, scale, value)
-            if self.with_pairs
-            else (),
+            pairs=pairs,
             coverage_factor=None if deviations.k is None else evaluation.coverage_factor,
             normalisation=scale,
         )
@@ -157,17 +154,11 @@ class _Job:
     ) -> tuple[Pair, ...]:
         if len(order) < 2:
             return ()
-        first, second = (order[side] for side in np.triu_indices(len(order), 1))
+        first, second = (order[side] for side in all_pairs(len(order)))
         U = uncertainty(frame.rows[first], frame.rows[second]) * frame.unit * scale
-        names, x = [r.lab for r in self.results], [r.value for r in self.results]
-        return tuple(
-            Pair(
-                names[i],
-                names[j],
-                *deviation((x[i] - x[j]) * scale, U_d, x[j] if reference is None else reference),
-            )
-            for i, j, U_d in zip(first.tolist(), second.tolist(), U.tolist(), strict=True)
-        )
+        labels, x = [r.lab for r in self.results], np.array([r.value for r in self.results], dtype=float)
+        divisor = x[second] if reference is None else reference
+        return pair_rows(labels, first, second, (x[first] - x[second]) * scale, U, divisor)
 
     def _normalisation(self, value: float) -> float:
         if not self.protocol.reference.normalise:

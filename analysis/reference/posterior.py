@@ -46,6 +46,20 @@ class Posterior:
     def u(self) -> float:
         return math.sqrt(self.weights @ (self.variance + (self.mean - self.value) ** 2))
 
+    def below(self, values: Array) -> Array:
+        """The probability that μ lies below each value, from its nodes and what is interpolated between."""
+        assert self.mu is not None
+        assert self.mu_weights is not None
+        edges = np.linspace(_MU_STEPS[0], _MU_STEPS[-1], 8 * len(_MU_STEPS))
+        middles, shape = (edges[1:] + edges[:-1]) / 2, np.sinh(edges) / np.sinh(edges[-1])
+        total = np.zeros(len(values))
+        for i in np.flatnonzero(self.weights > 1e-7):
+            mass = np.exp(np.interp(middles, _MU_STEPS, np.log(self.mu_weights[i] + 1e-300))).cumsum()
+            low, high = self.mu[i, 0], self.mu[i, -1]
+            at = (low + high) / 2 + (high - low) / 2 * shape[1:]
+            total += self.weights[i] * np.interp(values, at, mass / mass[-1])
+        return total
+
 
 def tau_prior_scale(sample: Sample) -> float:
     """The results' robust standard deviation, or their median u if most of them are equal."""

@@ -20,23 +20,26 @@ from .draws import (
 from .model import Array, Deviations, Fit, Sample, probability
 from .roots import root
 
+_BLOCK = 2000  # replicates sorted at once
+
 
 def median_monte_carlo(sample: Sample, settings: ReferenceSettings) -> Fit:
     """Procedure B of Cox (2002), with a Gaussian distribution for each result."""
     p, n = probability(settings), sample.n
     errors = measurement_errors(sample, settings.seed, settings.replicates)
-    draws = np.ascontiguousarray((errors[sample.included] + sample.x[sample.included, None]).T)
-    draws.sort(axis=1)
-    medians = (draws[:, (n - 1) // 2] + draws[:, n // 2]) / 2
+    medians = np.empty(settings.replicates)
+    for start in range(0, len(medians), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        draws = np.ascontiguousarray(errors[sample.included, block].T + sample.x[sample.included])
+        draws.sort(axis=1)
+        medians[block] = (draws[:, (n - 1) // 2] + draws[:, n // 2]) / 2
     value = float(medians.mean())
     u, u_error, limits = summary(medians, p)
 
     def deviations(rows: Array) -> Deviations:
         # Centred on their own mean, which cancels the sampling error of a result that is always the median.
-        differences = errors[rows] - medians
-        found = simulated_deviations(
-            sample.x[rows] - value, differences - differences.mean(axis=1)[:, None], p
-        )
+        differences = (errors[row] - medians for row in rows)
+        found = simulated_deviations(sample.x[rows] - value, (row - row.mean() for row in differences), p)
         always = 1e-7 * sample.u[rows] > found.U
         return Deviations(np.where(always, 0, found.d), np.where(always, 0, found.U), error=found.error)
 
@@ -59,12 +62,15 @@ def linear_pool(sample: Sample, settings: ReferenceSettings) -> Fit:
         return rng.permutation(np.concatenate(draws))[:count]
 
     def deviations(rows: Array) -> Deviations:
-        own = [sample.u[i] * unit_student(generator(settings.seed, 1, i), sample.dof[i], count) for i in rows]
-        errors = np.array(own) - (pool(generator(settings.seed, 0), members) - value)
+        mixture = pool(generator(settings.seed, 0), members) - value
+        errors = (
+            sample.u[i] * unit_student(generator(settings.seed, 1, i), sample.dof[i], count) - mixture
+            for i in rows
+        )
         return simulated_deviations(sample.x[rows] - value, errors, p)
 
     def pairs(first: Array, second: Array) -> Array:
-        terms = np.empty((len(sample.x), count))
+        terms = np.empty((len(sample.x), count), dtype=np.float32)
         for i in range(len(terms)):
             rng = generator(settings.seed, 2, i)
             draws = pool(rng, members[members != i])

@@ -17,9 +17,10 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
     components: dict[tuple[str, int, str | None, float | None, str], list[float]] = defaultdict(list)
     for r in sorted(evaluation.step_results, key=lambda r: (r.point or 0, r.device or "")):
         if r.value:
-            numbers = r.device, _digits(r.value), _digits(r.budget.u)
+            value = _digits(r.value)
+            numbers = r.device, value, _digits(r.budget.u)
             owners["value and uncertainty", r.series, r.point, numbers][r.lab] = None
-            series[r.lab, r.series].append((r.point, r.device, _digits(r.value)))
+            series[r.lab, r.series].append((r.point, r.device, value))
         for part in r.budget.components:
             if part.u and not part.common and part.origin == "measurement":
                 components[r.lab, r.step, r.series, r.point, part.name].append(_digits(part.u))
@@ -34,7 +35,7 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
     told: set[tuple[frozenset[str], str | None, float | None]] = set()
     # A whole series first: it makes the notices for its points needless.
     for (what, name, point, _), labs in sorted(owners.items(), key=lambda item: item[0][2] is not None):
-        if len({institute[lab] for lab in labs}) < 2:
+        if len(labs) < 2 or len({institute[lab] for lab in labs}) < 2:
             continue
         if not told & {(frozenset(labs), name, point), (frozenset(labs), name, None)}:
             told.add((frozenset(labs), name, point))

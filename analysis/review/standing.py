@@ -22,4 +22,5 @@ def standings(evaluation: Evaluation) -> Iterator[tuple[PointEvaluation, LabResu
 
 def own_and_transfer(result: LabResult) -> tuple[float, float]:
     """The standard uncertainty that is the laboratory's, and that from the transfer standard."""
-    return result.budget.of_origin("standard", "measurement"), result.budget.of_origin("transfer")
+    transfer = result.budget.of_origin("transfer")
+    return result.budget.of_origin("standard", "measurement") if transfer else result.u, transfer

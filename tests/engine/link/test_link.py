@@ -4,7 +4,6 @@ from math import hypot, sqrt
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from analysis.engine import compare
 from tests.engine.reference.support import column, protocol_of, results_of
@@ -39,32 +38,32 @@ def by_pair(link):
 def test_an_offset_merges_the_tables_and_adds_no_uncertainty():
     link, _ = linked("offset", "A")
     own = sqrt(8 / 3)
-    assert link.offset == approx(3)
+    assert link.offset == pytest.approx(3)
     assert column(link.labs, "lab") == ["A", "B (K1)", "P", "B", "C"]
     assert column(link.labs, "origin") == ["K1"] * 3 + ["Test"] * 2
     assert by_lab(link)["A"] == (2, 3)
-    assert by_lab(link)["C"] == approx((4, own))
-    assert by_pair(link)["PC"] == approx((-5, hypot(2, own)))
-    assert by_pair(link)["BC"] == approx((-1, sqrt(8)))
+    assert by_lab(link)["C"] == pytest.approx((4, own))
+    assert by_pair(link)["PC"] == pytest.approx((-5, hypot(2, own)))
+    assert by_pair(link)["BC"] == pytest.approx((-1, sqrt(8)))
 
 
 def test_a_relative_parent():
     rows = [{"point": 10, "results": [{"lab": "A there", "d": 0.02, "U_d": 0.03}]}]
     link, _ = linked("offset", [{"lab": "A", "parent_lab": "A there"}], rows=rows, scale="relative")
-    assert column(link.labs, "d_rel") == approx([0.02, 0.02 + 1 / 102, 0.02 + 2 / 102])
-    assert column(link.labs, "U_d_rel") == approx([0.03, sqrt(8 / 3) / 102, sqrt(8 / 3) / 102])
+    assert column(link.labs, "d_rel") == pytest.approx([0.02, 0.02 + 1 / 102, 0.02 + 2 / 102])
+    assert column(link.labs, "U_d_rel") == pytest.approx([0.03, sqrt(8 / 3) / 102, sqrt(8 / 3) / 102])
 
 
 def test_the_weighted_link_with_rescaling():
     link, _ = linked("weighted-mean", "AB", rows=[parent(reference=51)], scale="ratio", merge=False)
     # r = 1/2. X = (2·16 + 1·9) / 25 with U = 2.4; Z = −1/4 with U² = 1/3.
-    assert (link.scale, link.parent_mean, link.u_parent_mean, link.own_mean) == approx(
+    assert (link.scale, link.parent_mean, link.u_parent_mean, link.own_mean) == pytest.approx(
         (0.5, 1.64, 1.2, -0.25)
     )
-    assert by_lab(link)["A"] == approx((-0.5 + 1.89, sqrt(2 / 3 + 1 + 5.76 - 1 / 3)))
-    assert by_lab(link)["C"] == approx((0.5 + 1.89, sqrt(2 / 3 + 1 + 5.76 + 1 / 3)))
-    assert by_pair(link)["AC"] == approx((-1, sqrt(2)))
-    assert link.labs[2].d_rel == approx(2.39 / 51)
+    assert by_lab(link)["A"] == pytest.approx((-0.5 + 1.89, sqrt(2 / 3 + 1 + 5.76 - 1 / 3)))
+    assert by_lab(link)["C"] == pytest.approx((0.5 + 1.89, sqrt(2 / 3 + 1 + 5.76 + 1 / 3)))
+    assert by_pair(link)["AC"] == pytest.approx((-1, sqrt(2)))
+    assert link.labs[2].d_rel == pytest.approx(2.39 / 51)
 
 
 def test_neighbouring_points_are_averaged_and_so_are_their_uncertainties():
@@ -72,7 +71,7 @@ def test_neighbouring_points_are_averaged_and_so_are_their_uncertainties():
     between, _ = linked("weighted-mean", "AB", rows=rows, average_neighbours=True)
     same, _ = linked("weighted-mean", "AB")
     for field in "d", "U_d":
-        assert column(between.labs, field) == approx(column(same.labs, field))
+        assert column(between.labs, field) == pytest.approx(column(same.labs, field))
     assert linked("weighted-mean", "AB", rows=rows) == (None, ["link-point-missing"])
 
 
@@ -80,24 +79,24 @@ def test_neighbouring_points_are_averaged_and_so_are_their_uncertainties():
 def test_least_squares_through_one_laboratory(r):
     link, _ = linked("least-squares", [{"lab": "A", "r": r}], rows=[parent(U_reference=0)])
     # D = x(C) − x(A) + A's deviation there, where U = 2, 2 and 3.
-    assert by_lab(link)["C"] == approx((4, sqrt(4 + 4 + 9 - 2 * r * 2 * 3)))
-    assert by_pair(link)["PC"] == approx((-5, sqrt(4 + 17 - 12 * r)))
+    assert by_lab(link)["C"] == pytest.approx((4, sqrt(4 + 4 + 9 - 2 * r * 2 * 3)))
+    assert by_pair(link)["PC"] == pytest.approx((-5, sqrt(4 + 17 - 12 * r)))
 
 
 def test_least_squares_weights_the_differences():
     link, _ = linked("least-squares", "AB", rows=[parent(U_reference=0)])
     # The differences are 3 and 1, with U² = 13 and 20.
-    assert (link.offset, 2 * link.u_offset) == approx((73 / 33, sqrt(260 / 33)))
-    assert by_lab(link)["C"] == approx((1 + 73 / 33, sqrt(4 + 260 / 33)))
+    assert (link.offset, 2 * link.u_offset) == pytest.approx((73 / 33, sqrt(260 / 33)))
+    assert by_lab(link)["C"] == pytest.approx((1 + 73 / 33, sqrt(4 + 260 / 33)))
 
 
 @pytest.mark.parametrize("method", ["mean", "median", "none"])
 def test_least_squares_does_not_depend_on_the_reference_value_here(method):
     arguments = {"x": (101, 102, 107), "u": (1, 2, 3)}
     expected = by_lab(linked("least-squares", "AB", **arguments)[0])["C"]
-    assert by_lab(linked("least-squares", "AB", reference={"method": method}, **arguments)[0])["C"] == approx(
-        expected
-    )
+    assert by_lab(linked("least-squares", "AB", reference={"method": method}, **arguments)[0])[
+        "C"
+    ] == pytest.approx(expected)
 
 
 def test_least_squares_against_a_simulation_of_both_comparisons():
@@ -117,7 +116,7 @@ def test_least_squares_against_a_simulation_of_both_comparisons():
     response = np.array([column(link_of(*np.split(unit, 2)), "d") for unit in np.eye(6)])
     z = np.random.default_rng(3).normal(size=(2, 100_000, 3))
     draws = np.hstack([z[0] * there, (r * z[0] + np.sqrt(1 - r**2) * z[1]) * here])
-    assert column(link_of(there, here), "U_d") == approx(2 * (draws @ response).std(axis=0), rel=0.01)
+    assert column(link_of(there, here), "U_d") == pytest.approx(2 * (draws @ response).std(axis=0), rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["offset", "weighted-mean", "least-squares"])
@@ -125,7 +124,7 @@ def test_leave_one_out_changes_no_link_and_a_coverage_factor_scales_it(method):
     plain, _ = linked(method, "A")
     assert linked(method, "A", reference={"leave_one_out": True})[0] == plain
     wide, _ = linked(method, "A", reference={"coverage_factor": 3})
-    assert column(wide.labs + wide.pairs, "U_d") == approx(
+    assert column(wide.labs + wide.pairs, "U_d") == pytest.approx(
         [1.5 * row.U_d for row in plain.labs + plain.pairs]
     )
     assert wide.u_offset == plain.u_offset
@@ -133,7 +132,7 @@ def test_leave_one_out_changes_no_link_and_a_coverage_factor_scales_it(method):
 
 def test_a_link_goes_on_without_a_missing_laboratory():
     link, codes = linked("least-squares", "AC")
-    assert (link.linking_labs, link.offset, codes) == (("A",), approx(3), ["link-laboratory-missing"])
+    assert (link.linking_labs, link.offset, codes) == (("A",), pytest.approx(3), ["link-laboratory-missing"])
 
 
 def test_what_cannot_be_linked_says_why():

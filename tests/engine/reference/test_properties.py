@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from scipy.stats import chi2
 
 from analysis.reference import ESTIMATORS, METHODS, evaluate_point
@@ -53,7 +52,7 @@ def test_order_shift_and_unit_change_nothing(method, table, exponent, data):
     moved = results_of([(value + shift) * unit for value in x], [sd * unit for sd in u], dof)
     before, _ = evaluate_point(protocol, None, None, results_of(x, u, dof))
     after, _ = evaluate_point(protocol, None, None, data.draw(st.permutations(moved)))
-    assert figures(after, shift, unit) == approx(figures(before), rel=1e-4, abs=1e-6)
+    assert figures(after, shift, unit) == pytest.approx(figures(before), rel=1e-4, abs=1e-6)
 
 
 @pytest.mark.parametrize("method", ESTIMATORS)
@@ -66,7 +65,7 @@ def test_pairs_are_antisymmetric(method):
     mirrored = {(pair.other, pair.lab): (-pair.d, pair.U_d, -pair.En) for pair in backward.pairs}
     assert len(mirrored) == 6
     for pair in forward.pairs:
-        assert (pair.d, pair.U_d, pair.En) == approx(mirrored[pair.lab, pair.other])
+        assert (pair.d, pair.U_d, pair.En) == pytest.approx(mirrored[pair.lab, pair.other])
 
 
 def brute_force(x, u):
@@ -87,14 +86,14 @@ def test_the_subset_equals_brute_force(table):
     assert set(found) <= set(expected)
     assert len(found) >= min(len(expected), MOST_LISTED)
     if expected:
-        assert expected[found[0]] == approx(min(expected.values()), abs=1e-6)
+        assert expected[found[0]] == pytest.approx(min(expected.values()), abs=1e-6)
 
 
 def test_the_subset_is_not_found_by_dropping_the_worst_in_turn():
     # The precise D holds the mean, so the largest residuals are those of A, B and C.
     point, notices = with_notices((0, 0.1, -0.1, 5), (1, 1, 1, 0.01), "largest-consistent-subset")
     assert column(point.labs, "included") == [True, True, True, False]
-    assert (point.reference.value, point.consistency.dof) == approx((0, 2), abs=1e-12)
+    assert (point.reference.value, point.consistency.dof) == pytest.approx((0, 2), abs=1e-12)
     assert "leaves out D" in notices["subset-dropped"].message
 
 
@@ -140,12 +139,12 @@ def test_awkward_results_give_a_defined_answer_or_a_refusal(method, case, dof):
 def test_a_dominant_result_keeps_its_en():
     # With two results, each En is that of their pair.
     point = compared((0, 1), (1e-9, 1))
-    assert column(point.labs, "En") == approx([-0.5, 0.5])
+    assert column(point.labs, "En") == pytest.approx([-0.5, 0.5])
 
 
 def test_a_single_result_is_its_own_reference():
     point, notices = with_notices((5, 8), (3, 4), excluded="B")
-    assert column(point.labs, "En") == approx([None, 0.3])
+    assert column(point.labs, "En") == pytest.approx([None, 0.3])
     assert (point.consistency, list(notices)) == (None, ["single-result"])
 
 

@@ -4,7 +4,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from tests.engine.reference.support import column, compared, correlated
 
@@ -40,10 +39,10 @@ def test_median_by_monte_carlo(rng, r):
     point = compared(
         X, U, "median-monte-carlo", excluded="E", replicates=100_000, correlations=correlated(AE=r)
     )
-    assert point.reference.value == approx(medians.mean(), abs=0.015 * medians.std())
-    assert point.reference.u == approx(medians.std(), rel=0.01)
-    assert column(point.labs, "U_d") == approx(half_widths(draws.T - medians), rel=0.015)
-    assert column(point.pairs, "U_d") == approx(half_widths(differences(draws)), rel=0.01)
+    assert point.reference.value == pytest.approx(medians.mean(), abs=0.015 * medians.std())
+    assert point.reference.u == pytest.approx(medians.std(), rel=0.01)
+    assert column(point.labs, "U_d") == pytest.approx(half_widths(draws.T - medians), rel=0.015)
+    assert column(point.pairs, "U_d") == pytest.approx(half_widths(differences(draws)), rel=0.01)
 
 
 @pytest.mark.parametrize("dof", [None, DOF], ids=["known u", "degrees of freedom"])
@@ -77,11 +76,13 @@ def test_bayes_by_importance_sampling(rng, method, dof):
     errors = effects() + rng.normal(0, sigma)
 
     point = compared(X, U, method, dof=dof, excluded="E")
-    assert point.reference.value == approx(value, abs=0.005 * u)
-    assert (point.reference.u, point.reference.tau) == approx((u, np.average(tau, weights=weights)), rel=0.01)
-    assert point.reference.interval == approx(quantile(mu, [0.025, 0.975], weights), abs=0.04 * u)
-    assert column(point.labs, "U_d") == approx(half_widths(errors.T - mu, weights), rel=0.015)
-    assert column(point.pairs, "U_d") == approx(half_widths(differences(errors), weights), rel=0.015)
+    assert point.reference.value == pytest.approx(value, abs=0.005 * u)
+    assert (point.reference.u, point.reference.tau) == pytest.approx(
+        (u, np.average(tau, weights=weights)), rel=0.01
+    )
+    assert point.reference.interval == pytest.approx(quantile(mu, [0.025, 0.975], weights), abs=0.04 * u)
+    assert column(point.labs, "U_d") == pytest.approx(half_widths(errors.T - mu, weights), rel=0.015)
+    assert column(point.pairs, "U_d") == pytest.approx(half_widths(differences(errors), weights), rel=0.015)
 
 
 def test_laplace_effects_give_an_outlier_less_pull():
@@ -89,7 +90,7 @@ def test_laplace_effects_give_an_outlier_less_pull():
     gauss, laplace = (
         compared(x, u, method).reference.value for method in ("hierarchical-bayes", "laplace-bayes")
     )
-    assert gauss == approx(8 / 7)
+    assert gauss == pytest.approx(8 / 7)
     assert 0 < laplace < gauss / 4
 
 
@@ -102,7 +103,7 @@ def test_dersimonian_laird_pairs(rng):
     dark = np.maximum(rng.gamma(q**2 / variance, variance / q, DRAWS) - 4, 0) / c
     draws = rng.normal(0, np.sqrt(dark[:, None] + U**2))
     point = compared(X, U, "dersimonian-laird", replicates=100_000)
-    assert column(point.pairs, "U_d") == approx(half_widths(differences(draws)), rel=0.01)
+    assert column(point.pairs, "U_d") == pytest.approx(half_widths(differences(draws)), rel=0.01)
 
 
 def test_linear_pool_deviations(rng):
@@ -119,15 +120,17 @@ def test_linear_pool_deviations(rng):
 
     point = compared(X, U, "linear-pool", dof=DOF, excluded="E", replicates=100_000)
     terms = np.array([pool(i) - pool(i) for i in range(5)]).T
-    assert column(point.labs, "U_d") == approx(half_widths(draws - pool()), rel=0.015)
-    assert column(point.pairs, "U_d") == approx(half_widths(differences(terms)), rel=0.015)
+    assert column(point.labs, "U_d") == pytest.approx(half_widths(draws - pool()), rel=0.015)
+    assert column(point.pairs, "U_d") == pytest.approx(half_widths(differences(terms)), rel=0.015)
 
 
 @pytest.mark.parametrize("method", ["dersimonian-laird", "median-monte-carlo"])
 def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds(method):
     points = [compared(X, U, method, seed=seed, replicates=2000) for seed in range(60)]
     for rows, field in (column(points, "reference"), "u"), ([point.labs[1] for point in points], "U_d"):
-        assert np.mean(column(rows, "monte_carlo_error")) == approx(np.std(column(rows, field)), rel=0.3)
+        assert np.mean(column(rows, "monte_carlo_error")) == pytest.approx(
+            np.std(column(rows, field)), rel=0.3
+        )
 
 
 @pytest.mark.parametrize("method", ["weighted-mean", "mean"])
@@ -141,9 +144,9 @@ def test_correlated_results_are_covered_95_times_in_100(rng, method):
         for x in rng.multivariate_normal(X * 0, matrix * np.outer(U, U), 800)
     ]
     en = np.array([column(point.labs + point.pairs, "En") for point in points])
-    assert en.std(axis=0) == approx(0.5, rel=0.08)
-    assert np.mean(abs(en) <= 1) == approx(0.9545, abs=0.012)
-    assert np.mean([point.consistency.passed for point in points]) == approx(0.95, abs=0.025)
+    assert en.std(axis=0) == pytest.approx(0.5, rel=0.08)
+    assert np.mean(abs(en) <= 1) == pytest.approx(0.9545, abs=0.012)
+    assert np.mean([point.consistency.passed for point in points]) == pytest.approx(0.95, abs=0.025)
 
 
 @pytest.mark.parametrize("method", ["dersimonian-laird", "hierarchical-bayes", "laplace-bayes"])
@@ -151,4 +154,4 @@ def test_pairs_read_from_a_table_equal_those_solved_singly(method, monkeypatch):
     x, u = np.sin(np.arange(14)), np.geomspace(0.01, 30, 14)
     from_table = column(compared(x, u, method).pairs, "U_d")
     monkeypatch.setattr("analysis.reference.mixtures._NODES", 1000)
-    assert from_table == approx(column(compared(x, u, method).pairs, "U_d"), rel=2e-4)
+    assert from_table == pytest.approx(column(compared(x, u, method).pairs, "U_d"), rel=2e-4)

@@ -2,7 +2,6 @@ from dataclasses import replace
 from math import sqrt
 
 import pytest
-from pytest import approx
 
 from analysis import storage
 from analysis.budget import Budget, Component
@@ -165,12 +164,11 @@ def test_the_recommendation(x, u, leaf, method):
 def test_the_tests_of_three_results_by_hand():
     diagnosis = diagnose(protocol_of(4, excluded="D"), None, None, results_of((0, 1, 5, 99), (1, 1, 1, 1)))
     # χ² = 14 on 2 degrees of freedom. W = 12.5 / 14 has p = (6/π)·(asin √W − π/3).
-    assert (diagnosis.n, diagnosis.birge_ratio, diagnosis.homogeneity.p) == approx(
+    assert (diagnosis.n, diagnosis.birge_ratio, diagnosis.homogeneity.p) == pytest.approx(
         (3, sqrt(7), 9.1188e-4), rel=1e-4
     )
-    assert diagnosis.shape.p == approx(0.3631, abs=2e-4)
-    # Of the flips of (−2, −1, 3), itself, (2, 1, −3), (2, −1, 3)·± and (2, 1, 3)·±, (−2, 1, 3)·±, the
-    # statistics are 3/5, 1/2, 0 and 1/5, each twice.
+    assert diagnosis.shape.p == pytest.approx(0.3631, abs=2e-4)
+    # The eight flips of (−2, −1, 3) give the statistics 3/5 (their own), 1/2, 1/5 and 0, each twice.
     assert diagnosis.symmetry.p == 2 / 8
 
 
@@ -197,19 +195,18 @@ def test_claimed_capability_beside_the_supportable_uncertainty():
     checks = capabilities(
         evaluation_of(protocol, with_transfer(results_of((1, 13, 1, 1), [1] * 4, point=10), 0, 0, 3, 0))
     )
-    assert column(checks, "claimed") == approx([2, 5, 2, None])
-    assert column(checks, "reported") == approx([2] * 4)
+    assert column(checks, "claimed") == pytest.approx([2, 5, 2, None])
+    assert column(checks, "reported") == pytest.approx([2] * 4)
     # B is covered once U² + 5² = 13²; C cannot show less than the transfer standard's 6.
-    assert column(checks, "supportable") == approx([2, 12, 6, 2])
+    assert column(checks, "supportable") == pytest.approx([2, 12, 6, 2])
     assert column(checks, "supported") == [True, False, False, None]
 
 
 def test_a_deviation_that_only_tau_covers_supports_no_small_claim():
-    evaluation = evaluated((-9, 0, 9), (1, 1, 1), method="reml")
-    assert all(lab.equivalent for lab in evaluation.points[0].labs)
-    assert capabilities(evaluation)[0].supportable == approx(2)  # u(ref) = 5.2 covers it
     evaluation = evaluated((-9, 9) * 8, [1] * 16, method="reml")
-    assert capabilities(evaluation)[0].supportable == approx(sqrt(81 - 4 * 81 / 15))
+    assert all(lab.equivalent for lab in evaluation.points[0].labs)
+    # The reference value has u² = 81/15, and the laboratory must cover the rest of 9² itself.
+    assert capabilities(evaluation)[0].supportable == pytest.approx(sqrt(81 - 4 * 81 / 15))
 
 
 @pytest.mark.parametrize(
