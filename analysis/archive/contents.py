@@ -106,7 +106,7 @@ def open_archive(content: bytes) -> Archive:
     if MANIFEST not in archive.contents:
         return archive
     manifest = read_json(archive.contents[MANIFEST], MANIFEST, FORMAT)
-    version = str(manifest.get("engine_version", ""))
+    version = re.sub(r"[^!-~]", "?", str(manifest.get("engine_version", ""))[:20])
     return replace(archive, public=manifest.get("public") is True, engine_version=version)
 
 

@@ -62,7 +62,7 @@ class Resource(GenericAPIView):
 
     @cached_property
     def query(self) -> dict[str, Any]:
-        # As a plain mapping, or DRF would pass over an empty value, and a filter would let everything through.
+        # As a plain mapping: DRF passes over a form's empty values, and a filter would then match all.
         lists = {
             name
             for name, field in self.query_class().fields.items()

@@ -132,8 +132,8 @@ class ResultsResource(Resource):
     query_class = ResultsQuery
 
     def send(self, evaluation: EvaluationRecord) -> HttpResponse:
-        preferred = self.request.get_preferred_type(["application/json", "text/csv"])
-        as_csv = self.query.get("format", "csv" if preferred == "text/csv" else "json") == "csv"
+        accepts_csv = self.request.headers.get("Accept", "").startswith("text/csv")
+        as_csv = self.query.get("format", "csv" if accepts_csv else "json") == "csv"
         # An evaluation never changes, so its tag is known without loading it.
         etag = etag_of(repr((evaluation.pk, evaluation.created_at, __version__, as_csv, self.query)).encode())
         response = (

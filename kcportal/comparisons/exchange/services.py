@@ -47,7 +47,7 @@ def import_comparison(user: User, content: bytes, slug: str = "") -> tuple[Acces
     if archive.engine_version in ("", __version__):
         return access, ""
     return access, (
-        f"The archive was computed by version {archive.engine_version[:20]}, and this is {__version__}. "
+        f"The archive was computed by version {archive.engine_version}, and this is {__version__}. "
         "The command verify shows whether any result differs."
     )
 

@@ -1,19 +1,20 @@
 import io
+import json
 import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from analysis.archive import open_archive, verify
+from analysis.archive import make_archive, open_archive, verify
 from analysis.document import results_document
-from analysis.folder import folder_to_files, load_folder
+from analysis.folder import evaluate_folder, folder_to_files, load_folder
 from analysis.record import ComparisonFolder
 from analysis.render.packing import packed
 from kcportal.comparisons.folders import create_comparison, current_folder
 from kcportal.comparisons.models import Comparison
 from kcportal.comparisons.worksheets.services import submit
-from tests.portal.cast import make_cast, run_jobs, small_protocol, worksheet_of
+from tests.portal.cast import Cast, make_cast, make_user, run_jobs, small_protocol, worksheet_of
 from tests.portal.drafts.stages import advance
 
 FOLDER = folder_to_files(ComparisonFolder(small_protocol(), {1: worksheet_of("Lab P")}))
@@ -42,6 +43,18 @@ def test_an_export_verifies_and_imports_to_the_same_results(cast, settings, name
     run_jobs()
     assert results_of("copy") == results_of(name)
     assert current_folder(Comparison.objects.get(slug="copy")) == current_folder(first)
+
+
+@pytest.mark.parametrize("public", [False, True])
+def test_an_archive_gives_its_results_in_an_empty_portal(db, settings, public):
+    folder = load_folder(settings.EXAMPLES_DIR / "simulated-transducers")
+    content = make_archive(folder, evaluate_folder(folder), {}, public=public)
+    upload(Cast("copy", {"pilot": make_user("pilot", may_pilot=True)}), content, slug="copy")
+    run_jobs()
+    inside = json.loads(zipfile.ZipFile(io.BytesIO(content)).read("results.json"))
+    for stored, computed in zip(inside["points"], results_of("copy")["points"], strict=True):
+        assert computed["reference"] == pytest.approx(stored["reference"], rel=1e-9)
+        assert computed["labs"] == [pytest.approx(lab, rel=1e-7) for lab in stored["labs"]]
 
 
 def test_an_export_holds_the_report_and_only_the_pilot_gets_it(cast):

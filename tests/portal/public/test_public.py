@@ -10,8 +10,8 @@ from analysis.record import ComparisonFolder
 from kcportal.comparisons.drafts.services import issue_draft, publish_as_final
 from kcportal.comparisons.folders import create_comparison
 from kcportal.comparisons.protocols.services import change_protocol
-from tests.portal.browser import inspect, new_page
-from tests.portal.cast import LABS, run_jobs, small_protocol, worksheet_of
+from tests.portal.browser import inspect, new_page, sign_in
+from tests.portal.cast import LABS, PASSWORD, run_jobs, small_protocol, worksheet_of
 from tests.portal.drafts.stages import advance, quick_builds
 
 LIST, INSTITUTES = "/published/", "/published/institutes/"
@@ -125,7 +125,12 @@ def test_the_pages_keep_their_number_of_queries(cast):
 
 @pytest.mark.browser
 def test_the_pages_in_a_browser(site, browser):
-    site.serve("--demo")
+    site.manage("migrate")
+    site.python(
+        "from tests.portal.cast import make_cast; from tests.portal.drafts.stages import advance; "
+        "advance(make_cast(), 'final')"
+    )
+    site.serve()
     page = new_page(browser, site.url)
     elsewhere = []
     page.on(
@@ -134,9 +139,9 @@ def test_the_pages_in_a_browser(site, browser):
     )
     page.goto(LIST)
     inspect(page, "public")
-    page.get_by_role("searchbox").fill("nmij")
+    page.get_by_role("searchbox").fill("lab c")
     page.keyboard.press("Enter")
-    page.get_by_role("link", name="NMIJ/AIST").first.click()
+    page.get_by_role("link", name="Lab C").first.click()
     page.wait_for_selector("#overview svg")
     inspect(page, "public-institute")
     page.get_by_role("link", name="Institutes").click()
@@ -144,8 +149,12 @@ def test_the_pages_in_a_browser(site, browser):
     page.goto("/api/v1/docs/")
     page.get_by_text("Get the results", exact=True).click()
     page.get_by_role("button", name="Try it out").click()
+    page.get_by_placeholder("slug").fill("sim-test-k1")
     page.get_by_role("button", name="Execute").click()
     page.locator(".live-responses-table").get_by_text("weighted-mean").first.wait_for()
     assert page.get_by_role("button", name="Authorize", exact=True).is_visible()
     inspect(page, "api-docs")
     assert elsewhere == []
+    pilot = sign_in(browser, site.url, "pilot@example.org", PASSWORD)
+    pilot.goto("/import/")
+    inspect(pilot, "import")
