@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -42,7 +43,7 @@ def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> by
     if missing := unprintable_characters(text + lettering):
         codes = {ord(c): f"[U+{ord(c):04X}]" for c in missing}
         data = json.loads(text.translate(codes))
-        files |= {n: c.decode().translate(codes).encode() for n, c in files.items() if n.endswith(".svg")}
+        files |= {n: c.decode().translate(codes).encode() for n, c in files.items()}
     return to_pdf(_TEMPLATE.read_bytes(), data, files, document.issued)
 
 
@@ -89,11 +90,10 @@ class _Layout:
                     block,
                     tree.sentence_runs(figure.caption),
                     drawing.svg.encode(),
-                    "svg",
                     on_page(drawing.width, drawing.height)[0],
                 )
             case tree.Picture():
-                return self._image(block, block.caption, block.content, block.format, block.width)
+                return self._image(block, block.caption, _as_svg(block), block.width)
         raise TypeError(f"{block!r} cannot stand here")
 
     def _table(
@@ -112,12 +112,19 @@ class _Layout:
         block: tree.FigureBlock | tree.Picture,
         caption: tree.Runs,
         content: bytes,
-        suffix: str,
         width: float,
     ) -> dict[str, Any]:
-        name = f"{len(self.files)}.{suffix}"
+        name = f"{len(self.files)}.svg"
         self.files[name] = content
         return {"kind": "image", "file": name, "width": width, **_caption(block, caption)}
+
+
+def _as_svg(picture: tree.Picture) -> bytes:
+    """Typst takes only text files from memory."""
+    size = f'width="{picture.width:.2f}" height="{picture.height:.2f}"'
+    kind = "png" if picture.format == "png" else "jpeg"
+    source = f"data:image/{kind};base64,{b64encode(picture.content).decode()}"
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="{source}"/></svg>'.encode()
 
 
 def _caption(block: tree.Captioned, caption: tree.Runs) -> dict[str, Any]:

@@ -144,7 +144,7 @@ def reporting_labs(evaluation: Evaluation) -> list[str]:
 def provisional(evaluation: Evaluation) -> str:
     received = {worksheet.step for worksheet in evaluation.worksheets}
     awaited = [step.lab for step in evaluation.protocol.awaited_steps if step.number not in received]
-    if not evaluation.provisional:
+    if not (evaluation.provisional or awaited) or not received:
         return ""
     cause = f": worksheets of {listed(awaited, _MOST_NAMES)} are missing" if awaited else ""
     return f"The results are provisional{cause}."
@@ -245,7 +245,7 @@ def pairs_tally(pairs: Iterable[Pair], points: Sequence[PointEvaluation]) -> str
     total, passed = len(verdicts), sum(map(bool, verdicts))
     if total < 2:
         return ""
-    subject = f"Of the {total} pairs of results, {passed or 'none'} {'agree' if passed > 1 else 'agrees'}"
+    subject = f"Of the {total} pairs of results, {spelt(passed)} {'agree' if passed > 1 else 'agrees'}"
     if passed == total:
         subject = f"{capital(all_of(total, 'pairs of results'))} agree"
     return f"{subject} within the expanded uncertainty of the difference ({shared_coverage_note(points)})."

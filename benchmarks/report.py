@@ -1,0 +1,102 @@
+"""From the last upload to an issued Draft A with all its files, in a fresh process with its own database.
+
+The target is 10 s and 500 MB for EURAMET.M.P-K8. The baseline stops at the evaluation.
+"""
+
+from __future__ import annotations
+
+import os
+import random
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+
+from analysis.protocol import Protocol
+from analysis.record import ComparisonFolder
+from analysis.worksheets.model import WorksheetFile
+
+EURAMET = Path(__file__).parents[1] / "examples" / "euramet-m-p-k8"
+POINTS = range(10, 170, 10)
+
+
+def simulated(labs: int) -> ComparisonFolder:
+    names, draw = [f"Lab {number}" for number in range(1, labs + 1)], random.Random(1)
+    protocol = Protocol.model_validate(
+        {
+            "name": "SIM.LARGE",
+            "simulated": True,
+            "pilot": names[0],
+            "series": [{"points": list(POINTS)}],
+            "labs": [{"name": name} for name in names],
+            "steps": [{"number": number, "lab": name} for number, name in enumerate(names, 1)],
+        }
+    )
+    sheets = ("".join(f"{point},{draw.gauss(100, 0.01)},0.01\n" for point in POINTS) for _ in names)
+    files = {
+        n: WorksheetFile("results.csv", f"point,value,u\n{rows}".encode()) for n, rows in enumerate(sheets, 1)
+    }
+    return ComparisonFolder(protocol, files)
+
+
+def measure(labs: int | None, issue: bool, data: str) -> str:
+    for name in "DATABASE_URL", "REDIS_URL", "EMAIL_URL":
+        os.environ.pop(name, None)
+    os.environ.update(KCPORTAL_DATA_DIR=data, DJANGO_SETTINGS_MODULE="kcportal.settings")
+    import django
+    from django.core.management import call_command
+
+    django.setup()
+    call_command("migrate", verbosity=0)
+
+    from analysis.folder import load_folder
+    from kcportal.accounts.invitations import create_account
+    from kcportal.comparisons.drafts.services import complete_measurements, issue_draft
+    from kcportal.comparisons.folders import create_comparison
+    from kcportal.comparisons.worksheets.services import submit
+    from kcportal.core.worker import claim_next, execute
+
+    def work() -> None:
+        while attempt := claim_next():
+            execute(attempt)
+
+    folder = simulated(labs) if labs else load_folder(EURAMET)
+    last = max(folder.files)
+    earlier = {step: file for step, file in folder.files.items() if step != last}
+    pilot = create_account("pilot@example.org", os.urandom(12).hex(), name="Pilot", may_pilot=True)
+    access = create_comparison(pilot, "benchmark", replace(folder, files=earlier))
+    work()
+
+    wall, cpu = time.perf_counter(), time.process_time()
+    submit(access, last, folder.files[last])
+    work()
+    if issue:
+        complete_measurements(access)
+        issue_draft(access)
+        work()
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+
+    files = access.report_files()
+    if issue and not {"report.pdf", "report.docx", "results.xlsx"} <= {file.name for file in files}:
+        raise RuntimeError(f"No draft was issued: {list(access.jobs().values_list('message', flat=True))}")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return f"{wall:.1f} | {cpu:.1f} | {peak / 1e6:.0f} | {files.count()}"
+
+
+def main() -> None:
+    print("| From the last upload to | Time / s | CPU / s | Peak memory / MB | Files |")
+    print("|---|--:|--:|--:|--:|")
+    cases = [("EURAMET.M.P-K8 evaluated (baseline)", None, False), ("EURAMET.M.P-K8 Draft A", None, True)]
+    if "--large" in sys.argv:
+        cases.append((f"Draft A for 220 simulated laboratories at {len(POINTS)} points", 220, True))
+    for name, labs, issue in cases:
+        with tempfile.TemporaryDirectory() as data, ProcessPoolExecutor(1, get_context("spawn")) as process:
+            print(f"| {name} | {process.submit(measure, labs, issue, data).result()} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,166 @@
+import hashlib
+import itertools
+from dataclasses import replace
+
+import pytest
+
+from analysis.document import results_json
+from analysis.folder import evaluate_folder
+from analysis.render import tree
+from analysis.report import SECTION_TITLES, Edition, changes_between, report_sections
+from tests.engine.report.support import EXAMPLES, VALUES, blocks_of, example, sentences_of, small
+
+ALL_EXAMPLES = sorted(path.parent.name for path in EXAMPLES.glob("*/comparison.toml"))
+
+
+def tables_of(case):
+    return {b.table.key: b.table for b in blocks_of(case) if isinstance(b, tree.TableBlock)}
+
+
+def test_the_sentences_give_the_verdicts_worked_out_by_hand():
+    text = sentences_of(small())
+    assert "The reference value is the weighted mean of four results." in text
+    assert "passes at 1 of the 2 points, and fails at 10 kPa." in text
+    assert "Of the eight results, five are equivalent to the reference value" in text
+    assert "A is equivalent at every point measured." in text
+    # 0.06, 0.03 and 0.02 over 0.01732
+    for lab, en in ("C", "3.46"), ("B", "1.73"), ("P", "1.15"):
+        assert f"{lab} is not equivalent at 10 kPa, with |En| of {en}." in text
+    # Only C's three pairs at 10 kPa exceed 0.0283.
+    assert "Of the 12 pairs of results, nine agree" in text
+
+
+def test_the_published_exceptions_of_ccm_p_k4_are_named():
+    text = sentences_of(example("ccm-p-k4-2012"))
+    assert "CENAM is not equivalent at 10 Pa and 30 Pa" in text
+    assert "CMI is not equivalent at 30 Pa" in text
+
+
+def test_headings_take_unit_and_coverage_factor_from_the_data():
+    case = small(reference={"coverage_factor": 3})
+    assert "(k = 3)" in sentences_of(case)
+    assert "(k = 2)" not in sentences_of(case)
+    label = tables_of(case)["equivalence"].headings[1].label
+    assert (label.unit, label.note) == ("mm", "k = 3")
+
+
+def test_sub_ppm_differences_keep_their_digits():
+    case = small({"P": (1000.00000012,), "A": (1000.00000047,)}, u=2.1e-7)
+    assert [row[1].text for row in tables_of(case)["results"].rows] == ["1000.00000012", "1000.00000047"]
+
+
+@pytest.mark.parametrize("name", ALL_EXAMPLES)
+def test_every_section_has_content_and_every_number_follows_the_last(name):
+    case = example(name)
+    blocks = [b for b in blocks_of(case) if not isinstance(b, tree.NewPage)]
+    for block, following in itertools.pairwise([*blocks, tree.Heading(1, "End")]):
+        if isinstance(block, tree.Heading) and isinstance(following, tree.Heading):
+            assert following.level > block.level, block
+    titles = [b.text for b in blocks if isinstance(b, tree.Heading) and b.level == 1]
+    assert titles == [title for title in report_sections(case[0].protocol).values() if title in titles]
+    for kinds in tree.TableBlock | tree.ProseTable, tree.FigureBlock | tree.Picture, tree.Equation:
+        numbers = [b.number for b in blocks if isinstance(b, kinds) and b.number]
+        assert numbers == list(range(1, len(numbers) + 1))
+    keys = [b.figure.key for b in blocks if isinstance(b, tree.FigureBlock)]
+    assert len(keys) == len(set(keys))
+    # An equation that cannot be set is printed as code.
+    runs = [run for b in blocks if isinstance(b, tree.Paragraph) for run in b.runs]
+    assert not [run for run in runs if isinstance(run, tree.Text) and run.code and "\\" in run.text]
+
+
+def test_euramet_has_a_graph_and_a_matrix_for_each_point_and_both_links():
+    case = example("euramet-m-p-k8")
+    figures = [b.figure.key for b in blocks_of(case) if isinstance(b, tree.FigureBlock)]
+    assert sum(key.startswith("graph-") for key in figures) == 16
+    assert sum(key.startswith("pairs-") for key in tables_of(case)) == 16
+    assert "linked to CCM.P-K6 through VSL and PTB, and to CCM.P-K2" in sentences_of(case)
+
+
+def test_a_bilateral_report_speaks_of_no_reference_value_and_no_matrix():
+    case = example("coomet-m-p-k15")
+    titles = {b.text for b in blocks_of(case) if isinstance(b, tree.Heading)}
+    assert not titles & {SECTION_TITLES[key] for key in ("reference", "link", "pairs")}
+    assert "Of the eight results of VNIIM, five are equivalent to UME" in sentences_of(case)
+
+
+def test_decisions_and_revisions_are_printed_with_their_reasons():
+    tables = tables_of(
+        small(
+            decisions=[{"kind": "exclude", "lab": "C", "reason": "A leak was found."}],
+            record={"entries": [{"kind": "revision", "lab": "A", "step": 2, "text": "A wrong unit."}]},
+        )
+    )
+    assert [c.text for c in tables["decisions"].rows[0]] == [
+        "C is left out of the reference value",
+        "A leak was found.",
+    ]
+    assert tables["record"].rows[0][-1].text == "A wrong unit."
+
+
+def test_the_checksums_are_those_of_the_worksheets_and_the_results():
+    folder, evaluation = case = small()
+    tables = tables_of(case)
+    digests = [hashlib.sha256(file.content).hexdigest() for file in folder.files.values()]
+    assert [row[-1].text for row in tables["checksums"].rows] == digests
+    assert (
+        tables["versions"].rows[-1][1].text
+        == hashlib.sha256(results_json(evaluation.points).encode()).hexdigest()
+    )
+
+
+def test_the_concealment_factor_is_not_printed():
+    case = example("simulated-gauge-package")
+    factor = case[0].protocol.instrument.concealment_factor
+    cells = [cell.text for table in tables_of(case).values() for row in table.rows for cell in row]
+    words = " ".join([sentences_of(case), *cells]).replace(",", " ").split()
+    assert factor != 1
+    assert not [word for word in words if word.rstrip(".") == repr(factor)]
+
+
+def test_a_withdrawn_laboratory_is_named_but_its_results_and_text_are_not():
+    labs = [{"name": lab, "withdrawn": lab == "C"} for lab in VALUES]
+    case = small(labs=labs, record={"prose": {"standard:C": "Our leaking manometer."}})
+    assert "C withdrew" in sentences_of(case)
+    assert "manometer" not in sentences_of(case)
+    assert [row[0].text for row in tables_of(case)["results"].rows] == ["P", "A", "B"]
+
+
+def test_a_report_before_any_result_says_so():
+    folder = replace(small()[0], files={})
+    assert "No laboratory has reported a result yet." in sentences_of((folder, evaluate_folder(folder)))
+
+
+def test_missing_worksheets_make_the_report_provisional():
+    folder = small()[0]
+    folder = replace(folder, files={step: folder.files[step] for step in (1, 2, 3)})
+    assert "provisional: worksheets of C are missing." in sentences_of((folder, evaluate_folder(folder)))
+
+
+def test_matrices_too_large_for_paper_are_left_to_the_workbook():
+    case = small({f"L{n}": (10 + n / 1e4, 20.0) for n in range(130)})
+    assert not [key for key in tables_of(case) if key.startswith("pairs-")]
+    assert "too large to print, and are in the workbook results.xlsx" in sentences_of(case)
+
+
+def test_a_new_version_lists_what_changed_and_quotes_no_earlier_result():
+    old_folder, old = small()
+    case = small(VALUES | {"C": (10.00, 20.00)}, record={"prose": {"conclusions": "All is well."}})
+    changes = changes_between(old, old_folder.record, case[1], case[0].record)
+    assert set(changes) == {
+        "The worksheet of step 4 (C) was revised.",
+        "Results of C or their uncertainties changed at 10 kPa.",
+        "Now equivalent at 10 kPa: P, B and C.",
+        "The reference value or its uncertainty changed at 10 kPa, and with it the degrees of equivalence.",
+        "The chi-squared check now passes at 10 kPa.",
+        "The text was edited in “Conclusions”.",
+    }
+    text = sentences_of(case, Edition("draft-a", "Draft A.2", None, "Draft A.1", changes))
+    assert all(change in text for change in changes)
+    assert changes_between(old, old_folder.record, old, old_folder.record) == ()
+
+
+def test_a_new_decision_is_a_change_with_its_reason():
+    old_folder, old = small()
+    new = small(decisions=[{"kind": "exclude", "lab": "C", "reason": "A {leak}"}])[1]
+    changes = changes_between(old, old_folder.record, new, old_folder.record)
+    assert changes[0] == "New decision: C is left out of the reference value. Reason: A {leak}."
