@@ -196,7 +196,8 @@ def targets() -> bool:
         ),
     ]
     print(
-        "| Case | Time / s | Target / s | Met | Plain loop / s | Random numbers / s |\n|---|--:|--:|---|--:|--:|"
+        "| Case | Time / s | Target / s | Met | Plain loop / s | Random numbers / s |\n"
+        "|---|--:|--:|---|--:|--:|"
     )
     met = []
     for name, work, target, loop, draws in cases:

@@ -74,7 +74,7 @@ def by_least_squares(sides: Sides) -> Solution:
     return Solution(
         Mean(float(weights @ sides.x[sides.in_parent])),
         Mean(float(weights @ sides.y[sides.in_own])),
-        math.sqrt(max(weights @ matrix @ weights, 0)),
+        math.sqrt(max(float(weights @ matrix @ weights), 0)),
         np.sqrt(np.maximum(np.diag(covariance)[n:], 0)),
         covariance,
     )

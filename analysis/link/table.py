@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,16 +22,13 @@ def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution
     rows, labels, n = np.array(list(listed), dtype=int), list(listed.values()), len(sides.x)
     d, U = np.append(sides.x, sides.y + offset)[rows], np.append(sides.U_x, solution.U)[rows]
     coverage = gaussian_factor(protocol.reference) / K
+    columns = zip(listed.items(), *deviation_columns(d, U * coverage, sides.divisor), strict=True)
     labs = tuple(
-        Equivalence(
-            label, None, None, row < n and sides.parent.results[row].included, *figures, origin=origin
+        replace(
+            Equivalence(label, None, None, row < n and sides.parent.results[row].included, *figures),
+            origin=link.to if row < n else protocol.name,
         )
-        for (row, label), origin, *figures in zip(
-            listed.items(),
-            [link.to if row < n else protocol.name for row in listed],
-            *deviation_columns(d, U * coverage, sides.divisor),
-            strict=True,
-        )
+        for (row, label), *figures in columns
     )
     first, second = all_pairs(len(rows))
     # The link adds the same to two results from here, so their difference is as it was.

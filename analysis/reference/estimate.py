@@ -39,7 +39,8 @@ def estimate(name: MethodName, sample: Sample, settings: ReferenceSettings) -> F
         )
         raise Refusal("too-few-results", f"{have} towards it, and this method needs {method.fewest}")
     if is_simulated(name, settings) and settings.replicates * len(sample.x) > MOST_DRAWS:
-        cause = f"with {len(sample.x)} results, a simulation can have {MOST_DRAWS // len(sample.x)} replicates at most"
+        most = MOST_DRAWS // len(sample.x)
+        cause = f"with {len(sample.x)} results, a simulation can have {most} replicates at most"
         raise Refusal("too-many-replicates", cause)
     fit = _ESTIMATORS[name](sample, settings)
     remarks = list(fit.remarks)

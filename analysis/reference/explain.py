@@ -49,7 +49,7 @@ def _reference(settings: ReferenceSettings, method: str) -> Explanation:
             r"All values and uncertainties at a point are then multiplied by one factor, which makes "
             r"$x_{\mathrm{ref}}$ equal to the nominal value."
         )
-    parameters = []
+    parameters: list[tuple[str, str]] = []
     if method in _WITH_TAU and settings.knapp_hartung != "no":
         parameters.append(("Knapp-Hartung", settings.knapp_hartung))
     if is_simulated(method, settings):

@@ -59,7 +59,7 @@ def gauss_rule(values: Array, weights: Array, size: int) -> tuple[Array, Array]:
     mean = (weights * values).sum(axis=-1, keepdims=True)
     centred = values - mean
     jacobi = np.zeros((*centred.shape[:-1], size, size))
-    previous, current, beta = 0.0, np.sqrt(weights), 0.0
+    previous, current, beta = np.zeros(1), np.sqrt(weights), np.zeros(1)
     for k in range(size):
         alpha = (centred * current**2).sum(axis=-1, keepdims=True)
         jacobi[..., k, k] = alpha[..., 0]
