@@ -170,7 +170,8 @@ def _check_repeats(reading: Reading, key: str) -> None:
     }
     for (series, lab, device, point), places in reading.groups("series", "lab", "device", "point").items():
         counts = Counter(runs[place] for place in places)
-        where = f"{f' of {device}' if device else ''}{f' at {reading.point_text(point)}' if point else ''}{_where(series)}"
+        where = f" of {device}" if device else ""
+        where += (f" at {reading.point_text(point)}" if point else "") + _where(series)
         if tolerances.runs and len(counts) < tolerances.runs <= all_runs[series, lab]:
             message = f"{_counted(len(counts), 'run')}{where}, where the protocol asks for {tolerances.runs}"
             reading.warn("too-few-runs", message, places[0], key)

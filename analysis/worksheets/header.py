@@ -62,6 +62,8 @@ def find_header(sheets: list[Sheet], columns: tuple[Column, ...], findings: Find
         raise _ask_for_sheet("several sheets may hold the table", [rival.sheet for rival in rivals], findings)
     findings.sheet = rivals[0].sheet.name
     findings.take(rivals[0].sheet.notes)
+    if others := [quoted(header.sheet.name or "") for header in headers if header is not rivals[0]]:
+        findings.note("sheets-not-read", f"sheets that are not read: {listing(others)}")
     return rivals[0]
 
 
@@ -143,7 +145,9 @@ def _assign_answer(header: Header, column: Column, findings: Findings) -> None:
         cause = f"the answer {quoted(answer)} does not single out a free column for {column.key}"
         ask_for_column(header, column, cause, spare_columns(header), findings, "option")
     else:
-        header.matches[column.key] = chosen(places[0], header.heading(places[0]), column)
+        header.matches[column.key] = chosen(
+            places[0], text_of(cell_at(header.cells, places[0]))[:1000], column
+        )
 
 
 def spare_columns(header: Header) -> list[int]:

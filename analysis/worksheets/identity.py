@@ -22,7 +22,9 @@ def check_identity(sheet: Sheet, protocol: Protocol, step_number: int, findings:
     for row, cells in islice(sheet.rows.items(), 50):
         if not (stated := _IDENTITY.search(" ".join(map(text_of, cells)))):
             continue
-        if _bare(stated[2]) != _bare(protocol.name):
+        # The name may be followed by a remark in another cell, or be split over cells by a delimiter in it.
+        alone = (found[2] for cell in cells if (found := _IDENTITY.search(text_of(cell))))
+        if _bare(protocol.name) not in map(_bare, (stated[2], *alone)):
             # Only a note, as a comparison with worksheets may be renamed. A new upload is refused for it.
             message = (
                 f"the worksheet was made for the comparison {quoted(stated[2].strip())}, "

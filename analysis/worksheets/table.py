@@ -14,7 +14,8 @@ from .layout import Layout
 
 _SUMMARY = re.compile(
     r"(?:(?:weighted|arithmetic|grand|sub) ?)?(?:mean|average|avg|median|total|sum|std\.? ?dev\.?"
-    r"|stdev|sd|min|max|standard deviation|kcrv|reference value|consensus(?: value)?|mittelwert|summe|moyenne):?",
+    r"|stdev|sd|min|max|standard deviation|kcrv|reference value"
+    r"|consensus(?: value)?|mittelwert|summe|moyenne):?",
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"#(?!\d)|//|\*+ ")

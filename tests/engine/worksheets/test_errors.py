@@ -146,5 +146,6 @@ def test_dates_that_no_order_explains():
 
 def test_a_cell_that_only_this_kind_of_row_needs():
     protocol = rotor_protocol().changed(instrument={"model": "rotor", "residual_drag": "fitted"})
-    text = "date,run,point,p,u_p,T,u_T,DCR,frequency\n2007-06-18,1,0,,,,,1e-7,410\n2007-06-18,1,1,,0.1,296,0.3,4e-4,410\n"
+    text = "date,run,point,p,u_p,T,u_T,DCR,frequency\n2007-06-18,1,0,,,,,1e-7,410\n"
+    text += "2007-06-18,1,1,,0.1,296,0.3,4e-4,410\n"
     assert places(errors(text, protocol=protocol)) == [("incomplete-row", "D3")]

@@ -116,6 +116,11 @@ def test_a_chosen_column_keeps_the_unit_in_its_heading():
     assert results(read(text, answers)) == RESULTS[:1]
 
 
+def test_a_long_heading_keeps_the_unit_at_its_end():
+    text = f"point,{'Reading of the gauge ' * 4}[mbar],u [Pa]\n100,1.0025,0.05\n"
+    assert results(read(text, {"column:value": "2"})) == RESULTS[:1]
+
+
 def test_a_table_without_headings_loses_no_row():
     answers = {"column:point": "1", "column:value": "2", "column:u": "3", "k": "1"}
     assert results(read(CLEAN.partition("\n")[2], answers)) == RESULTS

@@ -85,7 +85,7 @@ def filled_csv(protocol=DIRECT):
 
 
 def test_a_filled_csv_template_reads_back():
-    worksheet = read(filled_csv())
+    worksheet = read(filled_csv().replace("SIM.READ-K1", "SIM.READ-K1,,second attempt"))
     assert (results(worksheet), worksheet.problems) == (RESULTS, ())
 
 
