@@ -47,7 +47,7 @@ class MovementForm(forms.Form):
         widget=forms.Textarea({"rows": 3}),
         help_text="Other laboratories cannot read them before Draft A.",
     )
-    files = FilesField(
+    attachments = FilesField(
         label="Attachments",
         required=False,
         help_text=f"Photographs or shipping papers: up to {MAX_FILES} files of {MAX_MEGABYTES} MB each. "

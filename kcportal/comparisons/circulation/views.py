@@ -63,7 +63,8 @@ def stay(request: HttpRequest, access: Access, step: int) -> HttpResponse:
     form = forms.MovementForm(request.POST or None, request.FILES or None, initial={"kind": kind})
     if form.is_valid():
         with refusals_on(form):
-            movement = services.report_movement(access, step, **form.cleaned_data)
+            files = form.cleaned_data.pop("attachments")
+            movement = services.report_movement(access, step, files=files, **form.cleaned_data)
             messages.success(request, f"Recorded the {movement}.")
             return redirect("stay", comparison.slug, step)
     movements = comparison.movements.filter(step=step).order_by("pk")

@@ -54,7 +54,7 @@ class NumberField(forms.FloatField):
     widget = forms.TextInput
     default_error_messages = {"invalid": _DECIMAL_POINT}
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         return super().to_python(value.replace("−", "-").strip() if isinstance(value, str) else value)
 
 

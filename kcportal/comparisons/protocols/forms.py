@@ -92,8 +92,8 @@ class NewComparisonForm(forms.Form):
         help_text="Part of every link, so it cannot change. Empty to make it from the name.",
     )
 
-    def __init__(self, user: User, *data: Any) -> None:
-        super().__init__(*data, initial={"pilot": user.institute.acronym if user.institute else ""})
+    def __init__(self, user: User, data: Any) -> None:
+        super().__init__(data, initial={"pilot": user.institute.acronym if user.institute else ""})
         no_names: Names = {}
         for name in ("name", "title", "simulated"):
             self.fields[name] = field_for(Protocol, name, no_names, "") or forms.Field()

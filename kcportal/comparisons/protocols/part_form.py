@@ -112,6 +112,8 @@ class Rows:
 class PartForm(forms.Form):
     """With `checked`, the draft is validated, and a valid form has its `part`."""
 
+    part: Part
+
     def __init__(
         self,
         model: type[Part],

@@ -99,7 +99,7 @@ def test_free_text_opens_only_with_a_draft_issued_after_it(cast):
 
     files = [SimpleUploadedFile("secret2.csv", b"1"), SimpleUploadedFile("photo.jpg", b"2")]
     stay = Visitor(cast.client("a"), cast.slug).open("stay", 2)
-    stay.fill(day="2024-02-03", condition="damaged", remarks="secret1", files=files).save()
+    stay.fill(day="2024-02-03", condition="damaged", remarks="secret1", attachments=files).save()
     record_incident(cast.access("a"), "secret3", step=2)
     report_movement(cast.access("pilot"), 2, "departure", date(2024, 2, 20), remarks="secret4")
     assert [seen(who) for who in ("pilot", "a", "b", "reviewer")] == [{1, 2, 3, 4}, {1, 2, 3}, set(), set()]

@@ -88,7 +88,28 @@ def test_from_nothing_to_a_circulation(site, browser):
     expect(page.get_by_role("cell", name="a@example.org", exact=True)).to_be_visible()
     inspect(page, "people")
 
+    follow(page, "Remove a@example.org")
+    inspect(page, "removal")
+
+    follow(page, "Circulation")
+    follow(page, "Postpone steps")
+    page.get_by_label("From").select_option("3")
+    page.get_by_label("Its new start").fill(days_ago(-5))
+    page.get_by_label("Reason for the amendment").fill("Lab A needs more time.")
+    inspect(page, "postponement")
+    press(page, "Save")
+    follow(page, "Protocol")
+    expect(page.get_by_text("Lab A needs more time.")).to_be_visible()
+    inspect(page, "amended protocol")
+
     for path in (
+        "sim-p-k1/withdraw/",
+        "sim-p-k1/circulation/back-up/",
+        "sim-p-k1/circulation/3/no-results/",
+        "sim-p-k1/protocol/attach/",
+        "sim-p-k1/protocol/edit/general/",
+        "sim-p-k1/protocol/edit/devices/",
+        "ccm-p-k4-2012/protocol/edit/instrument/",
         "sim-p-k1/circulation/replace-device/",
         "sim-p-k1/circulation/incident/",
         "sim-p-k1/protocol/edit/series/",
