@@ -11,8 +11,8 @@ from ..models import CheckAnswer, CheckRequest, Role, Status, Submission
 # The same words for every laboratory and every anomaly.
 REQUEST = (
     "The pilot asks you to check the results that you reported for errors of calculation, transcription "
-    "or units. Please confirm them, or upload a revised worksheet with the reason. The pilot may tell you "
-    "neither the size nor the sign of an apparent anomaly. The report records this request and your answer."
+    "or units. Please confirm them, or upload a revised worksheet with the reason. The pilot is not allowed "
+    "to tell you the size or the sign of any anomaly. The report records this request and your answer."
 )
 BLIND = (Status.MEASURING, Status.COMPLETE)
 
@@ -20,7 +20,7 @@ BLIND = (Status.MEASURING, Status.COMPLETE)
 def request_check(access: Access, lab: str) -> CheckRequest:
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, *BLIND, action="ask for a check")
-        if not comparison.submissions.filter(lab=lab).exists():
+        if lab not in comparison.submissions.values_list("lab", flat=True):
             raise Refused("This laboratory has reported nothing that it could check.")
         if waiting := access.checks().filter(lab=lab, answer=None).first():
             return waiting

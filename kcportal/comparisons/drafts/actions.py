@@ -93,7 +93,6 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
     evaluation, last = access.evaluations().first(), access.reports().first()
     final = access.reports().filter(kind=standing.Kind.FINAL).first()
     initial = {
-        "evaluation": evaluation and evaluation.pk,
         "deadline": services.default_deadline(comparison),
         "note": last.note if last and final and last != final else "",
     }

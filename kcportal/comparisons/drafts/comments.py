@@ -8,9 +8,9 @@ from django.http import Http404
 from ...core.errors import Refused
 from ...core.models import Audience
 from ..access import MEMBERS, Access
-from ..changes import locked, log, notify
+from ..changes import locked, log, notify, require_status
 from ..models import Comment, ReportVersion, Role
-from .standing import Kind, open_draft
+from .standing import UNBLINDED, Kind, open_draft
 
 
 def sections_of(version: ReportVersion) -> dict[str, str]:
@@ -44,6 +44,7 @@ def add_comment(
     access: Access, version: ReportVersion, text: str, *, section: str = "", reply_to: Comment | None = None
 ) -> Comment:
     with locked(access, *MEMBERS) as comparison:
+        require_status(comparison, *UNBLINDED, action="comment")
         # The pilot's replies often follow the version that meets the comments.
         if reply_to is None or not access.comments().filter(pk=reply_to.pk, version=version).exists():
             version, reply_to = require_open(access, version), None

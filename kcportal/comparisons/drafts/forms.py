@@ -17,7 +17,7 @@ class IssueForm(forms.Form):
     note = ReasonField(
         label="Note on this version",
         required=False,
-        help_text="Optional. It heads the list of changes, which the portal writes for you.",
+        help_text="Optional, and for the participants only. The portal lists any changes itself.",
     )
 
     def __init__(self, *args: Any, amending: bool, **kwargs: Any) -> None:

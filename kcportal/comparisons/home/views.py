@@ -62,6 +62,7 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         "home/overview.html",
         "overview",
         standing=_standing(access),
+        meaning=meaning_of_stage(access),
         track=TRACK if status in TRACK else [],
         reached=TRACK.index(Status(status)) if status in TRACK else None,
         protocol=protocol,
@@ -76,7 +77,6 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
 def _standing(access: Access) -> dict[str, Any]:
     return {
         "access": access,
-        "meaning": meaning_of_stage(access),
         "todos": todos_of(access),
         "holdups": holdups_of(access),
     }

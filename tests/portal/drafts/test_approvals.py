@@ -119,4 +119,7 @@ def test_a_closed_version_takes_replies_but_no_new_comments(cast, draft):
     add_comment(cast.access("pilot"), draft, "See the next version.", reply_to=first)
     with pytest.raises(Refused, match="closed"):
         add_comment(cast.access("a"), draft, "One more thing.")
+    advance(cast, "abandoned")
+    with pytest.raises(Refused, match="Abandoned"):
+        add_comment(cast.access("a"), draft, "And now?", reply_to=first)
     assert draft.comments.count() == 2

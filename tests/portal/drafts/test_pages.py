@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.urls import reverse
 
@@ -67,17 +69,22 @@ def test_a_reviewer_sees_nothing_of_draft_a_and_the_public_nothing_of_the_drafts
     assert not [word for word in ("remark", "Draft A.1", "Draft B.1", "@example.org") if word in public]
 
 
+def evaluation_named_on(page):
+    return {"evaluation": re.search(r'name="evaluation" value="(\d+)"', page)[1]}
+
+
 def test_the_pilot_is_cautioned_and_issues_from_the_form(cast):
     post(cast, "pilot", "complete-measurements")
     form = get(cast, "pilot", "issue-draft")
     assert "Lab A, Lab B, Lab C" in text_of(form)
     assert "apparent anomaly" in text_of(form)
-    fields = form.context["form"].initial
+    fields = form.context["form"].initial | evaluation_named_on(text_of(form))
     revise(cast)
     assert "out of date" in post(cast, "pilot", "issue-draft", **fields)
     run_jobs()
-    assert "newer evaluation" in post(cast, "pilot", "issue-draft", **fields)
-    fields = get(cast, "pilot", "issue-draft").context["form"].initial
+    again = post(cast, "pilot", "issue-draft", **fields)
+    assert "newer evaluation" in again
+    fields |= evaluation_named_on(again)
     assert "Building the report" in post(cast, "pilot", "issue-draft", **fields)
     run_jobs()
     assert labels(cast, "a") == ["Draft A.1"]
@@ -135,3 +142,10 @@ def test_the_history_shows_each_role_its_own_part(cast):
     assert steps == {"pilot": [1, 2, 3, 4], "a": [2], "reviewer": []}
     assert "step 1" not in history("pilot", "?kind=stage")
     assert "Stored evaluation" not in history("a", "?kind=evaluation&page=x")
+
+
+def test_names_that_the_database_cannot_hold_are_refused_plainly(cast):
+    assert "nothing that it could check" in post(cast, "pilot", "check-ask", lab="Lab\0")
+    draft = advance(cast, "draft-a")
+    assert get(cast, "a", "report-file", draft.pk, "report\0.pdf").status_code in (400, 404)
+    assert cast.client("a").get("/", {"q": "SIM\0"}).status_code in (200, 400)
