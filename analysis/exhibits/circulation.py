@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..protocol import Decision, Protocol
 from ..protocol.circulation import Step
-from ..record import Record
+from ..record import Record, Stay
 from .grid import without_empty_columns
 from .model import Cell, Heading, Label, Table
 from .naming import LABORATORY, day_name, left, method_title, step_name, where
@@ -47,9 +47,9 @@ def chronology_table(protocol: Protocol, record: Record | None = None) -> Table 
     withdrawn = {lab.name for lab in protocol.labs if lab.withdrawn}
     rows = []
     for step in protocol.steps:
-        stay = stays.get(step.number)
-        start = day_name(stay and stay.arrived) or day_name(step.start, step.precision)
-        end = day_name(stay and stay.departed) or day_name(step.end, step.precision)
+        stay = stays.get(step.number, Stay(step=step.number))
+        start = day_name(stay.arrived) or day_name(step.start, step.precision)
+        end = day_name(stay.departed) or day_name(step.end, step.precision)
         texts = (step.lab, step.loop, start, end, step.package, ", ".join(step.devices))
         rows.append((count_cell(step.number), *map(Cell, texts), Cell(_remarks(step, step.lab in withdrawn))))
     headings = (_STEP, LABORATORY, *map(left, ("Loop", "From", "To", "Package", "Devices", "Remarks")))

@@ -180,7 +180,7 @@ def _results(
         *deviation_headings(shown, shared_coverage_note(point for point, _ in found)),
         left("In reference value"),
     )
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             *values.cells(lab.value, lab.u),
             *shown.cells(lab),

@@ -46,7 +46,8 @@ def where(
 
 
 def step_name(protocol: Protocol, step: int) -> str:
-    return f"step {step} ({protocol.step(step).lab})"
+    """A withdrawn decision may name a step that the protocol has since lost."""
+    return f"step {step}" + "".join(f" ({each.lab})" for each in protocol.steps if each.number == step)
 
 
 def method_title(method: str) -> str:

@@ -28,7 +28,7 @@ class Tick:
 class WhatIfForm(forms.Form):
     """What differs from the evaluation, as it stands in the page's address."""
 
-    point = forms.TypedChoiceField(label="Point shown", coerce=int, required=False, empty_value=0)
+    point = forms.ChoiceField(label="Point shown", required=False)
     method = forms.ChoiceField(required=False)
     scope = forms.ChoiceField(label="Changes apply to", required=False)
     exclude = forms.MultipleChoiceField(required=False)
@@ -75,6 +75,9 @@ class WhatIfForm(forms.Form):
         self._offer("include", ((lab, lab) for lab in self.labs if lab not in self.somewhere))
         self._offer("device", ((device, device) for device in self.devices))
         self._offer("step", self.steps.items())
+
+    def clean_point(self) -> int:
+        return int(self.cleaned_data["point"] or 0)
 
     def decisions(self, reason: str = "What if") -> list[Decision]:
         data = self.cleaned_data

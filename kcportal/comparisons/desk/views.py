@@ -73,7 +73,7 @@ def warnings(viewing: Viewing) -> HttpResponse:
         at = notice.series, notice.point
         name = point_name(protocol, *at) if notice.series or notice.point is not None else ""
         label = " · ".join(
-            filter(None, (notice.lab, name, notice.step and f"step {notice.step}", notice.device))
+            filter(None, (notice.lab, name, f"step {notice.step}" if notice.step else "", notice.device))
         )
         if at not in points:
             return Choice(label, "")

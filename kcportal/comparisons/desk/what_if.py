@@ -16,6 +16,7 @@ from analysis.exhibits.circulation import decision_text
 from analysis.exhibits.difference import Difference
 from analysis.exhibits.equivalence import en_tables
 from analysis.exhibits.graphs import equivalence_figure
+from analysis.exhibits.model import Figure, Table
 from analysis.exhibits.naming import point_name
 from analysis.problems import InputError
 from analysis.results import Evaluation
@@ -109,6 +110,7 @@ def _trial(viewing: Viewing, form: WhatIfForm, *, everywhere: bool) -> dict[str,
     errors = [
         n for n in after.notices if n.severity == "error" and (n.series, n.point) in {*places, (None, None)}
     ]
+    exhibits: list[Table | Figure | None]
     if everywhere:
         exhibits = [difference.verdicts_table(), difference.references_table(), *en_tables(after)]
         context |= {"reached": len(after.points), "of": len(before.points), "errors": errors}

@@ -109,7 +109,7 @@ def pairs(viewing: Viewing, point: int) -> HttpResponse:
         "result-pairs",
         f"Pairs{_at(viewing, here)}",
         point=point,
-        points=viewing.point_choices("result-pairs", point, **kept),
+        points=viewing.point_choices("result-pairs", point, in_query=False, **kept),
         choices=choices,
         exhibits=[
             pairwise_matrix(viewing.evaluation, here, rows=rows, columns=columns, linked=bool(link)),

@@ -1,5 +1,3 @@
-from itertools import pairwise
-
 import pytest
 
 from tests.portal.browser import inspect, sign_in
@@ -11,6 +9,10 @@ from kcportal.comparisons.folders import create_comparison
 from tests.portal.cast import make_user
 create_comparison(make_user("pilot", may_pilot=True), "k8", load_folder("examples/euramet-m-p-k8"))
 """
+NAMES_APART = """() => {
+    const boxes = [...document.querySelectorAll("g.xtick")].map((name) => name.getBoundingClientRect());
+    return boxes.length == 22 && boxes.slice(1).every((box, index) => box.left > boxes[index].right);
+}"""
 
 
 def drawn(page):
@@ -39,10 +41,8 @@ def test_the_pilot_reviews_tries_and_adopts(site, browser):
     expect(page.locator("#reference")).to_contain_text("980.5347")
     follow("By point")
     expect(page.locator("g.xtick")).to_have_count(22)
-    boxes = sorted(
-        (box := tick.bounding_box())["x"] + box["width"] / 2 for tick in page.locator("g.xtick").all()
-    )
-    assert min(right - left for left, right in pairwise(boxes)) > 14
+    # The plot is drawn again after the visit to phone width, so this waits until no two names overlap.
+    page.wait_for_function(NAMES_APART)
     buttons = [button.get_attribute("data-title") for button in page.locator(".modebar-btn").all()]
     assert len(buttons) == 4
     assert not any("cloud" in title.lower() or "share" in title.lower() for title in buttons)
