@@ -12,7 +12,6 @@ import math
 import os
 import random
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -30,19 +29,10 @@ from analysis.budget import Budget, Component
 from analysis.reference import ESTIMATORS, evaluate_point
 from analysis.results import LabResult
 from analysis.review import side_by_side
+from benchmarks.reduction import cpu_seconds
 
 REPLICATES = 10_000
 Work = Callable[[], object]
-
-
-def seconds(work: Work, repeats: int = 9) -> float:
-    """The least of several runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def simulated(n: int, *, tau: float = 0.7, outliers: int = 0, dof: bool = False) -> list[LabResult]:
@@ -201,9 +191,12 @@ def targets() -> bool:
     )
     met = []
     for name, work, target, loop, draws in cases:
-        taken = seconds(work)
+        taken = cpu_seconds(work, 9)
         met.append(taken <= target)
-        others = f"{seconds(loop, 1):.2f}" if loop else "", f"{seconds(draws):.4f}" if draws else ""
+        others = (
+            f"{cpu_seconds(loop, 1):.2f}" if loop else "",
+            f"{cpu_seconds(draws, 9):.4f}" if draws else "",
+        )
         cells = name, f"{taken:.4f}", str(target), "yes" if met[-1] else "NO", *others
         print(f"| {' | '.join(cells)} |", flush=True)
     return all(met)
@@ -217,7 +210,7 @@ def growth() -> None:
     few, many = simulated(55), simulated(220)
     for method in ESTIMATORS:
         works = ours(few, method, pairs=False), ours(many, method, pairs=False), ours(many, method)
-        times = " | ".join(f"{seconds(work, 2):.3f}" for work in works)
+        times = " | ".join(f"{cpu_seconds(work, 2):.3f}" for work in works)
         print(f"| {method} | {times} | {peak_megabytes(works[1]):.1f} |", flush=True)
 
 

@@ -22,7 +22,7 @@ def explain_reference(protocol: Protocol) -> tuple[Explanation, ...]:
     if not methods:
         return (_pairs(settings, used),)
     return (
-        *(_reference(settings, method) for method in methods),
+        *(_reference(settings, method, first=method == methods[0]) for method in methods),
         _check(settings, methods),
         _deviations(settings, methods),
         _pairs(settings, used),
@@ -33,13 +33,15 @@ def _has_interval(settings: ReferenceSettings, method: str) -> bool:
     return is_simulated(method, settings) or method in _BAYES
 
 
-def _reference(settings: ReferenceSettings, method: str) -> Explanation:
+def _reference(settings: ReferenceSettings, method: str, *, first: bool) -> Explanation:
     body = list(equations.REFERENCE[method])
-    if method != "assigned":
+    if first and method != "assigned":
         opening = (
             "The reference value is formed at each point from the $n$ results $x_i$ that count towards it"
         )
         body.insert(0, f"{opening}, with their standard uncertainties $u_i$.")
+    elif isinstance(body[0], Equation):
+        body.insert(0, METHODS[method].explanation)
     if method in _WITH_TAU and settings.knapp_hartung != "no":
         body += equations.KNAPP_HARTUNG
     elif method == "dersimonian-laird" and settings.bootstrap:

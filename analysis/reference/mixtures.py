@@ -32,7 +32,8 @@ def half_width(weights: Array, variances: Array, probability: float, means: Arra
             step = np.log(outside / (1 - probability)) * outside * math.sqrt(2 * math.pi) / density
         trial = log_U + step
         log_U = np.where((trial >= low - 1e-9) & (trial <= high + 1e-9), trial, (low + high) / 2)
-        if np.all((np.abs(step) < 1e-5) | (high - low < 1e-10)):
+        # The error left after a step is about its square.
+        if np.all((np.abs(step) < 1e-3) | (high - low < 1e-10)):
             break
     return np.exp(log_U)
 
