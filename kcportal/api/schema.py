@@ -42,6 +42,8 @@ class BearerScheme(OpenApiAuthenticationExtension):
 class Schema(AutoSchema):
     """Adds what all resources share, so that each describes only its own."""
 
+    view: Any
+
     def get_override_parameters(self) -> list[Any]:
         shared: list[Any] = [
             OpenApiParameter(name, kind, "path", True, text, examples=[OpenApiExample(name, example)])

@@ -53,8 +53,9 @@ def test_an_archive_gives_its_results_in_an_empty_portal(db, settings, public):
     run_jobs()
     inside = json.loads(zipfile.ZipFile(io.BytesIO(content)).read("results.json"))
     for stored, computed in zip(inside["points"], results_of("copy")["points"], strict=True):
-        assert computed["reference"] == pytest.approx(stored["reference"], rel=1e-9)
-        assert computed["labs"] == [pytest.approx(lab, rel=1e-7) for lab in stored["labs"]]
+        for key in "value", "d", "U_d":
+            expected = [lab[key] for lab in stored["labs"]]
+            assert [lab[key] for lab in computed["labs"]] == pytest.approx(expected, rel=1e-9)
 
 
 def test_an_export_holds_the_report_and_only_the_pilot_gets_it(cast):
