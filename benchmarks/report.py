@@ -5,6 +5,7 @@ The target is 10 s and 500 MB for EURAMET.M.P-K8. The baseline stops at the eval
 
 from __future__ import annotations
 
+import logging
 import os
 import random
 import resource
@@ -51,6 +52,7 @@ def measure(labs: int | None, issue: bool, data: str) -> str:
     from django.core.management import call_command
 
     django.setup()
+    logging.disable(logging.INFO)
     call_command("migrate", verbosity=0)
 
     from analysis.folder import load_folder

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+
+from typst import TypstError
 
 from . import tree
 from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, fit, on_page
@@ -39,12 +43,26 @@ def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> by
     lettering = "".join(
         drawings[b.figure.key].svg for b in document.blocks if isinstance(b, tree.FigureBlock)
     )
-    files = layout.files
-    if missing := unprintable_characters(text + lettering):
-        codes = {ord(c): f"[U+{ord(c):04X}]" for c in missing}
-        data = json.loads(text.translate(codes))
-        files |= {n: c.decode().translate(codes).encode() for n, c in files.items()}
-    return to_pdf(_TEMPLATE.read_bytes(), data, files, document.issued)
+    missing = unprintable_characters(text + lettering)
+    try:
+        return _typeset(text, layout.files, missing, document.issued)
+    except TypstError:
+        # A letter and its accents must come from one font, and the fonts may have them only apart.
+        if not (marks := [c for c in set(text + lettering) if _is_rare_mark(c)]):
+            raise
+        return _typeset(text, layout.files, missing + marks, document.issued)
+
+
+def _typeset(text: str, files: dict[str, bytes], as_codes: list[str], day: date | None) -> bytes:
+    if codes := {ord(c): f"[U+{ord(c):04X}]" for c in as_codes}:
+        text = text.translate(codes)
+        files = {name: content.decode().translate(codes).encode() for name, content in files.items()}
+    return to_pdf(_TEMPLATE.read_bytes(), json.loads(text), files, day)
+
+
+def _is_rare_mark(character: str) -> bool:
+    joins = unicodedata.category(character) in ("Mn", "Mc", "Me", "Cf", "Lm", "Sk")
+    return joins and character > "\u030c" and character not in "\u200b\u20d7"
 
 
 @dataclass

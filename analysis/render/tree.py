@@ -16,7 +16,7 @@ Style = Literal["body", "quote", "code", "bullet", "numbered", "reference"]
 
 # XML forbids most of these, and PDF/A the private-use characters and the byte-order mark.
 _UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff"
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\xad\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff"
     "\U000f0000-\U0010ffff]"
 )
 _UNBROKEN = re.compile(r" (=|×) (?=\d)")

@@ -92,7 +92,7 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
 
 def _explanations(evaluation: Evaluation) -> tuple[Sequence[Explanation], Sequence[Explanation]]:
     """For the reduction and for the stability, which takes its model unless a later stage builds on it."""
-    stages = explain_reduction(evaluation.protocol)
+    stages = explain_reduction(evaluation.protocol, evaluation.step_results)
     cut = len(stages) - (bool(stages) and stages[-1].title.startswith("Stability"))
     return stages[:cut], stages[cut:]
 

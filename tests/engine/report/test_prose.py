@@ -13,7 +13,7 @@ from analysis.render.prose_html import prose_html
 from analysis.render.word import document_docx
 from analysis.report.images import read_picture
 from analysis.report.markdown import parse_prose
-from tests.engine.report.support import members, png, sentences_of, small
+from tests.engine.report.support import members, pdf_pages, png, sentences_of, small
 
 
 def html_of(text):
@@ -134,3 +134,10 @@ def test_no_text_stops_a_report(text):
     assert document_pdf(document, {}).startswith(b"%PDF")
     assert ElementTree.fromstring(members(document_docx(document, {}, {}))["word/document.xml"]) is not None
     prose_html(blocks, str)
+
+
+def test_an_accent_that_no_font_joins_to_its_letter_does_not_stop_the_pdf():
+    document = tree.Document(
+        "Name", "", "Draft", parse_prose("Odd: a\ufe20\ufe0f \u032e\u20e0 $\\hat{x}$", {}).blocks
+    )
+    assert "Odd: a" in pdf_pages(document_pdf(document, {}))[0]
