@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
-from ...core.downloads import download
+from ...core.downloads import download, safe_name
 from ...core.models import Job
 from ..access import ANYONE, Access
 from ..models import Comment, ReportVersion, Status
@@ -28,8 +28,8 @@ from .waiting import where_to_make
 @comparison_view(*ANYONE)
 def reports(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
-    versions = access.reports().defer("record_json", "changes").order_by("-pk")
-    versions = list(versions.annotate(comment_count=Count("comments")))
+    issued = access.reports().defer("record_json", "changes").order_by("-pk")
+    versions = list(issued.annotate(comment_count=Count("comments")))
     context: dict[str, Any] = {
         "versions": versions,
         "final": next((version for version in versions if version.kind == Kind.FINAL), None),
@@ -68,7 +68,7 @@ def report(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @require_safe
 @comparison_view(*ANYONE)
 def report_file(request: HttpRequest, access: Access, pk: int, name: str) -> HttpResponse:
-    file = get_object_or_404(access.report_files(), version=pk, name=name)
+    file = get_object_or_404(access.report_files(), version=pk, name=safe_name(name))
     return download(*fetch_report_file(access, file))
 
 

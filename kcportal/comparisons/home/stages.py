@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..access import Access
 from ..models import Role, Status
 
-TRACK = [status for status in Status if status != Status.ABANDONED]
+TRACK: list[Status] = [status for status in Status if status != Status.ABANDONED]
 
 _NOT_YET = "You can read the protocol and the schedule. The report comes to you as Draft B."
 _PUBLIC = "The final report and its results are public. The worksheets stay confidential."
