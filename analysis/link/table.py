@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..protocol import Protocol
 from ..protocol.links import Link
 from ..reference.model import gaussian_factor
-from ..reference.rows import all_pairs, deviation_columns, pair_rows
+from ..reference.rows import all_pairs, deviation_columns, pair_rows, table_of
 from ..results import Equivalence, LinkResult
 from .methods import Solution
 from .sides import Array, K, Sides
@@ -22,13 +22,14 @@ def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution
     rows, labels, n = np.array(list(listed), dtype=int), list(listed.values()), len(sides.x)
     d, U = np.append(sides.x, sides.y + offset)[rows], np.append(sides.U_x, solution.U)[rows]
     coverage = gaussian_factor(protocol.reference) / K
-    columns = zip(listed.items(), *deviation_columns(d, U * coverage, sides.divisor), strict=True)
-    labs = tuple(
-        replace(
-            Equivalence(label, None, None, row < n and sides.parent.results[row].included, *figures),
-            origin=link.to if row < n else protocol.name,
-        )
-        for (row, label), *figures in columns
+    labs = table_of(
+        Equivalence,
+        labels,
+        value=repeat(None),
+        u=repeat(None),
+        included=[row < n and sides.parent.results[row].included for row in listed],
+        origin=[link.to if row < n else protocol.name for row in listed],
+        **deviation_columns(d, U * coverage, sides.divisor),
     )
     first, second = all_pairs(len(rows))
     # The link adds the same to two results from here, so their difference is as it was.

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from itertools import repeat
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .consistency import check
 from .estimate import estimate
 from .model import Array, Deviations, Refusal, Sample, fixed_factor, probability
 from .propagation import pair_uncertainty
-from .rows import all_pairs, deviation_columns, pair_rows
+from .rows import all_pairs, deviation_columns, pair_rows, table_of
 from .sampling import Frame, is_usable, sample_of
 
 
@@ -34,9 +34,11 @@ def evaluate_point(
     Where no reference value can be formed, a notice says why and the results are listed without one.
     """
     settings = protocol.reference
-    job = _Job(protocol, series, point, [result for result in results if is_usable(result)], pairs)
+    job = _Job(protocol, series, point, [], pairs)
     for result in results:
-        if not is_usable(result):
+        if is_usable(result):
+            job.results.append(result)
+        else:
             message = (
                 f"{result.lab} is left out: a result needs a finite value and an uncertainty above zero."
             )
@@ -107,19 +109,19 @@ class _Job:
             listed = [None] * len(counted) if values is None else values[frame.rows].tolist()
             return [value if counts else None for value, counts in zip(listed, counted, strict=True)]
 
-        columns: list[list[Any]] = [
+        labs = table_of(
+            Equivalence,
             [result.lab for result in self.results],
-            [result.value * scale for result in self.results],
-            [result.u * scale for result in self.results],
-            counted,
-            *deviation_columns(deviations.d * unit, U * unit, value),
-            of_counted(fit.weights),
-            of_counted(shares),
-        ]
-        labs = tuple(map(Equivalence, *columns))
-        if deviations.error is not None:
-            errors = (deviations.error * unit).tolist()
-            labs = tuple(replace(lab, monte_carlo_error=e) for lab, e in zip(labs, errors, strict=True))
+            value=[result.value * scale for result in self.results],
+            u=[result.u * scale for result in self.results],
+            included=counted,
+            weight=of_counted(fit.weights),
+            chi2_share=of_counted(shares),
+            monte_carlo_error=repeat(None)
+            if deviations.error is None
+            else (deviations.error * unit).tolist(),
+            **deviation_columns(deviations.d * unit, U * unit, value),
+        )
         pairs = self._pairs(np.arange(len(labs)), frame, fit.pairs, scale, value) if self.with_pairs else ()
         return replace(
             evaluation,

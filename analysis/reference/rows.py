@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from itertools import repeat
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..results import Pair
+from ..results import Equivalence, Pair
 from .model import Array
 
+Row = TypeVar("Row", Equivalence, Pair)
 
-def deviation_columns(d: Array, U: Array, divisor: Array | float | None) -> list[list[Any]]:
+
+def table_of(kind: type[Row], lab: Sequence[str], **columns: Iterable[Any]) -> tuple[Row, ...]:
+    """A field without a column takes its default. Filling the slots a column at a time takes half as long
+    as a frozen class's own constructor, which is most of an evaluation's time."""
+    rows = tuple(map(object.__new__, repeat(kind, len(lab))))
+    columns["lab"] = lab
+    for field in fields(kind):
+        column = columns.get(field.name, repeat(field.default))
+        deque(map(getattr(kind, field.name).__set__, rows, column), maxlen=0)
+    return rows
+
+
+def deviation_columns(d: Array, U: Array, divisor: Array | float | None) -> dict[str, list[Any]]:
     """d, U(d), both relative to the divisor, and En. What is undefined is None."""
     by = 0.0 if divisor is None else divisor
     with np.errstate(all="ignore"):
         table = np.array([d, U, d / by, U / np.abs(by), d / U])
     defined = np.isfinite(table)
-    return (table if defined.all() else np.where(defined, table.astype(object), np.array(None))).tolist()
+    if not defined.all():
+        table = np.where(defined, table.astype(object), np.array(None))
+    return dict(zip(("d", "U_d", "d_rel", "U_d_rel", "En"), table.tolist(), strict=True))
 
 
 def all_pairs(count: int) -> tuple[Array, ...]:
@@ -30,4 +48,6 @@ def pair_rows(
     labels: Sequence[str], first: Array, second: Array, d: Array, U: Array, divisor: Array | float | None
 ) -> tuple[Pair, ...]:
     names = np.array(labels, dtype=object)
-    return tuple(map(Pair, names[first].tolist(), names[second].tolist(), *deviation_columns(d, U, divisor)))
+    return table_of(
+        Pair, names[first].tolist(), other=names[second].tolist(), **deviation_columns(d, U, divisor)
+    )

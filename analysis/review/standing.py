@@ -22,5 +22,4 @@ def standings(evaluation: Evaluation) -> Iterator[tuple[PointEvaluation, LabResu
 
 def own_and_transfer(result: LabResult) -> tuple[float, float]:
     """The standard uncertainty that is the laboratory's, and that from the transfer standard."""
-    transfer = result.budget.of_origin("transfer")
-    return result.budget.of_origin("standard", "measurement") if transfer else result.u, transfer
+    return result.budget.of_origin("standard", "measurement"), result.budget.of_origin("transfer")

@@ -63,7 +63,7 @@ def _ties(evaluation: Evaluation) -> Iterator[Notice]:
         if link := point.link:
             judged += [(point, lab, f" against {link.to}") for lab in link.labs if lab.origin != link.to]
     for point, deviation, against in judged:
-        if cause := _tie(deviation, relative):
+        if 0.5 < abs(deviation.En or 0) < 2 and (cause := _tie(deviation, relative)):
             message = (
                 f"The verdict on {deviation.lab}{against} is a tie within {cause} "
                 f"(|En| = {abs(deviation.En or 0):.3f}). Do not rest a conclusion on it."
@@ -77,7 +77,7 @@ def _tie(deviation: Equivalence | Pair, relative: bool) -> str | None:
     if deviation.En is None or not U or not deviation.U_d:
         return None
     size, digit = abs(deviation.En), 10.0 ** (math.floor(math.log10(U)) - 1)
-    if abs(size - 1) < 0.005 or (size < 2 and round(size * U / digit) == round(U / digit)):
+    if abs(size - 1) < 0.005 or round(size * U / digit) == round(U / digit):
         return "rounding"
     error = deviation.monte_carlo_error if isinstance(deviation, Equivalence) else None
     return "the Monte Carlo error" if error and abs(size - 1) < 2 * error / deviation.U_d else None
