@@ -115,7 +115,7 @@ def obstacles_to_next(version: ReportVersion) -> list[str]:
     """Why this Draft A cannot become Draft B, or this Draft B final."""
     if is_overtaken(version):
         return [f"The inputs have changed since {version}, so a new Draft A is needed."]
-    obstacles = [f"A decision on {proposal} is pending." for proposal in open_proposals(version.comparison)]
+    obstacles = [f"The proposal of {proposal} is open." for proposal in open_proposals(version.comparison)]
     if waiting := outstanding(version):
         obstacles.append(f"{version} lacks the approval of {', '.join(waiting) or 'a reviewer'}.")
     return obstacles

@@ -35,12 +35,12 @@ def holdups(access: Access) -> list[Holdup]:
     comparison = access.comparison
     if comparison.status not in standing.UNBLINDED:
         return []
-    found = [
-        Holdup(f"Agreement to {proposal}", _reports(access), who=lab)
-        for proposal in _proposals(access)
-        for lab in yet_to_agree(proposal)
-        if lab != speaks_for(access)
-    ]
+    found = []
+    for proposal in _proposals(access):
+        waiting = yet_to_agree(proposal)
+        text = f"Agreement to {proposal}" if waiting else f"The agreed {proposal.kind}"
+        labs = [lab for lab in waiting or [proposal.lab] if lab not in ("", speaks_for(access))]
+        found += [Holdup(text, _reports(access), who=lab) for lab in labs]
     draft = standing.open_draft(comparison)
     if draft and not standing.is_overtaken(draft):
         for lab, objection in standing.outstanding(draft).items():

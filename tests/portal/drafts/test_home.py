@@ -66,6 +66,7 @@ def test_a_change_to_a_final_report_wakes_the_comparison_until_it_is_amended(cas
     advance(cast, "final")
     agree_to(cast, "revision", step=4)
     assert "Make the agreed change" in home(cast, "c")
+    assert holdups(cast, "The agreed revision") == ["Lab C"]
     revise(cast)
     run_jobs()
     assert "amend the final report" in home(cast, "pilot")
