@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ..protocol import Protocol
 from ..results import Equivalence, Pair, PointEvaluation
 from .model import FAIL_MARK, Cell, Label
+from .naming import spans_decades
 from .rounding import Scale, verdict_of
 
 Deviation = Equivalence | Pair
@@ -17,6 +18,12 @@ FAIL_NOTE = f"{FAIL_MARK} The deviation exceeds its expanded uncertainty."
 def relative_scale(protocol: Protocol, sizes: Iterable[float | None]) -> Scale:
     fixed = {"percent": Scale(-2, "%"), "ppm": Scale.times(-6, "")}
     return fixed.get(protocol.measurand.deviations) or Scale.for_spread(sizes, "")
+
+
+def reads_best_relative(protocol: Protocol, values: Sequence[float]) -> bool:
+    """Whether to show the uncertainties of these values as fractions of them."""
+    sizes = [abs(value) for value in values]
+    return all(sizes) and (protocol.measurand.deviations != "absolute" or spans_decades(sizes))
 
 
 @dataclass(frozen=True, slots=True)

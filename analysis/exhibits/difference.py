@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..results import Equivalence, Evaluation, PointEvaluation
-from .deviations import Deviation, Deviations, reverse, unilateral
+from .deviations import Deviation, Deviations, has_deviation, reverse, unilateral
 from .equivalence import deviation_headings, fail_notes
 from .grid import without_empty_columns
 from .model import Cell, Heading, Label, Table
@@ -55,6 +55,7 @@ class Difference:
 
     def summary(self) -> str:
         results = [both for points in self.points for _, *both in self.results(*points)]
+        results = [both for both in results if any(lab and has_deviation(lab) for lab in both)]
         moved = sum(_differ(*both) for both in results)
         if not moved:
             return f"None of the {len(results)} degrees of equivalence changes."

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..protocol import Protocol
 from ..results import Evaluation, LabResult, Quantity, StepResult
+from .deviations import reads_best_relative, relative_scale
 from .grid import Column, grid, grouped, without_empty_columns
 from .model import Axis, Cell, Figure, Heading, Label, Table, Trace
 from .naming import (
@@ -172,11 +173,21 @@ def budget_tables(evaluation: Evaluation, lab: str) -> list[Table]:
         names = list(dict.fromkeys(name for result in own for name in _components(result)))
         if len(names) < 2:
             continue
+        relative = reads_best_relative(protocol, [result.value for result in own])
+        sizes = [abs(result.value) if relative else 1.0 for result in own]
+        totals = [result.u / size for result, size in zip(own, sizes, strict=True)]
+        scale = (
+            relative_scale(protocol, totals)
+            if relative
+            else Scale.for_spread(totals, protocol.measurand.unit)
+        )
+        label = Label(symbol="u_rel" if relative else "u", unit=scale.unit)
         columns = []
-        for result in own:
-            scale = Scale.for_spread([result.u], protocol.measurand.unit)
-            cells = {name: scale.cell(u) for name, u in (_components(result) | {COMBINED: result.u}).items()}
-            columns.append(Column(result.point, Label(symbol="u", unit=scale.unit), cells))
+        for result, size in zip(own, sizes, strict=True):
+            parts = _components(result) | {COMBINED: result.u}
+            columns.append(
+                Column(result.point, label, {name: scale.cell(u / size) for name, u in parts.items()})
+            )
         tables.append(
             grid(
                 protocol,

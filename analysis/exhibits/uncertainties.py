@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from statistics import median
 
 from ..results import Evaluation, LabResult
-from .deviations import relative_scale
+from .deviations import reads_best_relative, relative_scale
 from .grid import grouped
 from .model import Axis, Figure, Label, Trace
-from .naming import STANDARD, in_point_order, key, nominal, point_axis, spans_decades, where
+from .naming import STANDARD, in_point_order, key, nominal, point_axis, where
 from .rounding import Scale
 
 # Beyond this many lines nobody can tell one from another.
@@ -26,8 +26,7 @@ def uncertainty_figures(evaluation: Evaluation) -> list[Figure]:
 
 def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]) -> Figure:
     protocol = evaluation.protocol
-    values = [abs(r.value) for r in results]
-    relative = all(values) and (protocol.measurand.deviations != "absolute" or spans_decades(values))
+    relative = reads_best_relative(protocol, [result.value for result in results])
     own: dict[str, dict[float, float]] = {lab: {} for lab in protocol.standards}
     transfer: dict[float, float] = {}
     sizes_at = {result.point or 0.0: abs(result.value) for result in results}

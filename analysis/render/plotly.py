@@ -18,6 +18,7 @@ _SYMBOLS = {"triangle": "triangle-up", "cross": "x"}
 _MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers"}
 _WIDTH_PER_CATEGORY = 15
 _MAX_WRAPPED = 16
+_THREE_WEEKS = 21 * 86_400_000  # in milliseconds
 # Where a label's middle lies from its marker, as a fraction of the plot.
 _CORNERS = {
     "top right": (0.08, 0.04),
@@ -51,6 +52,10 @@ def figure_spec(figure: Figure) -> Spec:
         "height": 620 if figure.square else max(420, 110 + 19 * named),
         "meta": {"min_width": max(width, 560 * many)},
     }
+    if figure.y.scale == "linear" and (levels := [trace.y[0] for trace in figure.traces if not trace.x]):
+        # Otherwise the zero line lies on the axis when all the deviations have one sign.
+        room = 0.08 * max((abs(y) for trace in drawn for y in (*trace.y, *trace.error)), default=0.0)
+        layout["yaxis"]["autorangeoptions"] = {"include": [min(levels) - room, max(levels) + room]}
     if figure.square:
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": 1}
     # Categories are placed by number, so that no name is read as a number, a date or markup.
@@ -88,6 +93,9 @@ def _axis(axis: Axis, values: list[float]) -> Spec:
     }
     if axis.scale == "log":
         spec |= _log_ticks([value for value in values if value > 0] or [1.0])
+    if axis.scale == "date":
+        # Plotly's "Feb 25" reads as a month and a year.
+        spec["tickformatstops"] = [{"dtickrange": [None, _THREE_WEEKS], "value": "%-d %b %Y"}]
     if axis.scale == "category":
         count = len(axis.categories)
         spec |= {

@@ -17,7 +17,7 @@ from .sections import show
 from .viewing import Choice, Viewing, evaluation_view, number_in
 
 # The side of the largest block of a pairwise matrix that one page shows.
-BLOCK = 30
+BLOCK = 22
 
 
 @evaluation_view(*ANYONE)
@@ -163,6 +163,7 @@ def _lab(viewing: Viewing, index: int) -> HttpResponse:
         f"Results of {name}",
         choices=viewing.lab_choices("result-lab", index),
         lead=laboratory.institute,
+        notices=[notice for notice in evaluation.notices if notice.lab in (name, laboratory.name)],
         exhibits=[
             *graphs.lab_figures(evaluation, name),
             equivalence.lab_table(evaluation, name),

@@ -12,10 +12,14 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from analysis.exhibits.model import Figure, Table
+from analysis.exhibits.naming import point_name
+from analysis.protocol import Protocol
 from analysis.render.html import table_html
 from analysis.render.plotly import figure_spec
+from analysis.results import Notice
 
 register = template.Library()
+_PAGE_WIDTH = 1200
 Exhibits = Sequence[Table | Figure | None]
 
 
@@ -34,6 +38,8 @@ def figure(figure: Figure | None) -> str:
     if not figure:
         return ""
     spec = figure_spec(figure)
+    width = spec["layout"]["meta"]["min_width"]
+    caption = figure.caption + " Scroll sideways to see them all." * (width > _PAGE_WIDTH)
     return format_html(
         '<figure class="plot{square}" id="{key}">'
         '<div class="plot-scroll" role="group" tabindex="0" aria-labelledby="{key}-caption">'
@@ -43,8 +49,8 @@ def figure(figure: Figure | None) -> str:
         square=" square" * figure.square,
         spec=json.dumps(spec, allow_nan=False, ensure_ascii=False, separators=(",", ":")),
         height=spec["layout"]["height"],
-        width=spec["layout"]["meta"]["min_width"],
-        caption=figure.caption.replace(" = ", "\u00a0=\u00a0"),
+        width=width,
+        caption=caption.replace(" = ", "\u00a0=\u00a0"),
     )
 
 
@@ -74,3 +80,8 @@ def has_any(exhibits: Exhibits) -> bool:
 def has_figure(exhibits: Exhibits) -> bool:
     """Plotly is several megabytes, so a page of tables does without it."""
     return any(isinstance(exhibit, Figure) for exhibit in exhibits)
+
+
+@register.filter
+def place(notice: Notice, protocol: Protocol) -> str:
+    return point_name(protocol, notice.series, notice.point)

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from analysis.budget import Budget, Component
-from analysis.exhibits import circulation, equivalence, graphs, reference, stability, trace
+from analysis.exhibits import circulation, equivalence, graphs, measurements, reference, stability, trace
 from analysis.exhibits.capabilities import capability_table, claims_table
 from analysis.exhibits.difference import Difference
 from analysis.exhibits.methods import dependence_tables, methods_table
@@ -91,6 +91,12 @@ def test_a_budget_gives_shares_of_the_variance():
         ["0.40", "0.0040", "64.0"],
         ["0.50", "0.0050", "100.0"],
     ]
+
+
+def test_a_budget_over_decades_is_relative_as_in_ccm_table_5():
+    [table] = measurements.budget_tables(example("ccm-p-k15"), "NMIJ")
+    assert set(headings(table)[1:]) == {"u_rel"}
+    assert [cell.number for cell in table.rows[0][1:3]] == pytest.approx([0.0039, 0.0025], rel=0.01)
 
 
 def test_the_chronology_prefers_recorded_dates():
