@@ -56,7 +56,7 @@ def combine(protocol: Protocol, terms: Sequence[Term], findings: Findings) -> La
 
 def _alone(term: Term) -> LabResult:
     """Most results are a single reported value, and that passes through to the last digit."""
-    budget = Budget(tuple([Component(part.name, part.u, part.common, part.origin) for part in term.parts]))
+    budget = Budget(tuple([Component(p.name, abs(p.u), p.common, p.origin) for p in term.parts]))
     u, dof = term.freedom[0] if term.freedom else (0.0, None)
     if dof and u != budget.u:
         dof = effective_dof(budget.u, term.freedom)

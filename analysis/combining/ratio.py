@@ -37,10 +37,12 @@ class _Side:
     def of(cls, terms: list[Term], temperature: float) -> _Side:
         value = fmean(term.value for term in terms)
         common: dict[tuple[str, Origin], float] = defaultdict(float)
+        sizes: dict[str, float] = defaultdict(float)
         for part in (part for term in terms for part in term.parts if part.by_devices):
             common[part.name, part.origin] += part.u / len(terms) / value
+            sizes[part.name] += abs(part.u) / len(terms) / value
         # The visits' uncertainties are averaged like their values, so a second visit does not reduce them.
-        whole, shared = fmean(term.u for term in terms) / value, math.hypot(*common.values())
+        whole, shared = fmean(term.u for term in terms) / value, math.hypot(*sizes.values())
         rest = math.sqrt(whole - shared) * math.sqrt(whole + shared) if whole > shared * (1 + 1e-13) else 0.0
         return cls(terms, value, common, math.hypot(rest, temperature))
 
@@ -116,7 +118,7 @@ def _budget(settings: BilateralRatio, sides: Sequence[_Side], weights: Sequence[
     independent = math.hypot(
         *(weight * side.independent for side, weight in zip(sides, weights, strict=True))
     )
-    shared = (Component(name, r * u, True, origin) for (name, origin), u in common.items())
+    shared = (Component(name, r * abs(u), True, origin) for (name, origin), u in common.items())
     return Budget((*shared, Component("Independent part of the devices", independent)))
 
 

@@ -44,11 +44,13 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Measured:
-    """A step result with what only the later stages need."""
+    """A step result with what only the later stages need. `opposed` names the common components whose
+    cause lowers this result, where it raises others."""
 
     result: StepResult
     readings: tuple[Reading, ...] = ()
     provisional: bool = False
+    opposed: tuple[str, ...] = ()
 
     @property
     def place(self) -> Place:
@@ -69,6 +71,8 @@ class Instrument:
     explain: Callable[[Protocol], Explanation]
     check: Callable[[Sheet], Iterable[RowProblem]] = lambda sheet: ()
     ratio: Quantity | None = None
+    # The parameters that were fitted to the worksheets, as an `Explanation` lists them.
+    fitted: Callable[[Protocol, Iterable[StepResult]], Iterable[tuple[str, str]]] = lambda *given: ()
     keeps_readings: bool = False  # drift lines are fitted to single readings
     # The components that a worksheet of step results names, besides the standard.
     components: Callable[[Protocol], Sequence[NamedComponent]] = lambda protocol: ()

@@ -227,6 +227,9 @@ def _explain(protocol: Protocol) -> Explanation:
             rf"b = \frac{{r - r_0 + p_{{\mathrm{{ref}}}}}}{{{'f p' if settings.transpiration else 'p'}}}"
         ),
     ]
+    body.append(
+        "A zero before a point is read with the bypass closed, so its own reference pressure is added to it."
+    )
     parameters = []
     if settings.transpiration:
         body += [

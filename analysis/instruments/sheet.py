@@ -120,6 +120,7 @@ class Sheet:
         zeros: Iterable[int] = (),
         readings: tuple[Reading, ...] = (),
         provisional: bool = False,
+        opposed: tuple[str, ...] = (),
     ) -> Iterator[Measured]:
         """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable."""
         budget = Budget(tuple(Component(c.name, abs(float(c.u)), c.common, c.origin) for c in components))
@@ -148,7 +149,7 @@ class Sheet:
                 chain,
                 tuple(sorted(self.numbers[position] for position in {*index, *zeros})),
             )
-            yield Measured(result, readings, provisional)
+            yield Measured(result, readings, provisional, opposed)
 
 
 def _mean_day(days: Sequence[date]) -> date:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from statistics import fmean
 from typing import cast
 
@@ -16,7 +17,7 @@ from ..explanation import Equation, Explanation
 from ..findings import Place, listed
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import PRESSURE_UNITS, NamedComponent, Transducers
-from ..results import Correction, Quantity
+from ..results import Correction, Quantity, StepResult
 from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured, Reading, RowProblem
@@ -24,6 +25,7 @@ from .scatter import dof_with, repeatability
 from .sheet import Sheet
 
 _TEMPERATURE = NamedComponent(name="Temperature", common=True)
+_FITTED = "Fitted temperature coefficient"
 _HEAD = ("fluid_density", "air_density", "g")
 _APART = 1.0  # K: closer temperatures count as the same, and give no slope
 
@@ -215,8 +217,9 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
     warmer, unit = cycles.t - settings.reference_temperature, settings.reading_unit
     corrected, corrections = cycles.values - (beta or 0.0) * warmer, [*cycles.corrections]
     if beta is not None:
-        origin = "Fitted" if fitted else "Given"
-        detail = f"{origin} β = {plain(beta, 4)} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
+        if fitted:
+            corrections.append(Correction(_FITTED, beta, f"{unit}/K", "From the pilot's other temperatures"))
+        detail = f"β = {plain(beta, 4)} {unit}/K, mean t = {cycles.t.mean():.2f} °C"
         corrections.append(Correction("To reference temperature", corrected.mean(), unit, detail))
     ratios = corrected / cycles.nominal
     corrections.append(Correction("Over nominal pressure", ratios.mean()))
@@ -239,7 +242,18 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
         zeros=cycles.zeros,
         readings=tuple(Reading(ratio, sheet.day([position]), branch) for ratio, position, branch in rows),
         provisional=provisional,
+        opposed=(_TEMPERATURE.name,) if warmer.mean() < 0 else (),
     )
+
+
+def _fitted(protocol: Protocol, results: Iterable[StepResult]) -> Iterator[tuple[str, str]]:
+    betas = {(r.device, r.series, r.point): c for r in results for c in r.corrections if c.name == _FITTED}
+    for device, (series, point) in product(protocol.devices, protocol.points):
+        if beta := betas.get((device.name, series, point)):
+            where = f"{plain(cast(float, point))} {protocol.measurand.point_unit}" + (
+                f", {series}" if series else ""
+            )
+            yield f"Fitted β of {device.name} at {where}", f"{plain(beta.value, 4)} {beta.unit}"
 
 
 def _explain(protocol: Protocol) -> Explanation:
@@ -259,6 +273,7 @@ def _explain(protocol: Protocol) -> Explanation:
             r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2 "
             r"+ \left(\frac{u(\beta) (\bar{t} - t_0)}{P}\right)^2"
         ),
+        r"Over several visits, $\bar{t}$ is the mean temperature of them all.",
     )
     parameters = [
         ("Reference temperature", f"{plain(settings.reference_temperature)} °C"),
@@ -281,6 +296,7 @@ INSTRUMENT = Instrument(
     _explain,
     _check,
     Quantity("reading over nominal pressure", "R"),
+    fitted=_fitted,
     keeps_readings=True,
     components=lambda protocol: (_TEMPERATURE,),
 )

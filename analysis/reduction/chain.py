@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..combining import combine, explain_combining
 from ..explanation import Explanation
@@ -57,10 +57,13 @@ def reduce_step(protocol: Protocol, worksheet: Worksheet) -> Reduction:
     return Reduction(step_quantity(protocol), results, notices=findings.notices())
 
 
-def explain_reduction(protocol: Protocol) -> tuple[Explanation, ...]:
-    """The equations and parameters of the stages in use. A concealment factor is never among them."""
+def explain_reduction(protocol: Protocol, step_results: Iterable[StepResult] = ()) -> tuple[Explanation, ...]:
+    """The equations and parameters of the stages in use, with any that were fitted for the `step_results`.
+    A concealment factor is never among them."""
     if protocol.level == "readings":
-        first = instrument_of(protocol).explain(protocol)
+        instrument = instrument_of(protocol)
+        first = instrument.explain(protocol)
+        first = replace(first, parameters=(*first.parameters, *instrument.fitted(protocol, step_results)))
     else:
         first = ready.explain(protocol, step_quantity(protocol))
     labs = [step.lab for step in protocol.awaited_steps if step.purpose == "comparison"]

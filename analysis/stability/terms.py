@@ -14,7 +14,10 @@ INSTABILITY = "Instability of the transfer standard"
 
 
 class Part(NamedTuple):
-    """A standard uncertainty, and whether a laboratory's other devices and other visits share its cause."""
+    """A standard uncertainty, and whether a laboratory's other devices and other visits share its cause.
+
+    `u` is negative where a shared cause works the other way, so that visits can offset each other.
+    """
 
     name: str
     u: float

@@ -68,7 +68,16 @@ class Track:
             corrections.append(Correction("Set against the pilot's value", value, self.unit))
         elif self.nominal is not None:
             corrections.append(Correction("Times the nominal value", value, self.unit))
-        parts = [Part(c.name, c.u * factor, c.origin, c.common, c.common) for c in result.budget.components]
+        parts = [
+            Part(
+                c.name,
+                c.u * (-factor if c.name in measured.opposed else factor),
+                c.origin,
+                c.common,
+                c.common,
+            )
+            for c in result.budget.components
+        ]
         parts += [part._replace(u=part.u * drift_factor) for part in instability]
         return Term(
             measured.place,

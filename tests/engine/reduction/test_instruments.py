@@ -5,6 +5,7 @@ import math
 import pytest
 
 from analysis.problems import InputError
+from analysis.reduction import explain_reduction
 from tests.engine.reduction.cases import day, notices, parts, protocol_of, reduce_rows, reduced
 
 K = 10.885619 * 13.74593  # π a ρ / 10 · √(2R/(πM)) for 4.5 mm, 7700 kg/m³ and nitrogen
@@ -214,6 +215,18 @@ def test_monitor_is_corrected_for_zero_head_and_temperature():
     assert parts(step)["Temperature"] == pytest.approx(0.03 * 2 / 10000)
 
 
+@pytest.mark.parametrize("combining", ["mean", "ratio"])
+def test_temperature_term_of_several_visits_takes_their_mean_temperature(combining):
+    protocol = monitors("PAP", coefficients=[{"device": "a", "beta": 0}]).changed(
+        combining={"model": combining}
+    )
+    reduction = reduce_rows(protocol, *(cycle(10005, 10005, t) for t in (20, 21, 25)))
+
+    # 0.03 kPa/K, at 0.5 K and 2 K from 23 °C, in MPa.
+    assert [parts(r)["Temperature"] for r in reduction.lab_results] == pytest.approx([1.5e-5, 6e-5])
+    assert min(c.u for r in reduction.lab_results for c in r.budget.components) >= 0
+
+
 def test_temperature_coefficient_is_fitted_from_the_pilots_other_temperatures():
     protocol = monitors("PPPA")
     purposes = ["comparison", "temperature", "temperature", "comparison"]
@@ -228,6 +241,8 @@ def test_temperature_coefficient_is_fitted_from_the_pilots_other_temperatures():
     assert (pilot.value, other.value) == pytest.approx((10, 10 + 0.3 * 2 / 1000), abs=1e-9)
     assert [c.step for c in pilot.contributions] == [1]
     assert not other.provisional
+    steps = reduce_rows(protocol, *sheets, participant).step_results
+    assert ("Fitted β of a at 10 MPa", "0.3 kPa/K") in explain_reduction(protocol, steps)[0].parameters
 
     early = reduce_rows(protocol, sheets[0], None, None, participant)
     assert all(result.provisional for result in early.lab_results)
