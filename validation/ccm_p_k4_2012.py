@@ -171,9 +171,9 @@ def _table_4(gauges: _Gauges, report: Report) -> None:
     report.check("Table 4, u_c of a laboratory, from 100 Pa", start, 0.0002, "Pa", _means(e, high))
     report.check("Table 4, u_c of a laboratory, below 100 Pa", start, 0.00035, "Pa", _means(e, low))
     lacking = [row for row in low if row["lab"] != "CENAM" and (row["lab"], row["point"]) not in _OTHER_ROWS]
-    cells = _means(gauges.laboratories("none"), lacking)
+    without = _means(gauges.laboratories("none"), lacking)
     report.check(
-        "Table 4, the same without the overlap's instability", start, 0.00035, "Pa", cells, as_printed=True
+        "Table 4, the same without the overlap's instability", start, 0.00035, "Pa", without, as_printed=True
     )
 
     standards = {(r.lab, f"{r.point:g}"): r.budget.common for r in e.lab_results}
