@@ -191,7 +191,7 @@ def targets() -> bool:
     )
     met = []
     for name, work, target, loop, draws in cases:
-        taken = cpu_seconds(work, 9)
+        taken = cpu_seconds(work, 25 if target <= 0.1 else 5)
         met.append(taken <= target)
         others = (
             f"{cpu_seconds(loop, 1):.2f}" if loop else "",

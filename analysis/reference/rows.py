@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from itertools import repeat
@@ -17,14 +16,9 @@ Row = TypeVar("Row", Equivalence, Pair)
 
 
 def table_of(kind: type[Row], lab: Sequence[str], **columns: Iterable[Any]) -> tuple[Row, ...]:
-    """A field without a column takes its default. Filling the slots a column at a time takes half as long
-    as a frozen class's own constructor, which is most of an evaluation's time."""
-    rows = tuple(map(object.__new__, repeat(kind, len(lab))))
+    """A field without a column takes its default."""
     columns["lab"] = lab
-    for field in fields(kind):
-        column = columns.get(field.name, repeat(field.default))
-        deque(map(getattr(kind, field.name).__set__, rows, column), maxlen=0)
-    return rows
+    return tuple(map(kind, *(columns.get(field.name, repeat(field.default)) for field in fields(kind))))
 
 
 def deviation_columns(d: Array, U: Array, divisor: Array | float | None) -> dict[str, list[Any]]:
