@@ -90,7 +90,7 @@ class Sheet:
         self.row(text, style="heading")
 
     def labels(self, *labels: Label | str) -> None:
-        texts = list(map(str, labels))
+        texts = [str(label).replace("(k = ", "(k\u00a0=\u00a0") for label in labels]
         if any(len(text) > _WIDTH for text in texts):
             self.cells.set_row(self.next_row, 32)
         self.row(*texts, style="stub", rest="label")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from ..exhibits.deviations import against, relative_scale, unilateral
 from ..exhibits.grid import grouped
-from ..exhibits.naming import STANDARD, capital, day_name, nominal, shared_coverage_note
+from ..exhibits.naming import STANDARD, capital, day_name, is_bilateral, nominal, shared_coverage_note
 from ..exhibits.rounding import en_cell
 from ..protocol import PointKey, Protocol
 from ..reference import METHODS
@@ -45,7 +45,8 @@ class Verdicts:
     def own(cls, evaluation: Evaluation) -> Verdicts:
         protocol = evaluation.protocol
         items = [(p, e) for p in evaluation.points for e in unilateral(protocol, p) if e.En is not None]
-        return cls(protocol, against(protocol, _points(items)), items)
+        whom = against(protocol, _points(items))
+        return cls(protocol, f"the results of {whom}" if is_bilateral(evaluation) else whom, items)
 
     @classmethod
     def linked(cls, evaluation: Evaluation) -> list[Verdicts]:

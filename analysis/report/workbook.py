@@ -86,6 +86,8 @@ def _point(sheet: Sheet, evaluation: Evaluation, point: PointEvaluation, name: s
             Label(symbol=f"U({symbol}_ref)", unit=unit, note=note),
         )
         sheet.row(*_measured(reference.value, reference.u), _measured(expanded, reference.u)[0])
+    if point.normalisation != 1:
+        sheet.lines("The results are scaled so that the reference value equals the nominal value.")
     labs = unilateral(protocol, point)
     shown = Deviations.of(protocol, labs)
     sheet.heading(f"Results and degrees of equivalence: deviations from {against(protocol, [point])}")

@@ -17,6 +17,7 @@ from .. import findings
 from ..files import WORKBOOK
 from ..manuscript import Manuscript
 from ..sections import SECTION_TITLES
+from ..tables import normalised_tables
 
 # A matrix of this many results fills one page. Larger ones are printed in parts, while the pages stay few.
 _ONE_PAGE, _MOST_PAGES = 24, 40
@@ -34,6 +35,10 @@ def reference(text: Manuscript, evaluation: Evaluation) -> None:
     weighted = len({e.weight for point in evaluation.points for e in point.labs if e.included}) > 1
     text.show(
         ([reference_table(evaluation)], "give the reference values"),
+        (
+            text.fitting(normalised_tables(evaluation), "The normalised results"),
+            "give the normalised results",
+        ),
         ([chi_squared_figure(evaluation)] * several, "set chi-squared beside its limit"),
         (
             text.fitting(weights_tables(evaluation) * weighted, "The weights"),

@@ -80,7 +80,7 @@ def test_a_bilateral_report_speaks_of_no_reference_value_and_no_matrix():
     case = example("coomet-m-p-k15")
     titles = {b.text for b in blocks_of(case) if isinstance(b, tree.Heading)}
     assert not titles & {SECTION_TITLES[key] for key in ("reference", "link", "pairs")}
-    assert "Of the eight results of VNIIM, five are equivalent to UME" in sentences_of(case)
+    assert "Of the eight results of VNIIM, five are equivalent to the results of UME" in sentences_of(case)
 
 
 def test_decisions_and_revisions_are_printed_with_their_reasons():
@@ -164,3 +164,15 @@ def test_a_new_decision_is_a_change_with_its_reason():
     new = small(decisions=[{"kind": "exclude", "lab": "C", "reason": "A {leak}"}])[1]
     changes = changes_between(old, old_folder.record, new, old_folder.record)
     assert changes[0] == "New decision: C is left out of the reference value. Reason: A {leak}."
+
+
+def test_normalised_results_are_printed_beside_the_reported_ones():
+    tables = tables_of(small(reference={"normalise": True}))
+    assert tables["results"].rows[3][1].number == 10.08
+    assert tables["normalised"].rows[3][1].number == pytest.approx(10.08 * 10 / 10.02)
+    assert tables["normalised"].rows[-1][1].text == "0.9980040"
+
+
+def test_each_rotor_of_a_bilateral_comparison_has_its_own_row():
+    rows = tables_of(example("coomet-m-p-k15"))["contributions"].rows
+    assert {"VNIIM, SRG1, 2", "VNIIM, SRG2, 2"} <= {row[0].text for row in rows}
