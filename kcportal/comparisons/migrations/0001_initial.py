@@ -882,6 +882,7 @@ class Migration(migrations.Migration):
                 ),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("protocol_version", models.PositiveIntegerField()),
+                ("instrument", models.TextField(help_text="As `Comparison.instrument` was then.")),
                 (
                     "author",
                     models.ForeignKey(
@@ -893,9 +894,9 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "submission",
-                    models.OneToOneField(
+                    models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="confirmation",
+                        related_name="confirmations",
                         to="comparisons.submission",
                     ),
                 ),
