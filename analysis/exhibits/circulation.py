@@ -86,7 +86,9 @@ def decision_text(protocol: Protocol, decision: Decision) -> str:
 
 
 def _remarks(step: Step, withdrawn: bool) -> str:
-    parts = (_PURPOSES.get(step.purpose), _STATES.get(step.status), withdrawn and "Withdrawn.", step.note)
+    state = _STATES.get(step.status, "")
+    said = state.lower().rstrip(".") in step.note.lower()
+    parts = (_PURPOSES.get(step.purpose), not said and state, withdrawn and "Withdrawn.", step.note)
     return " ".join(part for part in parts if part)
 
 

@@ -25,6 +25,11 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
 
 
+def in_sentence(title: str) -> str:
+    """Leaves a name such as Mandel-Paule as it is."""
+    return title[:1].lower() + title[1:] if title.partition(" ")[0][1:].islower() else title
+
+
 def left(text: str) -> Heading:
     return Heading(Label(text), "left")
 

@@ -9,6 +9,7 @@ from .naming import (
     STANDARD,
     by_series,
     coverage_note,
+    in_sentence,
     key,
     left,
     method_title,
@@ -74,7 +75,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
                 *consistency_cells(point.consistency),
             )
         )
-    caption = "Reference values" + (f" ({methods[0]})" if len(methods) == 1 else "")
+    caption = "Reference values" + (f" ({in_sentence(methods[0])})" if len(methods) == 1 else "")
     notes = ["n is the number of results in the reference value."]
     if any(point.consistency for point, _ in references):
         caption += " and the chi-squared check"
