@@ -30,6 +30,8 @@ REMARKS = (
     "The link adds no uncertainty, and U(d) holds the median's even in a linked pair. One pair therefore has "
     "two published uncertainties: NMIJ/AIST and MSL at 100 MPa have 75.6 ppm in Table 7.4 and 90.6 ppm in "
     "Table 8.5. The engine gives both.",
+    "The report prints no linked pair of MSL and NML-SIRIM. The engine keeps their uncertainty of Table 7.4, "
+    "which is smaller than Eq. 8.8 would give, since the median and the link cancel between them.",
     "One heading of Table 8.4 misspells NML-SIRIM.",
 )
 
