@@ -130,7 +130,8 @@ def methods_figure(protocol: Protocol, point: PointMethods) -> Figure | None:
     return Figure(
         f"methods-graph-{point_slug(protocol, point.series, point.point)}",
         f"Each method’s reference value{where(protocol, point.series, point.point)}, less the {which} "
-        f"({in_sentence(method_title(base))}). Bars are expanded uncertainties, with the coverage in the table.",
+        f"({in_sentence(method_title(base))}). "
+        "Bars are expanded uncertainties, with the coverage in the table.",
         Axis(Label(), "category", tuple(map(method_title, numbers))),
         Axis(Label("Relative difference" if shown.relative else "Difference", unit=shown.scale.unit)),
         (ZERO, *traces),
