@@ -96,6 +96,7 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "kcportal.core.forms.Renderer"
+DATA_UPLOAD_MAX_MEMORY_SIZE = 21 * 2**20  # a pasted table may be as large as a worksheet
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # the editor of the steps sends a dozen for each
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from ..celery import app
 from .models import Job
-from .worker import run_schedule
+from .worker import pulse, run_schedule
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +33,7 @@ def start_worker() -> None:
         without_mingle=True,
         without_gossip=True,
     )
+    pulse(worker.hostname)  # so that the very first request finds it alive
     threading.Thread(target=worker.start, name="worker", daemon=True).start()
     threading.Thread(target=_schedule, name="scheduler", daemon=True).start()
 

@@ -33,6 +33,13 @@ def protocol_from_json(text: str) -> Protocol:
     return Protocol.model_validate_json(text)
 
 
+@lru_cache(maxsize=256)
+def _instrument_in(protocol_json: str) -> str:
+    return (
+        protocol_from_json(protocol_json).without_secrets().instrument.model_dump_json(exclude_defaults=True)
+    )
+
+
 class Comparison(models.Model):
     slug = models.SlugField(max_length=80, unique=True)
     status = models.CharField(max_length=25, choices=Status, default=Status.PLANNED)
@@ -65,6 +72,11 @@ class Comparison(models.Model):
     def protocol(self) -> Protocol:
         """With the pilot's secrets. What a user may see is `Access.protocol`."""
         return protocol_from_json(self.protocol_json)
+
+    @property
+    def instrument(self) -> str:
+        """The settings that reduce a laboratory's own worksheet, as JSON."""
+        return _instrument_in(self.protocol_json)
 
     @property
     def scope(self) -> str:

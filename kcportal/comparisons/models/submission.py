@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from django.db import models
 
 from analysis.worksheets.model import WorksheetFile
@@ -7,6 +9,9 @@ from analysis.worksheets.model import WorksheetFile
 from ...core.models import Job
 from .base import StoredFile
 from .comparison import Comparison
+
+if TYPE_CHECKING:
+    from .upload import Confirmation
 
 
 class Submission(StoredFile):
@@ -29,3 +34,8 @@ class Submission(StoredFile):
     @property
     def file(self) -> WorksheetFile:
         return WorksheetFile(self.name, bytes(self.content), self.options)
+
+    @property
+    def confirmation(self) -> Confirmation | None:
+        """The one that holds under today's protocol."""
+        return next((c for c in self.confirmations.all() if c.instrument == self.comparison.instrument), None)

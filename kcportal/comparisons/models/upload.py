@@ -52,10 +52,14 @@ class StoredPreview(models.Model):
 
 
 class Confirmation(Signed):
-    """A laboratory's word that its worksheet was read and reduced rightly. A revision needs a new one."""
+    """A laboratory's word that its worksheet was read and reduced rightly.
 
-    submission = models.OneToOneField(Submission, models.PROTECT, related_name="confirmation")
+    A revision needs a new one, and so does an amendment of the instrument model, which reduces it.
+    """
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="confirmations")
     protocol_version = models.PositiveIntegerField()
+    instrument = models.TextField(help_text="As `Comparison.instrument` was then.")
 
     def __str__(self) -> str:
         return f"confirmation of submission {self.submission_id}"

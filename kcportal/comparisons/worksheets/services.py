@@ -171,7 +171,7 @@ def confirm(access: Access, submission: Submission) -> Confirmation:
         _require_visible(access, submission)
         if speaks_for(access) != submission.lab:
             raise Refused(f"Only {submission.lab} can confirm its data.")
-        if done := Confirmation.objects.filter(submission=submission).first():
+        if done := submission.confirmations.filter(instrument=comparison.instrument).first():
             return done
         require_status(comparison, *OPEN, action="confirm a worksheet")
         if latest_submission(access, submission.step) != submission:
@@ -179,7 +179,10 @@ def confirm(access: Access, submission: Submission) -> Confirmation:
         text = f"Confirmed revision {submission.revision} of step {submission.step} as read and reduced."
         log(access, "confirmation", text, Audience.LAB, submission.lab)
         return Confirmation.objects.create(
-            submission=submission, author=access.user, protocol_version=comparison.protocol_version
+            submission=submission,
+            author=access.user,
+            protocol_version=comparison.protocol_version,
+            instrument=comparison.instrument,
         )
 
 

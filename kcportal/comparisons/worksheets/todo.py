@@ -19,9 +19,9 @@ OPEN = (*_RUNNING, Status.FINAL)
 
 def unconfirmed(access: Access) -> list[Submission]:
     """The current worksheets that this person may see, and that their laboratory has yet to confirm."""
-    latest = latest_by_step(access.submissions().select_related("confirmation"))
+    latest = latest_by_step(access.submissions().prefetch_related("confirmations"))
     current = (latest.get(step.number) for step in access.comparison.protocol.awaited_steps)
-    return [submission for submission in current if submission and not hasattr(submission, "confirmation")]
+    return [submission for submission in current if submission and not submission.confirmation]
 
 
 def waiting_for(access: Access) -> list[Todo]:

@@ -63,7 +63,9 @@ def worksheets(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _revisions(access: Access, steps: list[int]) -> list[Submission]:
     """Newest first."""
-    found = access.submissions().filter(step__in=steps).select_related("author", "confirmation")
+    found = (
+        access.submissions().filter(step__in=steps).select_related("author").prefetch_related("confirmations")
+    )
     return list(found.order_by("-revision"))
 
 
@@ -173,7 +175,7 @@ def _shown(access: Access, record: Upload | Submission, preview: Preview | None)
 @comparison_view(*SENDERS)
 def receipt(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     sent = get_object_or_404(
-        access.submissions().select_related("author", "job", "confirmation__author"), pk=pk
+        access.submissions().select_related("author", "job").prefetch_related("confirmations__author"), pk=pk
     )
     reading = last_reading(access, sent)
     is_listed = any(

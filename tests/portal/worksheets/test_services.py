@@ -169,3 +169,29 @@ def test_what_is_waiting_follows_upload_confirmation_and_revision(waiting):
     with pytest.raises(Refused, match="later revision"):
         services.confirm(waiting.access("a"), second)
     assert services.waiting_for(waiting.access("reviewer")) == services.holdups(waiting.access("a")) == []
+
+
+def test_an_amendment_of_the_instrument_model_asks_for_a_new_confirmation(cast):
+    def amend(**fields):
+        now = cast.comparison
+        change_protocol(
+            cast.access("pilot"),
+            now.protocol.changed(**fields),
+            based_on=now.protocol_version,
+            reason="Agreed.",
+        )
+
+    submission = cast.access("a").submissions().get()
+    services.confirm(cast.access("a"), submission)
+    amend(title="Another title")
+    assert services.unconfirmed(cast.access("a")) == []
+    amend(instrument={"model": "direct", "components": [{"name": "Air buoyancy"}]})
+    assert services.unconfirmed(cast.access("a")) == [submission]
+    services.confirm(cast.access("a"), submission)
+    assert services.unconfirmed(cast.access("a")) == []
+
+
+def test_a_long_pasted_table_reaches_the_reader(waiting):
+    table = "point\tvalue\tu\n10\t100.1\t0.02\n" + " " * 3_000_000
+    reply = waiting.client("a").post(f"/comparisons/{waiting.slug}/steps/2/", {"pasted": table})
+    assert reply.url.startswith(f"/comparisons/{waiting.slug}/uploads/")
