@@ -105,7 +105,7 @@
   let aligns = part.aligns.map(name => (left: left, right: right, center: center).at(name))
   let depth = part.head.len() + int(title != none)
   let across(body, ..style) = table.cell(colspan: aligns.len(), align: left, ..style, body)
-  let remark(body, inset, ..style) = across(inset: (x: 0pt, ..inset), ..style, { set par(leading: 0.2em); body })
+  let remark(body, inset) = across(inset: (x: 0pt, ..inset), { set par(leading: 0.2em); body })
   let group(item) = table.cell(
     colspan: item.span,
     align: center,
@@ -116,7 +116,7 @@
     columns: part.widths.map(width => width * 1pt),
     align: aligns,
     inset: (x: part.padding * 1pt, y: if part.size < 8 { 1.1pt } else { 1.9pt }),
-    stroke: if part.ruled { (_, y) => if y > depth { (top: hairline) } },
+    stroke: if part.ruled and "cells" in part { (_, y) => if depth < y and y < depth + part.rows { (top: hairline) } },
     table.header(
       ..if title != none { (remark(title, (top: 0pt, bottom: 4pt)),) },
       table.hline(stroke: 0.7pt),
@@ -128,7 +128,7 @@
     ),
     ..if "columns" in part { (across(inset: 0pt, by-column(part, aligns)),) } else { part.cells.map(cell) },
     table.hline(stroke: 0.7pt),
-    ..if notes != () { (table.footer(repeat: false, remark(text(8pt, notes.join(" ")), (top: 4pt, bottom: 0pt), stroke: (top: 0.7pt))),) },
+    ..if notes != () { (table.footer(repeat: false, remark(text(8pt, notes.join(" ")), (top: 4pt, bottom: 0pt))),) },
   )
 }
 

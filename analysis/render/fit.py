@@ -99,7 +99,9 @@ def fits_upright(table: Table) -> bool:
 
 
 def _columns(table: Table) -> list[_Column]:
-    heads = [(label_runs(h.label), (Text(h.group),) if h.group else ()) for h in table.headings]
+    heads: list[tuple[Runs, Runs]] = [
+        (label_runs(h.label), (Text(h.group),) if h.group else ()) for h in table.headings
+    ]
     data = table.headings[table.stub :]
     if len(data) > 1 and len({h.label for h in data}) == 1 and all(h.group for h in data):
         # One quantity at several points is named once, above them.

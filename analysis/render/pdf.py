@@ -155,6 +155,7 @@ def _panel(panel: Panel) -> dict[str, Any]:
     return {
         "head": [[{"runs": _runs(box.runs), "span": box.span} for box in row] for row in panel.head],
         **(_by_column(panel) if large else {"cells": [_box(box) for row in panel.rows for box in row]}),
+        "rows": len(panel.rows),
         "aligns": panel.aligns,
         "widths": [round(width, 2) for width in panel.widths],
         "size": panel.size,
@@ -174,7 +175,7 @@ def _by_column(panel: Panel) -> dict[str, Any]:
             lines = _text("".join(f"{above or _BLANK}\n{below or _BLANK}\n" for above, _, below in cells))
             columns[-1] += _runs((tree.Text(lines, bold=failed),))
     failures = [(x, y) for y, row in enumerate(panel.rows) for x, box in enumerate(row) if box.failed]
-    return {"columns": columns, "rows": len(panel.rows), "failures": failures}
+    return {"columns": columns, "failures": failures}
 
 
 def _box(box: Box) -> object:

@@ -20,7 +20,7 @@ _ENTRY_KINDS = {
 
 
 def entry_text(entry: Entry) -> str:
-    subject = ", ".join(filter(None, (entry.lab, entry.step and f"step {entry.step}")))
+    subject = ", ".join(filter(None, (entry.lab, f"step {entry.step}" if entry.step else "")))
     return f"{_ENTRY_KINDS[entry.kind]}{f' ({subject})' if subject else ''}. {sentence(entry.text)}"
 
 

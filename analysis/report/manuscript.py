@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from string import ascii_uppercase
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from ..exhibits.model import Cell, Figure, Table
 from ..exhibits.naming import left
@@ -20,7 +20,7 @@ from .wording import sentence
 
 _MOST_CELLS, _PARAMETERS_IN_A_TABLE = 3000, 3
 Exhibit = Table | Figure
-B = TypeVar("B", tree.Equation, tree.TableBlock, tree.ProseTable, tree.FigureBlock, tree.Picture)
+B = TypeVar("B", bound=tree.Equation | tree.Captioned)
 
 
 class Manuscript:
@@ -172,11 +172,13 @@ class Manuscript:
 
     def _numbered(self, block: B, counter: str) -> B:
         self._counts[counter] += 1
-        block = replace(block, number=self._counts[counter])
-        match block:
-            case tree.TableBlock(Table(key)) | tree.FigureBlock(Figure(key)) | tree.Picture(key):
-                self.targets.setdefault(key, block)
-        return block
+        numbered = replace(cast(Any, block), number=self._counts[counter])
+        if isinstance(numbered, tree.Picture):
+            self.targets.setdefault(numbered.name, numbered)
+        elif isinstance(numbered, tree.TableBlock | tree.FigureBlock):
+            exhibit = numbered.table if isinstance(numbered, tree.TableBlock) else numbered.figure
+            self.targets.setdefault(exhibit.key, numbered)
+        return cast(B, numbered)
 
     def _open(self, kind: str, title: str, landscape: bool) -> None:
         counts = self._counts

@@ -137,6 +137,8 @@ def _verdicts(text: Manuscript, verdicts: findings.Verdicts) -> None:
 
 def _size(point: PointEvaluation, linked: bool) -> int:
     source = point.link if linked else point
+    if linked and point.link and all(lab.origin != point.link.to for lab in point.link.labs):
+        return 0  # without the parent's laboratories it would repeat the comparison's own matrix
     return len(source.labs) if source and source.pairs else 0
 
 

@@ -22,6 +22,7 @@ from ...reduction import explain_reduction
 from ...results import Evaluation
 from .. import findings
 from ..manuscript import Manuscript
+from ..tables import contribution_tables
 
 _MOST_FIGURES = 12
 
@@ -61,6 +62,10 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
         youden = [] if is_bilateral(evaluation) else _youden(evaluation)
         text.show(
             (tables, "give what was measured at each step"),
+            (
+                text.fitting(contribution_tables(evaluation), "The devices’ values"),
+                "give the values that are combined",
+            ),
             (
                 youden,
                 "set one device against another",

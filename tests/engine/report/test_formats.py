@@ -78,6 +78,8 @@ def test_the_pdf_declares_pdf_a_and_marks_each_draft_page(case, files):
     assert root["/OutputIntents"]
     pages = pdf_pages(files["report.pdf"])
     assert all("Simulated data. Confidential" in page for page in pages)
+    reader = pypdf.PdfReader(io.BytesIO(files["report.pdf"]))
+    assert [image.image.size for page in reader.pages for image in page.images] == [(60, 40)]
     assert "See Figure 1." in " ".join(pages)
     assert "Confidential" not in " ".join(
         pdf_pages(one_file(case, "report.pdf", Edition("final", "Final report")))
