@@ -114,7 +114,7 @@ def _as_approved(approved: ReportVersion) -> Record:
 
 
 def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
-    # Here, so that a web process starts without matplotlib and typst.
+    # Here, so that a web process starts without pandas and typst.
     from analysis.archive import make_archive
     from analysis.report import Edition, build
 
