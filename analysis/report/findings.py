@@ -158,7 +158,7 @@ def reference_method(evaluation: Evaluation) -> str:
             by_method[point.reference.method].append(point)
     sentences = []
     for method, points in by_method.items():
-        where = places(evaluation.protocol, _keys(points)) if len(by_method) > 1 else ""
+        where = places(evaluation.protocol, _keys(points)) if len(points) < len(evaluation.points) else ""
         counts = [sum(result.included for result in point.labs) for point in points]
         low, high = min(counts), max(counts)
         number = (

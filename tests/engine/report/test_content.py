@@ -176,3 +176,8 @@ def test_normalised_results_are_printed_beside_the_reported_ones():
 def test_each_rotor_of_a_bilateral_comparison_has_its_own_row():
     rows = tables_of(example("coomet-m-p-k15"))["contributions"].rows
     assert {"VNIIM, SRG1, 2", "VNIIM, SRG2, 2"} <= {row[0].text for row in rows}
+
+
+def test_a_method_that_holds_at_some_points_is_stated_for_those():
+    case = small(decisions=[{"kind": "method", "method": "none", "point": 10, "reason": "Too scattered."}])
+    assert "The reference value at 20 kPa is the weighted mean" in sentences_of(case)
