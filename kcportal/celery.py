@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from celery import Celery, bootsteps
+from billiard import current_process
+from celery import Celery, bootsteps, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "kcportal.settings")
 
@@ -26,6 +27,13 @@ def schedule() -> None:
     from .core.worker import run_schedule
 
     run_schedule()
+
+
+@signals.worker_process_init.connect
+def yield_to_pages(**_: Any) -> None:
+    """Where a worker shares a machine with the web processes, people waiting for a page come first."""
+    if hasattr(os, "nice") and current_process().daemon:  # a process of the pool, not the embedded thread
+        os.nice(10)
 
 
 class Pulse(bootsteps.StartStopStep):

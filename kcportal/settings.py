@@ -142,7 +142,8 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_REDIRECT_STDOUTS = False
-CELERY_BEAT_SCHEDULE = {"schedule": {"task": "kcportal.schedule", "schedule": 60.0}}
+SCHEDULE_SECONDS = 60
+CELERY_BEAT_SCHEDULE = {"schedule": {"task": "kcportal.schedule", "schedule": SCHEDULE_SECONDS}}
 JOB_PULSE_SECONDS = env.float("KCPORTAL_JOB_PULSE_SECONDS", 5.0)
 
 # Mail is queued as a job. The worker sends it by SMTP, or without EMAIL_URL keeps it in the data folder.

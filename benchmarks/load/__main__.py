@@ -101,16 +101,13 @@ def report(replies: list[Reply], baseline: list[Reply]) -> None:
         for reply in replies:
             by_kind[reply.kind].append(reply)
         groups |= by_kind
-    empty = np.percentile([reply.seconds for reply in baseline], 95)
-    print(
-        "| | Requests | Errors | Median (ms) | 95 % (ms) | 95 %, over the empty view's |\n|---|--:|--:|--:|--:|--:|"
-    )
+    empty = np.percentile([reply.seconds * 1e3 for reply in baseline], 95)
+    print("| | Requests | Errors | Median (ms) | 95 % (ms) | 95 %, over the empty view's |")
+    print("|---|--:|--:|--:|--:|--:|")
     for name, group in groups.items():
-        median, high = np.percentile([reply.seconds for reply in group], [50, 95])
+        median, high = np.percentile([reply.seconds * 1e3 for reply in group], [50, 95])
         errors = sum(not reply.ok for reply in group)
-        print(
-            f"| {name} | {len(group)} | {errors} | {median * 1e3:.0f} | {high * 1e3:.0f} | {high / empty:.0f} |"
-        )
+        print(f"| {name} | {len(group)} | {errors} | {median:.0f} | {high:.0f} | {high / empty:.0f} |")
 
 
 def main() -> None:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 from time import time
 from typing import Any
 
 from django.conf import settings
-from django.core.cache import cache
+from django.core.cache.backends.locmem import LocMemCache
 from rest_framework.authentication import BaseAuthentication, get_authorization_header
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -17,7 +16,8 @@ from rest_framework.throttling import BaseThrottle
 from ..accounts.models import ApiToken, User
 from ..accounts.tokens import find_token
 
-logger = logging.getLogger(__name__)
+# Each web process counts for itself: a shared counter would make every read a write.
+counters = LocMemCache("api", {"OPTIONS": {"MAX_ENTRIES": 10_000}})
 
 
 class BearerToken(BaseAuthentication):
@@ -53,13 +53,7 @@ class PerMinute(BaseThrottle):
         kind = "reads" if request.method in SAFE_METHODS else "uploads"
         who = f"user-{request.user.pk}" if request.user.is_authenticated else self.get_ident(request)
         key = f"api:{kind}:{who}:{int(time() // 60)}"
-        try:
-            count = 1 if cache.add(key, 1, timeout=120) else cache.incr(key)
-        except Exception as error:  # each cache backend has its own; none is a reason to refuse a request
-            logger.warning(
-                "The cache cannot be reached (%s); the API is not throttled.", type(error).__name__
-            )
-            return True
+        count = 1 if counters.add(key, 1, timeout=120) else counters.incr(key)
         return bool(count <= settings.API_PER_MINUTE[kind])
 
     def wait(self) -> float:

@@ -130,7 +130,7 @@ class Access:
         if self.is_pilot:
             return self.comparison.protocol
         if self.is_member:
-            return self.comparison.protocol.without_secrets()
+            return self.comparison.open_protocol
         return self.reports()[0].evaluation.protocol.without_secrets()
 
     def own(self, records: QuerySet) -> QuerySet:

@@ -82,8 +82,9 @@ def run_evaluation(attempt: Attempt) -> None:
                 provisional=evaluation.provisional,
             )
             record.submissions.set(submissions)
-            for part in (body, *points):
-                part.evaluation = record
+            body.evaluation = record
+            for point in points:
+                point.evaluation = record
             body.save()
             PointRecord.objects.bulk_create(points)
             seal(comparison.pk, record, record.checksum())

@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from . import job_status
 from .exchange import views as exchange
@@ -7,7 +7,7 @@ from .home import views as home
 from .protocols import views as protocols
 
 # Each part of the process adds its routes below one comparison.
-comparison_patterns = [
+comparison_patterns: list[URLPattern | URLResolver] = [
     path("", home.overview, name="overview"),
     path("export/", exchange.export, name="export"),
     path("", include("kcportal.comparisons.worksheets.urls")),

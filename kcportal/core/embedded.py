@@ -45,4 +45,4 @@ def _schedule() -> None:
         except DatabaseError as error:
             logger.warning("The database cannot be reached (%s).", type(error).__name__)
             connection.close()
-        time.sleep(settings.CELERY_BEAT_SCHEDULE["schedule"]["schedule"])
+        time.sleep(settings.SCHEDULE_SECONDS)

@@ -28,6 +28,7 @@ from django.utils import timezone
 from analysis import __version__
 
 from ..core.database import migrate
+from ..core.seals import checksum
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -105,7 +106,7 @@ def rows_of(archive: zipfile.ZipFile, manifest: dict[str, Any], label: str) -> I
     if name not in archive.namelist() or label not in manifest["tables"]:
         raise CommandError(f"The backup is damaged: it lacks the table {label}.")
     with archive.open(name) as lines:
-        if hashlib.file_digest(lines, "sha256").hexdigest() != manifest["tables"][label]["sha256"]:  # type: ignore[arg-type]
+        if checksum(lines) != manifest["tables"][label]["sha256"]:
             raise CommandError(f"The backup is damaged: the table {label} does not match its checksum.")
     with archive.open(name) as lines:
         for line in lines:

@@ -121,4 +121,7 @@ def cast(db):
 
 @pytest.fixture(autouse=True)
 def _forget_rate_limits():
+    from kcportal.api.policy import counters
+
     cache.clear()
+    counters.clear()

@@ -34,10 +34,8 @@ def protocol_from_json(text: str) -> Protocol:
 
 
 @lru_cache(maxsize=256)
-def _instrument_in(protocol_json: str) -> str:
-    return (
-        protocol_from_json(protocol_json).without_secrets().instrument.model_dump_json(exclude_defaults=True)
-    )
+def _open_protocol(text: str) -> Protocol:
+    return protocol_from_json(text).without_secrets()
 
 
 class Comparison(models.Model):
@@ -74,9 +72,14 @@ class Comparison(models.Model):
         return protocol_from_json(self.protocol_json)
 
     @property
+    def open_protocol(self) -> Protocol:
+        """Without the pilot's secrets."""
+        return _open_protocol(self.protocol_json)
+
+    @property
     def instrument(self) -> str:
         """The settings that reduce a laboratory's own worksheet, as JSON."""
-        return _instrument_in(self.protocol_json)
+        return self.open_protocol.instrument.model_dump_json(exclude_defaults=True)
 
     @property
     def scope(self) -> str:

@@ -72,7 +72,7 @@ def template_for(access: Access, step: int, format: str) -> WorksheetFile:
     own_step(access, step)
     if format not in TEMPLATE_FORMATS:
         raise Http404
-    return make_template(access.comparison.protocol.without_secrets(), step, format)
+    return make_template(access.comparison.open_protocol, step, format)
 
 
 def submit(access: Access, step: int, file: WorksheetFile, *, reason: str = "") -> Submission:

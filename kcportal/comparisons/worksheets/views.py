@@ -86,7 +86,7 @@ def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
         TAB,
         form=form,
         state=next(state for state in schedule(access) if state.step.number == number),
-        layout=layout_for(access.comparison.protocol.without_secrets(), number),
+        layout=layout_for(access.comparison.open_protocol, number),
         revisions=_revisions(access, [number]),
         pending=access.uploads().filter(step=number, submission=None).defer("content").first(),
         **_standing(access, found),
@@ -166,7 +166,7 @@ def _shown(access: Access, record: Upload | Submission, preview: Preview | None)
         "notes": [problem for problem in preview.problems if problem.severity == "note"],
     }
     if preview.quantity:
-        results = (access.comparison.protocol.without_secrets(), preview.quantity, preview.results)
+        results = (access.comparison.open_protocol, preview.quantity, preview.results)
         shown |= {"results": step_table(*results), "figures": step_figures(*results)}
     return shown
 
