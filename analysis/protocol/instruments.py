@@ -51,7 +51,7 @@ class Rotor(Part):
     residual_drag: Literal["given", "fitted"] = Field(
         "given",
         title="Residual drag",
-        description="Given with every reading, or, where left empty, fitted against frequency to rows at point 0.",
+        description="Given with each reading or, if left empty, fitted to the rows at point 0 by frequency.",
     )
     slope_correction: bool = Field(
         False,

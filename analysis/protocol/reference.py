@@ -62,7 +62,7 @@ class ReferenceSettings(Part):
     relative_to: Literal["reference", "own"] = Field(
         "reference",
         title="Relative uncertainty of a result",
-        description="Whether U(d) takes a laboratory's uncertainty relative to the reference value or to its own.",
+        description="Whether U(d) takes a result's uncertainty relative to the reference value or to itself.",
     )
     coverage_factor: float | None = Field(
         None, ge=1, le=4, title="Coverage factor", description="Empty for k = 2, or 95 % where there is no k."
