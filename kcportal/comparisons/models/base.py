@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import hashlib
-from typing import Any
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.db import models, transaction
@@ -34,7 +34,7 @@ class StoredFile(Signed):
     size = models.PositiveIntegerField()
     sha256 = models.CharField(max_length=64)
 
-    objects = FileManager()
+    objects: ClassVar[Any] = FileManager()
 
     class Meta:
         abstract = True
@@ -42,10 +42,14 @@ class StoredFile(Signed):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def owner_id(self) -> int:
+        """The comparison that it belongs to."""
+        return self.serializable_value("comparison")
+
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.size = len(self.content)
         self.sha256 = hashlib.sha256(self.content).hexdigest()
         with transaction.atomic(savepoint=False):
             super().save(*args, **kwargs)
-            owner: Any = self if hasattr(self, "comparison_id") else getattr(self, "version")  # noqa: B009
-            seal(owner.comparison_id, self, self.sha256)
+            seal(self.owner_id, self, self.sha256)
