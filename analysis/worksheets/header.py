@@ -213,6 +213,8 @@ def _is_unit_row(header: Header, row: list[Cell], columns: tuple[Column, ...]) -
     if not any(is_words(text) or _is_qualifier(text) for text in stated):
         return False
     unnamed = all(is_missing(name) or re.match(r"[\[(#]|unit|einheit", text_of(name), re.I) for name in names)
+    if not unnamed and "1" in numeric:
+        return False  # beside a name, 1 is a result and not the unit one
     return all(_is_qualifier(text) for text in stated) or (unnamed and not any(map(is_number, stated)))
 
 

@@ -19,8 +19,8 @@ UNIT = Column("unit", "choice", "The unit of the result", required=False, blank=
 DOUBTFUL = 10  # added to the rank of a heading whose "unit" may be something else
 
 _ALIASES = {
-    "lab": "laboratory laboratoryname labs labname lablabel lablabels label participant institute nmi "
-    "labor laboratoire laboratorio",
+    "lab": "laboratory laboratoryname labs labname labid labcode lablabel lablabels label "
+    "participant institute nmi labor laboratoire laboratorio",
     "point": "nominal nominalvalue nominalpressure nominalpoint targetpressure setpoint pnom pnominal",
     "value": "values result results measuredvalue measuredvalues reportedvalue x xi mean "
     "wert messwert valeur valor",
@@ -40,6 +40,13 @@ _EXPANDED = {"expanded", "exp"}
 _RELATIVE = {"relative", "rel", "r"}
 _UNCERTAINTY = {"u", "unc", "uncert", "uncertainty", "uncertainties", "se"}
 _FILLERS = {"combined", "c", "absolute", "abs", "of", "the", "95", "i"}
+# The terms of the GUM's German, French and Spanish editions.
+_TRANSLATED = {
+    "standard uncertainty": "standard(?:mess)?unsicherheit|incertitude[- ]type"
+    "|incertidumbre (?:t[ií]pica|est[aá]ndar)",
+    "expanded uncertainty": "erweiterte (?:mess)?unsicherheit|incertitude [eé]largie|incertidumbre expandida",
+    "uncertainty": "(?:mess)?unsicherheit|incertitude|incertidumbre",
+}
 _RUN_TOGETHER = re.compile(
     r"^([uU])(c|r|rel|REL|i|95)\b|(std|standard|expanded|exp|rel)(?=unc)", re.IGNORECASE
 )
@@ -213,6 +220,8 @@ def _subjects(column: Column, columns: tuple[Column, ...]) -> set[str]:
 
 
 def _words(name: str) -> list[str]:
+    for english, foreign in _TRANSLATED.items():
+        name = re.sub(rf"\b(?:{foreign})\b", english, name, flags=re.IGNORECASE)
     parted = _RUN_TOGETHER.sub(lambda run: f"{run[1]} {run[2]}" if run[1] else f"{run[3]} ", name)
     return re.findall(r"[^\W_]+", parted)
 

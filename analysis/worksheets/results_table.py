@@ -16,7 +16,7 @@ from ..problems import InputError, Problem
 from ..protocol import Protocol
 from ..protocol.toml import problems_of
 from ..record import ComparisonFolder
-from .cells import is_missing, text_of
+from .cells import cell_at, is_marked_missing, is_missing, text_of
 from .findings import Findings, quoted
 from .grid import part_of
 from .header import find_header
@@ -102,7 +102,7 @@ def _check_gaps(table: Table, rows: list[Row], findings: Findings) -> None:
     with_points = {row["series"] for row in rows if row["point"] is not None}
     named = any(row["series"] for row in rows)
     choices = {row["include"] for row in rows}
-    for number, row in zip(table.numbers, rows, strict=True):
+    for number, row, cells in zip(table.numbers, rows, table.rows, strict=True):
         gaps = {
             "series": named and not row["series"],
             "point": row["point"] is None and row["series"] in with_points,
@@ -115,6 +115,11 @@ def _check_gaps(table: Table, rows: list[Row], findings: Findings) -> None:
                 number,
                 table.matches[key],
             )
+        if row["include"] is None and not gaps["include"] and (match := table.matches.get("include")):
+            if is_marked_missing(cell := cell_at(cells, match.index)):
+                findings.add("unknown-choice", f"{quoted(cell)} may mean yes or no; write one", number, match)
+            elif "yes" in choices:
+                findings.warn("empty-include", "the cell is empty, and is taken as yes", number, match)
         if row["lab"].startswith("-") and "include" not in table.matches:
             message = (
                 f"{quoted(row['lab'])} counts towards the reference value; to leave it out, "

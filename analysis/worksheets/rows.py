@@ -12,7 +12,7 @@ from .findings import Findings, listing, quoted
 from .formats import read_sheets
 from .grid import Progress, Sheet, column_letters
 from .header import NUMERIC, Header, ask_for_column, assign_columns, spare_columns
-from .headings import COVERAGE, DOUBTFUL, UNIT, fold, match_row
+from .headings import COVERAGE, DOUBTFUL, UNIT, Match, fold, match_row
 from .layout import Column, Layout
 from .marks import decimal_marks
 from .model import WorksheetFile
@@ -70,6 +70,7 @@ def read_values(table: Table, layout: Layout, names: Names, findings: Findings, 
     progress(0, "Checking the numbers")
     numeric = [c for c in with_qualifiers(layout) if c.kind in NUMERIC and c.key in table.matches]
     seconds = [m for c in numeric if c.kind == "uncertainty" and (m := second_statement(reader, c))]
+    _drop_plus_minus(table, [*(table.matches[c.key] for c in numeric if c.kind == "uncertainty"), *seconds])
     reader.marks = decimal_marks(table, [*(table.matches[c.key] for c in numeric), *seconds], findings)
     uncertainties = UncertaintyReader(reader, layout.columns)
     numbers: dict[str, Numbers] = {}
@@ -98,6 +99,14 @@ def read_values(table: Table, layout: Layout, names: Names, findings: Findings, 
         empty = math.nan if column.kind in NUMERIC else names.only(column.kind)
         values.setdefault(column.key, [empty] * len(table.rows))
     return {column.key: values[column.key] for column in layout.columns}
+
+
+def _drop_plus_minus(table: Table, uncertainties: list[Match]) -> None:
+    """A ± before an uncertainty says nothing more. The heading gives its coverage."""
+    for match in uncertainties:
+        for row, cell in zip(table.rows, table.cells(match), strict=True):
+            if isinstance(cell, str) and "±" in cell:
+                row[match.index] = cell.lstrip().removeprefix("±")
 
 
 def _checked(numbers: Numbers, column: Column, reader: NumberReader) -> list[float]:

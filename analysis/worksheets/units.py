@@ -74,6 +74,8 @@ class Conversion:
 @lru_cache(maxsize=1000)
 def spelt(unit: str) -> str:
     """One spelling for each unit: mm², mm^2 and mm2 are the same."""
+    if re.fullmatch(r"[\d.]+", unit):
+        return unit  # the point in .1 is no multiplication sign
     unit = unicodedata.normalize("NFKC", re.sub(r"10(?=[⁰¹²³⁴-⁹])", "10^", unit).replace("˚", "°"))
     unit = re.sub(r"[\s·⋅*.]+", " ", unit.replace("−", "-").replace("**", "^")).strip()
     unit = re.sub(r"(?<!10)\^|\^(?=-)| (?=/)|(?<=/) ", "", unit)

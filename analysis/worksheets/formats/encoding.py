@@ -19,6 +19,7 @@ _MARKS = (
 _WINDOWS = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950")
 _CODE_PAGES = (*_WINDOWS, "mac_roman", "cp850")
 _SYMBOLS = ("°C", "℃", "µm", "μm", "µg", "μg", "µPa", "μPa", "m²", "m³", "×10", " ± ")
+_INSTITUTES = ("ČMI", "TÜBİTAK", "ВНИИМ")  # a results table has no protocol to expect names from
 _SIGNS = set("°µ²³±×·–—’‘“”\xa0")
 _STRAY, _LATIN = re.compile("[\udc80-\udcff]"), re.compile("[\xa0-\u017f]")
 _SAMPLE = 50_000
@@ -67,7 +68,7 @@ def _code_page(sample: bytes, expected: Collection[str]) -> tuple[str, bool]:
     western = sample.decode("cp1252", "replace")
     if all(letter.isascii() or letter in _SIGNS for letter in set(western)) and not _has_run(western):
         return "cp1252", True
-    names = [name for name in expected if not name.isascii()]
+    names = [name for name in (*expected, *_INSTITUTES) if not name.isascii()]
     texts = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
     found = {
         page: (sum(name in text for name in names), sum(symbol in text for symbol in _SYMBOLS))

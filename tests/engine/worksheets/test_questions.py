@@ -110,7 +110,7 @@ def test_a_column_that_cannot_be_matched():
 
 
 def test_a_chosen_column_keeps_the_unit_in_its_heading():
-    text = "Stufe,Anzeige [hPa],Unsicherheit [Pa] (k=2)\n100,1.0025,0.1\n"
+    text = "Stufe,Anzeige [hPa],Toleranz [Pa] (k=2)\n100,1.0025,0.1\n"
     answers = {"column:point": "1", "column:value": "2", "column:u": "3"}
     assert [problem.question.option for problem in errors(text)] == list(answers)
     assert results(read(text, answers)) == RESULTS[:1]

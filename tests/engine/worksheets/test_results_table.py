@@ -16,6 +16,10 @@ SAME = {
     "decision tree": "Laboratory,MeasuredValues,StdUnc,DegreesOfFreedom\nA,10,0.1,Inf\nNA,11,0.2,9\n",
     "ncb": "NICOB version=1.4\nlablabels=A, NA\nmean=10, 11\nse=0.1, 0.2\ndf=Inf, 9\nunits=mg/kg\n",
     "xlsx": xlsx(Data=[["Lab", "Result (g)", "u (mg)"], ["A", 10, 100], ["NA", 11, 200]]),
+    "German": "Labor;Wert;Standardunsicherheit\nA;10;0,1\nNA;11;0,2\n",
+    "French": "Laboratoire;Valeur;Incertitude-type\nA;10;0,1\nNA;11;0,2\n",
+    "Spanish": "Laboratorio;Valor;Incertidumbre expandida (k=2)\nA;10;0,2\nNA;11;0,4\n",
+    "plus or minus": "Lab ID;value;U (k=2)\nA;10;±0,2\nNA;11;± 0,4\n",
     "units row": "lab,value,u\n,kBq,kBq\nA,10,0.1\nNA,11,0.2\n",
     "unit column": "lab,value,u,unit\nA,10,0.1,g\nNA,11000,200,mg\n",
     "not measured, and a summary": "lab,value,u\nA,10,0.1\nB,-,-\nNA,11,0.2\nMean,10.5,0.5\n",
@@ -82,6 +86,11 @@ def test_a_series_without_points_beside_one_with():
         ("lab,value,u\nA,10,0.1\nB,11 kg,0.2\n", "not-a-number", 3),
         ("lab,value,u\nA,10,0.1\n,11,0.2\n", "empty-cell", 3),
         ("lab,value,u,include\nA,10,0.1,yes\nB,11,0.2,\n", "empty-cell", 3),
+        ("lab,value,u,include\nA,10,0.1,\nB,11,0.2,-\n", "unknown-choice", 3),
+        ("Labor;Wert;Erweiterte Messunsicherheit\nA;10;0,1\n", "coverage", 1),
+        ("Labor;Wert;Messunsicherheit\nA;10;0,1\n", "coverage", 1),
+        ("lab;value;u\nA;10;±1,234\n", "decimal", 2),
+        ("lab,value,u\nA,±10,0.1\n", "not-a-number", 2),
         ("lab,value,u,include\nA,10,0.1,yes\nB,11,0.2,maybe\n", "unknown-choice", 3),
         ("lab,point,value,u\nA,1,10,0.1\nB,,11,0.2\n", "empty-cell", 3),
         ("lab,value,u,dof\nA,10,0.1,0\n", "not-positive", 2),
@@ -96,3 +105,28 @@ def test_what_is_left_out_is_told():
     told = []
     folder_from_table(file_of(SAME["not measured, and a summary"]), tell=told.append)
     assert [problem.code for problem in told] == ["row-not-read", "not-measured"]
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("lab,value,u\nA,1,.1\nB,2,.2\n", (1, 0.1)),
+        ("lab,value,u\nA,1.,1.\nB,2.,2.\n", (1, 1)),
+        ("lab,value,U,k\nA,1,1,k=2\nB,2,2,k=2\n", (1, 0.5)),
+    ],
+)
+def test_a_first_row_of_ones_is_no_row_of_units(text, first):
+    (point,) = points_of(text)
+    assert [(lab.value, lab.u) for lab in point.labs if lab.lab == "A"] == [first]
+
+
+def test_an_empty_include_among_yes_and_no_counts_with_a_warning():
+    told = []
+    folder_from_table(file_of("lab,value,u,include\nA,5,1,yes\nB,6,1,\nC,7,1,no\n"), tell=told.append)
+    assert [(problem.severity, problem.cell) for problem in told] == [("warning", "D3")]
+
+
+@pytest.mark.parametrize(("name", "page"), [("ČMI", "cp1250"), ("TÜBİTAK UME", "cp1254")])
+def test_an_institutes_name_shows_the_code_page(name, page):
+    (point,) = points_of(f"lab,value,u\n{name},5,1\nPTB,6,1\n".encode(page))
+    assert point.labs[0].lab == name
