@@ -177,13 +177,12 @@ _KOEPKE = "A. Koepke, T. Lafarge, A. Possolo and B. Toman, Metrologia 54 (2017) 
 _COX = "M. G. Cox, Metrologia 39 (2002) 589"
 SOURCES: dict[str, tuple[str, ...]] = {
     "weighted-mean": (_COX,),
-    "median": ("J. W. Müller, J. Res. Natl. Inst. Stand. Technol. 105 (2000) 551",),
+    "median": ("J. W. Müller, Rapport BIPM-1995/2 (1995)",),
     "median-monte-carlo": (_COX,),
     "largest-consistent-subset": ("M. G. Cox, Metrologia 44 (2007) 187",),
     "dersimonian-laird": ("R. DerSimonian and N. Laird, Control. Clin. Trials 7 (1986) 177", _KOEPKE),
     "mandel-paule": ("R. C. Paule and J. Mandel, J. Res. Natl. Bur. Stand. 87 (1982) 377",),
-    "power-moderated-mean": ("S. Pommé and J. Keightley, Metrologia 52 (2015) S200",),
+    "power-moderated-mean": ("Metrologia 52 (2015) S200",),
     "hierarchical-bayes": (_KOEPKE,),
-    "laplace-bayes": ("A. L. Rukhin and A. Possolo, Comput. Stat. Data Anal. 55 (2011) 1815",),
     "linear-pool": (_KOEPKE,),
 }

@@ -20,6 +20,8 @@ from .propagation import pair_uncertainty
 from .rows import all_pairs, deviation_columns, pair_rows, table_of
 from .sampling import Frame, is_usable, sample_of
 
+_ROUNDING = 1e-12  # of the reference value's uncertainty
+
 
 def evaluate_point(
     protocol: Protocol,
@@ -91,6 +93,8 @@ class _Job:
             self.notice(remark.code, remark.message, remark.severity)
 
         value = frame.value(fit.value)
+        if abs(value) < _ROUNDING * fit.u * frame.unit:
+            value = 0.0  # what is left is rounding noise, and nothing can be relative to that
         scale = self._normalisation(value)
         unit = frame.unit * scale
         U = self._as_reported(deviations, value, frame.unit)

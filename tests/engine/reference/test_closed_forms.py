@@ -166,3 +166,14 @@ def test_a_negative_variance_falls_back_with_a_warning():
 def test_a_reference_value_of_zero_has_no_relative_deviations():
     point = compared((-1, 1), (1, 1))
     assert column(point.labs + point.pairs, "d_rel") == [None] * 3
+
+
+@pytest.mark.parametrize("method", ["weighted-mean", "mean", "linear-pool", "hierarchical-bayes"])
+def test_a_reference_value_that_is_zero_but_for_rounding_has_no_relative_deviations(method):
+    point = compared((-0.3, 0.1, 0.2), (1, 1, 1), method)
+    assert point.reference.value == 0
+    assert {*column(point.labs, "d_rel"), *column(point.pairs, "U_d_rel")} == {None}
+
+
+def test_a_small_reference_value_beside_large_results_is_kept():
+    assert compared((-1, 3e-20, 1), (1, 1e-21, 1)).reference.value == pytest.approx(3e-20, rel=1e-9, abs=0)
