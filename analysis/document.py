@@ -36,7 +36,7 @@ def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:
     from the pilot, who is named in `other`.
     """
     out = io.StringIO()
-    writer = csv.DictWriter(out, _CSV_COLUMNS, lineterminator="\n")
+    writer = csv.DictWriter(out, _CSV_COLUMNS, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     for point in points:
         for row in _rows(point, table):
@@ -94,7 +94,7 @@ def _point(point: PointEvaluation) -> dict[str, Any]:
 
 
 def _lab(lab: Equivalence) -> dict[str, Any]:
-    return _fields(lab, "lab", "value", "u", "included", *_DEVIATION)
+    return _fields(lab, "lab", "value", "u", "included", *_DEVIATION, "monte_carlo_error")
 
 
 def _pair(pair: Pair) -> dict[str, Any]:

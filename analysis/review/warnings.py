@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
+from ..findings import Findings, Place
 from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation, StepResult
 from ..worksheets.model import DeclaredComponent
 from ..worksheets.units import conversion, relative_size
@@ -83,16 +85,25 @@ def _tie(deviation: Equivalence | Pair, relative: bool) -> str | None:
     return "the Monte Carlo error" if error and abs(size - 1) < 2 * error / deviation.U_d else None
 
 
-def _inconclusive(evaluation: Evaluation) -> Iterator[Notice]:
+def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
+    """One notice for each laboratory, which lists its points."""
+    ratios: dict[str, dict[Place, float]] = defaultdict(dict)
     for point, result, deviation in standings(evaluation):
         own, transfer = own_and_transfer(result)
-        if deviation.equivalent and transfer > own:
-            size = f"is {transfer / own:.1f} times" if transfer > 1.1 * own > 0 else "exceeds"
-            message = (
-                f"{result.lab} passes, but inconclusively: the transfer standard’s uncertainty {size} "
-                "the laboratory’s own, so a deviation beyond its claim could go unseen."
-            )
-            yield Notice("inconclusive-pass", message, "warning", point.series, point.point, result.lab)
+        if transfer > own and deviation.equivalent:
+            place = Place(None, result.lab, point.series, point.point, None)
+            ratios[result.lab][place] = transfer / own if own else math.inf
+    findings = Findings(evaluation.protocol)
+    for places in ratios.values():
+        most = max(places.values())
+        size = f"is {'up to ' * (len(places) > 1)}{most:.1f} times" if 1.1 < most < math.inf else "exceeds"
+        text = (
+            f"the pass is inconclusive. The transfer standard’s uncertainty {size} the laboratory’s own, "
+            "so a deviation beyond its claim could go unseen."
+        )
+        for place in places:
+            findings.warn("inconclusive-pass", place, text)
+    return findings.notices()
 
 
 def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:

@@ -41,6 +41,7 @@ class LabResult(Deviation):
     value = _number()
     u = _number("Standard uncertainty, k = 1.")
     included = serializers.BooleanField(help_text="Whether it counts towards the reference value.")
+    monte_carlo_error = _number("Of U_d, where it is simulated.")
 
 
 class LinkedLabResult(LabResult):

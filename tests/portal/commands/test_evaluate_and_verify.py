@@ -64,6 +64,33 @@ def test_a_table_gives_the_weighted_mean_as_json_csv_and_text(table):
     assert ["ВНИИМ", "100.016", "0.040", "0.016", "0.064", "0.25", "yes"] in lines
 
 
+def warnings_of(*arguments):
+    told = io.StringIO()
+    call_command("evaluate", *map(str, arguments), stdout=io.StringIO(), stderr=told, no_color=True)
+    return told.getvalue().splitlines()
+
+
+def test_a_warning_names_its_point_and_no_file_but_the_users(table):
+    zero, inconsistent = warnings_of(table("lab,point/kPa,value,u\nA,5,0,1\nB,5,1,1\nA,10,2,1\nB,10,9,1\n"))
+    assert inconsistent.startswith("Warning: At 10 kPa: The results are not consistent")
+    assert zero.startswith("Warning: At 5 kPa: A: the value is exactly zero")
+
+
+def test_inconclusive_passes_make_one_warning_for_each_laboratory():
+    told = [line for line in warnings_of(ROOT / "examples" / "ccm-p-k15") if "inconclusive" in line]
+    assert len(told) == len({line.split()[1] for line in told}) > 1
+    assert all(" Pa: " in line or "at every point" in line for line in told)
+
+
+def test_a_simulated_uncertainty_of_a_deviation_states_its_error(table):
+    def errors(method):
+        [point] = json.loads(run("evaluate", table(), "--format", "json", "--method", method))["points"]
+        return [lab["monte_carlo_error"] and lab["monte_carlo_error"] / lab["U_d"] for lab in point["labs"]]
+
+    assert errors("weighted-mean") == [None, None]
+    assert errors("median-monte-carlo") == pytest.approx([0.01, 0.01], rel=0.5)
+
+
 def test_the_method_can_be_chosen(table):
     [point] = json.loads(run("evaluate", table(), "--format", "json", "--method", "mean"))["points"]
     assert (point["reference"]["method"], point["reference"]["value"]) == ("mean", pytest.approx(100.0035))

@@ -64,16 +64,22 @@ class Command(OfflineCommand):
 
     def handle(self, *args: Any, path: Path, out: Path | None, **options: Any) -> None:
         from analysis.document import results_csv, results_json
-        from analysis.folder import evaluate_folder
+        from analysis.engine import evaluate
+        from analysis.folder import read_worksheets
+
+        from ...notices import notice_lines, table_notices
 
         if options["extras"] and not out:
             raise InputError("--extras needs --out")
-        folder = self.load(Path(path), options["option"])
+        path = Path(path)
+        is_table = not (path.is_dir() or path.suffix.lower() in (".toml", ".zip"))
+        folder = (self.load_table if is_table else self.load_folder)(path, options["option"])
         if options["method"]:
             folder = replace(folder, protocol=folder.protocol.with_method(options["method"]))
         if not folder.files:
             raise InputError(f"{path} has no worksheets, so there is nothing to evaluate")
-        evaluation = evaluate_folder(folder)
+        worksheets = read_worksheets(folder)
+        evaluation = evaluate(folder.protocol, worksheets)
         if not any(point.reference or point.pairs for point in evaluation.points):
             causes = (notice.message for notice in evaluation.notices if notice.severity == "error")
             raise InputError("\n".join(["no point has results that can be compared", *dict.fromkeys(causes)]))
@@ -88,21 +94,27 @@ class Command(OfflineCommand):
 
             self.stdout.write(evaluation_text(evaluation))
         self.stdout.flush()
-        for line in dict.fromkeys(f"{n.severity.capitalize()}: {n.message}" for n in evaluation.notices):
+        notices = table_notices(evaluation, worksheets) if is_table else evaluation.notices
+        for line in notice_lines(folder.protocol, notices):
             self.warn(line)
 
-    def load(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
+    def load_folder(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
         from analysis.archive import open_archive
-        from analysis.archive.unpacking import MAX_INPUT, MAX_TOTAL
+        from analysis.archive.unpacking import MAX_TOTAL
         from analysis.folder import PROTOCOL, load_folder
 
         if path.is_dir() or (path.name == PROTOCOL and path.is_file()):
             return _answered(load_folder(path if path.is_dir() else path.parent), answers)
-        if path.suffix.lower() == ".zip":
-            archive = open_archive(read_file(path, MAX_TOTAL))
-            for difference in archive.altered():
-                self.warn(f"Warning: {difference}")
-            return _answered(archive.folder, answers)
+        content = read_file(path, MAX_TOTAL)
+        if path.suffix.lower() == ".toml":
+            raise InputError(f"{path}: a protocol is read from the {PROTOCOL} of a folder; give the folder")
+        archive = open_archive(content)
+        for difference in archive.altered():
+            self.warn(f"Warning: {difference}")
+        return _answered(archive.folder, answers)
+
+    def load_table(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
+        from analysis.archive.unpacking import MAX_INPUT
         from analysis.worksheets.results_table import folder_from_table
 
         if any(step is not None for step, _, _ in answers):
