@@ -89,13 +89,12 @@ def evaluate_folder(folder: ComparisonFolder, *, progress: Progress | None = Non
 
 
 def _worksheet_files(protocol: Protocol, files: Mapping[str, bytes]) -> dict[int, WorksheetFile]:
-    answers = load_toml(files.get(ANSWERS, b""), ANSWERS)
     steps = {step.number for step in protocol.steps}
+    answers = _answers(files.get(ANSWERS, b""), steps)
     found: dict[int, WorksheetFile] = {}
     problems = []
     for name, content in _inside(WORKSHEETS, files).items():
         step = _step_of(name)
-        options = answers.get(str(step), {})
         if step is None or step not in steps:
             message = (
                 "a worksheet's name must start with the number of a step in the protocol, as in 02-lne.csv"
@@ -104,13 +103,22 @@ def _worksheet_files(protocol: Protocol, files: Mapping[str, bytes]) -> dict[int
         elif step in found:
             message = f"step {step} already has the worksheet {found[step].name}; keep one"
             problems.append(Problem("two-worksheets", message, file=name))
-        elif not isinstance(options, dict):
-            problems.append(Problem("answers", f"the answers for step {step} must be a table", file=ANSWERS))
         else:
-            found[step] = WorksheetFile(name, content, {key: str(value) for key, value in options.items()})
+            found[step] = WorksheetFile(name, content, answers.get(step, {}))
     if problems:
         raise InputError(problems)
     return found
+
+
+def _answers(content: bytes, steps: set[int]) -> dict[int, dict[str, str]]:
+    answers: dict[int, dict[str, str]] = {}
+    for name, options in load_toml(content, ANSWERS).items():
+        step = _step_of(name) if name.isdecimal() else None
+        if step is None or step not in steps or step in answers or not isinstance(options, dict):
+            message = f"{name}: answers go in one table for each step of the protocol, as in [2]"
+            raise InputError(Problem("answers", message, file=ANSWERS))
+        answers[step] = {key: str(value) for key, value in options.items()}
+    return answers
 
 
 def _step_of(name: str) -> int | None:

@@ -25,7 +25,11 @@ def parse_protocol(data: dict[str, Any], file: str | None = None) -> Protocol:
 
 def problems_of(error: ValidationError, file: str | None = None) -> list[Problem]:
     problems = []
-    for item in error.errors():
+    items = error.errors()
+    parents = {item["loc"][:depth] for item in items for depth in range(len(item["loc"]))}
+    for item in items:
+        if item["type"] == "too_short" and item["loc"] in parents:
+            continue  # only because its faulty entries were not counted
         where = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in item["loc"])
         message = item["msg"].removeprefix("Value error, ")
         if item["type"] == "extra_forbidden":

@@ -1,4 +1,4 @@
-"""The line in a template that says which step it is for."""
+"""What says which step a worksheet is for: a line in the template, and the file's name."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from ..protocol import Protocol
 from .cells import text_of
 from .findings import Findings, quoted
 from .grid import Sheet
+from .headings import fold
 
 OTHER_COMPARISON = "other-comparison"
+_NUMBERED_FILE = re.compile(r"[0-9]+[-_ ](.+)\.\w+")
 _IDENTITY = re.compile(r"KC Portal worksheet v1 for step ([0-9]{1,5}) of (.+)")
 
 
@@ -38,6 +40,16 @@ def check_identity(sheet: Sheet, protocol: Protocol, step_number: int, findings:
             )
             findings.add("other-step", message, row)
         return
+
+
+def check_file_name(protocol: Protocol, step_number: int, findings: Findings) -> None:
+    """Steps that were renumbered would credit one laboratory with another's results."""
+    own = protocol.step(step_number).lab
+    if not (named := _NUMBERED_FILE.fullmatch(findings.file)) or fold(named[1]) == fold(own):
+        return
+    for lab in protocol.labs:
+        if fold(lab.name) == fold(named[1]):
+            findings.warn("other-lab", f"the file is named after {lab.name}, but this step is by {own}")
 
 
 def _bare(name: str) -> str:

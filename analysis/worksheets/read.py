@@ -15,7 +15,7 @@ from .departures import Reading, check_departures
 from .findings import Findings, listing
 from .grid import Progress, part_of
 from .header import NUMERIC, find_header
-from .identity import check_identity
+from .identity import check_file_name, check_identity
 from .layout import Layout
 from .model import Worksheet, WorksheetFile
 from .names import spellings
@@ -53,6 +53,7 @@ def read_worksheet(
         [sheet for sheet in sheets if sheet is not budget], with_qualifiers(layout), findings
     )
     check_identity(header.sheet, protocol, step_number, findings)
+    check_file_name(protocol, step_number, findings)
     table = find_table(header, layout, names, findings)
     table = replace(table, remarks=[r for r in table.remarks if r[1].lstrip("# ") not in layout.instructions])
     values = read_values(table, layout, names, findings, part_of(progress, 0.6, 0.95))

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -74,6 +75,12 @@ def test_a_warning_names_its_point_and_no_file_but_the_users(table):
     zero, inconsistent = warnings_of(table("lab,point/kPa,value,u\nA,5,0,1\nB,5,1,1\nA,10,2,1\nB,10,9,1\n"))
     assert inconsistent.startswith("Warning: At 10 kPa: The results are not consistent")
     assert zero.startswith("Warning: At 5 kPa: A: the value is exactly zero")
+
+
+def test_a_missing_worksheet_is_named(tmp_path):
+    folder = shutil.copytree(ROOT / "examples" / "apmp-m-p-k7-1", tmp_path / "folder")
+    (folder / "worksheets" / "06-nml-sirim.csv").unlink()
+    assert "Warning: There is no worksheet for step 6 (NML-SIRIM)." in warnings_of(folder, "--format", "csv")
 
 
 def test_inconclusive_passes_make_one_warning_for_each_laboratory():

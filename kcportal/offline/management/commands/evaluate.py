@@ -77,7 +77,10 @@ class Command(OfflineCommand):
         if options["method"]:
             folder = replace(folder, protocol=folder.protocol.with_method(options["method"]))
         if not folder.files:
-            raise InputError(f"{path} has no worksheets, so there is nothing to evaluate")
+            raise InputError(f"{path} has no worksheets in worksheets/, so there is nothing to evaluate")
+        for step in folder.protocol.awaited_steps:
+            if step.number not in folder.files:
+                self.warn(f"Warning: There is no worksheet for step {step.number} ({step.lab}).")
         worksheets = read_worksheets(folder)
         evaluation = evaluate(folder.protocol, worksheets)
         if not any(point.reference or point.pairs for point in evaluation.points):
