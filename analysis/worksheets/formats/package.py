@@ -9,7 +9,18 @@ import zipfile
 from collections.abc import Iterator
 
 from ...problems import InputError
-from ..grid import MAX_UNPACKED, Progress, Sheet, damaged, encrypted, refusal, require_inside
+from ..grid import (
+    LAST_ROW,
+    MAX_COLUMNS,
+    MAX_UNPACKED,
+    Progress,
+    Sheet,
+    damaged,
+    encrypted,
+    refusal,
+    require_cells,
+    require_inside,
+)
 
 _CHUNK = 2**20
 _MAX_MEMBERS = 2000
@@ -64,7 +75,7 @@ def _screen(package: zipfile.ZipFile) -> None:
 
 
 def _screen_member(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
-    rows = 0
+    rows, counter = 0, _CellCounter()
     for chunk in _chunks(package, member):
         if member.filename == "META-INF/manifest.xml" and b"encryption-data" in chunk:
             raise encrypted()
@@ -76,6 +87,29 @@ def _screen_member(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
             for letters, row in _FAR_CELL.findall(chunk):
                 column = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
                 require_inside(int(row), column - 1)
+            counter.feed(chunk)
+
+
+class _CellCounter:
+    """Cells need not state their addresses, so the rows and values of a sheet are counted too."""
+
+    def __init__(self) -> None:
+        self.row, self.in_row, self.total, self.cut_tag = 1, 0, 0, b""
+
+    def feed(self, chunk: bytes) -> None:
+        text = self.cut_tag + chunk
+        cut = text.rfind(b"<", -len(b"</x:row>"))
+        text, self.cut_tag = (text, b"") if cut < 0 else (text[:cut], text[cut:])
+        rows = text.replace(b"</x:", b"</").replace(b"</is>", b"</v>").split(b"</row>")
+        counts = [row.count(b"</v>") for row in rows]
+        self.total += sum(counts)
+        counts[0] += self.in_row
+        if max(counts) > MAX_COLUMNS or self.row + len(counts) > LAST_ROW:
+            for row, count in enumerate(counts, self.row):
+                if count:
+                    require_inside(row, min(count - 1, MAX_COLUMNS))
+        require_cells(self.total)
+        self.row, self.in_row = self.row + len(counts) - 1, counts[-1]
 
 
 def _chunks(package: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -1,5 +1,7 @@
 """What is beyond the limits is refused before it is parsed. benchmarks/reader.py measures how soon."""
 
+from itertools import count
+
 import pytest
 
 from analysis.worksheets.formats import is_large
@@ -74,3 +76,26 @@ def test_a_workbook_is_large_by_its_unpacked_size():
     assert len(content) < 20_000
     assert is_large(content)
     assert not is_large(xlsx(Data=TABLE))
+
+
+def without_addresses(rows):
+    members = unzipped(xlsx(Data=TABLE))
+    sheet = members["xl/worksheets/sheet1.xml"].decode()
+    start, end = sheet.split("<sheetData>")[0], sheet.split("</sheetData>")[1]
+    cells = count()
+    body = "".join(
+        "<row>" + "".join(f"<c><v>{next(cells)}</v></c>" for _ in range(width)) + "</row>" for width in rows
+    )
+    return zipped(
+        members | {"xl/worksheets/sheet1.xml": f"{start}<sheetData>{body}</sheetData>{end}".encode()}
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "code"),
+    [([1] * 200_002, "too-many-rows"), ([3, 100_000], "too-many-columns"), ([500] * 400, None)],
+    ids=["rows", "columns", "inside"],
+)
+def test_a_sheet_without_cell_addresses_is_screened_too(rows, code, monkeypatch):
+    monkeypatch.setattr("analysis.worksheets.formats.xlsx.read_xlsx", lambda *_: [])
+    assert errors(without_addresses(rows))[0].code == (code or "empty")
