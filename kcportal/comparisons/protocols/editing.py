@@ -67,6 +67,8 @@ def _edit(request: HttpRequest, access: Access, make_editor: Callable[[Protocol]
         extra = editor.extra_form(request.POST, request.FILES)
         is_valid = all(one.is_valid() for one in (form, extra, save) if one is not None)
         if is_valid and _saved(request, access, save, lambda: editor.applied(form, extra)):
+            for warning in editor.warnings:
+                messages.warning(request, warning)
             return redirect(request.path) if action == "save-and-add" else _back(access, editor)
     else:
         extra = editor.extra_form()

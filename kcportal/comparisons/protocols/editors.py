@@ -41,6 +41,7 @@ class Editor:
         self.base, self.key, self.model, self.part = base, key, model, part
         self.heading = TITLES.get(key, GENERAL)
         self.lead = _LEADS.get(key, "")
+        self.warnings: list[str] = []  # shown once the edit is saved
 
     def draft(self) -> Draft:
         return draft_of(self.model, self.part, self.only)

@@ -91,7 +91,8 @@ class LinkEditor(Editor):
         if upload := source["table"]:
             require_fitting(upload.name, upload.size)
             options = {"decimal": source["decimal"]} if source["decimal"] else {}
-            return parent_from_table(self.base, link, WorksheetFile(upload.name, upload.read(), options))
+            file = WorksheetFile(upload.name, upload.read(), options)
+            return parent_from_table(self.base, link, file, self.warnings.append)
         if source.get("final"):
             evaluation = _published(source["final"]).load(details=True)
             series = [series.name for series in evaluation.protocol.series]

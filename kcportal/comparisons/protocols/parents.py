@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pydantic import ValidationError
@@ -61,9 +61,13 @@ def parent_csv(link: Link | None) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def parent_from_table(protocol: Protocol, link: Link, file: WorksheetFile) -> tuple[ParentPoint, ...]:
+def parent_from_table(
+    protocol: Protocol, link: Link, file: WorksheetFile, tell: Callable[[str], None]
+) -> tuple[ParentPoint, ...]:
+    """`tell` is given what the pilot should check in a table that could be read."""
+    findings = Findings(file.name, file.options)
     by_point: dict[float | None, list[tuple[int, dict[str, Any]]]] = {}
-    for number, row in _read(_layout(protocol, link), file):
+    for number, row in _read(_layout(protocol, link), file, findings):
         by_point.setdefault(row["point"], []).append((number, row))
     points = []
     for point, rows in by_point.items():
@@ -81,6 +85,11 @@ def parent_from_table(protocol: Protocol, link: Link, file: WorksheetFile) -> tu
             points.append(ParentPoint.model_validate({"point": point, "results": results, **shared}))
         except ValidationError as error:
             raise InputError(problems_of(error, file.name)) from None
+    for problem in findings.problems:
+        if problem.code == "encoding":
+            tell(str(problem).replace("give the option encoding", "save it as UTF-8 and load it again"))
+        elif problem.severity == "warning":
+            tell(str(problem))
     return tuple(points)
 
 
@@ -103,8 +112,8 @@ def _layout(protocol: Protocol, link: Link) -> Layout:
     return Layout(columns, unique=("point", "lab"))
 
 
-def _read(layout: Layout, file: WorksheetFile) -> list[tuple[int, dict[str, Any]]]:
-    findings, quiet = Findings(file.name, file.options), part_of(None, 0, 1)
+def _read(layout: Layout, file: WorksheetFile, findings: Findings) -> list[tuple[int, dict[str, Any]]]:
+    quiet = part_of(None, 0, 1)
     sheets = open_file(file, layout, (), findings, quiet)
     table = find_table(find_header(sheets, with_qualifiers(layout), findings), layout, Names(), findings)
     values = read_values(table, layout, Names(), findings, quiet)

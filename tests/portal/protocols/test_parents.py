@@ -45,6 +45,11 @@ def test_a_table_is_read_in_the_links_units(planned, table, scale, expected):
     assert first_result(planned.comparison) == pytest.approx(expected, rel=1e-12)
 
 
+def test_a_code_page_that_had_to_be_inferred_is_told(planned):
+    page = upload(planned, "point,lab,d,U_d\n10,Lab A,0.1,0.2\n10,Labé,0.3,0.4\n".encode("cp1252"))
+    assert "parent.csv: the file is not UTF-8 and was read as cp1252" in page.page.text_content()
+
+
 def test_a_workbook_is_read(planned):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in ["Point", "Laboratory", "d", "U(d)"], [10, "Lab A", 0.1, 0.2]:
