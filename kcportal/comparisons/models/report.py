@@ -59,6 +59,10 @@ class ReportFile(StoredFile):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["version", "name"], name="one_report_file_per_name")]
 
+    @property
+    def owner_id(self) -> int:
+        return self.version.comparison_id
+
 
 class Comment(Signed):
     """On one section of a draft, or with no `section` on the whole. Whoever sees the draft sees it."""
