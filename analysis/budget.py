@@ -30,18 +30,18 @@ class Budget:
 
     @property
     def u(self) -> float:
-        return math.hypot(*(c.u for c in self.components))
+        return math.hypot(*[c.u for c in self.components])
 
     @property
     def common(self) -> float:
-        return math.hypot(*(c.u for c in self.components if c.common))
+        return math.hypot(*[c.u for c in self.components if c.common])
 
     @property
     def independent(self) -> float:
-        return math.hypot(*(c.u for c in self.components if not c.common))
+        return math.hypot(*[c.u for c in self.components if not c.common])
 
     def of_origin(self, *origins: Origin) -> float:
-        return math.hypot(*(c.u for c in self.components if c.origin in origins))
+        return math.hypot(*[c.u for c in self.components if c.origin in origins])
 
     def scaled(self, factor: float) -> Budget:
         return Budget(

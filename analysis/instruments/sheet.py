@@ -123,7 +123,7 @@ class Sheet:
         opposed: tuple[str, ...] = (),
     ) -> Iterator[Measured]:
         """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable."""
-        budget = Budget(tuple(Component(c.name, abs(float(c.u)), c.common, c.origin) for c in components))
+        budget = Budget(tuple(map(_plain, components)))
         chain = tuple(Correction(c.name, float(c.value), c.unit, c.detail) for c in corrections)
         u = budget.u
         if not (abs(value) < LARGEST and u < LARGEST and all(math.isfinite(c.value) for c in chain)):
@@ -150,6 +150,11 @@ class Sheet:
                 tuple(sorted(self.numbers[position] for position in {*index, *zeros})),
             )
             yield Measured(result, readings, provisional, opposed)
+
+
+def _plain(c: Component) -> Component:
+    """With a u that is a Python float and has no sign."""
+    return c if type(c.u) is float and c.u > 0 else Component(c.name, abs(float(c.u)), c.common, c.origin)
 
 
 def _mean_day(days: Sequence[date]) -> date:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from itertools import repeat
@@ -16,9 +17,16 @@ Row = TypeVar("Row", Equivalence, Pair)
 
 
 def table_of(kind: type[Row], lab: Sequence[str], **columns: Iterable[Any]) -> tuple[Row, ...]:
-    """A field without a column takes its default."""
+    """A field without a column takes its default.
+
+    The pairs run to thousands, and a frozen class's constructor is slow, so slots are filled by column.
+    """
+    rows = tuple(map(object.__new__, repeat(kind, len(lab))))
     columns["lab"] = lab
-    return tuple(map(kind, *(columns.get(field.name, repeat(field.default)) for field in fields(kind))))
+    for field in fields(kind):
+        column = columns.get(field.name, repeat(field.default))
+        deque(map(getattr(kind, field.name).__set__, rows, column), maxlen=0)
+    return rows
 
 
 def deviation_columns(d: Array, U: Array, divisor: Array | float | None) -> dict[str, list[Any]]:
