@@ -12,7 +12,7 @@ from .rounding import count_cell
 
 _STEP = Heading(Label("Step"))
 _PURPOSES = {"characterisation": "Characterisation.", "temperature": "Run at another temperature."}
-_STATES = {"cancelled": "Cancelled.", "no-results": "No results."}
+_STATES = {"cancelled": ("Cancelled.", "cancel"), "no-results": ("No worksheet.", "no results")}
 
 
 def participants_table(protocol: Protocol) -> Table | None:
@@ -33,8 +33,9 @@ def participants_table(protocol: Protocol) -> Table | None:
 
 
 def devices_table(protocol: Protocol) -> Table | None:
+    roles = any(device.role != "travelling" for device in protocol.devices)
     rows = tuple(
-        tuple(map(Cell, (d.name, d.description, d.serial, d.package, d.role, d.replaces or "")))
+        tuple(map(Cell, (d.name, d.description, d.serial, d.package, d.role * roles, d.replaces or "")))
         for d in protocol.devices
     )
     headings = tuple(map(left, ("Device", "Description", "Serial number", "Package", "Role", "Replaces")))
@@ -57,7 +58,7 @@ def chronology_table(protocol: Protocol, record: Record | None = None) -> Table 
 
 
 def incidents_table(protocol: Protocol, record: Record) -> Table | None:
-    steps = {step.number: step_name(protocol, step.number) for step in protocol.steps}
+    steps = {step.number: f"{step.number} ({step.lab})" for step in protocol.steps}
     rows = tuple(
         tuple(map(Cell, (day_name(i.day), steps.get(i.step or 0, ""), i.device or "", i.description)))
         for i in record.incidents
@@ -86,9 +87,9 @@ def decision_text(protocol: Protocol, decision: Decision) -> str:
 
 
 def _remarks(step: Step, withdrawn: bool) -> str:
-    state = _STATES.get(step.status, "")
-    said = state.lower().rstrip(".") in step.note.lower()
-    parts = (_PURPOSES.get(step.purpose), not said and state, withdrawn and "Withdrawn.", step.note)
+    """A state is left out where the step's note says as much."""
+    state, sign = ("Withdrawn.", "withdr") if withdrawn else _STATES.get(step.status, ("", ""))
+    parts = (_PURPOSES.get(step.purpose), sign not in step.note.lower() and state, step.note)
     return " ".join(part for part in parts if part)
 
 

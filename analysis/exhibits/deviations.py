@@ -12,7 +12,7 @@ from .naming import spans_decades
 from .rounding import Scale, verdict_of
 
 Deviation = Equivalence | Pair
-FAIL_NOTE = f"{FAIL_MARK} The deviation exceeds its expanded uncertainty."
+FAIL_NOTE = f"{FAIL_MARK} The deviation exceeds its expanded uncertainty, judged before rounding."
 
 
 def relative_scale(protocol: Protocol, sizes: Iterable[float | None]) -> Scale:
@@ -58,7 +58,7 @@ class Deviations:
         return Label(symbol=f"U({self.symbol})", unit=self.scale.unit, note=coverage)
 
     def both_label(self, coverage: str) -> Label:
-        return Label(symbol=f"{self.symbol}, U", unit=self.scale.unit, note=coverage)
+        return Label(symbol=f"{self.symbol}, U{'_rel' * self.relative}", unit=self.scale.unit, note=coverage)
 
     def numbers(self, item: Deviation) -> tuple[float | None, float | None]:
         """Unscaled."""

@@ -16,7 +16,6 @@ from .naming import (
     by_series,
     coverage_note,
     key,
-    left,
     point_cells,
     point_headings,
     point_key,
@@ -178,7 +177,7 @@ def _results(
         Heading(Label(symbol=measurand.symbol, unit=values.unit)),
         Heading(Label(symbol=f"u({measurand.symbol})", unit=values.unit, note=STANDARD)),
         *deviation_headings(shown, shared_coverage_note(point for point, _ in found)),
-        left("In reference value"),
+        Heading(Label("In reference value"), "center"),
     )
     rows: list[tuple[Cell, ...]] = [
         (

@@ -25,7 +25,7 @@ def parent_tables(evaluation: Evaluation) -> list[Table]:
             (r.U_d for row in link.parent for r in row.results if r.lab in linking), unit
         )
         label = Label(
-            symbol="D_rel, U" if link.scale == "relative" else "D, U", unit=scale.unit, note="k = 2"
+            symbol="D_rel, U_rel" if link.scale == "relative" else "D, U", unit=scale.unit, note="k = 2"
         )
         columns = [
             Column(
@@ -63,7 +63,7 @@ def _offsets(protocol: Protocol, key: str, links: list[tuple[PointEvaluation, Li
             (link.own_mean, link.u_own_mean),
             (link.offset, link.u_offset),
         ):
-            top, _ = shown.scale.cells(value and value * per, (u or typical) * per)
+            top, _ = shown.scale.cells(value and value * per, (u or link.u_own_mean or typical) * per)
             cells += [top, shown.scale.cell(u and u * per)]
         factor = MISSING if link.scale == 1 else Cell(significant(link.scale, 6), link.scale)
         reference = values.cells(link.parent_reference, link.u_parent_reference)[0]

@@ -56,7 +56,8 @@ def linked_tables(evaluation: Evaluation) -> list[Table]:
         parents = " or ".join(dict.fromkeys(link.to for _, link in links))
         caption = f"Deviations from the reference value of {parents}{where(protocol, series)}"
         caption += ", each above its expanded uncertainty"
-        table = grid(protocol, key("linked", protocol, series), caption, columns)
+        fullest = max((column.cells for column in columns), key=len)
+        table = grid(protocol, key("linked", protocol, series), caption, columns, order=fullest)
         tables.append(replace(table, notes=fail_notes(table.rows) + _notes(points)))
     return tables
 

@@ -181,6 +181,8 @@ def budget_tables(evaluation: Evaluation, lab: str) -> list[Table]:
             if relative
             else Scale.for_spread(totals, protocol.measurand.unit)
         )
+        if not scale.exponent and max(totals) < 0.1:
+            scale = Scale.times(-3, scale.unit)  # or the small components would be mostly zeros
         label = Label(symbol="u_rel" if relative else "u", unit=scale.unit)
         columns = []
         for result, size in zip(own, sizes, strict=True):
@@ -192,7 +194,7 @@ def budget_tables(evaluation: Evaluation, lab: str) -> list[Table]:
             grid(
                 protocol,
                 f"{key('budget', protocol, series)}-{slug(lab, protocol.standards)}",
-                f"Uncertainty budget of {lab}{where(protocol, series)}, at {STANDARD}",
+                f"Uncertainty budget of {lab}{where(protocol, series)} ({STANDARD})",
                 columns,
                 order=(*names, COMBINED),
                 stub=left("Component"),

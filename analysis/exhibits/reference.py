@@ -20,7 +20,17 @@ from .naming import (
     provisional_notes,
     where,
 )
-from .rounding import MISSING, Scale, count_cell, fixed, near_limit, percent_cell, significant, verdict_of
+from .rounding import (
+    MISSING,
+    Scale,
+    count_cell,
+    fixed,
+    near_limit,
+    percent_cell,
+    plain,
+    significant,
+    verdict_of,
+)
 
 CHI_SQUARED = "χ²"
 BEFORE_NORMALISING = "Reference values are shown before they are normalised to the nominal value."
@@ -56,9 +66,9 @@ def reference_table(evaluation: Evaluation) -> Table | None:
         Heading(Label(symbol=f"U({symbol})", unit=scale.unit, note=" or ".join(coverages))),
         left("Coverage"),
         Heading(Label(symbol="τ", unit=scale.unit)),
-        *(Heading(label) for label in (Label(symbol=CHI_SQUARED), Label("Limit"), Label(symbol="p"))),
+        *(Heading(label) for label in (Label(symbol=CHI_SQUARED), Label("Limit"), Label("p-value"))),
         Heading(Label("Birge ratio")),
-        left("Consistent"),
+        Heading(Label("Consistent"), "center"),
     )
     rows = []
     for point, reference in references:
@@ -79,6 +89,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
     notes = ["n is the number of results in the reference value."]
     if any(point.consistency for point, _ in references):
         caption += " and the chi-squared check"
+        notes.append(f"The limit is for a significance of {plain(100 * protocol.reference.significance)} %.")
     if any(reference.tau is not None for _, reference in references):
         notes.append("τ is the spread between laboratories that their uncertainties leave unexplained.")
     notes += provisional_notes(point for point, _ in references)
@@ -125,7 +136,7 @@ def chi_squared_figure(evaluation: Evaluation) -> Figure | None:
             )
     failed = sum(not check.passed for check in checks.values())
     outcome = (
-        f"It exceeds the limit at {failed} of {len(checks)}."
+        f"It exceeds the limit at {failed} of the {len(checks)} points."
         if failed
         else "It is within the limit throughout."
     )

@@ -61,7 +61,7 @@ def stability_table(evaluation: Evaluation) -> Table | None:
             values.cells(mean, _range(own) or own[0].budget.u)[0] if repeated else MISSING,
             spread.cell(size) if len(own) > 1 else MISSING,
             rates.cell(_per_year(drift)),
-            assigned.cell(drift.u_relative if drift else None),
+            assigned.cell((drift and drift.u_relative) or None),
         )
         for (own, drift, mean), size in zip(found, ranges, strict=True)
     )
@@ -87,12 +87,14 @@ def characterisations_table(evaluation: Evaluation) -> Table | None:
         return None
     stated = sorted(protocol.stability.characterisations, key=lambda c: c.day)
     scale = Scale.for_values((c.value for c in stated), quantity.unit)
+    # The first of January throughout is how a protocol says that only the years are known.
+    by_year = all((c.day.month, c.day.day) == (1, 1) for c in stated)
     rows = tuple(
         (
             Cell(c.series or ""),
             MISSING if c.point is None else Cell(plain(c.point), c.point),
             Cell(c.device or ""),
-            Cell(day_name(c.day)),
+            Cell(str(c.day.year) if by_year else day_name(c.day)),
             *scale.cells(c.value, c.u),
             MISSING if c is own[0] else scale.cells(c.value - own[0].value, c.u)[0],
         )
@@ -103,7 +105,7 @@ def characterisations_table(evaluation: Evaluation) -> Table | None:
         left("Series"),
         Heading(Label("At", unit=protocol.measurand.point_unit)),
         left("Device"),
-        left("Date"),
+        left("Year" if by_year else "Date"),
         Heading(Label(symbol=quantity.symbol, unit=scale.unit)),
         Heading(Label(symbol=f"u({quantity.symbol})", unit=scale.unit, note=STANDARD)),
         Heading(Label("Change since the first", unit=scale.unit)),

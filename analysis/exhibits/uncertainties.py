@@ -55,7 +55,11 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
         caption += f", as the largest, the median and the smallest of {len(lines)}"
         lines = _envelope(lines)
     sizes = [u for line in (*lines.values(), transfer) for u in line.values()]
-    scale = relative_scale(protocol, sizes) if relative else Scale.for_spread(sizes, protocol.measurand.unit)
+    logarithmic = bool(sizes) and max(sizes) > 10 * min(sizes)
+    typical = [] if logarithmic else sizes  # such an axis shows its own powers of ten
+    scale = (
+        relative_scale(protocol, typical) if relative else Scale.for_spread(typical, protocol.measurand.unit)
+    )
 
     def drawn(name: str, line: Line) -> tuple[tuple[float, ...], tuple[float, ...], tuple[str, ...]]:
         x = tuple(sorted(line))
@@ -71,14 +75,14 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
         traces.append(
             Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
         )
-        caption += ". The dashed line is that from the transfer standard’s instability, at its largest"
+        caption += ". The dashed line is the largest uncertainty from the transfer standard"
     return Figure(
         key("uncertainties", protocol, series),
         f"{caption}.",
         point_axis(protocol, [r.point or 0.0 for r in results]),
         Axis(
             Label("Relative uncertainty" if relative else "Uncertainty", unit=scale.unit, note=STANDARD),
-            "log" if sizes and max(sizes) > 10 * min(sizes) else "linear",
+            "log" if logarithmic else "linear",
         ),
         tuple(traces),
     )

@@ -8,7 +8,7 @@
 #set document(title: doc.name + ", " + doc.edition, author: doc.author, description: doc.title)
 #set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10.5pt, lang: "en", region: "gb")
 #set text(number-width: "tabular")
-#set par(justify: true, leading: 0.6em, spacing: 0.95em)
+#set par(justify: true, leading: 0.6em, spacing: 1.15em)
 #set page(
   paper: "a4",
   margin: (x: 62.5pt, top: 66pt, bottom: 62pt),
@@ -69,7 +69,7 @@
 
 #let caption(item, first: true) = if item.name != none {
   set text(9.5pt)
-  if first [*#item.name.* #runs(item.caption)] else [*#item.name*, continued.]
+  [*#item.name#if not first [, continued].* #runs(item.caption)]
 }
 
 #let cell(item) = {
@@ -102,6 +102,8 @@
 #let panel(part, title, notes) = {
   set text(part.size * 1pt, top-edge: 0.78em, bottom-edge: -0.24em, hyphenate: false)
   set par(justify: false, leading: 0.06em)
+  // The blanks that line up the decimal points. As characters, they would be trimmed from a line's end.
+  show "\u{2007}": h(0.465em)
   let aligns = part.aligns.map(name => (left: left, right: right, center: center).at(name))
   let depth = part.head.len() + int(title != none)
   let across(body, ..style) = table.cell(colspan: aligns.len(), align: left, ..style, body)
@@ -136,8 +138,13 @@
   let title = caption(item, first: index == 0)
   let notes = if index == item.panels.len() - 1 { item.notes } else { () }
   let repeated = not part.together and part.widths.sum() > 300
+  if repeated and index == 0 and item.name != none {
+    title = context caption(item, first: here().page() == locate(label(item.anchor)).page())
+  }
   block(breakable: not part.together, above: 1.4em, below: 1.4em, width: 100%, {
-    block(sticky: true, below: if repeated { 0pt } else { 0.6em }, {
+    // A long table starts only where a few of its rows fit.
+    if not part.together { block(breakable: false, height: 110pt, below: 0pt); v(-110pt) }
+    block(sticky: true, above: 0pt, below: if repeated { 0pt } else { 0.6em }, {
       if index == 0 { anchor(item) }
       if not repeated { title }
     })

@@ -13,15 +13,18 @@ from itertools import groupby
 from unicodedata import east_asian_width
 
 from ..exhibits.model import FAIL_MARK, Cell, Table
-from .tree import Align, ProseTable, Runs, TableBlock, Text, label_runs, plain_text
+from .tree import Align, ProseTable, Run, Runs, TableBlock, Text, label_runs, plain_text
 
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
 _SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.5, 7.0)
 _MATRIX_HEIGHT = 420.0  # what a landscape page leaves beside the caption and the notes
 _KEEP_TOGETHER = 290.0  # a table up to this height is not broken across pages
 _LONGEST_WORD, _TALLEST_FIGURE = 330.0, 640.0
+_DIGIT, _POINT, _MOST_BLANKS = "\u2007", "\u00a0", 4
+_NUMBER = re.compile(r"(?:[*<]\s)?−?\d+((?:\.\d+)?)")
+_BEFORE_UNIT = " /\u00a0"
 _EM = {
-    **dict.fromkeys("0123456789", 0.5),
+    **dict.fromkeys("0123456789" + _DIGIT, 0.5),
     **dict.fromkeys(" \u00a0\u202f\u2009.,:;'iljI", 0.28),
     **dict.fromkeys("()/-frt⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.36),
     **dict.fromkeys("mwMW%—", 0.88),
@@ -106,9 +109,28 @@ def _columns(table: Table) -> list[_Column]:
     if len(data) > 1 and len({h.label for h in data}) == 1 and all(h.group for h in data):
         # One quantity at several points is named once, above them.
         heads[table.stub :] = [(group, label) for label, group in heads[table.stub :]]
+    columns = []
+    for index, (label, group) in enumerate(heads):
+        # Set to the right, a row's name would lean on the next column.
+        align = "left" if index < table.stub else table.headings[index].align
+        boxes = [_box(row[index]) for row in table.rows]
+        if align == "right" and not table.matrix:
+            boxes = _on_decimal_point(boxes)
+        columns.append(_column([Box(label), *boxes], align, group))
+    return columns
+
+
+def _on_decimal_point(boxes: list[Box]) -> list[Box]:
+    """Blanks as wide as a digit follow the numbers that have fewer decimals than others in their column."""
+    cells = [plain_text(box.runs).split("\n") for box in boxes]
+    tails = {line: len(m[1]) for lines in cells for line in lines if (m := _NUMBER.fullmatch(line))}
+    most = max(tails.values(), default=0)
+    if not 0 < most - min(tails.values(), default=0) <= _MOST_BLANKS:
+        return boxes
+    blanks = {line: _DIGIT * (most - n) if n else _POINT + _DIGIT * (most - 1) for line, n in tails.items()}
     return [
-        _column([Box(label), *(_box(row[i]) for row in table.rows)], table.headings[i].align, group)
-        for i, (label, group) in enumerate(heads)
+        replace(box, runs=(Text("\n".join(line + blanks.get(line, "") for line in lines)),))
+        for box, lines in zip(boxes, cells, strict=True)
     ]
 
 
@@ -125,7 +147,7 @@ def _column(boxes: Sequence[Box], align: Align, group: Runs = ()) -> _Column:
     heading = plain_text(boxes[0].runs)
     lines = [line for box in boxes[1:] for line in plain_text(box.runs).split("\n")]
     widest = max(map(text_width, lines), default=0.0)
-    words = re.split(r" (?![^\W\d]{1,3}$)|(?<=[^\W\d][-/])(?=[^\W\d])", heading)
+    words = re.split(r" (?![^\W\d]{1,3}$)|(?<=[^\W\d]{2}[-/])(?=[^\W\d])", heading)
     if align == "left" or widest > 12:
         words += [word for line in lines for word in line.split(" ")]
         least = min(widest, 7.0)
@@ -169,11 +191,11 @@ def _split(
 
 def _panel(columns: list[_Column], size: float, padding: float, width: float, matrix: bool) -> Panel:
     heading, *rows = zip(*(column.boxes for column in columns), strict=True)
-    head = [heading]
+    widths = _widths(columns, size, padding, width, matrix)
+    head = [_broken(heading, [(w - 2 * padding) / size for w in widths])]
     if any(column.group for column in columns):
         groups = groupby(columns, key=lambda column: column.group)
         head.insert(0, tuple(Box(group, span=len(list(members))) for group, members in groups))
-    widths = _widths(columns, size, padding, width)
     wrapped = any(not _fits(c, size, w - 2 * padding) for c, w in zip(columns, widths, strict=True))
     height = _height(columns, size) * (2 if wrapped else 1)
     together = height <= (_MATRIX_HEIGHT if matrix else _KEEP_TOGETHER)
@@ -188,13 +210,36 @@ def _panel(columns: list[_Column], size: float, padding: float, width: float, ma
     )
 
 
+def _broken(headings: Sequence[Box], rooms: Sequence[float]) -> tuple[Box, ...]:
+    """No line breaks before a solidus by itself. So a unit that does not fit is sent down, with its like."""
+    parts = [plain_text(box.runs).partition(_BEFORE_UNIT) for box in headings]
+    cramped = {
+        name
+        for (name, solidus, rest), room in zip(parts, rooms, strict=True)
+        if text_width(name.rpartition(" ")[2] + solidus + rest.partition(" ")[0]) > room + 0.01
+    }
+    return tuple(
+        Box(tuple(map(_unit_below, box.runs))) if name in cramped else box
+        for box, (name, _, _) in zip(headings, parts, strict=True)
+    )
+
+
+def _unit_below(run: Run) -> Run:
+    return replace(run, text=run.text.replace(_BEFORE_UNIT, "\n/\u00a0")) if isinstance(run, Text) else run
+
+
 def _fits(column: _Column, size: float, room: float) -> bool:
     return column.widest * size <= room + 0.01
 
 
-def _widths(columns: list[_Column], size: float, padding: float, width: float) -> tuple[float, ...]:
+def _widths(
+    columns: list[_Column], size: float, padding: float, width: float, matrix: bool
+) -> tuple[float, ...]:
     least = [_least([column], size, padding) for column in columns]
     best = [min(column.best * size + 2 * padding, width) for column in columns]
+    alike = best[:1] + [max(best[1:], default=0.0)] * (len(best) - 1)
+    if matrix and sum(alike) <= width:
+        best = alike
     if sum(best) <= width:
         spare = (width - sum(best)) / len(columns)
         return tuple(w + min(spare, 11 * padding) for w in best)

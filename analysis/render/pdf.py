@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-import unicodedata
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ from . import tree
 from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, fit, on_page
 from .maths import Node
 from .svg import Drawing
-from .typeset import to_pdf, unprintable_characters
+from .typeset import is_rare_mark, to_pdf, unprintable_characters
 
 _TEMPLATE = Path(__file__).with_name("document.typ")
 _CELLS_ONE_BY_ONE, _BLANK = 100, "\u00a0"
@@ -48,7 +47,7 @@ def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> by
         return _typeset(text, layout.files, missing, document.issued)
     except TypstError:
         # A letter and its accents must come from one font, and the fonts may have them only apart.
-        if not (marks := [c for c in set(text + lettering) if _is_rare_mark(c)]):
+        if not (marks := [c for c in set(text + lettering) if is_rare_mark(c)]):
             raise
         return _typeset(text, layout.files, missing + marks, document.issued)
 
@@ -58,11 +57,6 @@ def _typeset(text: str, files: dict[str, bytes], as_codes: list[str], day: date 
         text = text.translate(codes)
         files = {name: content.decode().translate(codes).encode() for name, content in files.items()}
     return to_pdf(_TEMPLATE.read_bytes(), json.loads(text), files, day)
-
-
-def _is_rare_mark(character: str) -> bool:
-    joins = unicodedata.category(character) in ("Mn", "Mc", "Me", "Cf", "Lm", "Sk")
-    return joins and character > "\u030c" and character not in "\u200b\u20d7"
 
 
 @dataclass

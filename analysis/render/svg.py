@@ -27,12 +27,13 @@ from .svg_marks import (
     stroke,
     swatch,
 )
+from .svg_names import Area, names
 from .ticks import Scale, category_scale, date_scale, linear_scale, log_scale
 from .tree import printable
 
 WIDTH = PORTRAIT_WIDTH
-_HEIGHT, _STRIP_HEIGHT, _SQUARE_SIDE = 138.0, 85.0, 250.0
-_NAME_SIZE = 7.5
+_HEIGHT, _STRIP_HEIGHT, _SQUARE_SIDE = 138.0, 85.0, 265.0
+_TALL, _MANY_TRACES = 215.0, 12
 _PER_STRIP = 56  # names that can be read side by side; more go on further strips
 _LONGEST_NAME, _MOST_IN_LEGEND = 24, 40
 
@@ -69,13 +70,15 @@ def draw(figure: Figure) -> Drawing:
         )
     left = 22 + TYPE_SIZE * max((text_width(text) for _, text in y.ticks), default=0)
     right, height = WIDTH - 8, _HEIGHT if len(strips) == 1 else _STRIP_HEIGHT
+    if len(strips) == 1 and len(figure.traces) > _MANY_TRACES:
+        height = _TALL
     if figure.square:
         left, right, height = (WIDTH - _SQUARE_SIDE) / 2, (WIDTH + _SQUARE_SIDE) / 2, _SQUARE_SIDE
     parts, top = _legend(figure.traces, left)
     for x, traces in strips:
         frame = _Frame(y if figure.square else x, y, left, top, right, top + height)
-        names, depth = _x_ticks(frame, figure.x.scale == "category")
-        parts += [*_grid(frame), *names, *_traces(frame, traces)]
+        ticks, depth = _x_ticks(frame, figure.x.scale == "category")
+        parts += [*_grid(frame), *ticks, *_traces(frame, traces)]
         top = frame.bottom + depth + 6
     middle = top / 2 if len(strips) > 1 else (frame.top + frame.bottom) / 2
     offset = 13 + TYPE_SIZE * max((text_width(text) for _, text in y.ticks), default=0)
@@ -105,16 +108,16 @@ def _strips(figure: Figure) -> list[tuple[Scale, list[Trace]]]:
             for t in figure.traces
         ]
         return [(_scale(figure.x, [v for t in traces for v in _extent(_xs(t), t.x_error)]), traces)]
-    names = figure.x.categories or tuple(dict.fromkeys(str(x) for t in figure.traces for x in t.x))
-    slots = math.ceil(len(names) / math.ceil(len(names) / _PER_STRIP)) if names else 1
-    chunks = [names[start : start + slots] for start in range(0, len(names) or 1, slots)]
+    every = figure.x.categories or tuple(dict.fromkeys(str(x) for t in figure.traces for x in t.x))
+    slots = math.ceil(len(every) / math.ceil(len(every) / _PER_STRIP)) if every else 1
+    chunks = [every[start : start + slots] for start in range(0, len(every) or 1, slots)]
     return [(category_scale(chunk, slots), [_within(t, chunk) for t in figure.traces]) for chunk in chunks]
 
 
-def _within(trace: Trace, names: tuple[str, ...]) -> Trace:
+def _within(trace: Trace, chunk: tuple[str, ...]) -> Trace:
     if not trace.x:
         return trace
-    slot = {name: index for index, name in enumerate(names)}
+    slot = {name: index for index, name in enumerate(chunk)}
     kept = [index for index, x in enumerate(trace.x) if x in slot]
     return replace(
         trace,
@@ -137,7 +140,7 @@ def _extent(values: tuple[float, ...], errors: tuple[float, ...], from_zero: boo
 def _scale(axis: Axis, values: list[float]) -> Scale:
     if axis.scale == "date":
         return date_scale(values)
-    return log_scale(values) if axis.scale == "log" else linear_scale(values)
+    return log_scale(values) if axis.scale == "log" else linear_scale(values, 9)
 
 
 def _legend(traces: tuple[Trace, ...], left: float) -> tuple[list[str], float]:
@@ -196,7 +199,8 @@ def _traces(frame: _Frame, traces: list[Trace]) -> list[str]:
     parts = [_band(frame, trace) for trace in traces if trace.kind == "band" and trace.y]
     parts += [_bars(frame, trace, index, len(bars)) for index, trace in enumerate(bars)]
     parts += [_line(frame, trace) for trace in traces if "line" in trace.kind and trace.y]
-    return parts + [_points(frame, trace) for trace in traces if "markers" in trace.kind and trace.y]
+    marked = [trace for trace in traces if "markers" in trace.kind and trace.y]
+    return [*parts, *(_points(frame, trace) for trace in marked), _names(frame, marked)]
 
 
 def _line(frame: _Frame, trace: Trace) -> str:
@@ -242,39 +246,23 @@ def _points(frame: _Frame, trace: Trace) -> str:
         f"M{frame.across(x - e):.2f} {frame.up(y) - 2:.2f}v4m0-2H{frame.across(x + e):.2f}m0-2v4"
         for (x, y), e in zip(values, trace.x_error, strict=False)
     ]
-    return (
-        stroke("".join(bars), colour_of(trace), 0.8) + markers(trace, places) + _names(frame, trace, places)
-    )
+    # Bars in both directions cross, and would hide the markers at full weight.
+    return stroke("".join(bars), colour_of(trace), 0.4 if trace.x_error else 0.8) + markers(trace, places)
 
 
-def _names(frame: _Frame, trace: Trace, places: list[Place]) -> str:
-    """Each name goes to the first place around its marker that is free, and with a leader if that is far."""
-    taken = [(x - 2.5, y - 2.5, x + 2.5, y + 2.5) for x, y in places]
-    parts = []
-    for (x, y), text in zip(places, trace.labels, strict=False):
-        width = _NAME_SIZE * text_width(text)
-        corners = [
-            (x + gap if right else x - gap - width, y + side * rise - 3.5)
-            for gap, rise in ((4, 6), (8, 14), (14, 22), (22, 30), (30, 40))
-            for right, side in ((True, -1), (False, 1), (True, 1), (False, -1))
-        ]
-        boxes = [(left, top, left + width, top + 7) for left, top in corners]
-        inside = [
-            b
-            for b in boxes
-            if frame.left < b[0] and b[2] < frame.right and frame.top < b[1] < frame.bottom - 7
-        ]
-        box = next(
-            (b for b in inside if not any(_overlap(b, other) for other in taken)), (inside or boxes)[0]
-        )
-        taken.append(box)
-        if text and abs(box[1] + 3.5 - y) > 7:
-            parts.append(
-                stroke(polyline([(x, y), (box[0] if box[0] > x else box[2], box[1] + 3.5)]), INK, 0.25)
-            )
-        parts.append(lettering(text, box[0], box[3] - 1, "start", size=_NAME_SIZE))
-    return "".join(parts)
-
-
-def _overlap(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
-    return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]
+def _names(frame: _Frame, traces: list[Trace]) -> str:
+    if not any(trace.labels for trace in traces):
+        return ""
+    named: list[tuple[Place, str]] = []
+    places: list[Place] = []
+    bars: list[Area] = []
+    for trace in traces:
+        values = list(zip(_xs(trace), trace.y, strict=True))
+        own = [(frame.across(x), frame.up(y)) for x, y in values]
+        places += own
+        named += [(place, text) for place, text in zip(own, trace.labels, strict=False) if text]
+        for (x, _), y, e in zip(own, trace.y, trace.error, strict=False):
+            bars.append((x - 1, frame.up(y + e), x + 1, frame.up(y - e)))
+        for (_, y), x, e in zip(own, _xs(trace), trace.x_error, strict=False):
+            bars.append((frame.across(x - e), y - 1, frame.across(x + e), y + 1))
+    return names(named, places, bars, (frame.left, frame.top, frame.right, frame.bottom))

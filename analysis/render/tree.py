@@ -20,7 +20,8 @@ _UNPRINTABLE = re.compile(
     "\U000f0000-\U0010ffff]"
 )
 _UNBROKEN = re.compile(r" (=|×) (?=\d)")
-_SYMBOL = re.compile(r"((?<=\()k(?= = )|(?<=\|)E_n(?=\|))")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[GMkhcmµμn]?(?:Pa|Hz|[gmsKLNV])[²³]?|°C|%)(?!\w))")
+_SYMBOL = re.compile(r"((?<=\()k(?= = )|(?<=factor )k(?=:)|(?<=exceeds )k(?= times)|(?<=\|)E_n(?=\|))")
 
 
 def printable(text: str) -> str:
@@ -154,6 +155,11 @@ def plain_text(runs: Iterable[Run]) -> str:
     return "".join(run.text + (plain_text(run.children) if isinstance(run, Node) else "") for run in runs)
 
 
+def with_units_joined(text: str) -> str:
+    """So that no line ends between a number and its unit."""
+    return _BEFORE_A_UNIT.sub("\u00a0", text)
+
+
 def sentence_runs(text: str) -> tuple[Text, ...]:
     """Plain text, with the few symbols that generated sentences use set as symbols."""
     runs: list[Text] = []
@@ -161,7 +167,7 @@ def sentence_runs(text: str) -> tuple[Text, ...]:
         if index % 2:
             runs += label_runs(Label(symbol=piece))
         elif piece:
-            runs.append(Text(_UNBROKEN.sub("\u00a0\\1\u00a0", piece)))
+            runs.append(Text(with_units_joined(_UNBROKEN.sub("\u00a0\\1\u00a0", piece))))
     return tuple(runs)
 
 
@@ -170,7 +176,7 @@ def label_runs(label: Label) -> tuple[Text, ...]:
     runs = [Text(label.text + (" " if label.symbol else ""))] if label.text else []
     runs += [
         Text(text, italic=slant, script="sub" if low else "")
-        for text, slant, low in symbol_runs(label.symbol)
+        for text, slant, low in symbol_runs(label.symbol.replace(" ", "\u00a0"))
     ]
     if label.unit:
         runs.append(Text(" " + f"/ {label.unit}".replace(" ", "\u00a0")))

@@ -13,6 +13,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from functools import cache, lru_cache
+from itertools import islice
 from typing import Any
 
 import typst
@@ -21,6 +22,7 @@ from .svg import Drawing
 from .tree import printable
 
 PNG_RESOLUTION = 200
+_MOST_UNJOINED = 8
 _PDF_A: Any = ["a-2b"]
 _PROBE = b'#for c in json("data.json") [#c \\ ]'
 _PAGE = b'#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
@@ -60,6 +62,33 @@ def unprintable_characters(text: str) -> list[str]:
     """The characters of `text` that no font here has."""
     rare = (c for c in set(printable(text)) if c > "\u017f" and unicodedata.category(c)[0] != "Z")
     return list(_without_glyph(tuple(sorted(rare))))
+
+
+def is_rare_mark(character: str) -> bool:
+    joins = unicodedata.category(character) in ("Mn", "Mc", "Me", "Cf", "Lm", "Sk")
+    return joins and character > "\u030c" and character not in "\u200b\u20d7"
+
+
+def unjoined_letters(text: str) -> list[str]:
+    """The first few letters with accents that the fonts have only apart."""
+    text = printable(text)
+    missing = set(unprintable_characters(text))
+    if not (marks := "".join(c for c in set(text) if is_rare_mark(c))):
+        return []
+    letters = dict.fromkeys(re.findall(f"\\S[{re.escape(marks)}]+", text))
+    whole = tuple(letter for letter in letters if missing.isdisjoint(letter))
+    if _prints(whole):
+        return []
+    return list(islice((letter for letter in whole if not _prints((letter,))), _MOST_UNJOINED))
+
+
+@lru_cache(maxsize=64)
+def _prints(texts: tuple[str, ...]) -> bool:
+    try:
+        to_pdf(_PROBE, texts, {})
+    except typst.TypstError:
+        return False
+    return True
 
 
 @lru_cache(maxsize=64)

@@ -22,11 +22,7 @@ from .svg import Drawing
 from .word_styles import apply_styles, twips
 
 _NAMESPACES = nsdecls("w", "m", "r", "wp", "a", "pic")
-_PROLOGUE = (
-    f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<w:document {_NAMESPACES} '
-    'xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006" '
-    'xmlns:w15="http://schemas.microsoft.com/office/word/2012/wordml" mc:Ignorable="w15"><w:body>'
-)
+_PROLOGUE = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<w:document {_NAMESPACES}><w:body>'
 _STYLES = {
     "body": "BodyText",
     "quote": "Quote",
@@ -35,7 +31,8 @@ _STYLES = {
     "numbered": "ListNumber",
     "reference": "Bibliography",
 }
-_TOC = 'TOC \\o "1-2" \\h \\z \\t "Appendix Heading,1"'
+# Parts of python-docx's template. Its second set of styles names lists that the report does not have.
+_UNWANTED = ("/stylesWithEffects", "/customXml", "/thumbnail")
 _NEW_PAGE = "<w:pageBreakBefore/>"
 
 
@@ -44,6 +41,7 @@ def document_docx(
 ) -> bytes:
     """`drawings` and `pngs` hold each figure, by its key."""
     file = docx.Document()
+    _strip_template(file)
     apply_styles(file)
     _describe(file, document)
     body = _Body(file, drawings, pngs, _running_text(file, document))
@@ -54,6 +52,15 @@ def document_docx(
     file.save(saved)
     with zipfile.ZipFile(saved) as archive:
         return packed((name, own.get(name) or archive.read(name)) for name in archive.namelist())
+
+
+def _strip_template(file: WordFile) -> None:
+    for relationships in file.part.rels, file.part.package.rels:
+        for name in [name for name, each in relationships.items() if each.reltype.endswith(_UNWANTED)]:
+            del relationships[name]
+    settings = file.settings.element
+    for tag in "w:zoom", "w:proofState", "w:savePreviewPicture":
+        settings.remove(settings.find(qn(tag)))
 
 
 def _describe(file: WordFile, document: tree.Document) -> None:
@@ -192,10 +199,11 @@ class _Body:
 
 
 def _heading_bookmark(heading: tree.Heading) -> str:
-    return "_Toc" + heading.number.replace(".", "_")
+    return "_RefSection" + heading.number.replace(".", "_")
 
 
 def _contents(headings: list[tree.Heading]) -> str:
+    """Page references in plain paragraphs. Inside a TOC field, LibreOffice would leave them blank."""
     lines = [xml.paragraph("UnnumberedHeading", xml.run("Contents"), _NEW_PAGE)]
     for heading in headings:
         target = _heading_bookmark(heading)
@@ -205,12 +213,8 @@ def _contents(headings: list[tree.Heading]) -> str:
             else xml.run(heading.number) + xml.TAB
         )
         entry = number + xml.run(heading.text) + xml.TAB + xml.field(f"PAGEREF {target} \\h", xml.run(""))
-        start = xml.for_word(xml.field_start(_TOC)) if heading is headings[0] else ""
-        end = xml.for_word(xml.field_character("end")) if heading is headings[-1] else ""
         lines.append(
-            xml.paragraph(
-                f"TOC{heading.level}", f'{start}<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>{end}'
-            )
+            xml.paragraph(f"TOC{heading.level}", f'<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>')
         )
     return "".join(lines)
 

@@ -46,23 +46,16 @@ def _text(text: Text, failed: bool, muted: bool) -> str:
 
 
 def field(instruction: str, shown: str, properties: str = "") -> str:
-    return field_start(instruction, properties) + shown + field_character("end")
-
-
-def field_start(instruction: str, properties: str = "") -> str:
-    text = f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>'
-    code = f"<w:r><w:rPr>{properties}</w:rPr>{text}</w:r>"
-    return field_character("begin") + code + field_character("separate")
-
-
-def field_character(kind: str) -> str:
-    return f'<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>'
-
-
-def for_word(content: str) -> str:
-    """Hidden from LibreOffice, which fills in page numbers only outside a table-of-contents field."""
-    choice = f'<mc:Choice Requires="w15">{content}</mc:Choice><mc:Fallback/>'
-    return f"<mc:AlternateContent>{choice}</mc:AlternateContent>"
+    begin, code, separate, end = (
+        f"<w:r>{properties and f'<w:rPr>{properties}</w:rPr>'}{content}</w:r>"
+        for content in (
+            '<w:fldChar w:fldCharType="begin"/>',
+            f'<w:instrText xml:space="preserve"> {escape(instruction)} </w:instrText>',
+            '<w:fldChar w:fldCharType="separate"/>',
+            '<w:fldChar w:fldCharType="end"/>',
+        )
+    )
+    return begin + code + separate + shown + end
 
 
 def bookmark_name(anchor: str) -> str:
@@ -79,7 +72,7 @@ def picture(relationship: str, number: int, width: float, height: float, descrip
         f"<pic:pic><pic:nvPicPr><pic:cNvPr {name}/><pic:cNvPicPr/></pic:nvPicPr>"
         f'<pic:blipFill><a:blip r:embed="{relationship}"/><a:stretch><a:fillRect/></a:stretch>'
         f'</pic:blipFill><pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {extent}/></a:xfrm>'
-        '<a:prstGeom prst="rect"/></pic:spPr></pic:pic>'
+        '<a:prstGeom prst="rect"><a:avLst/></a:prstGeom></pic:spPr></pic:pic>'
         "</a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
     )
 

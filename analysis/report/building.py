@@ -77,7 +77,7 @@ class _Press:
 
     @cached_property
     def summaries(self) -> Summaries:
-        return Summaries(self.evaluation, self.edition)
+        return Summaries(self.evaluation, self.folder.record, self.edition)
 
     def pdf(self) -> bytes:
         return document_pdf(self.report.document, self.drawings)

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 
 from ..exhibits.deviations import against, relative_scale, unilateral
 from ..exhibits.grid import grouped
-from ..exhibits.naming import STANDARD, capital, day_name, is_bilateral, nominal, shared_coverage_note
+from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal, shared_coverage_note
 from ..exhibits.rounding import en_cell
 from ..protocol import PointKey, Protocol
+from ..record import Record
 from ..reference import METHODS
+from ..render.ticks import MONTHS
 from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation
 from .wording import all_of, counted, listed, places, spelt
 
@@ -40,6 +42,7 @@ class Verdicts:
     against: str
     items: Sequence[Judged]
     noun: str = "result"
+    reach: str = "measured"
 
     @classmethod
     def own(cls, evaluation: Evaluation) -> Verdicts:
@@ -58,7 +61,7 @@ class Verdicts:
                     (point, e) for e in link.labs if e.En is not None and e.origin != link.to
                 ]
         return [
-            cls(evaluation.protocol, f"the reference value of {to}", items, "linked result")
+            cls(evaluation.protocol, f"the reference value of {to}", items, "linked result", "linked")
             for to, items in by_parent.items()
         ]
 
@@ -97,7 +100,7 @@ class Verdicts:
         if not failing or not labs:
             return ""
         names = listed(labs) if len(labs) <= _MOST_NAMES else f"{len(labs)} participants"
-        everywhere = " at every point measured" if len(self.protocol.points) > 1 else ""
+        everywhere = f" at every point {self.reach}" if len(self.protocol.points) > 1 else ""
         return f"{names} {'are' if len(labs) > 1 else 'is'} equivalent{everywhere}."
 
     def exceptions(self) -> list[str]:
@@ -124,7 +127,7 @@ class Verdicts:
         return f"{subject} results of {listed(failures, _MOST_NAMES)}."
 
 
-def scope(evaluation: Evaluation) -> str:
+def scope(evaluation: Evaluation, record: Record) -> str:
     """Who compared what, where and when."""
     protocol = evaluation.protocol
     labs = reporting_labs(evaluation)
@@ -134,7 +137,7 @@ def scope(evaluation: Evaluation) -> str:
     pilot = f", with {protocol.pilot} as the pilot" if protocol.pilot else ""
     quantity = protocol.measurand.quantity
     what = "results" if quantity == "value" else f"results for the {quantity}"
-    return f"{who} reported {what}{_range(protocol)}{pilot}. {_period(protocol)}".strip()
+    return f"{who} reported {what}{_range(protocol)}{pilot}. {_period(protocol, record)}".strip()
 
 
 def reporting_labs(evaluation: Evaluation) -> list[str]:
@@ -161,11 +164,9 @@ def reference_method(evaluation: Evaluation) -> str:
         where = places(evaluation.protocol, _keys(points)) if len(points) < len(evaluation.points) else ""
         counts = [sum(result.included for result in point.labs) for point in points]
         low, high = min(counts), max(counts)
-        number = (
-            counted(low, "result")
-            if low == high
-            else f"{spelt(low) if high <= 10 else low} to {counted(high, 'result')}"
-        )
+        number = counted(high, "result")
+        if low < high:
+            number = f"{spelt(low) if high <= 10 else low} {'or' if high == low + 1 else 'to'} {number}"
         form = _REFERENCE_IS.get(method, "formed from {results} by the {title} method")
         what = form.format(results=number, title=METHODS[method].title)
         sentences.append(f"The reference value{where} is {what}.")
@@ -183,7 +184,9 @@ def consistency(evaluation: Evaluation) -> str:
     if len(failed) in (0, len(checked)):
         return f"{subject} {'fails' if failed else 'passes'} at {all_of(len(checked), 'points')}."
     where = places(evaluation.protocol, _keys(failed))
-    return f"{subject} passes at {len(checked) - len(failed)} of the {len(checked)} points, and fails{where}."
+    passed = len(checked) - len(failed)
+    share = f"{spelt(passed) if len(checked) <= 10 else passed} of the {counted(len(checked), 'point')}"
+    return f"{subject} passes at {share}, and fails{where}."
 
 
 def outside_reference(evaluation: Evaluation) -> str:
@@ -270,10 +273,18 @@ def _range(protocol: Protocol) -> str:
     return f" at {counted(len(points), 'point')} {ends}{series}"
 
 
-def _period(protocol: Protocol) -> str:
-    steps = [step for step in protocol.awaited_steps if step.purpose == "comparison"]
-    days = [day for step in steps for day in (step.start, step.end) if day]
-    if not days or not all(step.start or step.end for step in steps):
+def _period(protocol: Protocol, record: Record) -> str:
+    """From the dates that the chronology shows."""
+    stays = {stay.step: (stay.arrived, stay.departed) for stay in record.stays}
+    days = []
+    for step in protocol.steps:
+        if step.purpose == "comparison" and step.status != "cancelled":
+            arrived, departed = stays.get(step.number, (None, None))
+            known = [day for day in (arrived or step.start, departed or step.end) if day]
+            if not known and step in protocol.awaited_steps:
+                return ""
+            days += known
+    if not days:
         return ""
-    first, last = day_name(min(days), "month"), day_name(max(days), "month")
-    return f"The measurements took place {f'in {first}' if first == last else f'from {first} to {last}'}."
+    first, last = (f"{MONTHS[day.month - 1]} {day.year}" for day in (min(days), max(days)))
+    return f"The circulation took place {f'in {first}' if first == last else f'from {first} to {last}'}."

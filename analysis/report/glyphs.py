@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 
 from ..record import ComparisonFolder
-from ..render.typeset import unprintable_characters
+from ..render.typeset import unjoined_letters, unprintable_characters
 
 _CJK = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH", "BOPOMOFO")
 _MOST_SHOWN = 8
@@ -22,11 +22,16 @@ def missing_in(text: str) -> tuple[str, ...]:
     by_font = defaultdict(list)
     for character in unprintable_characters(text):
         by_font[_font_for(character)].append(character)
-    return tuple(
+    missing = tuple(
         f"No installed font has {', '.join(f'{c} (U+{ord(c):04X})' for c in characters[:_MOST_SHOWN])}"
         f"{' and others' * (len(characters) > _MOST_SHOWN)}, so the PDF prints the code instead. "
         + (f"The operator can install {font}." if font else "Unicode defines no such character: remove it.")
         for font, characters in by_font.items()
+    )
+    return missing + tuple(
+        f"No installed font can join {letter} ({' '.join(f'U+{ord(c):04X}' for c in letter)}), so the PDF "
+        "prints rare accents as their codes. Type the letter without this accent."
+        for letter in unjoined_letters(text)
     )
 
 

@@ -16,7 +16,6 @@ from ..render import tree
 from .files import EXHIBITS
 from .markdown import maths_or_text, parse_section
 from .sections import SECTION_TITLES
-from .wording import sentence
 
 _MOST_CELLS, _PARAMETERS_IN_A_TABLE = 3000, 3
 Exhibit = Table | Figure
@@ -43,10 +42,6 @@ class Manuscript:
 
     def subsection(self, title: str) -> None:
         self._waiting = [*(w for w in self._waiting if w[0] != "subsection"), ("subsection", title, False)]
-
-    @property
-    def has_subsections(self) -> bool:
-        return not self._waiting and self._counts["subsection"] > 0
 
     def add(self, *blocks: tree.Block) -> None:
         if blocks:
@@ -136,7 +131,6 @@ class Manuscript:
 
     def _explain(self, explanation: Explanation) -> None:
         parameters = explanation.parameters
-        tabled = len(parameters) >= _PARAMETERS_IN_A_TABLE
         marks = ", ".join(str(self._cite(source)) for source in explanation.references)
         sentences: list[str | tree.Runs] = []
         for part in explanation.body:
@@ -145,7 +139,11 @@ class Manuscript:
                     part, marks = f"{part[:-1]}\u00a0[{marks}]{part[-1]}", ""
                 pieces = enumerate(part.split("$"))
                 sentences.append(
-                    tuple(maths_or_text(t, []) if i % 2 else tree.Text(t) for i, t in pieces if t)
+                    tuple(
+                        maths_or_text(t, []) if i % 2 else tree.Text(t.replace("'", "’"))
+                        for i, t in pieces
+                        if t
+                    )
                 )
                 continue
             self.say(*sentences, leads=True)
@@ -156,13 +154,15 @@ class Manuscript:
                 if isinstance(run, tree.Text)
                 else self._numbered(tree.Equation(run), "Equation")
             )
-        stated = () if tabled else (sentence(f"{name}: {value}") for name, value in parameters)
-        self.say(*sentences, *stated, marks and f"See [{marks}].")
-        if not tabled:
+        self.say(*sentences, marks and f"See [{marks}].")
+        if len(parameters) < _PARAMETERS_IN_A_TABLE:
+            self.bullets(f"{name}: {value}" for name, value in parameters)
             return
         rows = tuple((Cell(name), Cell(value)) for name, value in parameters)
         key = f"parameters-{self._counts['Table'] + 1}"
-        table = Table(key, f"Parameters ({explanation.title})", (left("Parameter"), left("Value")), rows)
+        table = Table(
+            key, f"Parameters of the stage “{explanation.title}”", (left("Parameter"), left("Value")), rows
+        )
         self.show(([table], "give the parameters used"))
 
     def _cite(self, source: str) -> int:

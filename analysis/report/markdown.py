@@ -166,7 +166,10 @@ class _Reader:
                 return (tree.Text(" " if node.type == "softbreak" else "\n"),)
         # An entity such as &#1; brings back what the source was cleaned of.
         text = tree.printable(node.content)
-        return (replace(like, text=text, code=node.type == "code_inline"),) if text else ()
+        code = node.type == "code_inline"
+        return (
+            (replace(like, text=text if code else tree.with_units_joined(text), code=code),) if text else ()
+        )
 
 
 def _with_captions(blocks: list[tree.Block]) -> list[tree.Block]:

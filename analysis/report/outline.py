@@ -80,7 +80,7 @@ def _byline(text: Manuscript, evaluation: Evaluation, edition: Edition) -> tuple
 def _abstract(text: Manuscript, evaluation: Evaluation) -> list[tree.Block]:
     own = findings.Verdicts.own(evaluation)
     summary = paragraph(
-        findings.scope(evaluation),
+        findings.scope(evaluation, text.folder.record),
         findings.reference_method(evaluation),
         findings.consistency(evaluation),
         own.tally(),

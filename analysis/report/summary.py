@@ -9,6 +9,7 @@ from ..exhibits.equivalence import lab_table
 from ..exhibits.graphs import equivalence_figure, lab_figures
 from ..exhibits.model import Figure, Table
 from ..exhibits.naming import is_bilateral
+from ..record import Record
 from ..render import tree
 from ..results import Evaluation
 from . import findings
@@ -25,11 +26,11 @@ ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
 class Summaries:
     """Goes through the results once, however many laboratories there are."""
 
-    def __init__(self, evaluation: Evaluation, edition: Edition) -> None:
+    def __init__(self, evaluation: Evaluation, record: Record, edition: Edition) -> None:
         self.evaluation, self.edition = evaluation, edition
         self.verdicts = [findings.Verdicts.own(evaluation), *findings.Verdicts.linked(evaluation)[:2]]
-        parts = findings.scope, findings.reference_method, findings.consistency, findings.provisional
-        self.opening = paragraph(*(part(evaluation) for part in parts))
+        parts = findings.reference_method, findings.consistency, findings.provisional
+        self.opening = paragraph(findings.scope(evaluation, record), *(part(evaluation) for part in parts))
         self.pairs: Counter[str] = Counter()
         self.disagreements: dict[str, Counter[str]] = defaultdict(Counter)
         for pair in (pair for point in evaluation.points for pair in point.pairs if pair.En is not None):

@@ -17,6 +17,7 @@ from ..disclosures import entries_table
 from ..manuscript import Manuscript
 from ..markdown import reference
 
+_MOST_SPELT_OUT = 4
 _LIBRARIES = {"NumPy": "numpy", "SciPy": "scipy", "pandas": "pandas", "Typst": "typst"}
 
 
@@ -33,13 +34,18 @@ def conclusions(text: Manuscript, evaluation: Evaluation) -> None:
     text.write("discussion")
     text.section("conclusions")
     own = findings.Verdicts.own(evaluation)
-    text.say(findings.consistency(evaluation), own.tally(), own.throughout(), own.exceptions_in_brief())
+    text.say(findings.consistency(evaluation), own.tally(), *_exceptions(own))
     for linked in findings.Verdicts.linked(evaluation):
-        text.say(linked.tally(), linked.exceptions_in_brief())
+        text.say(linked.tally(), *_exceptions(linked))
     text.say(findings.provisional(evaluation))
     text.write("conclusions")
     text.section("acknowledgements")
     text.write("acknowledgements")
+
+
+def _exceptions(verdicts: findings.Verdicts) -> list[str]:
+    each = verdicts.exceptions()
+    return each if 1 < len(each) <= _MOST_SPELT_OUT else [verdicts.exceptions_in_brief()]
 
 
 def references(text: Manuscript, evaluation: Evaluation) -> None:

@@ -28,7 +28,8 @@ def reference(text: Manuscript, evaluation: Evaluation) -> None:
     if is_bilateral(evaluation):
         return
     text.section("reference")
-    text.explain(explain_reference(evaluation.protocol), headed=True)
+    # The last two stages, the deviations and the pairs, are explained beside their results.
+    text.explain(explain_reference(evaluation.protocol)[:-2], headed=True)
     text.subsection("Outcome")
     sentences = findings.reference_method, findings.outside_reference, findings.consistency
     several = sum(bool(point.consistency) for point in evaluation.points) > 2
@@ -51,10 +52,9 @@ def reference(text: Manuscript, evaluation: Evaluation) -> None:
 def degrees(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("equivalence")
     verdicts = findings.Verdicts.own(evaluation)
+    stages = explain_reference(evaluation.protocol)
     if is_bilateral(evaluation):
-        text.explain(explain_reference(evaluation.protocol))
-        if text.has_subsections:
-            text.subsection("Outcome")
+        text.explain(stages)
         _verdicts(text, verdicts)
         text.show(
             (text.fitting([bilateral_table(evaluation)], "The deviations"), "give the deviations"),
@@ -62,6 +62,7 @@ def degrees(text: Manuscript, evaluation: Evaluation) -> None:
         )
     else:
         text.subsection("With the reference value")
+        text.explain(stages[-2:-1])
         _verdicts(text, verdicts)
         tables = text.fitting(unilateral_tables(evaluation), "The degrees of equivalence")
         text.show(
@@ -71,6 +72,8 @@ def degrees(text: Manuscript, evaluation: Evaluation) -> None:
         )
     if points := _with_matrix(evaluation, linked=False):
         text.subsection("Between pairs of laboratories")
+        if not is_bilateral(evaluation):
+            text.explain(stages[-1:])
         pairs = (pair for point in points for pair in point.pairs)
         failing = any(pair.equivalent is False for point in points for pair in point.pairs)
         text.show(
@@ -88,7 +91,7 @@ def link(text: Manuscript, evaluation: Evaluation) -> None:
         return
     text.section("link")
     text.explain(explain_link(protocol), headed=True)
-    text.subsection("The link")
+    text.subsection("Offsets")
     text.show(
         (
             text.fitting(parent_tables(evaluation), "The linking results"),

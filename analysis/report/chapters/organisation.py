@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...exhibits.circulation import chronology_table, devices_table, incidents_table, participants_table
+from ...exhibits.model import Table
 from ...exhibits.naming import capital, nominal
 from ...exhibits.rounding import plain
 from ...protocol import Protocol
@@ -27,7 +28,8 @@ def introduction(text: Manuscript, evaluation: Evaluation) -> None:
     text.write("introduction")
     if not text.text("introduction"):
         text.say(
-            f"This is the report on the comparison {evaluation.protocol.name}.", findings.scope(evaluation)
+            f"This is the report on the comparison {evaluation.protocol.name}.",
+            findings.scope(evaluation, text.folder.record),
         )
     if source := evaluation.protocol.source:
         text.say(f"Source of the data: {sentence(source)}")
@@ -38,11 +40,14 @@ def participants(text: Manuscript, evaluation: Evaluation) -> None:
     withdrawn = listed(lab.name for lab in protocol.labs if lab.withdrawn)
     several = listed(lab.name for lab in protocol.labs if len(lab.standards) > 1)
     text.section("participants")
+    table = participants_table(protocol)
+    names = _only_column(table)
     text.show(
-        ([participants_table(protocol)], "list the participants"),
+        ([None if names else table], "list the participants"),
+        opening=(f"The participants are {listed(names)}." if len(names) > 1 else "",),
         closing=(
             several and f"{several} compared more than one standard, and each has its own results.",
-            withdrawn and f"{withdrawn} withdrew, and withdrawn results enter no table.",
+            withdrawn and f"{withdrawn} withdrew, and no withdrawn result is reported.",
         ),
     )
     for lab in protocol.labs:
@@ -63,13 +68,17 @@ def chronology(text: Manuscript, evaluation: Evaluation) -> None:
     by_pilot = f", {spelt(visits)} of them at the pilot" if visits else ""
     if not protocol.steps:
         return
+    incidents = incidents_table(protocol, record)
+    told = _only_column(incidents)
     text.section("chronology")
     text.show(
         ([chronology_table(protocol, record)], "give their order"),
-        ([incidents_table(protocol, record)], "list the incidents"),
+        ([None if told else incidents], "list the incidents"),
         opening=(f"The circulation had {counted(len(steps), 'step')}{by_pilot}.",),
         closing=("" if record.incidents else "No incident was recorded.",),
     )
+    for incident in told:
+        text.say(sentence(incident))
 
 
 def procedure(text: Manuscript, evaluation: Evaluation) -> None:
@@ -77,6 +86,11 @@ def procedure(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("procedure")
     text.write("procedure")
     text.say(*_points(protocol), _requirements(protocol), _REPORTED[protocol.level])
+
+
+def _only_column(table: Table | None) -> list[str]:
+    """What a table of one column holds, since that reads better as text."""
+    return [cell.text for (cell,) in table.rows] if table and len(table.headings) == 1 else []
 
 
 def _points(protocol: Protocol) -> Iterator[str]:

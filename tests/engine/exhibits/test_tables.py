@@ -95,8 +95,8 @@ def test_a_budget_gives_shares_of_the_variance():
 
 def test_a_budget_over_decades_is_relative_as_in_ccm_table_5():
     [table] = measurements.budget_tables(example("ccm-p-k15"), "NMIJ")
-    assert set(headings(table)[1:]) == {"u_rel"}
-    assert [cell.number for cell in table.rows[0][1:3]] == pytest.approx([0.0039, 0.0025], rel=0.01)
+    assert set(headings(table)[1:]) == {"u_rel / 10⁻³"}
+    assert [cell.number for cell in table.rows[0][1:3]] == pytest.approx([3.9, 2.5], rel=0.01)
 
 
 def test_the_chronology_prefers_recorded_dates():

@@ -20,7 +20,7 @@ def tables_of(case):
 def test_the_sentences_give_the_verdicts_worked_out_by_hand():
     text = sentences_of(small())
     assert "The reference value is the weighted mean of four results." in text
-    assert "passes at 1 of the 2 points, and fails at 10 kPa." in text
+    assert "passes at one of the two points, and fails at 10 kPa." in text
     assert "Of the eight results, five are equivalent to the reference value" in text
     assert "A is equivalent at every point measured." in text
     # 0.06, 0.03 and 0.02 over 0.01732

@@ -109,7 +109,7 @@ def test_word_has_styles_captions_equations_and_repeated_headings(files):
     }
     body = file.element.body
     fields = {text.split()[0] + text.split()[1] for text in body.xpath(".//w:instrText/text()")}
-    assert {"SEQTable", "SEQFigure", "SEQEquation", "TOC\\o"} <= fields
+    assert {"SEQTable", "SEQFigure", "SEQEquation", "PAGEREF_RefSection1"} <= fields
     assert all(table._tbl.xpath("w:tr/w:trPr/w:tblHeader") for table in file.tables)
     assert body.xpath(".//m:sSup/m:e/m:d"), "a power holds its whole bracket"
     assert "Confidential" in file.sections[0].header.paragraphs[0].text
