@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,6 +16,7 @@ from rest_framework.response import Response
 from ..comparisons.access import MEMBERS
 from ..comparisons.job_status import job_status
 from ..core.models import Job
+from ..core.worker import is_worker_alive
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
 
@@ -29,11 +31,18 @@ class JobSerializer(serializers.Serializer):
     created_at = serializers.DateTimeField()
     finished_at = serializers.DateTimeField(allow_null=True)
 
+    @cached_property
+    def has_worker(self) -> bool:
+        """Asked once for a whole list."""
+        return is_worker_alive()
+
     def to_representation(self, job: Job) -> dict[str, Any]:
         moments = {name: getattr(job, name) for name in ("pk", "created_at", "finished_at")}
         # The job's own message never gets here: it may quote another laboratory's worksheet.
         return super().to_representation(
-            SimpleNamespace(**moments, **job_status(self.context["view"].access, job))
+            SimpleNamespace(
+                **moments, **job_status(self.context["view"].access, job, lambda: self.has_worker)
+            )
         )
 
 

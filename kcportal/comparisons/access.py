@@ -25,6 +25,7 @@ from .models import (
     Comparison,
     DraftAnswer,
     EvaluationRecord,
+    Incident,
     Membership,
     Proposal,
     Prose,
@@ -187,6 +188,13 @@ class Access:
         if self.is_participant:
             return files.filter(Q(movement=None) | Q(movement__author_lab=self.lab))
         return files.filter(movement=None) if self.is_member else files.none()
+
+    def own_incidents(self) -> QuerySet[Incident]:
+        """Those that this person may correct or retract."""
+        incidents = self.comparison.standing_incidents
+        if self.is_pilot:
+            return incidents
+        return incidents.filter(author_lab=self.lab) if self.is_participant else incidents.none()
 
     def told(self, records: QuerySet) -> QuerySet:
         """The movement reports or incidents whose free text this person may read.

@@ -10,6 +10,7 @@ from django.db import IntegrityError, transaction
 from analysis import record as engine
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
+from analysis.report.sections import STANDARD
 
 from ..accounts.models import User
 from ..core.downloads import safe_name
@@ -114,7 +115,11 @@ def evaluated_folder(evaluation: EvaluationRecord) -> ComparisonFolder:
 
 def record_of(comparison: Comparison) -> engine.Record:
     days = {(m.step, m.kind): m.day for m in comparison.movements.order_by("pk")}
-    prose = {version.section: version.text for version in comparison.prose.order_by("pk")}
+    # No report prints a withdrawn laboratory's text, so it must not reach the public archive either.
+    unprinted = [STANDARD + lab.name for lab in comparison.protocol.labs if lab.withdrawn]
+    prose = dict(
+        comparison.prose.exclude(section__in=unprinted).order_by("pk").values_list("section", "text")
+    )
     return engine.Record(
         stays=tuple(
             engine.Stay(
@@ -124,7 +129,7 @@ def record_of(comparison: Comparison) -> engine.Record:
         ),
         incidents=tuple(
             engine.Incident(description=i.description, day=i.day, step=i.step, device=i.device or None)
-            for i in comparison.incidents.order_by("pk")
+            for i in comparison.standing_incidents
         ),
         entries=tuple(
             engine.Entry.model_validate(

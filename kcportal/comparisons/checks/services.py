@@ -54,6 +54,12 @@ def answer_by_revision(access: Access, submission: Submission) -> None:
             _answer(access, request, CheckAnswer.Kind.REVISED, outcome)
 
 
+def close_on_withdrawal(access: Access, lab: str) -> None:
+    """Call it inside the `locked` that withdraws the laboratory."""
+    for request in access.checks().filter(lab=lab, answer=None):
+        _answer(access, request, CheckAnswer.Kind.UNANSWERED, "It withdrew.")
+
+
 def _require_open(access: Access, request: CheckRequest) -> None:
     require_status(access.comparison, *BLIND, action="answer a request to check")
     if not access.checks().filter(pk=request.pk, answer=None).exists():

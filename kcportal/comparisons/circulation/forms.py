@@ -71,13 +71,12 @@ class IncidentForm(forms.Form):
         label="What happened",
         max_length=4000,
         widget=forms.Textarea({"rows": 4}),
-        help_text="The report prints it as written, and it cannot be edited. "
-        "Other laboratories cannot read it before Draft A.",
+        help_text="The report prints it as written. Other laboratories cannot read it before Draft A.",
     )
     day = forms.DateField(label="Date", widget=DateInput, required=False)
 
-    def __init__(self, access: Access, *data: Any) -> None:
-        super().__init__(*data)
+    def __init__(self, access: Access, *data: Any, **options: Any) -> None:
+        super().__init__(*data, **options)
         self.fields["step"] = _step_menu(access, "Step", required=not access.is_pilot)
         if devices := access.protocol.devices:
             self.fields["device"] = _menu("Device", (device.name for device in devices), required=False)

@@ -67,7 +67,13 @@ def report_movement(
 
 
 def record_incident(
-    access: Access, description: str, *, day: date | None = None, step: int | None = None, device: str = ""
+    access: Access,
+    description: str,
+    *,
+    day: date | None = None,
+    step: int | None = None,
+    device: str = "",
+    corrects: Incident | None = None,
 ) -> Incident:
     """The report prints it. A participant records only what happened at its own steps."""
     with locked(access, *_PARTIES) as comparison:
@@ -84,19 +90,30 @@ def record_incident(
             _require_past(day)
         fields = {"description": description.strip(), "day": day, "step": step, "device": device}
         fields["author_lab"] = _author_lab(access)
-        if same := comparison.incidents.filter(**fields).first():
+        same = comparison.standing_incidents.filter(**fields).first()
+        if same and corrects in (None, same):
             return same
-        incident = Incident.objects.create(comparison=comparison, author=access.user, **fields)
-        text = f"An incident was recorded{f' at step {step}' if step else ''}."
-        log(access, "incident", text, Audience.MEMBERS)
-        notify(
-            comparison,
-            "incident",
-            text,
-            roles=[Role.PILOT],
-            path=reverse("circulation", args=[comparison.slug]),
-        )
-        return incident
+        return _store_incident(access, "corrected" if corrects else "recorded", corrects, **fields)
+
+
+def retract_incident(access: Access, incident: Incident) -> None:
+    """It stays stored and in any version issued with it, but no later one prints it."""
+    with locked(access, *_PARTIES) as comparison:
+        require_status(comparison, *OPEN, action="retract an incident")
+        _store_incident(access, "retracted", incident, step=incident.step, author_lab=_author_lab(access))
+
+
+def _store_incident(access: Access, done: str, corrects: Incident | None, **fields: object) -> Incident:
+    comparison = access.comparison
+    if corrects and not access.own_incidents().filter(pk=corrects.pk).exists():
+        raise Refused("This incident has been corrected or retracted meanwhile, or is not yours.")
+    incident = Incident.objects.create(comparison=comparison, author=access.user, corrects=corrects, **fields)
+    text = f"An incident was {done}{f' at step {incident.step}' if incident.step else ''}."
+    log(access, "incident", text, Audience.MEMBERS)
+    path = reverse("circulation", args=[comparison.slug])
+    lab = corrects.author_lab if corrects else ""
+    notify(comparison, "incident", text, roles=[Role.PILOT], lab=lab, path=path)
+    return incident
 
 
 def give_up_on(access: Access, number: int, reason: str) -> None:

@@ -3,9 +3,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from django.contrib import messages
-from django.forms import BaseForm
+from django.forms import BaseForm, Form, model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -30,7 +30,7 @@ def circulation(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
     states = schedule(access)
     running = comparison.status in (Status.PLANNED, Status.MEASURING)
-    incidents = comparison.incidents.order_by("pk")
+    incidents = comparison.standing_incidents
     told = dict(access.told(incidents).values_list("pk", "description"))
     return page(
         request,
@@ -41,6 +41,7 @@ def circulation(request: HttpRequest, access: Access) -> HttpResponse:
         whereabouts=whereabouts(states),
         late=[(state.step, late) for state in states for late in state.late],
         incidents=[(incident, told.get(incident.pk)) for incident in incidents.defer("description")],
+        own_incidents=set(access.own_incidents().values_list("pk", flat=True)),
         has_devices=bool(access.protocol.devices),
         is_open=comparison.status in OPEN,
     )
@@ -110,6 +111,36 @@ def incident(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @require_http_methods(_FORM)
+@comparison_view(Role.PILOT, Role.PARTICIPANT)
+def correct_incident(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    earlier = get_object_or_404(access.own_incidents(), pk=pk)
+    form = forms.IncidentForm(access, request.POST or None, initial=model_to_dict(earlier))
+    return _act(
+        request,
+        access,
+        form,
+        lambda: services.record_incident(access, corrects=earlier, **form.cleaned_data),
+        "Correct an incident",
+        "The next Draft A prints this in place of the earlier text. The history notes the correction.",
+    )
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT, Role.PARTICIPANT)
+def retract_incident(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    earlier = get_object_or_404(access.own_incidents(), pk=pk)
+    return _act(
+        request,
+        access,
+        Form(request.POST if request.method == "POST" else None),
+        lambda: services.retract_incident(access, earlier),
+        "Retract an incident",
+        f"The next Draft A leaves out “{earlier.description}”. The history notes the retraction.",
+        button="Retract",
+    )
+
+
+@require_http_methods(_FORM)
 @comparison_view(Role.PILOT)
 def give_up(request: HttpRequest, access: Access, step: int) -> HttpResponse:
     form = AmendmentForm(access.comparison, request.POST if request.method == "POST" else None)
@@ -170,11 +201,17 @@ def _with_reason(form: BaseForm) -> dict:
 
 
 def _act(
-    request: HttpRequest, access: Access, form: BaseForm, act: Callable[[], object], heading: str, lead: str
+    request: HttpRequest,
+    access: Access,
+    form: BaseForm,
+    act: Callable[[], object],
+    heading: str,
+    lead: str,
+    button: str = "",
 ) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             act()
             messages.success(request, "Saved.")
             return redirect("circulation", access.comparison.slug)
-    return form_page(request, access, "circulation", form, heading, lead=lead)
+    return form_page(request, access, "circulation", form, heading, lead=lead, button=button)

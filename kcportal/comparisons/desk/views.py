@@ -122,4 +122,5 @@ def capabilities(viewing: Viewing) -> HttpResponse:
 @comparison_view(Role.PILOT)
 def again(request: HttpRequest, access: Access) -> HttpResponse:
     evaluate_again(access)
-    return redirect("results", access.comparison.slug)
+    then = "issue-draft" if request.POST.get("then") == "issue-draft" else "results"
+    return redirect(then, access.comparison.slug)

@@ -118,13 +118,6 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
 
 @require_POST
 @comparison_view(Role.PILOT)
-def evaluate_again(request: HttpRequest, access: Access) -> HttpResponse:
-    services.evaluate_again(access)
-    return redirect("issue-draft", access.comparison.slug)
-
-
-@require_POST
-@comparison_view(Role.PILOT)
 def issue_approved(request: HttpRequest, access: Access) -> HttpResponse:
     services.issue_approved(access)
     return redirect(_reports(access))

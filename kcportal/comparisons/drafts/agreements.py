@@ -17,7 +17,7 @@ _PARTIES = (Role.PILOT, Role.PARTICIPANT)
 
 def speaks_for(access: Access) -> str:
     """The laboratory in whose name this person agrees and approves."""
-    return (access.is_pilot and access.comparison.protocol.pilot) or access.lab
+    return access.lab or (access.is_pilot and access.comparison.protocol.pilot) or ""
 
 
 def yet_to_agree(proposal: Proposal) -> list[str]:

@@ -21,7 +21,13 @@ def cautions(access: Access, evaluation: EvaluationRecord) -> list[Todo]:
     reporting = reporting_labs(protocol)
     members = comparison.memberships.filter(role=Role.PARTICIPANT, user__is_active=True)
     staffed = {*members.values_list("lab", flat=True), protocol.pilot or access.lab}
+    decided = [protocol.lab_of(d.lab) for d in evaluation.protocol.decisions if d.lab]
     about_labs = [
+        (
+            "desk-decisions",
+            "Withdrawn, but the report prints a decision about them, with its reason",
+            [lab.name for lab in decided if lab.withdrawn],
+        ),
         ("checks", "Not asked to check, despite an apparent anomaly", flagged_labs(access)),
         ("worksheets", "Data not yet confirmed by", [submission.lab for submission in unconfirmed(access)]),
         ("people", "Nobody here can approve for", [lab for lab in reporting if lab not in staffed]),

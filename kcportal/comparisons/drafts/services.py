@@ -90,7 +90,12 @@ def approve(access: Access, version: ReportVersion) -> Job | None:
         version, lab, before = _turn_to_answer(access, version)
         if before and before.kind == Answer.APPROVAL:
             return None
+        earlier = DraftAnswer.objects.filter(version__comparison=access.comparison, lab=lab)
+        last = earlier.exclude(kind=Answer.OBJECTION).last()
+        was_passed_over = last is not None and last.kind == Answer.SILENCE
         DraftAnswer.objects.create(version=version, author=access.user, lab=lab, kind=Answer.APPROVAL)
+        if was_passed_over:
+            disclose(access, "silence", f"{lab} approved Draft A afterwards.", lab=lab)
         log(access, "approval", f"{lab or 'A reviewer'} approved {version}.", audience_of(version))
         return advance(access)
 

@@ -8,7 +8,6 @@ urlpatterns = [
     path("reports/reopen/", actions.reopen, name="reopen-measurements"),
     path("reports/abandon/", actions.abandon, name="abandon"),
     path("reports/issue/", actions.issue, name="issue-draft"),
-    path("reports/evaluate/", actions.evaluate_again, name="evaluate-for-draft"),
     path("reports/issue-approved/", actions.issue_approved, name="issue-approved"),
     path("reports/<int:pk>/", views.report, name="report"),
     path("reports/<int:pk>/files/<str:name>", views.report_file, name="report-file"),

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from ..access import Access
 from ..home.todo import Holdup, Todo
-from ..models import Proposal, ReportVersion, Status
+from ..models import Proposal, ReportVersion, Role, Status
 from . import standing
 from .agreements import speaks_for, yet_to_agree
 from .comments import unanswered_comments
@@ -66,6 +66,9 @@ def _for_the_pilot(access: Access, draft: ReportVersion) -> list[Todo]:
     if standing.is_overtaken(draft):
         return [*todos, Todo(f"The inputs have changed since {draft}: issue a new Draft A", _reports(access))]
     waiting = standing.outstanding(draft)
+    reviewers = access.comparison.memberships.filter(role=Role.REVIEWER, user__is_active=True)
+    if "" in waiting and not reviewers.exists():
+        todos.append(Todo(f"Invite a reviewer for {draft}", reverse("people", args=[access.comparison.slug])))
     if any(waiting.values()):
         todos.append(Todo(f"Settle the objection to {draft}", url))
     elif waiting and draft.is_past_deadline:

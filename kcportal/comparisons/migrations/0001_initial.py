@@ -297,6 +297,15 @@ class Migration(migrations.Migration):
                         to="comparisons.comparison",
                     ),
                 ),
+                (
+                    "corrects",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="correction",
+                        to="comparisons.incident",
+                    ),
+                ),
             ],
             options={
                 "abstract": False,

@@ -32,12 +32,15 @@ class Movement(Signed):
 
 
 class Incident(Signed):
+    """One that `corrects` another takes its place. With no description, it retracts the other."""
+
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="incidents")
     description = models.TextField()
     day = models.DateField(null=True)
     step = models.PositiveIntegerField(null=True)
     device = models.CharField(max_length=60, blank=True)
     author_lab = models.CharField(max_length=60, blank=True, help_text="Empty if the pilot wrote it.")
+    corrects = models.OneToOneField("self", models.PROTECT, null=True, related_name="correction")
 
     def __str__(self) -> str:
         return f"incident {self.pk}"

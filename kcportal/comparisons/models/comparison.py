@@ -86,6 +86,11 @@ class Comparison(models.Model):
         return f"comparison:{self.pk}"
 
     @property
+    def standing_incidents(self) -> models.QuerySet:
+        """Each as last corrected, and none that was retracted."""
+        return self.incidents.filter(correction=None).exclude(description="").order_by("pk")
+
+    @property
     def is_blind(self) -> bool:
         """No draft has been issued, and the comparison goes on."""
         return self.status in (Status.PLANNED, Status.MEASURING, Status.COMPLETE)

@@ -26,7 +26,7 @@ def objections(comparison: Comparison, new: Protocol) -> list[str]:
         *_about_steps(comparison, old, new, stored),
         *_about_names(comparison, old, new),
         *_about_decisions(comparison, new),
-        *_about_exclusions(comparison, old, new, stored),
+        *_about_exclusions(old, new, stored),
         *(_about_units(old, new) if stored else ()),
     ]
     return found or list(_about_worksheets(old, new, stored))
@@ -46,7 +46,7 @@ def _about_steps(
     steps = {step.number: step for step in new.steps}
     reported = {
         number
-        for records in (comparison.movements, comparison.incidents, comparison.entries)
+        for records in (comparison.movements, comparison.standing_incidents, comparison.entries)
         for number in records.values_list("step", flat=True)
     }
     for step in old.steps:
@@ -73,7 +73,7 @@ def _about_names(comparison: Comparison, old: Protocol, new: Protocol) -> Iterat
         ):
             yield f"{lab} is already on the record, so it cannot be removed or renamed. Withdraw it instead."
     gone = {device.name for device in old.devices} - {device.name for device in new.devices}
-    for name in sorted(set(comparison.incidents.filter(device__in=gone).values_list("device", flat=True))):
+    for name in sorted(gone & set(comparison.standing_incidents.values_list("device", flat=True))):
         yield f"An incident names the device {name}, so it cannot be removed or renamed."
 
 
@@ -85,20 +85,16 @@ def _about_decisions(comparison: Comparison, new: Protocol) -> Iterator[str]:
             yield f"After this change {problem.message}. Withdraw that decision on the review desk first."
 
 
-def _about_exclusions(
-    comparison: Comparison, old: Protocol, new: Protocol, stored: dict[int, Submission]
-) -> Iterator[str]:
-    if not comparison.is_blind:
-        return
+def _about_exclusions(old: Protocol, new: Protocol, stored: dict[int, Submission]) -> Iterator[str]:
     reported = {submission.lab for submission in stored.values()}
     standards = new.standards
     for lab in old.labs:
         for standard in lab.standards if lab.name in reported else ():
             if standards.get(standard.name, standard).included != standard.included:
                 yield (
-                    f"{lab.name} has reported, and every participant reads the protocol, so changing whether "
+                    f"{lab.name} has reported, and every member reads the protocol, so changing whether "
                     f"{standard.name} counts would hint at its result. Decide it on the review desk, "
-                    "which stays confidential until Draft A."
+                    "which stays confidential until a draft prints it."
                 )
 
 

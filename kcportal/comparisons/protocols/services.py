@@ -10,6 +10,7 @@ from ...core.errors import Refused
 from ...core.models import Audience
 from ..access import Access
 from ..changes import disclose, locked, log, move, notify, require_status
+from ..checks.services import close_on_withdrawal
 from ..circulation.attachments import store_attachment
 from ..drafts.agreements import use_agreed_change
 from ..evaluations import current_submissions, inputs_changed
@@ -177,6 +178,7 @@ def _announce(access: Access, text: str, reason: str) -> None:
 
 
 def _record_withdrawal(access: Access, lab: str, reason: str) -> None:
+    close_on_withdrawal(access, lab)
     text = f"{lab} withdrew."
     log(access, "withdrawal", text, Audience.MEMBERS)
     disclose(access, "withdrawal", f"{text} {reason}".strip(), lab=lab)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.utils import timezone
 
@@ -41,7 +41,17 @@ class Source:
     def key(self) -> str:
         comparison, file = self.comparison, self.file
         parts = [__version__, comparison.pk, comparison.protocol_version, self.step, file.name, file.sha256]
-        return hashlib.sha256(json.dumps([*parts, sorted(file.options.items())]).encode()).hexdigest()
+        parts += [sorted(file.options.items()), sorted(self.stay().items())]
+        return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+    def stay(self) -> dict[str, date | None]:
+        """The step's start and end, as far as reports of arrival and departure replace the plan."""
+        days = dict(
+            self.comparison.movements.filter(step=self.step).order_by("pk").values_list("kind", "day")
+        )
+        if "arrival" in days:
+            return {"start": days["arrival"], "end": days.get("departure")}
+        return {"end": days["departure"]} if days else {}
 
     def at_hand(self) -> Preview | None:
         """None for a large file that the worker has yet to read."""
@@ -54,6 +64,8 @@ class Source:
         protocol = self.comparison.protocol
         if self.step not in {step.number for step in protocol.steps}:
             raise Refused(f"The protocol no longer has a step {self.step}.")
+        steps = (s.model_copy(update=self.stay()) if s.number == self.step else s for s in protocol.steps)
+        protocol = protocol.model_copy(update={"steps": tuple(steps)})
         is_new = not self.comparison.submissions.filter(step=self.step, sha256=self.file.sha256).exists()
         return preview_worksheet(protocol, self.step, self.file, is_new=is_new, progress=progress)
 

@@ -59,7 +59,8 @@ def submit_upload(access: Access, upload: Upload, *, seen: str, reason: str = ""
             return upload.submission
         if Source.of(comparison, upload).key != seen:
             raise Refused(
-                "The protocol or your answers have changed since that preview. Look at this one first."
+                "The protocol, the step's dates or your answers have changed since that preview. "
+                "Look at this one first."
             )
         upload.submission, upload.content = submit(access, upload.step, upload.file, reason=reason), b""
         upload.save(update_fields=["submission", "content"])

@@ -39,7 +39,7 @@ _BY_GATE = {
     # The pilot and the participants.
     "laboratories": """
         worksheets step step-template upload submission submission-confirm submission-download submission-read
-        check-confirm checks incident withdraw
+        check-confirm checks incident incident-correct incident-retract withdraw
         proposal-agree proposal-decline proposal-take-back propose-change
         writing writing-image writing-preview writing-section
         api-submission api-submission-download api-submissions api-template
@@ -47,7 +47,7 @@ _BY_GATE = {
     "pilot": """
         protocol-attach protocol-edit protocol-lab protocol-link protocol-periods start-measuring export
         member-invite member-remove back-up no-results postpone replace-device check-ask check-close
-        abandon complete-measurements evaluate-for-draft issue-approved issue-draft reopen-measurements
+        abandon complete-measurements issue-approved issue-draft reopen-measurements
         report-go-past working-copy working-copy-file
         desk desk-adopt desk-capabilities desk-compare desk-decisions desk-diagnostics desk-methods
         desk-run-methods desk-warnings desk-weights desk-what-if desk-withdraw evaluate-again
@@ -62,6 +62,7 @@ _RECORDS = {
     "comment": models.Comment,
     "desk": models.DecisionRecord,
     "evaluation": models.EvaluationRecord,
+    "incident": models.Incident,
     "job": Job,
     "member": models.Membership,
     "operator-institute": Institute,

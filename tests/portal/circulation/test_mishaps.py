@@ -3,10 +3,11 @@
 from datetime import date
 
 import pytest
+from django.urls import reverse
 
 from analysis.worksheets.model import WorksheetFile
 from kcportal.comparisons.circulation.schedule import schedule, whereabouts
-from kcportal.comparisons.circulation.services import report_movement
+from kcportal.comparisons.circulation.services import record_incident, report_movement
 from kcportal.comparisons.drafts.services import complete_measurements
 from kcportal.comparisons.folders import record_of
 from kcportal.comparisons.protocols.services import start_measuring
@@ -109,6 +110,26 @@ def test_an_incident_goes_on_the_reports_record(with_devices):
     assert "The case <b>fell</b>." in page.text
     (incident,) = record_of(with_devices.comparison).incidents
     assert (incident.step, incident.device, incident.day) == (2, "G1", date(2024, 2, 10))
+
+
+def test_an_incident_is_corrected_and_retracted(under_way):
+    def printed():
+        return [(incident.description, incident.step) for incident in record_of(cast.comparison).incidents]
+
+    cast = under_way
+    first = record_incident(cast.access("a"), "The case fell.", step=2)
+    for route in "incident-correct", "incident-retract":
+        assert cast.client("b").post(reverse(route, args=[cast.slug, first.pk])).status_code == 404
+    page = Visitor(cast.client("a"), cast.slug).open("incident-correct", first.pk)
+    assert "The case fell." not in page.fill(description="The lid fell.").save().text
+    assert printed() == [("The lid fell.", 2)]
+    with pytest.raises(Refused, match="meanwhile"):
+        record_incident(cast.access("pilot"), "The box fell.", corrects=first)
+    assert "None is on record" in pilot_of(cast).open("incident-retract", first.correction.pk).save().text
+    assert printed() == []
+    assert [event.text for event in cast.access("b").events().filter(kind="incident")] == [
+        f"An incident was {done} at step 2." for done in ("retracted", "corrected", "recorded")
+    ]
 
 
 def test_a_reshuffled_schedule(under_way):
