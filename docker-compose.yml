@@ -39,7 +39,7 @@ services:
 
   web:
     <<: *portal
-    command: gunicorn kcportal.wsgi --preload --threads 4 --timeout 120
+    command: gunicorn kcportal.wsgi --preload --threads 4 --keep-alive 0 --timeout 120
     ports:
       # For the TLS proxy on this machine alone.
       - 127.0.0.1:8000:8000

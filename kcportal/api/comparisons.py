@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
@@ -77,10 +78,16 @@ class _RoleLink(serializers.URLField):
         super().__init__(source="*", read_only=True, **closed)  # type: ignore[arg-type]
         self.route, self.roles = route, roles
 
+    @cached_property
+    def around_slug(self) -> tuple[str, str, str]:
+        """Resolved once, since a page of the list holds hundreds of links."""
+        return (
+            self.context["request"].build_absolute_uri(reverse(self.route, args=["SLUG"])).rpartition("SLUG")
+        )
+
     def to_representation(self, comparison: Any) -> Any:
-        if (comparison.role or PUBLIC) not in self.roles:
-            return None
-        return self.context["request"].build_absolute_uri(reverse(self.route, args=[comparison.slug]))
+        before, _, after = self.around_slug
+        return before + comparison.slug + after if (comparison.role or PUBLIC) in self.roles else None
 
 
 class ComparisonQuery(PageQuery):

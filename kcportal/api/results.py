@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -162,14 +163,14 @@ class ResultsResource(Resource):
         records = evaluation.points.all()
         if series := query.get("series"):
             records = records.filter(series__in=series)
+        if nominals := query.get("point"):
+            records = records.filter(point__in=[nominal for nominal in nominals if math.isfinite(nominal)])
         labels = set(query.get("lab", ()))
         if labels:
             labs = [lab for lab in evaluation.protocol.labs if lab.name in labels]
             labels |= {standard.name for lab in labs for standard in lab.standards}
         with_pairs = query["table"].endswith("pairs") if as_csv else query["pairs"] == "yes"
         for record in records:
-            if query.get("point") and record.point not in query["point"]:
-                continue
             point = record.load(pairs=with_pairs)
             # A bilateral comparison's table of laboratories takes its deviation from the one pair.
             if as_csv and not with_pairs and point.reference is None:

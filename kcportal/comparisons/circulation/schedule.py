@@ -35,7 +35,8 @@ class StepState:
     reported: bool | None
     passed: bool  # the transfer standard is known to have moved on
     held_up: bool  # it is known to be at an earlier step, so no delay is this laboratory's
-    due: date | None = None  # of its results
+    is_awaited: bool
+    due: date | None  # of its results
     late: tuple[Late, ...] = ()
 
     @property
@@ -50,10 +51,6 @@ class StepState:
     def is_visited(self) -> bool:
         """The transfer standard has gone there, or is still to go."""
         return bool(self.arrival or self.departure) or not (self.withdrawn or self.step.status == "cancelled")
-
-    @property
-    def is_awaited(self) -> bool:
-        return self.step.status == "expected" and not self.withdrawn
 
     @property
     def holds_standard(self) -> bool:
@@ -81,9 +78,14 @@ def schedule(access: Access) -> list[StepState]:
     known = reported | {number for number, _ in movements}
     furthest = {step.package: index for index, step in enumerate(protocol.steps) if step.number in known}
     held: set[str] = set()
-    states = []
+    states, today = [], timezone.localdate()
     for index, step in enumerate(protocol.steps):
-        arrival, departure = (movements.get((step.number, kind)) for kind in Movement.Kind.values)
+        arrival, departure = (
+            movements.get((step.number, "arrival")),
+            movements.get((step.number, "departure")),
+        )
+        is_awaited = step.status == "expected" and step.lab not in withdrawn
+        end = departure.day if departure else step.end
         state = StepState(
             step,
             arrival,
@@ -92,19 +94,19 @@ def schedule(access: Access) -> list[StepState]:
             reported=step.number in reported if access.acts_for(step.lab) else None,
             passed=departure is not None or index < furthest.get(step.package, 0),
             held_up=step.package in held,
+            is_awaited=is_awaited,
+            due=due_date(end, comparison.results_due_days) if is_awaited else None,
         )
-        if state.is_awaited:
-            state = replace(state, due=due_date(state.departed or step.end, comparison.results_due_days))
-        if comparison.status == Status.MEASURING:
-            state = replace(state, late=tuple(_late(protocol, state)))
+        if comparison.status == Status.MEASURING and (late := tuple(_late(protocol, state, today))):
+            state = replace(state, late=late)
         states.append(state)
         if state.holds_standard:
             held.add(step.package)
     return states
 
 
-def _late(protocol: Protocol, state: StepState) -> Iterator[Late]:
-    step, today = state.step, timezone.localdate()
+def _late(protocol: Protocol, state: StepState, today: date) -> Iterator[Late]:
+    step = state.step
     has_come = state.arrival or state.passed or state.reported or sets_out_from(protocol, step)
     deadlines = {
         "arrival": step.start if state.is_awaited and not has_come else None,
