@@ -103,7 +103,7 @@ def unilateral_tables(evaluation: Evaluation) -> list[Table]:
         label = shown.both_label(coverage_note(point))
         return Column(point.point, label, {lab.lab: shown.stacked(lab) for lab in labs})
 
-    caption = "Deviations from {against}{where}, each above its expanded uncertainty"
+    caption = "Deviations from {against}{where}, with expanded uncertainties below"
     return _overviews(evaluation, "equivalence", caption, column)
 
 

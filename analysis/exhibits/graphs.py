@@ -139,7 +139,7 @@ def _band(point: PointEvaluation, shown: Deviations) -> tuple[Trace, ...]:
 def _by_inclusion(placed: Sequence[Placed], shown: Deviations, has_reference: bool) -> list[Trace]:
     if not has_reference:
         return _markers(placed, shown, lambda _: True, "Deviation", "")
-    return _markers(placed, shown, lambda lab: lab.included, "In the reference value", "Outside it")
+    return _markers(placed, shown, lambda lab: lab.included, "In the reference value", "Not in it")
 
 
 def _markers(

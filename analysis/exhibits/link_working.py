@@ -34,9 +34,7 @@ def parent_tables(evaluation: Evaluation) -> list[Table]:
             for row in link.parent
         ]
         if any(column.cells for column in columns):
-            caption = (
-                f"The linking laboratories’ deviations in {link.to}, each above its expanded uncertainty"
-            )
+            caption = f"The linking laboratories’ deviations in {link.to}, with expanded uncertainties below"
             tables.append(grid(protocol, f"parent-{index}", caption, columns))
     return tables
 

@@ -55,7 +55,7 @@ def linked_tables(evaluation: Evaluation) -> list[Table]:
             columns.append(Column(point.point, shown.both_label(coverage_note(point)), cells))
         parents = " or ".join(dict.fromkeys(link.to for _, link in links))
         caption = f"Deviations from the reference value of {parents}{where(protocol, series)}"
-        caption += ", each above its expanded uncertainty"
+        caption += ", with expanded uncertainties below"
         fullest = max((column.cells for column in columns), key=len)
         table = grid(protocol, key("linked", protocol, series), caption, columns, order=fullest)
         tables.append(replace(table, notes=fail_notes(table.rows) + _notes(points)))

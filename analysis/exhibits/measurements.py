@@ -131,7 +131,7 @@ def reported_tables(evaluation: Evaluation) -> list[Table]:
             grid(
                 protocol,
                 key("reported", protocol, series, device),
-                f"{caption}, each above its standard uncertainty",
+                f"{caption}, with standard uncertainties below",
                 columns,
                 order=(_visit(r) for r in sorted(own, key=lambda r: order[r.step])),
                 stub=left("Step"),
@@ -149,7 +149,7 @@ def result_tables(evaluation: Evaluation) -> list[Table]:
             _stacked(point, measurand.symbol, measurand.unit, {r.lab: r for r in here})
             for point, here in grouped(own, lambda r: r.point).items()
         ]
-        caption = f"Each laboratory’s result{where(protocol, series)}, above its standard uncertainty"
+        caption = f"Each laboratory’s result{where(protocol, series)}, with its standard uncertainty below"
         notes = ["‡ Provisional: its loop is still open."] if any(r.provisional for r in own) else []
         tables.append(
             grid(

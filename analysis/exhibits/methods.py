@@ -74,7 +74,7 @@ def references_tables(protocol: Protocol, points: Sequence[PointMethods]) -> lis
         if any(column.cells for column in columns):
             name = key("method-references", protocol, series)
             caption = (
-                f"Reference values by each method{where(protocol, series)}, above their standard uncertainty"
+                f"Reference values by each method{where(protocol, series)}, with standard uncertainties below"
             )
             tables.append(grid(protocol, name, caption, columns, stub=left("Method"), notes=_notes(protocol)))
     return tables

@@ -43,9 +43,14 @@ class Label:
     unit: str = ""
     note: str = ""  # such as "k = 2"
 
+    @property
+    def divisor(self) -> str:
+        """The unit as it follows the solidus: the SI allows no second solidus without brackets."""
+        return f"({self.unit})" if "/" in self.unit else self.unit
+
     def __str__(self) -> str:
         name = " ".join(part for part in (self.text, self.symbol) if part)
-        return name + (f" / {self.unit}" if self.unit else "") + (f" ({self.note})" if self.note else "")
+        return name + (f" / {self.divisor}" if self.unit else "") + (f" ({self.note})" if self.note else "")
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,7 +37,7 @@ def pairwise_matrix(
     corner = Heading(shown.both_label(coverage_note(point)), "left")
     return Table(
         point_key("linked-pairs" if linked else "pairs", evaluation.protocol, point),
-        f"{_title(evaluation, point, linked)}: row minus column, above the expanded uncertainty",
+        f"{_title(evaluation, point, linked)}: row minus column, expanded uncertainty below",
         (corner, *(Heading(Label(other)) for other in columns)),
         body,
         fail_notes(body) + provisional_notes([point]),

@@ -24,7 +24,7 @@ def label_html(label: Label, quote: bool = True) -> str:
         symbol += f"<sub>{run}</sub>" if subscript else run
     html = " ".join(filter(None, (escape(label.text, quote), symbol)))
     if label.unit:
-        html += " /\u00a0" + escape(label.unit, quote).replace(" ", "\u00a0")
+        html += " /\u00a0" + escape(label.divisor, quote).replace(" ", "\u00a0")
     if label.note:
         html += f" ({escape(label.note, quote)})".replace(" = ", "\u00a0=\u00a0")
     return html
@@ -71,6 +71,8 @@ def _row(table: Table, row: tuple[Cell, ...], link: Link | None) -> str:
     for index, (heading, cell) in enumerate(zip(table.headings, row, strict=True)):
         classes = _CLASSES[heading.align] + ["fail"] * (cell.verdict == "fail") + ["muted"] * cell.muted
         classes += ["changed"] * cell.changed
+        if heading.align == "left" and " " in cell.text and len(cell.text) <= len("31 Dec 2025"):
+            classes.append("nowrap")
         tag, scope = ("th", ' scope="row"') if index < table.stub and cell.text else ("td", "")
         html += f"<{tag}{scope}{_attribute(classes)}>{_content(cell, link)}</{tag}>"
     return html + "</tr>"

@@ -179,7 +179,7 @@ def label_runs(label: Label) -> tuple[Text, ...]:
         for text, slant, low in symbol_runs(label.symbol.replace(" ", "\u00a0"))
     ]
     if label.unit:
-        runs.append(Text(" " + f"/ {label.unit}".replace(" ", "\u00a0")))
+        runs.append(Text(" " + f"/ {label.divisor}".replace(" ", "\u00a0")))
     if label.note:
         runs += sentence_runs(" " + f"({label.note})".replace(" %", "\u00a0%"))
     return tuple(runs)

@@ -30,7 +30,7 @@ def contribution_tables(evaluation: Evaluation) -> list[Table]:
             grid(
                 protocol,
                 key("contributions", protocol, series),
-                f"{caption}, above its standard uncertainty",
+                f"{caption}, with its standard uncertainty below",
                 columns,
                 order=(name for result in sorted(own, key=lambda r: order[r.lab]) for name in _named(result)),
                 stub=left("Laboratory, device, step"),
@@ -57,7 +57,7 @@ def normalised_tables(evaluation: Evaluation) -> list[Table]:
                     point.point, Label(symbol=f"{measurand.symbol}, u", unit=scale.unit, note=STANDARD), cells
                 )
             )
-        caption = f"The normalised results{where(protocol, series)}, each above its standard uncertainty"
+        caption = f"The normalised results{where(protocol, series)}, with standard uncertainties below"
         tables.append(
             grid(protocol, key("normalised", protocol, series), caption, columns, order=protocol.standards)
         )

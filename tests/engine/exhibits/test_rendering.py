@@ -6,12 +6,12 @@ import plotly.graph_objects as go
 import pytest
 
 from analysis.exhibits import circulation, equivalence, graphs, linked, measurements, reference, stability
-from analysis.exhibits.model import Figure
+from analysis.exhibits.model import Figure, Label
 from analysis.exhibits.pairs import pairwise_matrix
 from analysis.exhibits.uncertainties import uncertainty_figures
 from analysis.exhibits.youden import youden_figures
 from analysis.render.csv import table_csv
-from analysis.render.html import table_html
+from analysis.render.html import label_html, table_html
 from analysis.render.plotly import figure_spec
 from tests.engine.exhibits.support import NAMES, evaluated, example
 
@@ -123,3 +123,10 @@ def test_csv_has_unrounded_numbers_and_a_column_for_each_line_of_a_cell():
         pytest.approx(0.123456),
         pytest.approx(1.0),
     )
+
+
+def test_a_unit_with_a_solidus_is_bracketed_in_a_heading():
+    label = Label(symbol="d", unit="µΩ/Ω")
+    assert str(label) == "d / (µΩ/Ω)"
+    assert label_html(label) == "<i>d</i> /\u00a0(µΩ/Ω)"
+    assert str(Label(symbol="d", unit="Pa")) == "d / Pa"
