@@ -184,6 +184,15 @@ def test_the_timeline_is_to_scale(under_way):
     assert [label for _, label in drawn.ticks] == ["2024-01", "2024-02", "2024-03", "2024-04"]
 
 
+def test_the_timeline_names_only_the_dates_that_were_reported(under_way):
+    report_movement(under_way.access("pilot"), 1, "departure", date(2024, 1, 27))
+    report_movement(under_way.access("a"), 2, "arrival", date(2024, 2, 11))
+    page = under_way.client("b").get(reverse("circulation", args=[under_way.slug])).text
+    assert "Left 2024-01-27" in page
+    assert "Arrived 2024-02-11" in page
+    assert "2024-03-01 to 2024-03-25" in page
+
+
 def test_the_calendar_has_every_stay_and_ones_own_deadline(under_way):
     def events():
         reply = under_way.client("a").get(reverse("calendar", args=[under_way.slug]))

@@ -96,7 +96,7 @@ def test_before_then_a_page_says_when_they_come(cast):
 def test_the_public_gets_every_shared_page_and_none_of_the_pilots(cast):
     advance(cast, "final")
     for path in SHARED:
-        assert "As issued in Final report" in text(cast, "anonymous", f"results/{path}")
+        assert "Final report, issued on" in text(cast, "anonymous", f"results/{path}")
     assert "data-plot" in text(cast, "anonymous", "results/points/0/")
     for path in *(f"results/{p}" for p in PILOTS), *(f"desk/{p}" for p in DESK):
         statuses = [get(cast, who, path).status_code for who in ("pilot", "a", "reviewer", "outsider")]
