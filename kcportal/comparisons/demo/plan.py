@@ -41,8 +41,10 @@ class Example:
         return [Seat(self.slug, Role.PILOT.value), *participants, *reviewers]
 
 
-# Its last worksheet is left for the user to upload.
-UNFINISHED = Example("simulated-rotor-loops", Status.MEASURING, ("Lab A", "Lab B"), has_reviewer=True)
+# Its last worksheet is left for the user to upload. Every laboratory has an account, so it can be made final.
+UNFINISHED = Example(
+    "simulated-rotor-loops", Status.MEASURING, tuple(f"Lab {lab}" for lab in "ABCDEF"), has_reviewer=True
+)
 EXAMPLES = (
     UNFINISHED,
     Example("simulated-transducers", Status.MEASURING, ("Lab A",)),

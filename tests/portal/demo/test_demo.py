@@ -44,11 +44,15 @@ def test_the_demo_has_results_at_once_and_reaches_its_stages(accounts_file, sett
     assert all(Client().get(found["results"]).json()["points"] for found in listed)
 
     own = [account for account in accounts if account["comparison"] == "simulated-rotor-loops"]
-    assert [account["role"] for account in own[:3]] == ["pilot", "participant", "participant"]
+    labs = Comparison.objects.get(slug="simulated-rotor-loops").protocol.labs
+    assert [account["lab"] for account in own] == [*(lab.name for lab in labs), None]
+    first_steps = printed.partition("Start here")[2]
+    assert own[0]["email"] in first_steps
+    assert own[0]["password"] in first_steps
     pilot = Client(headers={"Authorization": f"Bearer {own[0]['token']}"})
     steps = pilot.get("/api/v1/comparisons/simulated-rotor-loops/steps/").json()["results"]
     assert [step["number"] for step in steps if not step["reported"]] == [10]
-    assert str(settings.EXAMPLES_DIR / "simulated-rotor-loops" / "worksheets" / "10-lab-p.csv") in printed
+    assert str(settings.EXAMPLES_DIR / "simulated-rotor-loops" / "worksheets" / "10-lab-p.csv") in first_steps
 
     kinds = []
     with quick_builds():

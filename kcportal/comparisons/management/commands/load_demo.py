@@ -34,9 +34,14 @@ class Command(BaseCommand):
             write(f"  {slug}")
             for account in members:
                 write(f"    {account['role']:<12} {account['email']:<38} {account['password']}")
+        if not settings.SMTP:
+            write(f"Mail, invitations included, is not sent but kept in {settings.DATA_DIR / 'mail'}")
         unfinished = Comparison.objects.filter(slug=UNFINISHED.slug, status=Status.MEASURING).first()
         if unfinished and (missing := missing_steps(unfinished)):
+            pilot = next(account for account in accounts if account["email"] == UNFINISHED.seats[0].email)
             write(
-                f"To begin, sign in as {UNFINISHED.seats[0].email} and upload the last worksheet of "
-                f"{UNFINISHED.slug}, for step {missing[-1].number}:\n  {withheld_worksheet()}"
+                f'\nStart here: sign in, and choose "Upload your results for step {missing[-1].number}".\n'
+                f"  E-mail     {pilot['email']}\n"
+                f"  Password   {pilot['password']}\n"
+                f"  Worksheet  {withheld_worksheet()}\n\n"
             )
