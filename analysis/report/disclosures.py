@@ -15,7 +15,7 @@ _ENTRY_KINDS = {
     "amendment": "Amendment",
     "on-behalf": "Submitted by the pilot",
     "silence": "No answer by the deadline",
-    "agreed-change": "Change agreed by all",
+    "agreed-change": "Agreed change",
 }
 
 

@@ -30,6 +30,7 @@ from .models import (
     Proposal,
     Prose,
     ProseImage,
+    Publication,
     ReportFile,
     ReportVersion,
     Role,
@@ -209,9 +210,14 @@ class Access:
     def evaluations(self) -> QuerySet[EvaluationRecord]:
         """Newest first, so `.first()` is what "the results" mean to this person."""
         evaluations = self.comparison.evaluations.all()
-        return (
-            evaluations if self.is_pilot else evaluations.filter(pk__in=self.reports().values("evaluation"))
-        )
+        if self.is_pilot:
+            return evaluations
+        issued = evaluations.filter(pk__in=self.reports().values("evaluation"))
+        if self.is_member and self.comparison.status == Status.FINAL:
+            # The drafts of a dropped amendment are newer, but the final report stands.
+            stands = Exists(Publication.objects.filter(report__evaluation=OuterRef("pk")))
+            return issued.order_by(stands.desc(), "-input_version", "-pk")
+        return issued
 
     def jobs(self) -> QuerySet[Job]:
         """A participant may follow the evaluation that its upload started; see `job_status` for how much."""

@@ -19,7 +19,7 @@ _MOVES = {
     Status.PLANNED: {Status.MEASURING, Status.ABANDONED},
     Status.MEASURING: {Status.COMPLETE, Status.ABANDONED},
     Status.COMPLETE: {Status.MEASURING, Status.DRAFT_A, Status.ABANDONED},
-    Status.DRAFT_A: {Status.DRAFT_B, Status.ABANDONED},
+    Status.DRAFT_A: {Status.DRAFT_B, Status.ABANDONED, Status.FINAL},  # the last to drop an amendment
     Status.DRAFT_B: {Status.DRAFT_A, Status.FINAL, Status.ABANDONED},
     Status.FINAL: {Status.DRAFT_A},  # to amend the report
     Status.ABANDONED: set(),

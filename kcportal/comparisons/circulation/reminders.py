@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -12,15 +13,17 @@ from ...core.jobs import Attempt, handler
 from ...core.models import Audience
 from ..access import Access
 from ..changes import locked, log, notify
-from ..drafts.standing import is_overtaken, open_draft, outstanding
-from ..models import Comparison, Reminder, Role, Status
+from ..drafts.agreements import deadline_of, yet_to_agree
+from ..drafts.standing import is_overtaken, open_draft, open_proposals, outstanding
+from ..models import Comparison, Proposal, Reminder, Role, Status
 from .schedule import schedule
 
 
 @handler("circulation-reminders", "Sending reminders", every=3600)
 def send_reminders(attempt: Attempt) -> None:
     # Each reminder is stored with its mail, so a second attempt repeats none and needs no `finishing`.
-    for comparison in Comparison.objects.filter(status__in=[Status.MEASURING, Status.DRAFT_A]):
+    proposed = Q(pk__in=Proposal.objects.filter(end=None).values("comparison")) & ~Q(status=Status.ABANDONED)
+    for comparison in Comparison.objects.filter(Q(status__in=[Status.MEASURING, Status.DRAFT_A]) | proposed):
         access = Access.of_portal(comparison)
         with locked(access, Role.PILOT):
             for subject, due, what, lab, path in _deadlines(access):
@@ -60,6 +63,10 @@ def _deadlines(access: Access) -> Iterator[tuple[str, date, str, str, str]]:
                     lab,
                     draft.get_absolute_url(),
                 )
+    for proposal in open_proposals(comparison):
+        what, path = "The answer to a proposed change", reverse("reports", args=[slug])
+        for lab in yet_to_agree(proposal):
+            yield f"proposal:{proposal.pk}:{lab}", deadline_of(proposal), what, lab, path
     for state in schedule(access) if comparison.status == Status.MEASURING else ():
         number, lab = state.step.number, state.step.lab
         if state.due and not (state.reported or state.held_up):

@@ -20,7 +20,7 @@ from ..pages import comparison_view, page, refusals_on
 from . import agreements, services, standing
 from .cautions import cautions
 from .comments import add_comment
-from .forms import CommentForm, IssueForm, ProposalForm, ReplyForm
+from .forms import CommentForm, DeadlineForm, IssueForm, ProposalForm, ReplyForm
 
 form_methods = require_http_methods(["GET", "HEAD", "POST"])
 _PARTIES = (Role.PILOT, Role.PARTICIPANT)
@@ -87,10 +87,25 @@ def abandon(request: HttpRequest, access: Access) -> HttpResponse:
 
 @form_methods
 @comparison_view(Role.PILOT)
+def drop_amendment(request: HttpRequest, access: Access) -> HttpResponse:
+    return _form_page(
+        request,
+        access,
+        ReasonForm(request.POST or None),
+        lambda reason: services.drop_amendment(access, reason),
+        heading="Drop the amendment",
+        lead="The final report stands, and the drafts are closed. Any worksheet, decision or text that was "
+        "changed stays so, and would enter a later amendment. Every member can read the reason.",
+        button="Drop it",
+    )
+
+
+@form_methods
+@comparison_view(Role.PILOT)
 def issue(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
     require_status(comparison, *standing.DRAFTING, action="issue a Draft A")
-    evaluation, last = access.evaluations().first(), access.reports().first()
+    evaluation, last = access.evaluations().first(), standing.last_version(comparison)
     final = access.reports().filter(kind=standing.Kind.FINAL).first()
     initial = {
         "deadline": services.default_deadline(comparison),
@@ -121,6 +136,30 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
 def issue_approved(request: HttpRequest, access: Access) -> HttpResponse:
     services.issue_approved(access)
     return redirect(_reports(access))
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def build_files(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    version = get_object_or_404(access.reports(), pk=pk)
+    services.build_files(access, version)
+    return redirect(version)
+
+
+@form_methods
+@comparison_view(Role.PILOT)
+def extend(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    version = get_object_or_404(access.reports(), pk=pk)
+    return _form_page(
+        request,
+        access,
+        DeadlineForm(request.POST or None, initial={"deadline": version.deadline}),
+        lambda deadline: services.extend_deadline(access, version, deadline),
+        back=version.get_absolute_url(),
+        heading=f"Extend the deadline of {version}",
+        lead="The participants are told, and the answers given so far stand.",
+        button="Extend",
+    )
 
 
 @require_POST
@@ -229,6 +268,13 @@ def decline(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         lead="One refusal ends the proposal. The participants can read your reason.",
         button="Decline",
     )
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def go_past_proposal(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    agreements.go_past(access, get_object_or_404(access.proposals(), pk=pk), request.POST.get("lab", ""))
+    return redirect(_reports(access))
 
 
 @require_POST

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from datetime import date, timedelta
+
 from django.urls import reverse
+from django.utils import timezone
 
 from ...core.errors import Refused
 from ...core.models import Audience
@@ -23,8 +26,23 @@ def speaks_for(access: Access) -> str:
 def yet_to_agree(proposal: Proposal) -> list[str]:
     protocol = proposal.comparison.protocol
     parties = {*reporting_labs(protocol), protocol.pilot, proposal.lab}
-    agreed = {answer.lab for answer in proposal.answers.all() if answer.agrees}
-    return [lab.name for lab in protocol.labs if lab.name in parties - agreed]
+    settled = {answer.lab for answer in proposal.answers.all() if answer.agrees is not False}
+    return [lab.name for lab in protocol.labs if lab.name in parties - settled]
+
+
+def passed_over(proposal: Proposal) -> list[str]:
+    return [answer.lab for answer in proposal.answers.all() if answer.agrees is None]
+
+
+def deadline_of(proposal: Proposal) -> date:
+    return timezone.localdate(proposal.created_at) + timedelta(proposal.comparison.comment_days)
+
+
+def may_be_passed_over(access: Access, proposal: Proposal) -> list[str]:
+    """Never the laboratory whose results are to change: that needs its own word."""
+    if not access.is_pilot or timezone.localdate() <= deadline_of(proposal):
+        return []
+    return [lab for lab in yet_to_agree(proposal) if lab not in (proposal.lab, speaks_for(access))]
 
 
 def propose_change(access: Access, kind: str, *, lab: str, step: int | None = None, reason: str) -> Proposal:
@@ -51,7 +69,7 @@ def propose_change(access: Access, kind: str, *, lab: str, step: int | None = No
             comparison=comparison, author=access.user, kind=kind, lab=lab, step=step, reason=reason.strip()
         )
         log(access, "proposal", f"Proposed {proposal}: {proposal.reason}", Audience.PARTICIPANTS)
-        text = f"Please agree to {proposal}, or decline it. It needs every participant's agreement."
+        text = f"Please agree to {proposal}, or decline it, by {deadline_of(proposal)}."
         _tell(comparison, "a change is proposed", text)
         if speaks_for(access) in yet_to_agree(proposal):
             agree(access, proposal)
@@ -61,13 +79,28 @@ def propose_change(access: Access, kind: str, *, lab: str, step: int | None = No
 def agree(access: Access, proposal: Proposal) -> None:
     with locked(access, *_PARTIES):
         proposal = _still_open(access, proposal)
-        if proposal.answers.filter(lab=speaks_for(access)).exists():
+        if proposal.answers.filter(lab=speaks_for(access), agrees=True).exists():
             return
         lab = _answer(access, proposal, agrees=True)
         log(access, "proposal", f"{lab} agreed to {proposal}.", Audience.PARTICIPANTS)
-        if not yet_to_agree(proposal):
-            text = f"Every participant has agreed to {proposal}. The change can now be made."
-            _tell(access.comparison, "a change is agreed", text)
+        _tell_if_agreed(proposal)
+
+
+def go_past(access: Access, proposal: Proposal, lab: str) -> None:
+    """Go on without a laboratory that has let the deadline pass in silence. The report says so."""
+    with locked(access, Role.PILOT) as comparison:
+        proposal = _still_open(access, proposal)
+        if lab not in may_be_passed_over(access, proposal):
+            raise Refused(
+                f"You can go on only after {deadline_of(proposal)}, and only without a silent laboratory "
+                "that is neither yours nor the one concerned."
+            )
+        ProposalAnswer.objects.create(proposal=proposal, author=access.user, lab=lab, agrees=None)
+        text = f"{lab} had not answered the proposal of {proposal}, and the pilot went on without it."
+        log(access, "proposal", text, Audience.PARTICIPANTS)
+        path = reverse("reports", args=[comparison.slug])
+        notify(comparison, "going on without your agreement", text, lab=lab, path=path)
+        _tell_if_agreed(proposal)
 
 
 def decline(access: Access, proposal: Proposal, reason: str) -> None:
@@ -106,9 +139,22 @@ def use_agreed_change(access: Access, kind: str, *, lab: str, step: int | None =
     """Spend the agreement: it allows one change. Call it inside the `locked` that makes the change."""
     proposal = agreed_change(access.comparison, kind, lab=lab, step=step)
     ProposalEnd.objects.create(proposal=proposal, author=access.user, kind=ProposalEnd.Kind.MADE)
-    text = f"After Draft A, every participant agreed to {proposal}: {proposal.reason}"
+    text = f"After Draft A, {_who_agreed(proposal)} agreed to {proposal}: {proposal.reason}"
     disclose(access, "agreed-change", text, lab=lab, step=step)
     log(access, "proposal", f"Made the agreed change: {proposal}.", Audience.PARTICIPANTS)
+
+
+def _who_agreed(proposal: Proposal) -> str:
+    if silent := ", ".join(passed_over(proposal)):
+        asked = timezone.localdate(proposal.created_at)
+        return f"every participant but {silent} (asked on {asked}, and silent past the deadline)"
+    return "every participant"
+
+
+def _tell_if_agreed(proposal: Proposal) -> None:
+    if not yet_to_agree(proposal):
+        text = f"The change can now be made: {_who_agreed(proposal)} has agreed to {proposal}."
+        _tell(proposal.comparison, "a change is agreed", text)
 
 
 def _still_open(access: Access, proposal: Proposal) -> Proposal:

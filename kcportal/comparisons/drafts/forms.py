@@ -28,6 +28,10 @@ class IssueForm(forms.Form):
             )
 
 
+class DeadlineForm(forms.Form):
+    deadline = forms.DateField(label="New deadline", widget=DateInput)
+
+
 class ReplyForm(forms.Form):
     text = forms.CharField(label="Reply", max_length=10_000, widget=forms.Textarea(attrs={"rows": 4}))
 

@@ -82,7 +82,7 @@ def _planned(comparison: Comparison, arguments: dict[str, Any]) -> ReportVersion
     same_kind = comparison.reports.filter(kind=kind)
     version = ReportVersion(comparison=comparison, kind=kind, number=same_kind.count() + 1)
     # The list of changes must tell its readers nothing of a version that they may not see.
-    version.replaces = (comparison.reports if kind == Kind.DRAFT_A else same_kind).first()
+    version.replaces = standing.last_version(comparison) if kind == Kind.DRAFT_A else same_kind.first()
     if "approved" in arguments:
         approved = standing.open_draft(comparison)
         if approved is None or approved.pk != arguments["approved"]:

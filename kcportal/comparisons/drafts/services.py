@@ -49,6 +49,19 @@ def abandon(access: Access, reason: str) -> None:
         notify(comparison, "abandoned", "The pilot has abandoned the comparison.", roles=MEMBERS)
 
 
+def drop_amendment(access: Access, reason: str) -> None:
+    """The final report stands. What was changed for the amendment stays, for any later one."""
+    with locked(access, Role.PILOT) as comparison:
+        final = comparison.reports.filter(kind=Kind.FINAL).first()
+        if final is None or standing.open_draft(comparison) is None:
+            raise Refused("No amendment of a final report is under way.")
+        if standing.build_under_way(comparison):
+            raise Refused("A version of the report is being built. Wait until it is done.")
+        move(access, Status.FINAL, f"The amendment was dropped: {_required(reason)}")
+        text = "The pilot has dropped the amendment, and the final report stands."
+        notify(comparison, "the amendment is dropped", text, roles=MEMBERS, path=final.get_absolute_url())
+
+
 def evaluate_again(access: Access) -> Job:
     """For an evaluation that failed, or that an earlier release of the engine made."""
     with locked(access, Role.PILOT) as comparison:
@@ -75,8 +88,7 @@ def issue_draft(
         if evaluation not in (None, latest.pk):
             raise Refused("There is a newer evaluation than the one you looked at. Review it first.")
         deadline = deadline or default_deadline(comparison)
-        if deadline <= timezone.localdate():
-            raise Refused("The deadline for comments must be after today.")
+        _require_ahead(deadline)
         if not note.strip() and comparison.reports.filter(kind=Kind.FINAL).exists():
             raise Refused("An amendment needs a reason, which the amended report prints.")
         return queue_report(
@@ -84,8 +96,24 @@ def issue_draft(
         )
 
 
+def extend_deadline(access: Access, version: ReportVersion, deadline: date) -> None:
+    """The answers given so far stand."""
+    with locked(access, Role.PILOT) as comparison:
+        version = _current(access, version)
+        if version.deadline is None:
+            raise Refused(f"{version} has no deadline.")
+        if deadline <= version.deadline:
+            raise Refused(f"The new deadline must be after {version.deadline}.")
+        _require_ahead(deadline)
+        text = f"The deadline of {version} was extended from {version.deadline} to {deadline}."
+        version.extend_to(deadline)
+        log(access, "report", text, Audience.PARTICIPANTS)
+        roles, path = [Role.PILOT, Role.PARTICIPANT], version.get_absolute_url()
+        notify(comparison, f"more time for {version}", text, roles=roles, path=path)
+
+
 def approve(access: Access, version: ReportVersion) -> Job | None:
-    """The last laboratory's approval queues Draft B, and a reviewer's the final report."""
+    """The last laboratory's approval queues Draft B, and a reviewer's the final report if none objects."""
     with locked(access, *MEMBERS):
         version, lab, before = _turn_to_answer(access, version)
         if before and before.kind == Answer.APPROVAL:
@@ -170,6 +198,14 @@ def publish_as_final(access: Access) -> Job:
             evaluation=evaluation,
             record_json=record_of(comparison).model_dump_json(),
         )
+        return build_files(access, version)
+
+
+def build_files(access: Access, version: ReportVersion) -> Job:
+    """For a published example that has none, be it because an earlier build failed."""
+    with locked(access, Role.PILOT) as comparison:
+        if standing.files_under_way(version) or version.files.exists():
+            raise Refused(f"The files of {version} exist, or are being built.")
         return enqueue("published-files", {"report": version.pk}, scope=comparison.scope)
 
 
@@ -180,12 +216,19 @@ def answers_as(access: Access, version: ReportVersion) -> str | None:
     return None if access.is_reviewer else speaks_for(access) or None
 
 
+def own_answer(access: Access, version: ReportVersion) -> DraftAnswer | None:
+    """The latest of this person's laboratory, or of this very reviewer."""
+    if access.is_reviewer:
+        return version.answers.filter(author=access.user).last()
+    return version.answers.filter(lab=speaks_for(access)).last()
+
+
 def _turn_to_answer(access: Access, version: ReportVersion) -> tuple[ReportVersion, str, DraftAnswer | None]:
     version = _current(access, version)
-    lab, answers = answers_as(access, version), standing.answers_to(version)
-    if lab is None or lab not in answers:
+    lab = answers_as(access, version)
+    if lab is None or lab not in standing.answers_to(version):
         raise Refused(f"{version} does not need your approval.")
-    return version, lab, answers[lab]
+    return version, lab, own_answer(access, version)
 
 
 def _current(access: Access, version: ReportVersion) -> ReportVersion:
@@ -193,6 +236,12 @@ def _current(access: Access, version: ReportVersion) -> ReportVersion:
     if standing.is_overtaken(version):
         raise Refused(f"The inputs have changed since {version}. Wait for the next version.")
     return version
+
+
+def _require_ahead(deadline: date) -> None:
+    # A mistyped year could not be put right, since a deadline never moves closer.
+    if not 0 < (deadline - timezone.localdate()).days <= 730:
+        raise Refused("The deadline for comments must be after today, and within two years.")
 
 
 def _required(reason: str) -> str:

@@ -9,7 +9,7 @@ from analysis.record import Record
 
 from ...core.models import Job
 from ..folders import record_of
-from ..models import Comparison, DraftAnswer, EvaluationRecord, Proposal, ReportVersion, Status
+from ..models import Comparison, DraftAnswer, EvaluationRecord, Proposal, ReportVersion, Role, Status
 
 Kind = ReportVersion.Kind
 Answer = DraftAnswer.Kind
@@ -37,6 +37,12 @@ def open_draft(comparison: Comparison) -> ReportVersion | None:
     return comparison.reports.select_related("evaluation").defer("record_json").first()
 
 
+def last_version(comparison: Comparison) -> ReportVersion | None:
+    """What the next Draft A replaces, which is no draft of a dropped amendment."""
+    reports = comparison.reports
+    return (reports.filter(kind=Kind.FINAL) if comparison.status == Status.FINAL else reports).first()
+
+
 def is_overtaken(version: ReportVersion) -> bool:
     """An input changed after it was issued. A new release of the engine alone leaves it standing."""
     return version.evaluation.input_version != version.comparison.input_version
@@ -45,13 +51,19 @@ def is_overtaken(version: ReportVersion) -> bool:
 def answers_to(version: ReportVersion) -> dict[str, DraftAnswer | None]:
     """By those who must approve it: laboratories for a Draft A, and "" for the reviewers of a Draft B.
 
-    The pilot laboratory approves by issuing it.
+    The pilot laboratory approves by issuing it, unless none of the pilots is one of its people.
     """
-    asked = [""]
-    if version.kind == Kind.DRAFT_A:
-        protocol = version.evaluation.protocol if is_overtaken(version) else version.comparison.protocol
-        asked = [lab for lab in reporting_labs(protocol) if lab != protocol.pilot]
-    latest = {answer.lab: answer for answer in version.answers.select_related("author")}
+    answers = version.answers.select_related("author")
+    if version.kind != Kind.DRAFT_A:
+        # Each reviewer speaks for themselves, and one objection outweighs any approval.
+        each = {answer.author_id: answer for answer in answers}.values()
+        return {"": max(each, key=lambda answer: answer.kind == Answer.OBJECTION, default=None)}
+    comparison = version.comparison
+    protocol = version.evaluation.protocol if is_overtaken(version) else comparison.protocol
+    asked = reporting_labs(protocol)
+    if comparison.memberships.filter(role=Role.PILOT, lab=protocol.pilot or "").exists():
+        asked = [lab for lab in asked if lab != protocol.pilot]
+    latest = {answer.lab: answer for answer in answers}
     return {lab: latest.get(lab) for lab in asked}
 
 
@@ -71,6 +83,12 @@ def report_jobs(comparison: Comparison) -> QuerySet[Job]:
 
 def build_under_way(comparison: Comparison) -> Job | None:
     return report_jobs(comparison).filter(state__in=[Job.State.QUEUED, Job.State.RUNNING]).first()
+
+
+def files_under_way(version: ReportVersion) -> bool:
+    """Only a published example is issued before its files are built."""
+    jobs = Job.objects.filter(scope=version.comparison.scope, kind="published-files")
+    return jobs.filter(finished_at=None).exists()
 
 
 def has_new_text(version: ReportVersion) -> bool:
@@ -99,7 +117,7 @@ def obstacles_to_draft_a(comparison: Comparison, evaluation: EvaluationRecord | 
     obstacles = obstacles_to_results(comparison, evaluation)
     for lab in comparison.check_requests.filter(answer=None).values_list("lab", flat=True):
         obstacles.append(f"{lab} has not answered the request to check. Wait for it, or close the request.")
-    last = comparison.reports.first()
+    last = last_version(comparison)
     if (
         last
         and evaluation
@@ -116,7 +134,10 @@ def obstacles_to_next(version: ReportVersion) -> list[str]:
     if is_overtaken(version):
         return [f"The inputs have changed since {version}, so a new Draft A is needed."]
     obstacles = [f"The proposal of {proposal} is open." for proposal in open_proposals(version.comparison)]
-    if waiting := outstanding(version):
+    waiting = outstanding(version)
+    if waiting.get(""):
+        obstacles.append(f"A reviewer objects to {version}.")
+    elif waiting:
         obstacles.append(f"{version} lacks the approval of {', '.join(waiting) or 'a reviewer'}.")
     return obstacles
 

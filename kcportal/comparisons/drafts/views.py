@@ -15,11 +15,11 @@ from ..access import ANYONE, Access
 from ..models import Comment, ReportVersion, Status
 from ..pages import comparison_view, page
 from . import standing
-from .agreements import speaks_for, yet_to_agree
+from .agreements import deadline_of, may_be_passed_over, passed_over, speaks_for, yet_to_agree
 from .comments import sections_of
 from .files import DESCRIPTIONS, fetch_report_file
 from .forms import CommentForm
-from .services import answers_as
+from .services import answers_as, own_answer
 from .standing import Answer, Kind
 from .waiting import where_to_make
 
@@ -59,6 +59,7 @@ def report(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "newer": (newer.filter(kind=Kind.FINAL) if version.kind == Kind.FINAL else newer).first(),
         "files": [(files[name], text) for name, text in DESCRIPTIONS.items() if name in files],
         "summaries": [file for name, file in files.items() if name not in DESCRIPTIONS],
+        "building": not files and standing.files_under_way(version),
     }
     if version.kind != Kind.FINAL:
         context |= _discussion(access, version) | _build(access)
@@ -68,7 +69,8 @@ def report(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @require_safe
 @comparison_view(*ANYONE)
 def report_file(request: HttpRequest, access: Access, pk: int, name: str) -> HttpResponse:
-    file = get_object_or_404(access.report_files(), version=pk, name=safe_name(name))
+    version = get_object_or_404(access.reports().only("comparison"), pk=pk)
+    file = get_object_or_404(access.report_files(), version=version, name=safe_name(name))
     return download(*fetch_report_file(access, file))
 
 
@@ -90,7 +92,10 @@ def _proposals(access: Access) -> list[dict[str, Any]]:
                 "proposal": proposal,
                 "end": end,
                 "waiting": waiting,
-                "declined_by": next((a.lab for a in proposal.answers.all() if not a.agrees), ""),
+                "declined_by": next((a.lab for a in proposal.answers.all() if a.agrees is False), ""),
+                "deadline": deadline_of(proposal),
+                "silent": may_be_passed_over(access, proposal) if waiting else [],
+                "passed_over": passed_over(proposal),
                 "is_asked": speaks_for(access) in waiting,
                 "is_own": access.acts_for(proposal.lab),
                 "make": "" if end or waiting else where_to_make(access, proposal),
@@ -105,13 +110,14 @@ def _discussion(access: Access, version: ReportVersion) -> dict[str, Any]:
     takes_answers = is_open and not overtaken
     answers = standing.answers_to(version)
     party = answers_as(access, version)
-    own = answers.get(party) if party is not None else None
+    own = own_answer(access, version) if party is not None else None
     return {
         "is_open": is_open,
         "overtaken": overtaken,
         "answers": answers.items(),
         "party": party,
         "may_answer": takes_answers and party in answers and not (own and own.kind == Answer.APPROVAL),
+        "may_extend": takes_answers and access.is_pilot,
         "may_go_past": takes_answers and access.is_pilot and version.is_past_deadline,
         "threads": _threads(access, version),
         "form": CommentForm(version=version) if is_open else None,

@@ -8,9 +8,9 @@ from ..access import Access
 from ..home.todo import Holdup, Todo
 from ..models import Proposal, ReportVersion, Role, Status
 from . import standing
-from .agreements import speaks_for, yet_to_agree
+from .agreements import deadline_of, speaks_for, yet_to_agree
 from .comments import unanswered_comments
-from .services import answers_as
+from .services import answers_as, own_answer
 from .standing import Kind
 
 
@@ -25,7 +25,7 @@ def waiting_for(access: Access) -> list[Todo]:
     party = draft and answers_as(access, draft)
     if draft and party is not None and not standing.is_overtaken(draft):
         waiting = standing.outstanding(draft)
-        if party in waiting and waiting[party] is None:
+        if party in waiting and own_answer(access, draft) is None:
             text = f"Read {draft}, then comment on it or approve it"
             todos.append(Todo(text, draft.get_absolute_url(), draft.deadline))
     return todos
@@ -40,7 +40,8 @@ def holdups(access: Access) -> list[Holdup]:
         waiting = yet_to_agree(proposal)
         text = f"Agreement to {proposal}" if waiting else f"The agreed {proposal.kind}"
         labs = [lab for lab in waiting or [proposal.lab] if lab not in ("", speaks_for(access))]
-        found += [Holdup(text, _reports(access), who=lab) for lab in labs]
+        due = deadline_of(proposal) if waiting else None
+        found += [Holdup(text, _reports(access), due, who=lab) for lab in labs]
     draft = standing.open_draft(comparison)
     if draft and not standing.is_overtaken(draft):
         for lab, objection in standing.outstanding(draft).items():
@@ -89,7 +90,7 @@ def _after_the_final_report(access: Access) -> list[Todo]:
 def _on_proposal(access: Access, proposal: Proposal) -> Todo | None:
     waiting = yet_to_agree(proposal)
     if speaks_for(access) in waiting:
-        return Todo(f"Agree to {proposal}, or decline it", _reports(access))
+        return Todo(f"Agree to {proposal}, or decline it", _reports(access), deadline_of(proposal))
     if not waiting and (url := where_to_make(access, proposal)):
         return Todo(f"Make the agreed change: {proposal}", url)
     return None

@@ -56,6 +56,7 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
     comparison, protocol = access.comparison, access.protocol
     status = comparison.status if access.is_member else Status.FINAL
     days = [day for step in protocol.steps for day in (step.start, step.end) if day]
+    reports = access.reports().defer("record_json")
     return page(
         request,
         access,
@@ -68,7 +69,7 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         protocol=protocol,
         labs=[lab for lab in protocol.labs if not lab.withdrawn],
         period=days and (min(days), max(days)),
-        report=access.reports().defer("record_json").first(),
+        report=reports.filter(kind=status).first() if status == Status.FINAL else reports.first(),
         whereabouts=whereabouts(schedule(access)) if status == Status.MEASURING else [],
         flagged=flagged_labs(access),
     )

@@ -1144,7 +1144,10 @@ class Migration(migrations.Migration):
                 ),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("lab", models.CharField(max_length=60)),
-                ("agrees", models.BooleanField()),
+                (
+                    "agrees",
+                    models.BooleanField(help_text="Empty if it was silent, and passed over.", null=True),
+                ),
                 (
                     "author",
                     models.ForeignKey(
@@ -1300,7 +1303,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="draftanswer",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("kind", "approval")),
+                condition=models.Q(("kind", "approval"), models.Q(("lab", ""), _negated=True)),
                 fields=("version", "lab"),
                 name="one_approval_per_lab",
             ),

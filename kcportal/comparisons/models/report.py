@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from datetime import date
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -46,6 +48,11 @@ class ReportVersion(Signed):
     @property
     def is_past_deadline(self) -> bool:
         return self.deadline is not None and self.deadline < timezone.localdate()
+
+    def extend_to(self, deadline: date) -> None:
+        """The one thing about it that can change: no file prints the deadline."""
+        ReportVersion._base_manager.filter(pk=self.pk).update(deadline=deadline)
+        self.deadline = deadline
 
     @property
     def record(self) -> Record:
@@ -98,7 +105,9 @@ class DraftAnswer(Signed):
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(
-                fields=["version", "lab"], condition=models.Q(kind="approval"), name="one_approval_per_lab"
+                fields=["version", "lab"],
+                condition=models.Q(kind="approval") & ~models.Q(lab=""),
+                name="one_approval_per_lab",
             )
         ]
 

@@ -63,7 +63,7 @@ class Proposal(Signed):
 class ProposalAnswer(Signed):
     proposal = models.ForeignKey(Proposal, models.PROTECT, related_name="answers")
     lab = models.CharField(max_length=60)
-    agrees = models.BooleanField()
+    agrees = models.BooleanField(null=True, help_text="Empty if it was silent, and passed over.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["proposal", "lab"], name="one_answer_per_proposal")]

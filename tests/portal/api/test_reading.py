@@ -12,10 +12,11 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from analysis.folder import load_folder
-from kcportal.accounts.tokens import revoke_token
+from kcportal.accounts.tokens import create_token, revoke_token
 from kcportal.comparisons.folders import create_comparison
 from kcportal.comparisons.models import Comparison, Membership
 from kcportal.comparisons.worksheets.services import submit
+from kcportal.core.jobs import enqueue
 from tests.portal.cast import LABS, RESULTS, make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance
 
@@ -263,3 +264,14 @@ def test_each_person_is_throttled_apart(db, api, settings, monkeypatch):
     assert api(cast, "b").get(LIST).status_code == 200
     monkeypatch.setattr("kcportal.api.policy.time", lambda: 660.0)
     assert client.get(LIST).status_code == 200
+
+
+def test_the_list_of_jobs_takes_no_query_for_each(cast):
+    headers = {"Authorization": f"Bearer {create_token(cast.users['pilot'], 'test', may_write=False)}"}
+    client, counts = cast.client("anonymous"), []
+    for _ in range(3):
+        enqueue("evaluate", scope=cast.comparison.scope)
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(f"{HERE}jobs/", headers=headers).status_code == 200
+        counts.append(sum("heartbeat" in query["sql"] for query in queries))
+    assert counts == [1, 1, 1]

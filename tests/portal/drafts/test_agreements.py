@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from analysis.worksheets.model import WorksheetFile
 from kcportal.comparisons.drafts import agreements
@@ -6,8 +7,9 @@ from kcportal.comparisons.drafts.standing import outstanding
 from kcportal.comparisons.protocols.services import withdraw
 from kcportal.comparisons.worksheets.services import submit
 from kcportal.core.errors import Refused
+from kcportal.core.jobs import enqueue
 from tests.portal.cast import run_jobs
-from tests.portal.drafts.acts import REVISED, agree_to, approve, issue, labels, revise
+from tests.portal.drafts.acts import REVISED, agree_to, approve, days_later, issue, labels, revise, text_of
 from tests.portal.drafts.stages import advance
 
 
@@ -99,3 +101,42 @@ def test_proposals_that_are_refused(cast, draft, who, kind, what, cause):
 def test_another_laboratory_cannot_take_a_proposal_back(cast, draft):
     with pytest.raises(Refused, match="Only the laboratory"):
         agreements.take_back(cast.access("a"), propose(cast))
+
+
+def test_the_pilot_goes_past_a_laboratory_that_is_silent_on_a_proposal_and_the_report_says_so(cast, draft):
+    proposal = propose(cast)
+    for who in "pilot", "a":
+        agreements.agree(cast.access(who), proposal)
+    with days_later(28), pytest.raises(Refused, match="only after"):
+        agreements.go_past(cast.access("pilot"), proposal, "Lab B")
+    with days_later(29):
+        pilot = cast.client("pilot")
+        assert "Go on without Lab B" in text_of(pilot.get(reverse("reports", args=[cast.slug])))
+        address = reverse("proposal-go-past", args=[cast.slug, proposal.pk])
+        assert "passed over: Lab B" in text_of(pilot.post(address, {"lab": "Lab B"}, follow=True))
+        revise(cast)
+        run_jobs()
+        second = issue(cast)
+    (entry,) = (entry.text for entry in second.record.entries if entry.kind == "agreed-change")
+    assert "every participant but Lab B" in entry
+    assert "Lab B" in outstanding(second)
+
+
+def test_no_laboratory_is_withdrawn_by_its_silence(cast, draft):
+    pilot = cast.access("pilot")
+    proposal = agreements.propose_change(pilot, "withdrawal", lab="Lab C", reason="It is far off.")
+    with days_later(29), pytest.raises(Refused, match="the one concerned"):
+        agreements.go_past(pilot, proposal, "Lab C")
+
+
+def test_a_proposal_after_the_final_report_has_its_reminder(cast, mailoutbox):
+    advance(cast, "final")
+    proposal = propose(cast)
+    for who in "pilot", "a":
+        agreements.agree(cast.access(who), proposal)
+    mailoutbox.clear()
+    with days_later(22):
+        for _ in range(2):
+            enqueue("circulation-reminders")
+            run_jobs()
+    assert [message.to for message in mailoutbox] == [["b@example.org"]]

@@ -1,13 +1,18 @@
+from datetime import timedelta
+
 import pytest
 from django.http import Http404
+from django.urls import reverse
 
 from kcportal.comparisons.drafts import services
 from kcportal.comparisons.drafts.comments import add_comment
 from kcportal.comparisons.drafts.standing import outstanding
 from kcportal.comparisons.models import Membership
+from kcportal.comparisons.protocols.services import change_protocol
+from kcportal.comparisons.worksheets.services import confirm
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_user, run_jobs
-from tests.portal.drafts.acts import approve, days_later, issue, labels, write
+from tests.portal.drafts.acts import approve, days_later, issue, labels, text_of, write
 from tests.portal.drafts.stages import advance
 
 
@@ -91,7 +96,7 @@ def test_a_laboratory_that_objects_or_awaits_a_reply_is_not_silent(cast, draft):
 def test_a_reviewers_objection_leads_back_through_draft_a(cast):
     draft_b = advance(cast, "draft-b")
     services.object_to(cast.access("reviewer"), draft_b, "The introduction is missing.")
-    with pytest.raises(Refused, match="lacks the approval of a reviewer"):
+    with pytest.raises(Refused, match="A reviewer objects"):
         services.issue_approved(cast.access("pilot"))
     write(cast, "An introduction.")
     issue(cast)
@@ -123,3 +128,69 @@ def test_a_closed_version_takes_replies_but_no_new_comments(cast, draft):
     with pytest.raises(Refused, match="Abandoned"):
         add_comment(cast.access("a"), draft, "And now?", reply_to=first)
     assert draft.comments.count() == 2
+
+
+def test_the_report_says_that_a_laboratory_approved_after_it_was_passed_over(cast):
+    first = advance(cast, "draft-a")
+    with days_later(40):
+        services.go_past(cast.access("pilot"), first, "Lab C")
+        write(cast, "A better introduction.")
+        approve(cast, issue(cast), "c")
+        write(cast, "The best introduction.")
+        issue(cast)
+        final = advance(cast, "final")
+    passed, approved = (entry.text for entry in final.record.entries if entry.lab == "Lab C")
+    assert "went on without its approval" in passed
+    assert approved == "Lab C approved Draft A afterwards."
+
+
+def test_a_pilot_laboratory_with_no_pilot_among_its_people_must_approve_too(cast):
+    comparison = cast.comparison
+    new = comparison.protocol.changed(pilot="Lab A")
+    change_protocol(cast.access("pilot"), new, based_on=comparison.protocol_version, reason="A handover.")
+    run_jobs()
+    with pytest.raises(Refused, match="Only Lab A"):
+        confirm(cast.access("pilot"), comparison.submissions.get(lab="Lab A"))
+    draft = advance(cast, "draft-a")
+    approve(cast, draft, "pilot", "b", "c")
+    assert list(outstanding(draft)) == ["Lab A"]
+    approve(cast, draft, "a")
+    run_jobs()
+    assert cast.comparison.status == "draft-b"
+
+
+def test_draft_b_is_not_final_while_any_reviewer_objects(cast):
+    for who in "second", "third":
+        cast.users[who] = make_user(who)
+        Membership.objects.create(comparison=cast.comparison, user=cast.users[who], role="reviewer")
+    draft_b = advance(cast, "draft-b")
+    for who in "second", "third":
+        services.object_to(cast.access(who), draft_b, f"The {who} table is wrong.")
+    assert approve(cast, draft_b, "reviewer", "third") == [None, None]
+    with pytest.raises(Refused, match="A reviewer objects"):
+        services.issue_approved(cast.access("pilot"))
+    pages = {who: text_of(cast.client(who).get(draft_b.get_absolute_url())) for who in ("second", "third")}
+    assert "The second table is wrong." in pages["third"]
+    assert ["Approve Draft B.1" in page for page in pages.values()] == [True, False]
+    approve(cast, draft_b, "second")
+    run_jobs()
+    assert cast.comparison.status == "final"
+
+
+def test_an_extended_deadline_keeps_the_approvals_and_protects_the_silent(cast, draft, mailoutbox):
+    def extend(days):
+        address = reverse("report-extend", args=[cast.slug, draft.pk])
+        return text_of(pilot.post(address, {"deadline": draft.deadline + timedelta(days)}, follow=True))
+
+    pilot = cast.client("pilot")
+    approve(cast, draft, "a", "b")
+    assert "must be after" in extend(-1)
+    assert "within two years" in extend(3650)
+    mailoutbox.clear()
+    assert f"Deadline {draft.deadline + timedelta(14)}" in extend(14)
+    assert sorted(m.to[0].partition("@")[0] for m in mailoutbox) == ["a", "b", "c", "pilot"]
+    assert list(outstanding(draft)) == ["Lab C"]
+    with days_later(28 + 14), pytest.raises(Refused, match="may answer until"):
+        services.go_past(cast.access("pilot"), draft, "Lab C")
+    with days_later(28 + 15):
+        assert services.go_past(cast.access("pilot"), draft, "Lab C")

@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from kcportal.comparisons.checks import services
 from kcportal.comparisons.drafts.services import issue_draft
+from kcportal.comparisons.protocols.services import withdraw
 from kcportal.core.errors import Refused
 from tests.portal.cast import run_jobs
 from tests.portal.drafts.acts import issue, revise, text_of
@@ -70,3 +71,13 @@ def test_the_pilot_can_close_a_request_that_gets_no_answer(cast):
     with pytest.raises(Refused, match="closed"):
         services.confirm_results(cast.access("c"), asked)
     assert "no answer" in disclosed(cast)[0]
+
+
+def test_a_withdrawal_closes_the_request_to_check(cast):
+    services.request_check(cast.access("pilot"), "Lab C")
+    assert "Check your results" in page(cast, "c", "overview")
+    withdraw(cast.access("c"), "Lab C", "A leak was found.")
+    run_jobs()
+    assert "Check your results" not in page(cast, "c", "overview")
+    (entry,) = (e.text for e in advance(cast, "draft-a").record.entries if e.kind == "check")
+    assert entry.endswith("It withdrew.")

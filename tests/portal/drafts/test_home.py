@@ -6,6 +6,7 @@ from kcportal.comparisons.drafts.comments import add_comment
 from kcportal.comparisons.home.views import PAGE_SIZE
 from kcportal.comparisons.home.waiting import holdups_of, todos_of
 from kcportal.comparisons.models import Comparison, Membership
+from kcportal.comparisons.people.services import add_member
 from tests.portal.cast import LABS, make_cast, run_jobs
 from tests.portal.drafts.acts import agree_to, approve, days_later, revise, text_of
 from tests.portal.drafts.stages import advance
@@ -98,3 +99,11 @@ def test_the_queries_do_not_grow_with_the_number_of_comparisons(cast):
     assert "K1999" not in home(cast, "pilot")
     assert "K1999" in home(cast, "pilot", "?q=k1999")
     assert "Page 201 of 201" in home(cast, "pilot", "?page=201")
+
+
+def test_the_pilot_is_told_when_draft_b_has_no_reviewer(cast):
+    cast.comparison.memberships.filter(role="reviewer").delete()
+    advance(cast, "draft-b")
+    assert "Invite a reviewer" in todos(cast, "pilot")
+    add_member(cast.access("pilot"), "reviewer@example.org", "reviewer")
+    assert "Invite a reviewer" not in todos(cast, "pilot")

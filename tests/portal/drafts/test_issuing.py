@@ -6,6 +6,7 @@ from unittest import mock
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.urls import reverse
 from pypdf import PdfReader
 
 from analysis import report
@@ -16,7 +17,7 @@ from kcportal.comparisons.models import EvaluationRecord, ReportFile
 from kcportal.core.errors import Refused
 from kcportal.core.models import Job
 from tests.portal.cast import LABS, RESULTS, make_cast, run_jobs, worksheet_of
-from tests.portal.drafts.acts import agree_to, approve, issue, labels, revise, write
+from tests.portal.drafts.acts import agree_to, approve, issue, labels, revise, text_of, write
 from tests.portal.drafts.stages import advance
 
 
@@ -205,3 +206,47 @@ def test_a_published_example_is_final_at_once_and_its_files_follow(cast):
     run_jobs()
     names = set(cast.access("outsider").report_files().values_list("name", flat=True))
     assert names == {"results.xlsx", "results.json", "public-archive.zip"}
+
+
+def test_files_that_could_not_be_built_are_said_to_be_missing_and_can_be_built_again(cast, settings):
+    def page(who):
+        return text_of(cast.client(who).get(final.get_absolute_url()))
+
+    settings.JOB_PULSE_SECONDS = 0
+    services.publish_as_final(cast.access("pilot"))
+    final = cast.comparison.reports.get()
+    assert "are being built" in page("anonymous")
+    with mock.patch.object(report, "build", side_effect=MemoryError):
+        run_jobs()
+    assert "could not be built" in page("anonymous")
+    assert "Build them again" in page("pilot")
+    for _ in range(2):
+        cast.client("pilot").post(reverse("report-build", args=[cast.slug, final.pk]))
+    assert Job.objects.filter(kind="published-files", state="queued").count() == 1
+    run_jobs()
+    assert "results.xlsx" in page("anonymous")
+
+
+@pytest.mark.parametrize("stage", ["draft-a", "draft-b"])
+def test_a_dropped_amendment_leaves_the_final_report_standing_and_can_be_taken_up_again(cast, stage):
+    first = advance(cast, "final")
+    agree_to(cast, "revision", step=4)
+    revise(cast)
+    run_jobs()
+    issue(cast, note="A mistyped digit.")
+    dropped = advance(cast, stage)
+    cast.client("pilot").post(reverse("drop-amendment", args=[cast.slug]), {"reason": "It is too small."})
+    assert (cast.comparison.status, labels(cast, "outsider")) == ("final", ["Final report"])
+    for who in "a", "reviewer", "outsider":
+        assert cast.access(who).evaluations().first() == first.evaluation
+    assert "was dropped" in text_of(cast.client("a").get(dropped.get_absolute_url()))
+    with pytest.raises(Refused, match="closed"):
+        approve(cast, dropped, "a")
+    assert issue(cast, note="It matters after all.").replaces == first
+    assert str(advance(cast, "final")) == "Final report, amendment 1"
+
+
+def test_dropping_an_amendment_is_no_way_to_a_first_final_report(cast):
+    advance(cast, "draft-b")
+    with pytest.raises(Refused, match="No amendment"):
+        services.drop_amendment(cast.access("pilot"), "A short cut.")

@@ -149,3 +149,15 @@ def test_names_that_the_database_cannot_hold_are_refused_plainly(cast):
     draft = advance(cast, "draft-a")
     assert get(cast, "a", "report-file", draft.pk, "report\0.pdf").status_code in (400, 404)
     assert cast.client("a").get("/", {"q": "SIM\0"}).status_code in (200, 400)
+
+
+@pytest.mark.parametrize(("then", "page"), [("issue-draft", "issue-draft"), ("elsewhere", "results")])
+def test_evaluating_again_leads_back(cast, then, page):
+    reply = cast.client("pilot").post(reverse("evaluate-again", args=[cast.slug]), {"then": then})
+    assert reply.url == reverse(page, args=[cast.slug])
+    assert cast.access("pilot").jobs().filter(kind="evaluate", state="queued").exists()
+
+
+def test_a_file_of_a_version_beyond_any_key_is_not_found(cast):
+    url = reverse("report-file", args=[cast.slug, 10**30, "report.pdf"])
+    assert cast.client("pilot").get(url).status_code == 404

@@ -276,3 +276,9 @@ def test_pilots_who_save_at_once_lose_nothing(transactional_db):
     assert (outcomes[4], outcomes[5]) == {"One": (True, "clash"), "Two": ("clash", True)}[comparison.title]
     assert sorted(comparison.protocol_versions.values_list("number", flat=True)) == [1, 2, 3, 4, 5, 6]
     assert comparison.entries.count() == 5
+
+
+def test_the_protocol_tells_a_reviewer_of_no_exclusion_at_draft_a(cast):
+    advance(cast, "draft-a")
+    with pytest.raises(Refused, match="review desk"):
+        change(cast, ("labs", 3, "standards", 0, "included", False))

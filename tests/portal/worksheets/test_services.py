@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
 import pytest
 from django.core import mail
@@ -9,6 +10,7 @@ from django.http import Http404
 
 from analysis.problems import InputError
 from analysis.worksheets.model import WorksheetFile
+from kcportal.comparisons.circulation.services import report_movement
 from kcportal.comparisons.drafts import agreements
 from kcportal.comparisons.protocols.services import change_protocol
 from kcportal.comparisons.worksheets import previews, services
@@ -195,3 +197,17 @@ def test_a_long_pasted_table_reaches_the_reader(waiting):
     table = "point\tvalue\tu\n10\t100.1\t0.02\n" + " " * 3_000_000
     reply = waiting.client("a").post(f"/comparisons/{waiting.slug}/steps/2/", {"pasted": table})
     assert reply.url.startswith(f"/comparisons/{waiting.slug}/uploads/")
+
+
+def test_dates_are_checked_against_the_stay_as_reported(db):
+    def warnings():
+        return [p.message for p in services.preview_of(lab, sent).problems if p.code == "outside-step"]
+
+    lab = make_cast(submitted=["Lab P"]).access("a")
+    content = b"point,value,u,date\n10,100.03,0.02,2024-03-05\n20,200.04,0.03,2024-03-20\n"
+    sent = services.submit(lab, 2, WorksheetFile("results.csv", content))
+    assert len(warnings()) == 2  # planned for February
+    report_movement(lab, 2, "arrival", date(2024, 3, 1))
+    assert warnings() == []
+    report_movement(lab, 2, "departure", date(2024, 3, 10))
+    assert warnings() == ["2024-03-20 is after the step's end, 2024-03-10"]

@@ -1,0 +1,48 @@
+"""What a withdrawal before Draft A means for the report."""
+
+import io
+import zipfile
+
+from analysis.protocol import Decision
+from kcportal.comparisons.desk.services import adopt
+from kcportal.comparisons.drafts.cautions import cautions
+from kcportal.comparisons.protocols.services import withdraw
+from kcportal.comparisons.writing.services import save_text
+from tests.portal.cast import run_jobs
+from tests.portal.drafts.acts import text_of
+from tests.portal.drafts.stages import advance
+
+
+def test_the_public_archive_holds_no_text_of_a_withdrawn_laboratory(cast):
+    for who in "bc":
+        save_text(cast.access(who), f"standard:Lab {who.upper()}", f"piston-of-{who}", based_on=None)
+    withdraw(cast.access("c"), "Lab C", "A leak was found.")
+    run_jobs()
+    archive = advance(cast, "draft-a").files.get(name="public-archive.zip")
+    record = zipfile.ZipFile(io.BytesIO(archive.content)).read("record.toml")
+    assert b"piston-of-b" in record
+    assert b"piston-of-c" not in record
+
+
+def test_the_pilot_is_cautioned_of_a_decision_about_a_withdrawn_laboratory(cast):
+    def found():
+        run_jobs()
+        return " ".join(c.text for c in cautions(cast.access("pilot"), cast.comparison.evaluations.first()))
+
+    exclusion = Decision(kind="exclude", lab="Lab C", reason="It is 0.2 too high.")
+    adopt(cast.access("pilot"), [exclusion], based_on=cast.comparison.evaluations.first())
+    assert "a decision" not in found()
+    withdraw(cast.access("c"), "Lab C", "A leak was found.")
+    assert "Withdrawn, but the report prints a decision about them, with its reason: Lab C" in found()
+
+
+def test_the_pilot_is_cautioned_until_a_withdrawn_laboratorys_people_are_removed(cast):
+    def page():
+        return text_of(cast.client("pilot").get(f"/comparisons/{cast.slug}/reports/issue/"))
+
+    withdraw(cast.access("c"), "Lab C", "A leak was found.")
+    run_jobs()
+    advance(cast, "measurements-complete")
+    assert "their people will see the draft: Lab C" in page()
+    cast.comparison.memberships.filter(lab="Lab C").delete()
+    assert "will see the draft" not in page()
