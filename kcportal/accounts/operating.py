@@ -16,8 +16,9 @@ _RIGHTS = {"may_pilot": "the right to pilot", "is_operator": "the operator's rol
 @transaction.atomic
 def invite_to_site(by: User, email: str, institute: Institute | None, *, may_pilot: bool) -> User:
     user = invite(by, email, "to KC Portal", institute=institute)
-    if may_pilot:
-        change_person(by, user.pk, {"may_pilot": True})
+    # The account may exist already, and what the form leaves empty takes nothing from it.
+    given = {"institute": institute, "may_pilot": may_pilot}
+    change_person(by, user.pk, {name: value for name, value in given.items() if value})
     return user
 
 

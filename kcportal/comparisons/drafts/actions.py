@@ -95,7 +95,8 @@ def drop_amendment(request: HttpRequest, access: Access) -> HttpResponse:
         lambda reason: services.drop_amendment(access, reason),
         heading="Drop the amendment",
         lead="The final report stands, and the drafts are closed. Any worksheet, decision or text that was "
-        "changed stays so, and would enter a later amendment. Every member can read the reason.",
+        "changed stays so, and would enter a later amendment. "
+        "Every member can read the reason, so put no result in it.",
         button="Drop it",
     )
 

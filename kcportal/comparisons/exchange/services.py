@@ -36,6 +36,8 @@ def import_comparison(user: User, content: bytes, slug: str = "") -> tuple[Acces
     folder = archive.folder
     if sum(len(file.content) for file in folder.files.values()) <= _READ_AT_ONCE:
         read_worksheets(folder)
+    elif any("\0" in key + text for file in folder.files.values() for key, text in file.options.items()):
+        raise InputError(Problem("option", "an answer to a worksheet's question holds a NUL character"))
     for name, image in folder.images.items():
         if name != safe_name(name):
             raise InputError(Problem("image", "give the image a shorter and plainer name", file=name))

@@ -9,7 +9,7 @@ from ...accounts.models import User
 from ...core.errors import Refused
 from ...core.models import Audience
 from ..access import Access
-from ..changes import locked, log
+from ..changes import locked, log, notify
 from ..models import Comparison, Membership, Role, Status
 
 
@@ -72,6 +72,22 @@ def remove_member(access: Access, pk: int) -> Membership:
             Audience.MEMBERS,
         )
         return member
+
+
+def appoint_pilot(comparison: Comparison, user: User) -> None:
+    """For the operator's command alone: with no pilot left, nobody could invite one."""
+    portal = Access.of_portal(comparison)
+    with locked(portal, Role.PILOT):
+        pilots = comparison.memberships.filter(role=Role.PILOT, user__is_active=True).select_related("user")
+        if any(member.user.has_usable_password() for member in pilots):
+            raise Refused(
+                "It has a pilot, who can invite another. If that pilot has left, close the account first."
+            )
+        role = {"role": Role.PILOT, "lab": comparison.protocol.pilot or ""}
+        comparison.memberships.update_or_create(user=user, defaults=role)
+        text = f"No pilot was left, so the site's operator made {user.signature} a pilot."
+        log(portal, "member", text, Audience.MEMBERS)
+        notify(comparison, "a new pilot", text, roles=Role.values)
 
 
 def labs_without_people(comparison: Comparison) -> list[str]:

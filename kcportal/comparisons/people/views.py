@@ -29,8 +29,11 @@ class InvitationForm(forms.Form):
     def __init__(self, access: Access, *data: Any, **options: Any) -> None:
         super().__init__(*data, **options)
         labs = [(lab.name, lab.name) for lab in access.protocol.labs if not lab.withdrawn]
+        hint = "For a participant."
+        if not access.comparison.is_blind:
+            hint += " They will see Draft A at once, even if their laboratory has yet to measure."
         self.fields["lab"] = forms.ChoiceField(
-            label="Laboratory", choices=[("", ""), *labs], required=False, help_text="For a participant."
+            label="Laboratory", choices=[("", ""), *labs], required=False, help_text=hint
         )
 
 

@@ -94,9 +94,8 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
             if not (isinstance(part, ReferenceSettings) and part.method != "assigned"):
                 result.facts.append(Fact(title, _CONFIDENTIAL))
         elif shape.holds_rows:
-            result.grids += (
-                [_grid("" if model is Protocol else title, shape.base, value, secret)] if value else []
-            )
+            grid = _grid("" if model is Protocol else title, shape.base, value or (), secret)
+            result.grids += [grid] if grid.headings else []
         elif model is ReferenceSettings and name == "method":
             from analysis.reference import METHODS
 

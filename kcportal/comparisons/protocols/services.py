@@ -13,6 +13,7 @@ from ..changes import disclose, locked, log, move, notify, require_status
 from ..checks.services import close_on_withdrawal
 from ..circulation.attachments import store_attachment
 from ..drafts.agreements import use_agreed_change
+from ..drafts.standing import reporting_labs
 from ..evaluations import current_submissions, inputs_changed
 from ..folders import store_protocol
 from ..models import Attachment, Comparison, Role, Status
@@ -94,6 +95,9 @@ def withdraw(access: Access, lab: str, reason: str) -> None:
             raise Refused(f"You cannot withdraw “{lab}”.")
         if old.lab(lab).withdrawn:
             raise Refused(f"{lab} has withdrawn already.")
+        if not (comparison.is_blind or access.is_pilot or lab in reporting_labs(old)):
+            # It needs no agreement, yet it would void every approval.
+            raise Refused(f"The report holds no results of {lab}. If it is to say more, ask the pilot.")
         reason = _required(reason, "The report prints a withdrawal")
         labs = [
             known.model_copy(update={"withdrawn": True}) if known.name == lab else known for known in old.labs

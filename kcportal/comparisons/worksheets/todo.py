@@ -46,14 +46,10 @@ def waiting_for(access: Access) -> list[Todo]:
 def holdups(access: Access) -> list[Holdup]:
     if not access.is_pilot or access.comparison.status not in _RUNNING:
         return []
+    url = reverse("worksheets", args=[access.comparison.slug])
+    labs = dict.fromkeys(submission.lab for submission in unconfirmed(access))
     return [
-        Holdup(
-            f"Confirmation of its data of step {submission.step}",
-            _receipt(access, submission),
-            who=submission.lab,
-        )
-        for submission in unconfirmed(access)
-        if submission.lab != speaks_for(access)
+        Holdup("Confirmation of the data as read", url, who=lab) for lab in labs if lab != speaks_for(access)
     ]
 
 

@@ -147,6 +147,7 @@ def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         seen=source.key,
         latest=latest,
         is_same=is_same,
+        twin=access.submissions().filter(sha256=source.file.sha256).exclude(lab=found.lab).first(),
         kept_days=KEPT.days,
         **_standing(access, found),
         **_shown(access, pending, preview),

@@ -10,6 +10,7 @@ from django.test import Client
 from django.utils import timezone
 
 from kcportal.accounts.models import ApiToken, Institute, Invitation, User
+from kcportal.accounts.operating import invite_to_site
 from kcportal.accounts.tokens import create_token, find_token
 from tests.portal.cast import PASSWORD, make_user
 
@@ -166,3 +167,12 @@ def test_institutes_have_a_country_a_regional_body_and_one_acronym_each(operator
     assert "This acronym is taken" in operator.post(new, {"acronym": "metas"}).text
     assert "ISO 3166" in operator.post(new, {"acronym": "PTB", "country": "49"}).text
     assert list(Institute.objects.values_list("country", "region")) == [("CH", "EURAMET")]
+
+
+def test_inviting_someone_who_has_an_account_sets_the_institute_and_takes_nothing_away():
+    operator, known = make_user("operator", is_operator=True), make_user("known", may_pilot=True)
+    institute = Institute.objects.create(acronym="Lab A")
+    for chosen in institute, None:
+        invite_to_site(operator, known.email, chosen, may_pilot=False)
+        known.refresh_from_db()
+        assert (known.institute, known.may_pilot) == (institute, True)

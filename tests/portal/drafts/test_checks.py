@@ -23,6 +23,8 @@ def disclosed(cast):
 def test_the_pilot_alone_is_shown_the_anomaly(cast):
     # Lab C is 0.2 mm² above the others at 10 kPa, with u = 0.036 mm².
     assert "Apparent anomalies in the results of Lab C." in page(cast, "pilot", "overview")
+    assert "Apparent anomalies in the results of Lab C." in cast.client("pilot").get("/").text
+    assert "anomal" not in cast.client("c").get("/").text
     assert "Ask Lab C to check" in page(cast, "pilot")
     for who in "a", "c":
         assert "nomal" not in page(cast, who) + page(cast, who, "overview")

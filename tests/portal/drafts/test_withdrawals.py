@@ -1,15 +1,19 @@
-"""What a withdrawal before Draft A means for the report."""
+"""What a withdrawal means for the report."""
 
 import io
 import zipfile
 
+import pytest
+
 from analysis.protocol import Decision
+from kcportal.comparisons.circulation.services import give_up_on
 from kcportal.comparisons.desk.services import adopt
 from kcportal.comparisons.drafts.cautions import cautions
 from kcportal.comparisons.protocols.services import withdraw
 from kcportal.comparisons.writing.services import save_text
-from tests.portal.cast import run_jobs
-from tests.portal.drafts.acts import text_of
+from kcportal.core.errors import Refused
+from tests.portal.cast import LABS, make_cast, run_jobs
+from tests.portal.drafts.acts import approve, issue, text_of
 from tests.portal.drafts.stages import advance
 
 
@@ -46,3 +50,15 @@ def test_the_pilot_is_cautioned_until_a_withdrawn_laboratorys_people_are_removed
     assert "their people will see the draft: Lab C" in page()
     cast.comparison.memberships.filter(lab="Lab C").delete()
     assert "will see the draft" not in page()
+
+
+def test_a_laboratory_without_results_cannot_void_the_approvals_by_withdrawing(db):
+    cast = make_cast(submitted=LABS[:3])
+    give_up_on(cast.access("pilot"), 4, "It never reported.")
+    run_jobs()
+    advance(cast, "measurements-complete")
+    approve(cast, issue(cast), "a", "b")
+    run_jobs()
+    with pytest.raises(Refused, match="no results of Lab C"):
+        withdraw(cast.access("c"), "Lab C", "We leave.")
+    assert str(advance(cast, "final")) == "Final report"

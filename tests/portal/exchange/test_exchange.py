@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -107,3 +108,10 @@ def test_only_those_who_may_pilot_can_import(cast):
 def test_a_refused_import_names_its_cause_and_stores_nothing(cast, changes, cause):
     assert cause in upload(cast, packed((FOLDER | changes).items())).text
     assert Comparison.objects.count() == 1
+
+
+def test_a_nul_in_the_answers_of_a_large_import_is_refused(cast, monkeypatch):
+    monkeypatch.setattr("kcportal.comparisons.exchange.services._READ_AT_ONCE", 0)
+    file = replace(worksheet_of("Lab P"), options={"sheet": "a\0"})
+    files = folder_to_files(ComparisonFolder(small_protocol(), {1: file}))
+    assert "holds a NUL character" in upload(cast, packed(files.items())).text

@@ -1,10 +1,12 @@
 import pytest
 from django.core import mail
+from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from kcportal.comparisons.models import Membership
 from kcportal.comparisons.people.services import add_member, remove_member
 from kcportal.core.errors import Refused
+from tests.portal.drafts.stages import advance
 from tests.portal.protocols.filling import Visitor
 
 
@@ -75,3 +77,21 @@ def test_the_last_pilot_who_can_sign_in_stays(cast):
     add_member(access, "outsider@example.org", "pilot")
     remove_member(access, membership(cast, "pilot"))
     assert not Membership.objects.filter(user=cast.users["pilot"]).exists()
+
+
+def test_the_pilot_is_cautioned_that_a_late_participant_will_see_draft_a(cast, pilot):
+    assert "will see Draft A at once" not in pilot.open("people").text
+    advance(cast, "draft-a")
+    assert "will see Draft A at once" in pilot.open("people").text
+
+
+def test_a_command_appoints_a_pilot_only_when_none_is_left_and_tells_everyone(cast):
+    with pytest.raises(CommandError, match="has a pilot"):
+        call_command("appoint_pilot", cast.slug, "outsider@example.org")
+    cast.users["pilot"].is_active = False
+    cast.users["pilot"].save()
+    mail.outbox.clear()
+    call_command("appoint_pilot", cast.slug, "outsider@example.org")
+    assert (cast.access("outsider").role, cast.access("outsider").lab) == ("pilot", "Lab P")
+    assert sorted(m.to[0].partition("@")[0] for m in mail.outbox) == ["a", "b", "c", "outsider", "reviewer"]
+    assert cast.access("a").events().filter(text__contains="operator made Outsider").exists()

@@ -13,7 +13,7 @@ from analysis.worksheets.model import WorksheetFile
 from kcportal.comparisons.circulation.services import report_movement
 from kcportal.comparisons.drafts import agreements
 from kcportal.comparisons.protocols.services import change_protocol
-from kcportal.comparisons.worksheets import previews, services
+from kcportal.comparisons.worksheets import previews, services, uploads
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance
@@ -211,3 +211,13 @@ def test_dates_are_checked_against_the_stay_as_reported(db):
     assert warnings() == []
     report_movement(lab, 2, "departure", date(2024, 3, 10))
     assert warnings() == ["2024-03-20 is after the step's end, 2024-03-10"]
+
+
+def test_only_the_pilot_is_told_that_a_file_is_another_laboratorys(waiting):
+    def preview(who, lab):
+        upload = uploads.start_upload(waiting.access(who), 2, "results.csv", worksheet_of(lab).content)
+        return waiting.client(who).get(upload.get_absolute_url()).text
+
+    warning = "is the worksheet of Lab B for step 3"
+    assert warning in preview("pilot", "Lab B")
+    assert warning not in preview("pilot", "Lab A") + preview("a", "Lab B")
