@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -42,13 +42,13 @@ def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
     from that median is listed even if it passes.
     """
     middles = {(point.series, point.point): _middle(point) for point in evaluation.points}
-    compared: Counter[str] = Counter()
+    compared: dict[str, dict[PointKey, float]] = defaultdict(dict)
     suspects: dict[str, list[_Suspect]] = defaultdict(list)
     for point, result, deviation in standings(evaluation):
         if deviation.d is None or deviation.U_d is None or deviation.En is None:
             continue
-        compared[result.lab] += 1
         key, value = (point.series, point.point), result.value * point.normalisation
+        compared[result.lab][key] = deviation.En
         expected, U = value - deviation.d, deviation.U_d
         if middle := middles[key]:
             expected, U = middle[0], 2 * math.hypot(result.u * point.normalisation, middle[1])
@@ -60,7 +60,7 @@ def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
         Anomaly(
             lab,
             tuple(suspect.key for suspect in own),
-            compared[lab],
+            len(compared[lab]),
             max((suspect.En for suspect in own), key=abs),
             _hint(own, compared[lab]),
         )
@@ -79,7 +79,7 @@ def _middle(point: PointEvaluation) -> tuple[float, float] | None:
     return centre, max(scatter, median(u for _, u in results)) / math.sqrt(len(results) - 1)
 
 
-def _hint(suspects: Sequence[_Suspect], compared: int) -> str:
+def _hint(suspects: Sequence[_Suspect], En: dict[PointKey, float]) -> str:
     if all(abs(s.value + s.expected) <= s.U for s in suspects):
         return "It would agree with the opposite sign."
     for exponent in (*range(1, 10), *range(-1, -10, -1)):
@@ -90,7 +90,10 @@ def _hint(suspects: Sequence[_Suspect], compared: int) -> str:
             return f"It is about {10 ** abs(exponent):_} times too {size}, as from a wrong unit.".replace(
                 "_", " "
             )
-    if len(suspects) == 1 and compared > 2:
+    if len(suspects) == 1 and len(En) > 2:
+        (alone,) = suspects
+        if max(abs(En[key]) for key in En if key != alone.key) > 0.75 * abs(alone.En):
+            return "Other points come nearly as far, so the cause is unlikely to be one entry."
         return "One point alone stands out, as from a slip in one entry."
     if len(suspects) > 2 and len({s.value > s.expected for s in suspects}) == 1:
         return "It lies to the same side each time, as from a missing correction or a bias of the standard."

@@ -225,6 +225,13 @@ def test_an_anomaly_is_laid_on_the_laboratory_that_has_it(wrong, points, hint):
     assert hint in anomaly.hint
 
 
+def test_a_point_just_beyond_its_neighbours_is_not_taken_for_a_slip():
+    rows = [(10 * p, 10 * p, 10 * p, 10 * p + offset) for p, offset in ((1, 0.21), (2, 0.25), (3, 0.21))]
+    (anomaly,) = anomalies(over_points(rows))
+    assert (anomaly.lab, len(anomaly.points)) == ("D", 1)
+    assert "unlikely to be one entry" in anomaly.hint
+
+
 def test_tau_hides_no_anomaly():
     evaluation = evaluated((10, 10.1, 9.9, 100), [0.1] * 4, method="mandel-paule")
     assert evaluation.points[0].labs[3].equivalent
