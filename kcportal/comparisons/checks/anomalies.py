@@ -44,5 +44,6 @@ def flagged_labs(access: Access) -> list[str]:
     if not access.is_pilot or access.comparison.status not in BLIND:
         return []
     evaluation = access.evaluations().first()
-    asked = set(access.checks().values_list("lab", flat=True))
-    return [lab for lab in anomalies_by_lab(evaluation) if lab not in asked] if evaluation else []
+    found = anomalies_by_lab(evaluation) if evaluation else {}
+    asked = set(access.checks().values_list("lab", flat=True)) if found else set()
+    return [lab for lab in found if lab not in asked]

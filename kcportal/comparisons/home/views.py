@@ -71,7 +71,6 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         period=days and (min(days), max(days)),
         report=reports.filter(kind=status).first() if status == Status.FINAL else reports.first(),
         whereabouts=whereabouts(schedule(access)) if status == Status.MEASURING else [],
-        flagged=flagged_labs(access),
     )
 
 
@@ -80,4 +79,5 @@ def _standing(access: Access) -> dict[str, Any]:
         "access": access,
         "todos": todos_of(access),
         "holdups": holdups_of(access),
+        "flagged": flagged_labs(access),
     }
