@@ -35,7 +35,7 @@ def overview(viewing: Viewing) -> HttpResponse:
         "Review desk",
         "desk/overview.html",
         anomalies=[(a, viewing.url("result-lab", viewing.labs.index(a.lab))) for a in anomalies(evaluation)],
-        lead=f"{equivalence.outcome(evaluation)} Each figure leads to its budget and its worksheet.",
+        lead=f"{equivalence.outcome(evaluation)} Each number links to its budget and worksheet.",
         exhibits=equivalence.en_tables(evaluation),
     )
 
