@@ -46,14 +46,17 @@ def chronology_table(protocol: Protocol, record: Record | None = None) -> Table 
     """The recorded arrival and departure stand in place of the protocol's dates, where there are any."""
     stays = {stay.step: stay for stay in record.stays} if record else {}
     withdrawn = {lab.name for lab in protocol.labs if lab.withdrawn}
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for step in protocol.steps:
         stay = stays.get(step.number, Stay(step=step.number))
         start = day_name(stay.arrived) or day_name(step.start, step.precision)
         end = day_name(stay.departed) or day_name(step.end, step.precision)
         texts = (step.lab, step.loop, start, end, step.package, ", ".join(step.devices))
         rows.append((count_cell(step.number), *map(Cell, texts), Cell(_remarks(step, step.lab in withdrawn))))
-    headings = (_STEP, LABORATORY, *map(left, ("Loop", "From", "To", "Package", "Devices", "Remarks")))
+    dates = ["From", "To"]
+    if all(row[3] == row[4] for row in rows):
+        dates, rows = ["Date"], [(*row[:4], *row[5:]) for row in rows]
+    headings = (_STEP, LABORATORY, *map(left, ("Loop", *dates, "Package", "Devices", "Remarks")))
     return _table("chronology", "Chronology of the measurements", headings, tuple(rows))
 
 

@@ -177,7 +177,7 @@ def _results(
         Heading(Label(symbol=measurand.symbol, unit=values.unit)),
         Heading(Label(symbol=f"u({measurand.symbol})", unit=values.unit, note=STANDARD)),
         *deviation_headings(shown, shared_coverage_note(point for point, _ in found)),
-        Heading(Label("In reference value"), "center"),
+        Heading(Label("Counted in reference"), "center"),
     )
     rows: list[tuple[Cell, ...]] = [
         (

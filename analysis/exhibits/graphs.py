@@ -139,7 +139,8 @@ def _band(point: PointEvaluation, shown: Deviations) -> tuple[Trace, ...]:
 def _by_inclusion(placed: Sequence[Placed], shown: Deviations, has_reference: bool) -> list[Trace]:
     if not has_reference:
         return _markers(placed, shown, lambda _: True, "Deviation", "")
-    return _markers(placed, shown, lambda lab: lab.included, "In the reference value", "Not in it")
+    # Beside the band, "in the reference value" would read as a verdict.
+    return _markers(placed, shown, lambda lab: lab.included, "Counted in reference", "Not counted")
 
 
 def _markers(

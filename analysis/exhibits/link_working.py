@@ -64,21 +64,24 @@ def _offsets(protocol: Protocol, key: str, links: list[tuple[PointEvaluation, Li
             top, _ = shown.scale.cells(value and value * per, (u or link.u_own_mean or typical) * per)
             cells += [top, shown.scale.cell(u and u * per)]
         factor = MISSING if link.scale == 1 else Cell(significant(link.scale, 6), link.scale)
-        reference = values.cells(link.parent_reference, link.u_parent_reference)[0]
-        rows.append((*point_cells(protocol, point.series, point.point), reference, factor, *cells))
+        reference = values.cells(link.parent_reference, link.u_parent_reference)
+        rows.append((*point_cells(protocol, point.series, point.point), *reference, factor, *cells))
     stub, unit = point_headings(protocol), shown.scale.unit
     headings = (
         *stub,
-        Heading(Label("Parent’s reference value", unit=values.unit)),
+        *_value_and_u("Parent’s reference value", values.unit),
         Heading(Label("Scale factor")),
-        *(
-            Heading(label, group=group)
-            for group in ("Deviation in the parent", "Deviation here", "Offset")
-            for label in (Label("Value", unit=unit), Label(symbol="u", unit=unit, note=STANDARD))
-        ),
+        *_value_and_u("Deviation in the parent", unit),
+        *_value_and_u("Deviation here", unit),
+        *_value_and_u("Offset", unit),
     )
     caption = (
         f"The link to {first.to}: the linking laboratories’ mean deviation in each comparison, and the offset"
     )
     notes = ("All deviations are on the parent’s scale. The offset is added to each deviation found here.",)
     return without_empty_columns(Table(key, caption, headings, tuple(rows), notes, len(stub)))
+
+
+def _value_and_u(group: str, unit: str) -> list[Heading]:
+    labels = Label("Value", unit=unit), Label(symbol="u", unit=unit, note=STANDARD)
+    return [Heading(label, group=group) for label in labels]

@@ -8,7 +8,7 @@ from ..protocol import Protocol
 from ..results import Evaluation, LinkResult, PointEvaluation
 from .deviations import Deviations
 from .equivalence import deviation_headings, fail_notes
-from .grid import Column, grid, without_empty_columns
+from .grid import Column, grid, grouped, without_empty_columns
 from .model import Cell, Table
 from .naming import (
     LABORATORY,
@@ -58,8 +58,15 @@ def linked_tables(evaluation: Evaluation) -> list[Table]:
         caption += ", with expanded uncertainties below"
         fullest = max((column.cells for column in columns), key=len)
         table = grid(protocol, key("linked", protocol, series), caption, columns, order=fullest)
-        tables.append(replace(table, notes=fail_notes(table.rows) + _notes(points)))
+        tables.append(replace(table, notes=fail_notes(table.rows) + _origins(links) + _notes(points)))
     return tables
+
+
+def _origins(links: list[tuple[PointEvaluation, LinkResult]]) -> tuple[str, ...]:
+    """Which rows are the parent's own, and so no results of this comparison."""
+    taken = [(link.to, lab.lab) for _, link in links for lab in link.labs if lab.origin == link.to]
+    by_parent = grouped(dict.fromkeys(taken), lambda both: both[0])
+    return tuple(f"Taken from {to}: {', '.join(lab for _, lab in own)}." for to, own in by_parent.items())
 
 
 def _notes(points: list[PointEvaluation]) -> tuple[str, ...]:

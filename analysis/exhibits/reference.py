@@ -137,8 +137,8 @@ def chi_squared_figure(evaluation: Evaluation) -> Figure | None:
     failed = sum(not check.passed for check in checks.values())
     outcome = (
         f"It exceeds the limit at {failed} of the {len(checks)} points."
-        if failed
-        else "It is within the limit throughout."
+        if 0 < failed < len(checks)
+        else f"It {'exceeds' if failed else 'is within'} the limit throughout."
     )
     return Figure(
         "chi-squared",

@@ -38,6 +38,7 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
             transfer[point] = max(transfer.get(point, 0), u / size)
     lines: dict[str, Line] = {lab: line for lab, line in own.items() if line}
     styles = {lab: index for index, lab in enumerate(own)}
+    meaning = "the largest uncertainty that the transfer standard adds to a result"
     # Where the instability is only reported, and added to no result, it is still the figure to compare with.
     for drift in () if transfer else evaluation.drifts:
         if (
@@ -48,6 +49,7 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
         ):
             u = drift.u_relative * (1.0 if relative else sizes_at[drift.point])
             transfer[drift.point] = max(transfer.get(drift.point, 0), u)
+            meaning = "the instability of the transfer standard, which is added to no result"
     whole = all(len(result.budget.components) == 1 for result in results)
     caption = f"Each laboratory’s {'reported uncertainty' if whole else 'uncertainty from its own standard'}"
     caption += where(protocol, series)
@@ -75,7 +77,7 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
         traces.append(
             Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
         )
-        caption += ". The dashed line is the largest uncertainty from the transfer standard"
+        caption += f". The dashed line is {meaning}"
     return Figure(
         key("uncertainties", protocol, series),
         f"{caption}.",

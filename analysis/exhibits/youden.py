@@ -66,7 +66,7 @@ def _figure(
         f"{key('youden', protocol, None, other)}-{point_slug(protocol, series, point)}",
         f"Youden plot of {other} against {one}{where(protocol, series, point)}, as deviations from the "
         f"median of both. Bars are standard uncertainties ({STANDARD}). A result far along the diagonal "
-        "points to the laboratory’s standard, and one far from it to a device.",
+        "points to the laboratory’s standard or a drift of both devices, and one far from it to one device.",
         Axis(Label(f"{what}, {one}", unit=scale.unit)),
         Axis(Label(f"{what}, {other}", unit=scale.unit)),
         (Trace("Both devices agree", "line", ends, ends, colour=-1, dashed=True), markers),

@@ -84,8 +84,8 @@ def _check(settings: ReferenceSettings, methods: Collection[str]) -> Explanation
 
 def _deviations(settings: ReferenceSettings, methods: Collection[str]) -> Explanation:
     body: list[str | Equation] = [
-        "A degree of equivalence is a result’s deviation with its expanded uncertainty. The result is "
-        r"equivalent if $|E_n| \leq 1$:",
+        "A degree of equivalence is a result’s deviation with its expanded uncertainty. "
+        r"Where $|E_n| \leq 1$, the result is equivalent:",
         Equation(r"d_i = x_i - x_{\mathrm{ref}}, \quad E_n = \frac{d_i}{U(d_i)}"),
     ]
     for method in methods:

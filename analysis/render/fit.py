@@ -13,7 +13,7 @@ from itertools import groupby
 from unicodedata import east_asian_width
 
 from ..exhibits.model import FAIL_MARK, Cell, Table
-from .tree import Align, ProseTable, Run, Runs, TableBlock, Text, label_runs, plain_text
+from .tree import Align, ProseTable, Run, Runs, TableBlock, Text, label_runs, plain_text, with_units_joined
 
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
 _SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.5, 7.0)
@@ -26,8 +26,8 @@ _NUMBER = re.compile(r"(?:[*<]\s)?−?\d+((?:\.\d+)?)")
 _BEFORE_UNIT = " /\u00a0"
 _EM = {
     **dict.fromkeys("0123456789" + _DIGIT, 0.5),
-    **dict.fromkeys(" \u00a0\u202f\u2009.,:;'iljI", 0.28),
-    **dict.fromkeys("()/-frt⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.36),
+    **dict.fromkeys(" \u00a0\u202f\u2009.,:;'ilj", 0.28),
+    **dict.fromkeys("()/-frtI⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.36),
     **dict.fromkeys("mwMW%—", 0.88),
     **dict.fromkeys("−+=", 0.57),
 }
@@ -114,7 +114,7 @@ def _columns(table: Table) -> list[_Column]:
     for index, (label, group) in enumerate(heads):
         # Set to the right, a row's name would lean on the next column.
         align = "left" if index < table.stub else table.headings[index].align
-        boxes = [_box(row[index]) for row in table.rows]
+        boxes = [_box(row[index], align == "left") for row in table.rows]
         if align == "right" and not table.matrix:
             boxes = _on_decimal_point(boxes)
         columns.append(_column([Box(label), *boxes], align, group))
@@ -135,13 +135,13 @@ def _on_decimal_point(boxes: list[Box]) -> list[Box]:
     ]
 
 
-def _box(cell: Cell) -> Box:
+def _box(cell: Cell, wraps: bool) -> Box:
     failed = "fail" in (cell.verdict, cell.below and cell.below.verdict)
     # The mark goes in front, so that the digits of a column stay in line.
     text = f"{FAIL_MARK}\u00a0{cell.text}" if failed else cell.text
     if cell.below:
         text += "\n" + cell.below.text
-    return Box((Text(text),), failed=failed, muted=cell.muted)
+    return Box((Text(with_units_joined(text) if wraps else text),), failed=failed, muted=cell.muted)
 
 
 def _column(boxes: Sequence[Box], align: Align, group: Runs = ()) -> _Column:

@@ -171,7 +171,9 @@ class _Body:
             return ""
         word = tree.caption_word(block)
         number = xml.field(f"SEQ {word} \\* ARABIC", xml.run(str(block.number), xml.BOLD), xml.BOLD)
-        name = self._bookmark(xml.bookmark_name(tree.anchor(block)), xml.run(f"{word} ", xml.BOLD) + number)
+        name = self._bookmark(
+            xml.bookmark_name(tree.anchor(block)), xml.run(f"{word}\u00a0", xml.BOLD) + number
+        )
         return xml.paragraph(style, name + xml.run(". ", xml.BOLD) + xml.runs(caption))
 
     def _table(
@@ -186,7 +188,8 @@ class _Body:
         note = xml.paragraph(
             "TableNote", xml.run(" ".join(notes)), "" if notes else '<w:spacing w:after="0"/>'
         )
-        return self._caption(block, caption, "TableCaption") + continued.join(map(xml.table, panels)) + note
+        tables = (xml.table(panel, noted=bool(notes) and panel is panels[-1]) for panel in panels)
+        return self._caption(block, caption, "TableCaption") + continued.join(tables) + note
 
     def _image(
         self, block: tree.Captioned, caption: tree.Runs, content: bytes, size: Drawing | tree.Picture

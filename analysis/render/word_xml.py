@@ -77,7 +77,8 @@ def picture(relationship: str, number: int, width: float, height: float, descrip
     )
 
 
-def table(panel: Panel) -> str:
+def table(panel: Panel, noted: bool) -> str:
+    """If `noted`, the last row stays on the page of the note that follows."""
     above = twips(0.8 if panel.size < 8 else 1.4)
     margins = zip(("top", "left", "bottom", "right"), (above, twips(panel.padding)) * 2, strict=True)
     widths = [twips(width) for width in panel.widths]
@@ -89,7 +90,7 @@ def table(panel: Panel) -> str:
             row,
             widths,
             heading=False,
-            keep=index < last and (panel.together or index in (0, last - 1)),
+            keep=noted if index == last else panel.together or index in (0, last - 1),
         )
         for index, row in enumerate(panel.rows)
     ]

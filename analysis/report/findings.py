@@ -11,6 +11,7 @@ from ..exhibits.grid import grouped
 from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal, shared_coverage_note
 from ..exhibits.rounding import en_cell
 from ..protocol import PointKey, Protocol
+from ..protocol.stability import Characterised
 from ..record import Record
 from ..reference import METHODS
 from ..render.ticks import MONTHS
@@ -213,12 +214,16 @@ def links(evaluation: Evaluation) -> str:
 
 def instability(evaluation: Evaluation) -> str:
     sizes = [drift.u_relative for drift in evaluation.drifts if drift.u_relative]
+    characterised = isinstance(evaluation.protocol.stability, Characterised)
+    if characterised and evaluation.step_results and not evaluation.drifts:
+        return "The stability is not shown, since fewer than two characterisations are on the record."
     if not sizes:
         return ""
     scale = relative_scale(evaluation.protocol, sizes)
     low, high = (scale.brief(size) for size in (min(sizes), max(sizes)))
     size = f"is {high}" if low == high else f"lies between {low} and {high}"
-    return f"The relative instability of a device {size} ({STANDARD})."
+    taken = ", taken as the range of its characterisations divided by √12," * characterised
+    return f"The relative instability of a device{taken} {size} ({STANDARD})."
 
 
 def gaps(evaluation: Evaluation) -> list[str]:

@@ -86,6 +86,7 @@ def _abstract(text: Manuscript, evaluation: Evaluation) -> list[tree.Block]:
         own.tally(),
         own.exceptions_in_brief(),
         findings.links(evaluation),
+        *(s for v in findings.Verdicts.linked(evaluation) for s in (v.tally(), v.exceptions_in_brief())),
         findings.provisional(evaluation),
     )
     return [tree.Heading(1, SECTION_TITLES["abstract"]), *text.prose("abstract"), summary]

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import pairwise
 
 from ..exhibits.grid import Column, grid, grouped
 from ..exhibits.model import Cell, Label, Table
 from ..exhibits.naming import STANDARD, by_series, in_point_order, key, left, where
 from ..exhibits.rounding import Scale, significant
 from ..results import Contribution, Evaluation, LabResult
+
+_SHARED_UNCERTAINTY = "Visits that are averaged before they are weighted carry the uncertainty of their mean."
 
 
 def contribution_tables(evaluation: Evaluation) -> list[Table]:
@@ -34,9 +37,8 @@ def contribution_tables(evaluation: Evaluation) -> list[Table]:
                 columns,
                 order=(name for result in sorted(own, key=lambda r: order[r.lab]) for name in _named(result)),
                 stub=left("Laboratory, device, step"),
-                notes=[
-                    "Visits that are averaged before they are weighted carry the uncertainty of their mean."
-                ],
+                notes=[_SHARED_UNCERTAINTY]
+                * any(map(_averages_visits, grouped(own, lambda r: r.lab).values())),
             )
         )
     return tables
@@ -62,6 +64,14 @@ def normalised_tables(evaluation: Evaluation) -> list[Table]:
             grid(protocol, key("normalised", protocol, series), caption, columns, order=protocol.standards)
         )
     return tables
+
+
+def _averages_visits(results: list[LabResult]) -> bool:
+    """At a single point, two visits can have the same uncertainty by chance."""
+    return all(
+        any((one.device, one.u) == (other.device, other.u) for one, other in pairwise(result.contributions))
+        for result in results
+    )
 
 
 def _named(result: LabResult) -> dict[str, Contribution]:

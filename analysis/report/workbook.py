@@ -92,7 +92,7 @@ def _point(sheet: Sheet, evaluation: Evaluation, point: PointEvaluation, name: s
     shown = Deviations.of(protocol, labs)
     sheet.heading(f"Results and degrees of equivalence: deviations from {against(protocol, [point])}")
     results = (Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=unit, note=STANDARD))
-    counts = ("In the reference value",) if reference else ()
+    counts = ("Counted in reference",) if reference else ()
     sheet.labels("Laboratory", *_deviation_labels(shown, coverage), *results, *counts)
     first = sheet.next_row
     for lab in labs:
@@ -172,6 +172,9 @@ def _chart(sheet: Sheet, first: int, labs: Sequence[Equivalence], shown: Deviati
     chart.set_size({"width": max(900, 16 * len(labs)), "height": 20 * (_CHART_ROWS - 1)})
     sheet.cells.insert_chart(sheet.next_row + 1, 0, chart)
     sheet.next_row += _CHART_ROWS
+    # With the matrix, a page would shrink until nothing on it could be read.
+    sheet.cells.print_area(0, 0, sheet.next_row, max(7, len(labs) // 8))
+    sheet.cells.fit_to_pages(1, 1)
 
 
 def _limits(labs: Sequence[Equivalence], shown: Deviations) -> dict[str, object]:

@@ -19,7 +19,7 @@ def explain(protocol: Protocol) -> Explanation:
     text = "No drift is corrected, and no uncertainty is added for instability."
     if protocol.level == "results":
         text = (
-            "The results enter finished. Any correction for drift and any uncertainty for instability are "
-            "already in them, and none is added here."
+            "Any correction for drift and any uncertainty for instability are already part of the reported "
+            "results, and none is added here."
         )
     return Explanation("Stability", (text, *as_measured(protocol)))

@@ -35,6 +35,9 @@ def conclusions(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("conclusions")
     own = findings.Verdicts.own(evaluation)
     text.say(findings.consistency(evaluation), own.tally(), *_exceptions(own))
+    # Results that each agree with the reference value can still disagree with one another.
+    if paired := [point for point in evaluation.points if point.reference and point.pairs]:
+        text.say(findings.pairs_tally((pair for point in paired for pair in point.pairs), paired))
     for linked in findings.Verdicts.linked(evaluation):
         text.say(linked.tally(), *_exceptions(linked))
     text.say(findings.provisional(evaluation))

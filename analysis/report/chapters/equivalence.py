@@ -98,7 +98,6 @@ def link(text: Manuscript, evaluation: Evaluation) -> None:
             "give the linking laboratories’ results",
         ),
         (offset_tables(evaluation), "derive the offsets"),
-        opening=(findings.links(evaluation),),
     )
     text.bullets(findings.link_gaps(evaluation))
     text.subsection("Linked degrees of equivalence")

@@ -8,7 +8,8 @@ from analysis.document import results_json
 from analysis.folder import evaluate_folder
 from analysis.render import tree
 from analysis.report import SECTION_TITLES, Edition, changes_between, report_sections
-from tests.engine.report.support import EXAMPLES, VALUES, blocks_of, example, sentences_of, small
+from analysis.report.outline import write_report
+from tests.engine.report.support import EXAMPLES, VALUES, blocks_of, example, sentences_of, small, spaced
 
 ALL_EXAMPLES = sorted(path.parent.name for path in EXAMPLES.glob("*/comparison.toml"))
 
@@ -181,3 +182,39 @@ def test_each_rotor_of_a_bilateral_comparison_has_its_own_row():
 def test_a_method_that_holds_at_some_points_is_stated_for_those():
     case = small(decisions=[{"kind": "method", "method": "none", "point": 10, "reason": "Too scattered."}])
     assert "The reference value at 20 kPa is the weighted mean" in sentences_of(case)
+
+
+def test_the_abstract_does_not_hide_exceptions_that_only_the_link_shows():
+    # Published Table 17: 22 laboratories at four points. FORCE and MKEH fail twice each, and CEM ties once.
+    front = write_report(*example("euramet-m-p-k8"), Edition()).document.front
+    abstract = spaced(tree.plain_text(front[-1].runs))
+    assert "Of the 88 linked results, 83 are equivalent to the reference value of CCM.P-K6" in abstract
+    assert "The exceptions are results of CEM, MKEH and FORCE." in abstract
+
+
+def test_the_conclusions_count_the_pairs():
+    # Of six pairs at each point, only the three of C at the first differ by more than 0.028.
+    blocks = blocks_of(small())
+    start = next(i for i, b in enumerate(blocks) if isinstance(b, tree.Heading) and b.text == "Conclusions")
+    assert tree.plain_text(blocks[start + 2].runs).startswith("Of the 12 pairs of results, nine agree")
+
+
+def test_missing_characterisations_are_admitted():
+    assert "stability is not shown" in sentences_of(example("simulated-pressure-balance"))
+    assert "stability is not shown" not in sentences_of(example("euramet-m-p-k8"))
+
+
+def test_the_link_can_be_followed_on_paper():
+    # Published Table 15: U = 0.0017 mm² at 21 kPa and 0.0010 mm² at 30 kPa, whose mean is halved.
+    table = tables_of(example("euramet-m-p-k8"))["link-2"]
+    assert [heading.group for heading in table.headings[2:4]] == ["Parent’s reference value"] * 2
+    assert table.rows[0][3].number == pytest.approx(0.000675)
+    (note,) = tables_of(example("apmp-m-p-k7-1"))["linked"].notes
+    assert note.startswith("Taken from CCM.P-K7: PTB, ")
+    assert "NMIJ/AIST" in note
+    assert "MSL" not in note
+
+
+def test_only_averaged_visits_are_said_to_share_an_uncertainty():
+    assert tables_of(example("ccm-p-k15"))["contributions"].notes
+    assert not tables_of(example("coomet-m-p-k15"))["contributions"].notes

@@ -52,6 +52,17 @@ def test_the_abstract_gives_the_period_that_the_chronology_shows():
     assert "from January 2024 to September 2024" in sentences_of(small(steps=steps, record=late))
 
 
+def test_steps_within_one_month_have_one_date():
+    table = chronology_table(example("coomet-m-p-k15")[0].protocol)
+    assert [cell.text for cell in table.rows[0]] == ["1", "UME", "Oct 2016", "SRG1, SRG3"]
+
+
+def test_a_cell_keeps_a_number_with_its_unit():
+    table = Table("t", "", (Heading(Label("What")),), ((Cell("A leak below 9 mPa"),),))
+    (panel,) = fit(tree.TableBlock(table), PORTRAIT_WIDTH)
+    assert tree.plain_text(panel.rows[0][0].runs).endswith("9\u00a0mPa")
+
+
 def test_a_withdrawal_is_remarked_once():
     table = chronology_table(example("ccm-p-k4-2012")[0].protocol)
     assert table.rows[7][-1].text == "Withdrew."
@@ -77,6 +88,12 @@ def test_an_accent_that_no_font_joins_is_named(monkeypatch):
     assert missing_in("Vie\u0323t") == ()
     (warning,) = missing_in("Vie\u0323t ж\u20dd")
     assert "U+0436 U+20DD" in warning
+
+
+def test_in_word_a_table_stays_with_its_note():
+    xml = members(one_file(small(), "report.docx"))["word/document.xml"].decode()
+    before, _, _ = xml.partition("n is the number of results")
+    assert "<w:keepNext/>" in before.rpartition("<w:tr>")[2]
 
 
 def test_the_word_file_refers_only_to_what_it_holds():

@@ -63,7 +63,7 @@ def test_the_pilot_reviews_tries_and_adopts(site, browser):
     expect(page.locator(".trying li")).to_have_count(2)
     expect(page.locator("#changed-references")).to_contain_text("was 980.5347")
     drawn(page)
-    outside = "[...document.querySelector('[data-plot]').data].find(t => t.name == 'Not in it').hovertext"
+    outside = "[...document.querySelector('[data-plot]').data].find(t => t.name == 'Not counted').hovertext"
     assert any(label.startswith("LNE") for label in page.evaluate(outside))
     inspect(page, "desk what if")
     page.reload()
