@@ -72,6 +72,6 @@ def _deadlines(access: Access) -> Iterator[tuple[str, date, str, str, str]]:
         if state.due and not (state.reported or state.held_up):
             path = reverse("worksheets", args=[slug])
             yield f"results:{number}", state.due, f"The worksheet of step {number}", lab, path
-        if state.holds_standard and state.step.end:
+        if state.holds_standard and state.step.end and not state.is_home:
             path = reverse("stay", args=[slug, number])
             yield f"departure:{number}", state.step.end, f"The departure report of step {number}", lab, path

@@ -36,6 +36,7 @@ class StepState:
     passed: bool  # the transfer standard is known to have moved on
     held_up: bool  # it is known to be at an earlier step, so no delay is this laboratory's
     is_awaited: bool
+    is_home: bool  # the package's last step, and the pilot's, so it stays there
     due: date | None  # of its results
     late: tuple[Late, ...] = ()
 
@@ -77,6 +78,7 @@ def schedule(access: Access) -> list[StepState]:
     # The last step that each package is known to have reached, and the packages still at an earlier step.
     known = reported | {number for number, _ in movements}
     furthest = {step.package: index for index, step in enumerate(protocol.steps) if step.number in known}
+    last = {step.package: step.number for step in protocol.steps if step.status != "cancelled"}
     held: set[str] = set()
     states, today = [], timezone.localdate()
     for index, step in enumerate(protocol.steps):
@@ -95,6 +97,7 @@ def schedule(access: Access) -> list[StepState]:
             passed=departure is not None or index < furthest.get(step.package, 0),
             held_up=step.package in held,
             is_awaited=is_awaited,
+            is_home=step.lab == protocol.pilot and last.get(step.package) == step.number,
             due=due_date(end, comparison.results_due_days) if is_awaited else None,
         )
         if comparison.status == Status.MEASURING and (late := tuple(_late(protocol, state, today))):
@@ -110,7 +113,7 @@ def _late(protocol: Protocol, state: StepState, today: date) -> Iterator[Late]:
     has_come = state.arrival or state.passed or state.reported or sets_out_from(protocol, step)
     deadlines = {
         "arrival": step.start if state.is_awaited and not has_come else None,
-        "departure": step.end if state.holds_standard else None,
+        "departure": step.end if state.holds_standard and not state.is_home else None,
         "results": state.due if state.reported is False and not state.held_up else None,
     }
     return (Late(what, day, (today - day).days) for what, day in deadlines.items() if day and day < today)
@@ -154,7 +157,7 @@ def waiting_for(access: Access) -> list[Todo]:
         step = state.step
         if not state.is_visited:
             continue
-        if step.lab == access.lab and not state.passed:
+        if step.lab == access.lab and not (state.passed or (state.is_home and state.arrival)):
             url = reverse("stay", args=[comparison.slug, step.number])
             begun = step.start is not None and step.start <= timezone.localdate()
             if state.arrival or sets_out_from(protocol, step):

@@ -173,6 +173,19 @@ def test_a_silent_laboratory_is_reminded_of_draft_a(cast, today):
     assert [who for who, _ in reminders()] == ["c", "pilot"]
 
 
+def test_nobody_is_told_to_send_on_a_transfer_standard_that_has_come_home(under_way, today):
+    cast = under_way
+    today(7, 1)
+    closing = {"number": 5, "lab": "Lab P", "start": "2024-05-01", "end": "2024-05-25"}
+    comparison = cast.comparison
+    steps = [*comparison.protocol.steps, closing]
+    comparison.protocol_json = comparison.protocol.changed(steps=steps).model_dump_json()
+    comparison.save(update_fields=["protocol_json"])
+    report_movement(cast.access("pilot"), 5, "arrival", date(2024, 5, 1))
+    assert waiting_for(cast.access("pilot")) == []
+    assert late(cast, "b") == [(3, "results", 56)]  # due 42 days after 25 March
+
+
 def test_the_timeline_is_to_scale(under_way):
     report_movement(under_way.access("a"), 2, "arrival", date(2024, 2, 11))
     drawn = timeline(schedule(under_way.access("a")), date(2024, 3, 1))
