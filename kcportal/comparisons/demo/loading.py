@@ -6,6 +6,7 @@ import json
 import secrets
 from copy import copy
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ from ...accounts.tokens import create_token
 from ...core.jobs import KINDS, Attempt
 from ...core.models import Job
 from ...local_state import write_private
+from ..access import Access
+from ..circulation.services import report_movement
 from ..drafts.services import complete_measurements, issue_draft, publish_as_final
 from ..folders import create_comparison
 from ..models import Comparison, Membership, Role, Status
@@ -59,6 +62,8 @@ def _load(example: Example) -> None:
         for seat in example.seats
     )
     access = create_comparison(pilot[1], example.slug, folder)
+    if example.stage == Status.MEASURING:
+        _circulate(access)
     _run_now(access.jobs().get(kind="evaluate"))
     if example.stage == Status.FINAL:
         publish_as_final(access)
@@ -70,6 +75,14 @@ def _load(example: Example) -> None:
         in_background(issue_draft(access))
     if example.stage == Status.DRAFT_B:
         queue_approvals(access.comparison)
+
+
+def _circulate(access: Access) -> None:
+    """As planned, from the first step's departure to the last one's arrival."""
+    for leaving, reaching in pairwise(access.protocol.steps):
+        if leaving.end and reaching.start:
+            report_movement(access, leaving.number, "departure", leaving.end)
+            report_movement(access, reaching.number, "arrival", reaching.start)
 
 
 def _run_now(job: Job) -> None:

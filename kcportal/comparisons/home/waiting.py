@@ -25,12 +25,13 @@ def todos_of(access: Access) -> list[Todo]:
 
 
 def holdups_of(access: Access) -> list[Holdup]:
-    """By date. Laboratories from which the same is awaited share a line."""
+    """Of the other laboratories, by date. Those from which the same is awaited share a line."""
     if access.comparison.status == Status.ABANDONED or not access.is_pilot:
         return []
     alike: dict[tuple[str, date | None], list[Holdup]] = {}
     for part in checks, drafts, schedule, worksheets:
         for holdup in part.holdups(access):
-            alike.setdefault((holdup.text, holdup.due), []).append(holdup)
+            if holdup.who != access.lab:
+                alike.setdefault((holdup.text, holdup.due), []).append(holdup)
     lines = [replace(group[0], who=", ".join(holdup.who for holdup in group)) for group in alike.values()]
     return sorted(lines, key=lambda holdup: holdup.due or date.max)
