@@ -27,7 +27,8 @@ def make_archive(
 ) -> bytes:
     """`evaluation` is the folder's, with its pairs and details, and `files` are its report's.
 
-    A public archive has step results in place of the worksheets. The same input gives the same bytes.
+    They may include results.json, which is then not written again. A public archive has step results in
+    place of the worksheets. The same input gives the same bytes.
     """
     if public:
         if evaluation is None:
@@ -42,8 +43,8 @@ def make_archive(
     members = {MANIFEST: (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()}
     members |= folder_to_files(folder)
     if evaluation:
-        members[RESULTS] = results_json(evaluation.points).encode()
-    members |= {REPORT + name: content for name, content in sorted(files.items())}
+        members[RESULTS] = files.get(RESULTS) or results_json(evaluation.points).encode()
+    members |= {REPORT + name: content for name, content in sorted(files.items()) if name != RESULTS}
     sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {path}\n" for path, content in members.items())
     return packed([*members.items(), (CHECKSUMS, sums.encode())])
 

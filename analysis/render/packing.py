@@ -13,6 +13,6 @@ def packed(members: Iterable[tuple[str, bytes]]) -> bytes:
         for name, content in members:
             member = zipfile.ZipInfo(name, (1980, 1, 1, 0, 0, 0))
             member.create_system, member.external_attr = 3, 0o100644 << 16
-            compressed = name.endswith((".png", ".jpg", ".jpeg"))
+            compressed = name.endswith((".png", ".jpg", ".jpeg", ".xlsx", ".docx", ".zip"))
             archive.writestr(member, content, zipfile.ZIP_STORED if compressed else zipfile.ZIP_DEFLATED)
     return out.getvalue()

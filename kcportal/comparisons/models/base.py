@@ -1,10 +1,12 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 from django.conf import settings
-from django.db import models, transaction
+from django.db import connection, models, transaction
 from django.utils import timezone
 
 from ...core.models import AppendOnly, AppendOnlyQuerySet
@@ -24,6 +26,22 @@ class Signed(AppendOnly):
 class FileManager(models.Manager):
     def get_queryset(self) -> AppendOnlyQuerySet:
         return AppendOnlyQuerySet(self.model, using=self._db).defer("content")
+
+
+@contextmanager
+def _sent_as_binary() -> Iterator[None]:
+    """Django splices a file into the query as hex, which takes five times its size in memory."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    from django.db.backends.postgresql.base import ServerBindingCursor
+
+    raw = connection.connection
+    usual, raw.cursor_factory = raw.cursor_factory, ServerBindingCursor
+    try:
+        yield
+    finally:
+        raw.cursor_factory = usual
 
 
 class StoredFile(Signed):
@@ -51,5 +69,6 @@ class StoredFile(Signed):
         self.size = len(self.content)
         self.sha256 = hashlib.sha256(self.content).hexdigest()
         with transaction.atomic(savepoint=False):
-            super().save(*args, **kwargs)
+            with _sent_as_binary():
+                super().save(*args, **kwargs)
             seal(self.owner_id, self, self.sha256)
