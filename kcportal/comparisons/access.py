@@ -23,7 +23,6 @@ from .models import (
     CheckRequest,
     Comment,
     Comparison,
-    DraftAnswer,
     EvaluationRecord,
     Incident,
     Membership,
@@ -169,10 +168,6 @@ class Access:
     def comments(self) -> QuerySet[Comment]:
         comments = Comment.objects.filter(version__in=self.reports())
         return comments if self.is_member else comments.none()
-
-    def draft_answers(self) -> QuerySet[DraftAnswer]:
-        answers = DraftAnswer.objects.filter(version__in=self.reports())
-        return answers if self.is_member else answers.none()
 
     def proposals(self) -> QuerySet[Proposal]:
         proposals = self.comparison.proposals.all()
