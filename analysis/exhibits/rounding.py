@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from statistics import median
 
 from .model import Cell, Verdict
@@ -15,6 +15,7 @@ MISSING = Cell("–", muted=True)
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DIGITS_WITHOUT_UNCERTAINTY = 7
 _DIGITS_OF_A_FLOAT = 15
+_HALF_UP = Context(prec=1000, rounding=ROUND_HALF_UP, traps=[])
 
 
 def power_of_ten(exponent: int) -> str:
@@ -23,7 +24,7 @@ def power_of_ten(exponent: int) -> str:
 
 def fixed(x: float, decimals: int) -> str:
     """With negative `decimals`, rounded to tens, hundreds and so on. A rounded zero has no sign."""
-    text = f"{abs(x):.{decimals}f}" if decimals >= 0 else f"{round(abs(x), decimals):.0f}"
+    text = f"{_rounded(x, -decimals):f}"
     return MINUS + text if x < 0 and text.strip("0.") else text
 
 
@@ -53,7 +54,7 @@ def measured(value: float, u: float | None) -> tuple[str, str]:
 def near_limit(x: float, limit: float, decimals: int = 2) -> str:
     """With as many more decimals as it takes to show on which side of ±limit the number lies."""
     for shown in range(decimals, decimals + 5):
-        if round(abs(x), shown) != round(limit, shown):
+        if _rounded(x, -shown) != _rounded(limit, -shown):
             return fixed(x, shown)
     return fixed(x, decimals)
 
@@ -143,9 +144,15 @@ class Scale:
         return f"{number} × {self.unit}" if self.unit.startswith("10") else f"{number} {self.unit}".strip()
 
 
+def _rounded(x: float, place: int) -> Decimal:
+    """The size of x. A tie goes up, as in a spreadsheet, whichever side of it the float happens to lie."""
+    return _HALF_UP.quantize(Decimal(f"{abs(x):.{_DIGITS_OF_A_FLOAT}g}"), Decimal(f"1e{place}"))
+
+
 def _leading_place(x: float, digits: int) -> int:
     """The power of ten of the first digit, after rounding: 0.0996 to two digits is 0.10."""
-    return int(f"{x:.{digits - 1}e}".partition("e")[2])
+    leading = int(f"{x:.{_DIGITS_OF_A_FLOAT - 1}e}".partition("e")[2])
+    return _rounded(x, leading - digits + 1).adjusted() if x else 0
 
 
 def _last_place(x: float, digits: int) -> int:

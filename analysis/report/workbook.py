@@ -13,6 +13,7 @@ from ..exhibits.deviations import Deviations, against, has_deviation, unilateral
 from ..exhibits.model import PALETTE, Label
 from ..exhibits.naming import STANDARD, capital, coverage_note, point_cells, point_headings, point_name
 from ..exhibits.reference import reference_band
+from ..exhibits.rounding import near_limit
 from ..reference import METHODS
 from ..render.sheets import Book, Number, Sheet, Value
 from ..render.ticks import linear_scale
@@ -124,7 +125,8 @@ def _deviation_labels(shown: Deviations, coverage: str) -> tuple[Label | str, ..
 def _deviation(shown: Deviations, lab: Equivalence) -> tuple[Value, ...]:
     if lab.En is None:
         return *_measured(*_scaled(shown, lab)), None, None
-    return *_measured(*_scaled(shown, lab)), Number(lab.En, 2, not lab.equivalent), _yes(lab.equivalent)
+    en = Number(lab.En, len(near_limit(lab.En, 1).partition(".")[2]), not lab.equivalent)
+    return *_measured(*_scaled(shown, lab)), en, _yes(lab.equivalent)
 
 
 def _scaled(shown: Deviations, item: Equivalence | Pair) -> tuple[float | None, float | None]:

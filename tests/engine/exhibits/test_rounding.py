@@ -40,3 +40,10 @@ def test_what_is_shown_reads_back_within_a_twentieth_of_the_uncertainty(value, u
     for cell, number in zip(scale.cells(value, u), (value, u), strict=True):
         text = cell.text.replace(" × 10", "e").translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
         assert abs(float(text) * 10.0**scale.exponent - number) <= 0.0503 * u
+
+
+def test_a_tie_rounds_up_as_in_the_workbook():
+    # Halving an expanded uncertainty often gives one. As floats, these lie just below the tie.
+    assert measured(980.5313, 0.0167 / 2) == ("980.5313", "0.0084")
+    assert measured(-1.005, 0.125) == ("−1.01", "0.13")
+    assert measured(980.5253, 0.00995) == ("980.525", "0.010")

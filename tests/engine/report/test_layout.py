@@ -1,10 +1,12 @@
 """What a reader of the printed page would notice."""
 
+import io
 import itertools
 import posixpath
 import re
 from datetime import date
 
+import openpyxl
 from defusedxml import ElementTree
 
 from analysis.exhibits.circulation import chronology_table
@@ -88,6 +90,15 @@ def test_an_accent_that_no_font_joins_is_named(monkeypatch):
     assert missing_in("Vie\u0323t") == ()
     (warning,) = missing_in("Vie\u0323t ж\u20dd")
     assert "U+0436 U+20DD" in warning
+
+
+def test_the_workbook_shows_why_a_close_result_fails():
+    # U(d) = 2 sqrt(0.01² − 0.005²) = 0.01732 and d = 0.75 × 0.02312, so En = 1.001.
+    case = small({"P": (10.0,), "A": (10.0,), "B": (10.0,), "C": (10.02312,)})
+    sheet = openpyxl.load_workbook(io.BytesIO(one_file(case, "results.xlsx"))).worksheets[1]
+    row = next(row for row in sheet.iter_rows() if row[0].value == "C")
+    assert (row[3].number_format, row[4].value) == ("0.000", "no")
+    assert sheet.print_area.split("!")[1].startswith("$A$1:$H$")
 
 
 def test_in_word_a_table_stays_with_its_note():
