@@ -79,10 +79,13 @@ def _load(example: Example) -> None:
 
 def _circulate(access: Access) -> None:
     """As planned, from the first step's departure to the last one's arrival."""
+    earlier = list(Job.objects.filter(kind="mail", finished_at=None).values_list("pk", flat=True))
     for leaving, reaching in pairwise(access.protocol.steps):
         if leaving.end and reaching.start:
             report_movement(access, leaving.number, "departure", leaving.end)
             report_movement(access, reaching.number, "arrival", reaching.start)
+    # Each message is logged, which would scroll the start message away.
+    Job.objects.filter(kind="mail", finished_at=None).exclude(pk__in=earlier).delete()
 
 
 def _run_now(job: Job) -> None:

@@ -10,6 +10,7 @@ from django.test import Client
 from kcportal.accounts.models import User
 from kcportal.comparisons.demo import loading
 from kcportal.comparisons.models import Comparison
+from kcportal.core.models import Job
 from kcportal.core.worker import claim_next, execute
 from tests.portal.drafts.stages import quick_builds
 
@@ -54,6 +55,7 @@ def test_the_demo_has_results_at_once_and_reaches_its_stages(accounts_file, sett
     assert [step["number"] for step in steps if not step["reported"]] == [10]
     assert str(settings.EXAMPLES_DIR / "simulated-rotor-loops" / "worksheets" / "10-lab-p.csv") in first_steps
 
+    assert not Job.objects.filter(kind="mail").exists()
     kinds = []
     with quick_builds():
         while attempt := claim_next():
