@@ -7,10 +7,11 @@ import re
 from dataclasses import replace
 
 from ..problems import InputError
-from .cells import is_missing, text_of
+from .cells import cell_at, is_missing, text_of
 from .findings import Findings
 from .grid import Sheet
 from .header import assign_columns, header_of
+from .headings import fold
 from .layout import Column, Layout
 from .marks import decimal_marks
 from .model import DeclaredComponent
@@ -18,6 +19,7 @@ from .quantities import NumberReader
 from .table import Table, find_rows
 
 MAX_COMPONENTS = 2000
+_TOTALS = {"", "total", "subtotal", "grandtotal", "sum", "summe"}
 _OTHER_NAMES = ("source", "source of uncertainty", "uncertainty component", "input quantity")
 
 
@@ -57,7 +59,9 @@ def read_budget(sheet: Sheet, point_unit: str, findings: Findings) -> tuple[Decl
         if not {"component", "u"} <= set(header.matches) or not header.matches["u"].k:
             own.add("budget", "the budget needs a column component, and one of standard uncertainties u")
         own.require_no_errors()
-        components = _components(find_rows(header, layout, set(), own), layout, own)
+        # "Standard deviation" and "Source pressure" are components here, and no summary or note.
+        names = {fold(text_of(cell_at(row, header.matches["component"].index))) for _, row in header.below()}
+        components = _components(find_rows(header, layout, names - _TOTALS, own), layout, own)
         own.require_no_errors()
     except InputError as error:
         if is_ours:

@@ -16,6 +16,8 @@ LAST_ROW = MAX_ROWS + 1  # one more, for the headings
 MAX_COLUMNS = 500
 MAX_CELLS = 10_000_000
 
+SHARE_LABEL = re.compile(r"[\d#]\s*(%|‰|ppm|ppb)\s*$")
+
 Progress = Callable[[float, str], None]
 
 
@@ -51,8 +53,16 @@ UNSAVED_FORMULA = Fault(
 )
 
 
-class Percentage(float):
-    """A fraction that the spreadsheet shows in per cent: 0.005 shown as 0.5 %."""
+class Share(float):
+    """A number that its cell's format shows in % or ppm. It is the number shown: 0.5 for 0.5 %."""
+
+    unit: str
+
+    @classmethod
+    def shown(cls, value: float, unit: str, factor: float = 1) -> Share:
+        share = cls(f"{value * factor:.15g}")
+        share.unit = unit
+        return share
 
 
 Cell = str | float | bool | date | Fault  # an empty cell is ""
@@ -128,6 +138,9 @@ def encrypted() -> InputError:
     return refusal("encrypted", "the workbook is encrypted; save a copy without a password")
 
 
-def is_percent_format(number_format: str) -> bool:
-    """A per cent sign in quotes or after a backslash is only a label, and scales nothing."""
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+def share_format(number_format: str) -> tuple[str, float] | None:
+    """The unit that a format shows, and its factor. A quoted % is a label, and scales nothing."""
+    if "%" in re.sub(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].', "", number_format):
+        return "%", 100
+    label = SHARE_LABEL.search(re.sub(r'["\\]|[_*].', "", number_format.partition(";")[0]))
+    return (label[1], 1) if label else None

@@ -176,8 +176,15 @@ def _read_unit_rows(header: Header, columns: tuple[Column, ...], findings: Findi
     above = header.sheet.rows.get(header.number - 1, [])
     stated = [cell for key in numeric if not is_missing(cell := cell_at(above, header.matches[key].index))]
     rows = []
-    if stated and all(is_words(cell) and _is_qualifier(text_of(cell)) for cell in stated):
+    counts = [key for key, column in numeric.items() if column.kind == "integer"]
+    # A run has no unit, and words in the first cell alone speak of the whole table.
+    is_title = all(map(is_missing, above[1:])) or any(
+        is_words(cell_at(above, header.matches[key].index)) for key in counts
+    )
+    if stated and not is_title and all(is_words(cell) and _is_qualifier(text_of(cell)) for cell in stated):
         rows.append((header.number - 1, above))
+    for number, row in header.below(1):
+        _read_second_headings(header, number, row, numeric, columns, findings)
     for number, row in header.below(2):
         if not _is_unit_row(header, row, columns):
             break
@@ -190,6 +197,36 @@ def _read_unit_rows(header: Header, columns: tuple[Column, ...], findings: Findi
             matches[1:] = [
                 _qualified(match, cell_at(row, match.index), number, None) for match in matches[1:]
             ]
+
+
+def _read_second_headings(
+    header: Header,
+    number: int,
+    row: list[Cell],
+    numeric: dict[str, Column],
+    columns: tuple[Column, ...],
+    findings: Findings,
+) -> None:
+    """Headings may come twice: in words and as symbols, or in two languages."""
+    places = {key: header.matches[key].index for key in numeric}
+    texts = {key: text_of(cell) for key, i in places.items() if not is_missing(cell := cell_at(row, i))}
+    found = {} if any(map(holds_value, row)) else match_row(row, columns)
+    again = {key: match for key in texts for match in found.get(key, ()) if match.index == places[key]}
+    if len(again) < 2 or not all(key in again or _is_qualifier(text) for key, text in texts.items()):
+        return
+    header.unit_rows.append(number)
+    for key, text in texts.items():
+        first, second = header.matches[key], again.get(key)
+        merged = _qualified(first, second.unit if second else text, number, findings)
+        if second:
+            # A factor in figures settles it for a bare U. Otherwise the two must agree, or it is asked.
+            stated = first.k_stated or second.k_stated
+            factors = {first.k, second.k} - ({None} if stated else set())
+            k = factors.pop() if len(factors) == 1 else None
+            merged = replace(
+                merged, k=k, k_stated=stated and bool(k), relative=merged.relative or second.relative
+            )
+        header.matches[key] = merged
 
 
 def _is_qualifier(text: str) -> bool:
@@ -215,6 +252,8 @@ def _is_unit_row(header: Header, row: list[Cell], columns: tuple[Column, ...]) -
     unnamed = all(is_missing(name) or re.match(r"[\[(#]|unit|einheit", text_of(name), re.I) for name in names)
     if not unnamed and "1" in numeric:
         return False  # beside a name, 1 is a result and not the unit one
+    if any(column.kind == "point" and text_of(cell) == "1" for column, cell in cells.items()):
+        unnamed = False
     return all(_is_qualifier(text) for text in stated) or (unnamed and not any(map(is_number, stated)))
 
 

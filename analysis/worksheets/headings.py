@@ -32,7 +32,7 @@ _ALIASES = {
     "direction": "dir",
     "frequency": "f freq",
     "k": "coveragefactor coverage kfactor",
-    "unit": "units",
+    "unit": "units einheit unité unidad",
 }
 _ROLE_ALIASES = {"applied": "pressure appliedpressure generatedpressure", "temperature": "temperature temp"}
 _STANDARD = {"standard", "std", "se"}

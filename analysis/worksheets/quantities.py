@@ -11,16 +11,16 @@ from ..problems import Question
 from . import units
 from .cells import cell_at, fault_of, is_missing, text_of
 from .findings import Findings, quoted
-from .grid import Cell, Percentage
+from .grid import Cell, Share
 from .headings import Match, split_unit
 from .layout import Column
 from .numbers import Number, parse_number, tidy
+from .remarks import units_named
 from .table import Table
 
 _PLAIN = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?(?:[eE][+-]?[0-9]+)?") for mark in ".,"}
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
 _SMALLEST, _LARGEST = 1e-60, 1e60  # fourth powers, as in effective degrees of freedom, stay finite
-_STATED_UNIT = re.compile(r"(?:\b(?:in|units?:?,?) |\[)([^\s,;.()\]]{1,8})", re.IGNORECASE)
 
 
 @dataclass
@@ -67,9 +67,9 @@ class NumberReader:
         return numbers
 
     def _unusual(self, cell: Cell, place: int, numbers: Numbers) -> float:
-        if isinstance(cell, Percentage):
-            numbers.units[place] = "%"
-            return float(f"{cell * 100:.15g}")
+        if isinstance(cell, Share):
+            numbers.units[place] = cell.unit
+            return float(cell)
         if fault := fault_of(cell):
             return self.reject(numbers, place, fault.code, fault.message)
         if isinstance(cell, date):
@@ -194,17 +194,11 @@ class NumberReader:
                 )
                 return True
             return False
-        for row, remark in self.table.remarks[:200]:
-            for unit in filter(units.is_common, _STATED_UNIT.findall(remark)):
-                conversion = units.conversion(unit, column.unit) if units.is_common(column.unit) else None
-                if conversion and not conversion.changes_nothing and column.kind != "point":
-                    self.ask_unit(
-                        column,
-                        numbers.match,
-                        f"the column states no unit, and row {row} speaks of {unit}",
-                        unit,
-                    )
-                    return True
+        for row, unit in units_named(self.table) if column.kind != "point" else ():
+            if units.differ(unit, column.unit):
+                cause = f"the column states no unit, and row {row} speaks of {unit}"
+                self.ask_unit(column, numbers.match, cause, unit)
+                return True
         return False
 
 

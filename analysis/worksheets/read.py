@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -13,7 +14,7 @@ from .cells import cell_at, is_missing
 from .declared import is_budget, read_budget
 from .departures import Reading, check_departures
 from .findings import Findings, listing
-from .grid import Progress, part_of
+from .grid import Cell, Progress, part_of
 from .header import NUMERIC, find_header
 from .identity import check_file_name, check_identity
 from .layout import Layout
@@ -35,6 +36,7 @@ from .units import conversion
 
 # A nominal value is a label, so it must be the protocol's; but no one writes 100 Pa as 0.750061683 Torr.
 _SAME_POINT, _SAME_CONVERTED_POINT = 1e-7, 1e-3
+_ZERO = re.compile(r"0(?:[.,]0*)?(?:[eE][+-]?\d+)?")
 
 
 def read_worksheet(
@@ -56,6 +58,7 @@ def read_worksheet(
     check_file_name(protocol, step_number, findings)
     table = find_table(header, layout, names, findings)
     table = replace(table, remarks=[r for r in table.remarks if r[1].lstrip("# ") not in layout.instructions])
+    _clear_zero_rows(table, layout)
     values = read_values(table, layout, names, findings, part_of(progress, 0.6, 0.95))
     _match_points(protocol, layout, table, values, findings)
     check_unique(table, layout, values, findings)
@@ -85,6 +88,22 @@ def _names(protocol: Protocol, step: Step) -> Names:
             "device": spellings(device.name for device in protocol.devices_at(step)),
         }
     )
+
+
+def _clear_zero_rows(table: Table, layout: Layout) -> None:
+    """At a zero reading, a pressure of 0 and its uncertainty of 0 say the same as empty cells."""
+    applied = [column.key for column in layout.columns if column.role == "applied"]
+    keys = [c.key for c in layout.columns if c.key in table.matches and (c.key in applied or c.of in applied)]
+    if not layout.zero_rows or "point" not in table.matches:
+        return
+    for row, point in zip(table.rows, table.cells(table.matches["point"]), strict=True):
+        for index in (table.matches[key].index for key in keys) if _is_zero(point) else ():
+            if _is_zero(cell_at(row, index)):
+                row[index] = ""
+
+
+def _is_zero(cell: Cell) -> bool:
+    return _ZERO.fullmatch(str(cell).strip()) is not None
 
 
 def _match_points(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 
 from ..problems import Question
 from . import units
@@ -11,6 +12,7 @@ from .findings import listing, quoted
 from .headings import split_unit
 from .layout import Column
 from .quantities import NumberReader, Numbers
+from .remarks import uncertainty_units, units_named
 
 _LARGEST_FRACTION = 0.2  # above this, a relative uncertainty without unit is more likely in % or ppm
 _SHARES = ("%", "ppm", "1")
@@ -61,6 +63,9 @@ def _relative_units(
     )
     declared = split_unit(answer)[2] or (match.relative and not absolute)
     bare = [value for place, value in enumerate(numbers.values) if place not in numbers.units]
+    unstated = not (answer or absolute or declared or numbers.unit) and any(value > 0 for value in bare)
+    if unstated and _doubts_unit(reader, numbers, column, (measured and measured.unit) or column.unit):
+        return None
     if declared and not numbers.unit:
         if any(value > _LARGEST_FRACTION for value in bare):
             _ask(reader, numbers, column, "the relative uncertainty states no unit", _SHARES, column.unit)
@@ -75,6 +80,10 @@ def _relative_units(
                 reader, numbers, column, f"a relative uncertainty cannot be in {quoted(unit)}", _SHARES, unit
             )
             return None
+        if declared and (units.relative_size(unit) or 0) > 1:
+            # In "u_rel × 10^6" the power has multiplied the numbers, and is not their unit.
+            _ask(reader, numbers, column, f"{quoted(unit)} is too large to be a share", _SHARES, column.unit)
+            return None
         if not declared and (absolute or not is_share or units.spelt(unit) in own):
             continue
         if not declared and (other := units.as_absolute(unit, (measured and measured.unit) or column.unit)):
@@ -82,6 +91,27 @@ def _relative_units(
             return None
         relative.add(unit)
     return relative
+
+
+def _doubts_unit(reader: NumberReader, numbers: Numbers, column: Column, own: str) -> bool:
+    """An uncertainty that states no unit is in its value's, `own`, unless a title or note says otherwise."""
+    table = reader.table
+    for row, unit in uncertainty_units(table):
+        cause = f"the column states no unit, and row {row} speaks of "
+        cause += f"uncertainties in {unit}" if unit else "relative uncertainties"
+        if not unit or (units.fraction_size(unit) and units.spelt(unit) != units.spelt(own)):
+            _ask(reader, numbers, column, cause, (unit,) if unit else _SHARES, own)
+            return True
+        others = [own] if own else [other for _, other in units_named(table)]
+        if other := next((other for other in others if units.differ(unit, other, difference=True)), None):
+            # Where the value has no unit either, that is asked first.
+            key, match = (
+                (column.key, numbers.match) if own else (column.of or "", table.matches.get(column.of or ""))
+            )
+            reader.ask_unit(replace(column, key=key, unit=other), match or numbers.match, cause, unit)
+            reader.give_up(numbers)
+            return True
+    return False
 
 
 def _form(unit: str) -> str:

@@ -18,8 +18,8 @@ from ..protocol.toml import problems_of
 from ..record import ComparisonFolder
 from .cells import cell_at, is_marked_missing, is_missing, text_of
 from .findings import Findings, quoted
-from .grid import part_of
-from .header import find_header
+from .grid import Share, part_of
+from .header import find_header, spare_columns
 from .headings import split_unit
 from .layout import Column, Layout
 from .model import WorksheetFile
@@ -40,6 +40,7 @@ _LAYOUT = Layout(
     ),
     unique=("lab", "series", "point"),
 )
+_INCLUSION = re.compile(r"(?:in|ex)clu[ds]|\bin (?:the )?(?:kcrv|ref)", re.IGNORECASE)
 Row = dict[str, Any]
 
 
@@ -60,6 +61,7 @@ def folder_from_table(
     cells = ([None if cell != cell else cell for cell in column] for column in values.values())
     rows = [dict(zip(values, row, strict=True)) for row in zip(*cells, strict=True)]
     _check_gaps(table, rows, findings)
+    _check_exclusions(table, findings)
     by_lab: dict[str, list[Row]] = {}
     for row in rows:
         by_lab.setdefault(row["lab"], []).append(row)
@@ -94,6 +96,7 @@ def _unit_of(key: str, table: Table, findings: Findings) -> str:
         )
     numbers = [parse_number(tidy(cell), ".") for cell in table.cells(match) if isinstance(cell, str)]
     found = [number.unit for number in numbers if number]
+    found += [cell.unit for cell in table.cells(match) if isinstance(cell, Share)]
     return found[0] if found and all(map(is_common, found)) else ""
 
 
@@ -127,6 +130,17 @@ def _check_gaps(table: Table, rows: list[Row], findings: Findings) -> None:
             )
             findings.warn("minus-label", message, number, table.matches["lab"])
     findings.require_no_errors()
+
+
+def _check_exclusions(table: Table, findings: Findings) -> None:
+    if "include" in table.matches:
+        return
+    for heading in filter(_INCLUSION.search, map(table.header.heading, spare_columns(table.header))):
+        message = (
+            f"the column {quoted(heading)} is not read, so every result counts; to leave some out, "
+            "add a column include"
+        )
+        findings.warn("include-not-read", message, table.header.number)
 
 
 def _protocol(

@@ -105,8 +105,8 @@ def _drop_plus_minus(table: Table, uncertainties: list[Match]) -> None:
     """A ± before an uncertainty says nothing more. The heading gives its coverage."""
     for match in uncertainties:
         for row, cell in zip(table.rows, table.cells(match), strict=True):
-            if isinstance(cell, str) and "±" in cell:
-                row[match.index] = cell.lstrip().removeprefix("±")
+            if isinstance(cell, str) and ("±" in cell or "+/-" in cell):
+                row[match.index] = cell.lstrip().removeprefix("±").removeprefix("+/-")
 
 
 def _checked(numbers: Numbers, column: Column, reader: NumberReader) -> list[float]:

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from .cells import cell_at, holds_value, is_empty, is_marked_missing, is_missing, is_number, is_words, text_of
 from .findings import Findings, quoted, row_ranges
 from .grid import Cell
-from .header import Header
-from .headings import Match, fold
+from .header import Header, spare_columns
+from .headings import Match, fold, split_unit
 from .layout import Layout
 
 _SUMMARY = re.compile(
-    r"(?:(?:weighted|arithmetic|grand|sub) ?)?(?:mean|average|avg|median|total|sum|std\.? ?dev\.?"
-    r"|stdev|sd|min|max|standard deviation|kcrv|reference value"
-    r"|consensus(?: value)?|mittelwert|summe|moyenne):?",
+    r"(?:(?:weighted|unweighted|arithmetic|grand|sub|gewichteter) ?)?"
+    r"(?:(?:mean|average|median|consensus)(?: values?)?|avg|total|sum|std\.? ?dev\.?|stdev|sd|min|max"
+    r"|standard deviation|kcrv|(?:key comparison )?ref(?:erence|\.)? value|assigned value|x_?ref"
+    r"|mittelwert|summe|referenzwert|(?:moyenne|media|média|promedio)(?: pond\w+)?|среднее|平均[值値]?)"
+    r"(?: \([^()]*\))?:?",
     re.IGNORECASE,
 )
+_SENTENCE = re.compile(r" (?:in|by|at|on|with|is|are|was|were) ")
+_UNIT_COLUMN = re.compile(r"(?<![^\W_])(?:units?|einheit)(?![^\W_])", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?!\d)|//|\*+ ")
 _REMARK = re.compile(r"(?:notes?|remarks?|comments?|source)\b|[^:]*[^\d:]:(?: |$)", re.IGNORECASE)
 
@@ -49,6 +55,13 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
         (n, row) for n, row in header.sheet.rows.items() if n < header.number and n not in header.unit_rows
     ]
     table = Table(header, [], [], [(number, _joined(row)) for number, row in above])
+    for number, row in above:
+        if kinds.is_complete(row) and kinds.of(row) == "data":
+            findings.warn(
+                "row-not-read",
+                f"the row is above the headings, and is not read: {quoted(_joined(row))}",
+                number,
+            )
     unmeasured, notes = [], []
     for number, row, kind in below:
         inside = number < last
@@ -65,13 +78,25 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
             if (
                 inside
                 or kinds.is_complete(row)
-                or (kind == "text" and number == last + 1 and kinds.has_words(row))
+                or (kind == "text" and kinds.has_digits(row))
+                or (
+                    number == last + 1 and (kinds.has_words(row) if kind == "text" else kinds.has_values(row))
+                )
             ):
                 findings.warn(
                     "row-not-read", f"the row is not read as a result: {quoted(_joined(row))}", number
                 )
             else:
                 notes.append(number)
+    table.remarks += _stated_units(table)
+    # A coverage factor in the row of units may stand in another column than the uncertainty's.
+    table.remarks += [
+        (number, text)
+        for number in header.unit_rows
+        for text in map(text_of, header.sheet.rows[number])
+        if split_unit(text)[1]
+    ]
+    _check_margin(table, findings)
     if hidden := [number for number in table.numbers if number in header.sheet.hidden_rows]:
         findings.warn("hidden-rows", f"hidden rows count like any other: {row_ranges(hidden)}", hidden[0])
     if unmeasured:
@@ -79,6 +104,30 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
     if notes:
         findings.note("notes", f"taken as notes below the table: {row_ranges(notes)}")
     return table
+
+
+def _stated_units(table: Table) -> Iterator[tuple[int, str]]:
+    """A column such as "unit of u" is not read, but counts as a note."""
+    for index in spare_columns(table.header):
+        subject, is_unit = _UNIT_COLUMN.subn("", table.header.heading(index))
+        cells = table.cells(Match(index, "")) if is_unit else []
+        for cell in islice(dict.fromkeys(cells), 20):
+            yield table.numbers[cells.index(cell)], f"{subject.strip('_ ')} in {text_of(cell)[:20]}"
+
+
+def _check_margin(table: Table, findings: Findings) -> None:
+    """Left of the table, "Mean" may be a remark on a result as well as the label of a summary."""
+    if 0 not in spare_columns(table.header):
+        return
+    cells = table.cells(Match(0, ""))
+    means = {cell for cell in set(cells) if isinstance(cell, str) and _SUMMARY.fullmatch(cell.strip())}
+    if means != set(cells):
+        for number, cell in zip(table.numbers, cells, strict=True):
+            if cell in means:
+                message = (
+                    f"the row says {quoted(cell)}, and counts like any other; delete it if it is a summary"
+                )
+                findings.warn("summary-row", message, number)
 
 
 def _joined(row: list[Cell]) -> str:
@@ -99,6 +148,9 @@ class _Kinds:
         self.results = self.results or [i for c, i in quantities.items() if c.role == "applied"]
         self.points = [i for c, i in read.items() if c.kind == "point"]
         self.labels = [i for c, i in read.items() if c.kind in ("lab", "series", "device")]
+        self.lab, self.series = (
+            next((i for c, i in read.items() if c.kind == kind), None) for kind in ("lab", "series")
+        )
         self.headings = [text_of(cell) for cell in header.cells]
         self.repeats = [
             self.headings,
@@ -111,6 +163,8 @@ class _Kinds:
         if first is None:
             return "nothing"
         if isinstance(first, str) and not first[0].isdigit() and self._is_remark(first, row):
+            return "remark"
+        if self.lab is not None and self._is_summary(text_of(cell_at(row, self.lab))):
             return "remark"
         if self.has_values(row):
             dashed = self.results and all(is_marked_missing(cell_at(row, i)) for i in self.results)
@@ -130,6 +184,11 @@ class _Kinds:
     def has_words(self, row: list[Cell]) -> bool:
         """Where the numbers belong, as in "pending"."""
         return any(is_words(cell_at(row, index)) for index in self.results)
+
+    def has_digits(self, row: list[Cell]) -> bool:
+        """Where the numbers belong, as in "<0.5"."""
+        cells = [text_of(cell_at(row, index)) for index in self.measured]
+        return len(cells) > 1 and all(re.match(r"\W{0,2}\d", cell) for cell in cells)
 
     def is_complete(self, row: list[Cell]) -> bool:
         return bool(self.results) and all(is_number(cell_at(row, index)) for index in self.measured)
@@ -152,10 +211,19 @@ class _Kinds:
             return is_number(cell_at(row, self.points[0]))
         return any(fold(text_of(cell_at(row, index))) in self.names for index in self.labels)
 
+    def _is_summary(self, text: str) -> bool:
+        return _SUMMARY.fullmatch(text) is not None and fold(text) not in self.names
+
     def _is_remark(self, first: str, row: list[Cell]) -> bool:
         text = first.strip()
         marked = _COMMENT.match(text) or _SUMMARY.fullmatch(text)
-        if not (marked or _REMARK.match(text)) or not is_words(first) or fold(text) in self.names:
+        # A note's own commas may put a number, such as a year, where the results stand.
+        sentence = _SENTENCE.search(text) and row.index(first) in self.places and not self.is_complete(row)
+        if not (marked or sentence or _REMARK.match(text)) or not is_words(first) or fold(text) in self.names:
+            return False
+        # Where no protocol lists the series, one may be called total.
+        is_series = not self.names and row.index(first) == self.series and not _COMMENT.match(text)
+        if is_series and self.lab is not None and cell_at(row, self.lab) != "" and self.has_values(row):
             return False
         # In a column that is not read, a remark may stand beside a result.
         if self.points and self._is_placed(row):

@@ -13,8 +13,8 @@ from .layout import Column
 from .options import MAX_COVERAGE, coverage_factor
 from .quantities import NumberReader, Numbers
 from .relative import to_absolute
+from .remarks import expansion_stated
 
-_STATED_K = re.compile(r"\bk ?= ?(?!1(?![.,]\d*[1-9]))\d[\d.]*|\bexpanded unc\w+", re.IGNORECASE)
 _USUAL = (("1", "k = 1: standard uncertainties"), ("2", "k = 2: expanded uncertainties"))
 # Two statements of one uncertainty, each rounded to one digit, can differ by this factor.
 _ROUNDING = 1.5
@@ -89,13 +89,12 @@ class UncertaintyReader:
         headings = [m for c in self.given for m in (self.table.matches[c.key], *found.get(c.key, ()))]
         if any(match.k != 1 for match in headings):
             return None  # the file knows the difference
+        in_brackets = all(match.index != numbers.match.index for match in headings)
+        verb = "gives standard uncertainties in brackets" if in_brackets else "is a standard uncertainty"
         if self.factors and any(k != 1 for k in self.factors.values if not math.isnan(k)):
-            return (
-                f"{quoted(heading)} is a standard uncertainty, yet the file has a column of coverage factors"
-            )
-        for row, remark in self.table.remarks[:200]:
-            if stated := _STATED_K.search(remark):
-                return f"{quoted(heading)} is a standard uncertainty, yet row {row} says {quoted(stated[0])}"
+            return f"{quoted(heading)} {verb}, yet the file has a column of coverage factors"
+        if stated := expansion_stated(self.table):
+            return f"{quoted(heading)} {verb}, yet row {stated[0]} says {quoted(stated[1])}"
         return None
 
     def _ask_k(self, numbers: Numbers, column: Column, cause: str) -> None:
@@ -159,7 +158,10 @@ class UncertaintyReader:
                 continue
             self.reader.convert(numbers, column, difference=True, how=", for its uncertainty")
             k = measured.match.k if measured.match.k_stated else None
-            if not plus_minus and not k:
+            if not (plus_minus or k or stated) and self._doubt(numbers, column):
+                numbers.match = replace(measured.match, k=1)
+                self._to_standard(numbers, column)
+            elif not plus_minus and not k:
                 self.findings.note(
                     "converted",
                     "the digits in brackets are read as the standard uncertainty",

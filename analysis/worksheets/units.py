@@ -24,6 +24,7 @@ _TABLE |= {
     "°C": ("K", 1.0, 273.15),
     "°F": ("K", 5 / 9, 459.67 * 5 / 9),
     "1/s": ("Hz", 1.0, 0.0),
+    "rpm": ("Hz", 1 / 60, 0.0),
     "1": ("1", 1.0, 0.0),
     "%": ("1", 1e-2, 0.0),
     "‰": ("1", 1e-3, 0.0),
@@ -45,6 +46,7 @@ _SPELLINGS = {
     "kg": ("kg", "кг"),
     "1/s": ("1/s", "s-1", "/s"),
     "kg/m3": ("kg/m3", "kg m-3"),
+    "mm2": ("mm2",),
     "m/s2": ("m/s2", "m s-2"),
     "%": ("percent", "per cent", "pct"),
     "ppm": ("ppm",),
@@ -84,6 +86,12 @@ def spelt(unit: str) -> str:
 
 def is_common(unit: str) -> bool:
     return spelt(unit) in _TABLE or spelt(unit) in _SPELLINGS
+
+
+def differ(unit: str, other: str, *, difference: bool = False) -> bool:
+    """Whether both are common units of one quantity, and of different size."""
+    found = conversion(unit, other, difference=difference) if is_common(unit) and is_common(other) else None
+    return found is not None and not found.changes_nothing
 
 
 def is_temperature(unit: str) -> bool:
@@ -158,6 +166,9 @@ def _between(source: str, target: str) -> Conversion | None:
         names = [
             re.sub(r"(?<=[^\W\d])(-?\d)(?!\w)", r"**\1", unit).replace(" ", "*") for unit in (source, target)
         ]
+        # To pint a radian is one, so it would take rad/s for Hz.
+        if _registry().get_root_units(names[0])[1] != _registry().get_root_units(names[1])[1]:
+            return None
         zero, one = (float(_registry().Quantity(x, names[0]).to(names[1]).magnitude) for x in (0.0, 1.0))
     except Exception:  # pint has many ways of saying that it does not know a unit
         return None

@@ -9,7 +9,17 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from ..grid import UNSAVED_FORMULA, Cell, Fault, Percentage, Progress, Sheet, require_cells, require_inside
+from ..grid import (
+    SHARE_LABEL,
+    UNSAVED_FORMULA,
+    Cell,
+    Fault,
+    Progress,
+    Share,
+    Sheet,
+    require_cells,
+    require_inside,
+)
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -88,7 +98,10 @@ def _value(element: Element) -> Cell:
         return Fault.error(_text(element))
     if kind in ("float", "currency", "percentage"):
         value = float(element.attrib[f"{_OFFICE}value"])
-        return Percentage(value) if kind == "percentage" else value
+        if kind == "percentage":
+            return Share.shown(value, "%", 100)
+        label = SHARE_LABEL.search(_text(element))
+        return Share.shown(value, label[1]) if label else value
     if kind == "date":
         return date.fromisoformat(element.attrib[f"{_OFFICE}date-value"][:10])
     if kind == "boolean":

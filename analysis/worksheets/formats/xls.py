@@ -15,7 +15,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ..grid import Cell, Fault, Percentage, Sheet, damaged, encrypted, is_percent_format
+from ..grid import Cell, Fault, Share, Sheet, damaged, encrypted, share_format
 
 _SECONDS, _SECONDS_PER_MB = 10, 5
 _MEMORY, _MEMORY_PER_BYTE = 200 * 2**20, 40
@@ -55,8 +55,8 @@ def _decoded(cell: Any) -> Cell:
             return date.fromisoformat(day)
         case ["error", shown]:
             return Fault.error(shown)
-        case ["percent", value]:
-            return Percentage(value)
+        case ["share", value, unit, factor]:
+            return Share.shown(value, unit, factor)
     return cell
 
 
@@ -66,9 +66,7 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    percent = [
-        is_percent_format(book.format_map[style.format_key].format_str or "") for style in book.xf_list
-    ]
+    shares = [share_format(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
 
     def encoded(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -78,7 +76,8 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
                 return ["date", xlrd.xldate_as_datetime(cell.value, book.datemode).date().isoformat()]
             return ["error", "#VALUE!"]
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            return ["percent", cell.value] if percent[cell.xf_index] else float(cell.value)
+            share = shares[cell.xf_index]
+            return ["share", cell.value, *share] if share else float(cell.value)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     return [

@@ -18,12 +18,12 @@ from ..grid import (
     UNSAVED_FORMULA,
     Cell,
     Fault,
-    Percentage,
     Progress,
+    Share,
     Sheet,
-    is_percent_format,
     refusal,
     require_cells,
+    share_format,
 )
 
 
@@ -61,7 +61,7 @@ def _sheet(
     book: Any, source: Any, package: zipfile.ZipFile, never_calculated: bool, progress: Progress
 ) -> Sheet:
     sheet = Sheet(source.title, hidden=source.sheet_state != "visible")
-    percent = _percent_styles(book)
+    shares = _share_styles(book)
     size = package.getinfo(source._worksheet_path).file_size
     with package.open(source._worksheet_path) as stream:
         parser = _Parser(
@@ -69,7 +69,7 @@ def _sheet(
         )
         parser.never_calculated = never_calculated
         for number, cells in parser.parse():
-            sheet.add(number, _cells(cells, percent))
+            sheet.add(number, _cells(cells, shares))
             if parser.row_dimensions.get(str(number), {}).get("hidden") in ("1", "true"):
                 sheet.hidden_rows.add(number)
             parser.row_dimensions.clear()
@@ -80,7 +80,7 @@ def _sheet(
     return sheet
 
 
-def _cells(cells: list[dict[str, Any]], percent: set[int]) -> Iterator[tuple[int, Cell]]:
+def _cells(cells: list[dict[str, Any]], shares: dict[int, tuple[str, float]]) -> Iterator[tuple[int, Cell]]:
     for cell in cells:
         value = cell["value"]
         if value is None or value == "":
@@ -88,13 +88,16 @@ def _cells(cells: list[dict[str, Any]], percent: set[int]) -> Iterator[tuple[int
         if cell["data_type"] == "e" and isinstance(value, str):
             value = Fault.error(value)
         elif type(value) in (int, float):
-            value = Percentage(value) if cell["style_id"] in percent else float(value)
+            share = shares.get(cell["style_id"])
+            value = Share.shown(value, *share) if share else float(value)
         elif not isinstance(value, str | bool | date | Fault):
             value = str(value)  # a time of day
         yield cell["column"] - 1, value
 
 
-def _percent_styles(book: Any) -> set[int]:
+def _share_styles(book: Any) -> dict[int, tuple[str, float]]:
     formats = {**BUILTIN_FORMATS, **dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))}
     styles = enumerate(book._cell_styles)
-    return {index for index, style in styles if is_percent_format(formats.get(style.numFmtId, ""))}
+    return {
+        index: share for index, style in styles if (share := share_format(formats.get(style.numFmtId, "")))
+    }
