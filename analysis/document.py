@@ -23,10 +23,15 @@ def results_document(points: Iterable[PointEvaluation]) -> dict[str, Any]:
     return {"format": FORMAT, "points": [_point(point) for point in points]}
 
 
-def results_json(points: Iterable[PointEvaluation]) -> str:
-    """`results_document` as text. It holds one point at a time, since the pairs can be many."""
-    texts = (json.dumps(_point(point), ensure_ascii=False, allow_nan=False) for point in points)
-    return f'{{"format": {FORMAT}, "points": [\n' + ",\n".join(texts) + "\n]}\n"
+def results_json(points: Iterable[PointEvaluation]) -> bytes:
+    """`results_document` in UTF-8. It is written one point at a time, since the pairs can be many."""
+    out = io.BytesIO()
+    out.write(b'{"format": %d, "points": [\n' % FORMAT)
+    for index, point in enumerate(points):
+        out.write(b",\n" if index else b"")
+        out.write(json.dumps(_point(point), ensure_ascii=False, allow_nan=False).encode())
+    out.write(b"\n]}\n")
+    return out.getvalue()
 
 
 def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:

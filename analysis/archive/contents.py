@@ -43,7 +43,7 @@ def make_archive(
     members = {MANIFEST: (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()}
     members |= folder_to_files(folder)
     if evaluation:
-        members[RESULTS] = files.get(RESULTS) or results_json(evaluation.points).encode()
+        members[RESULTS] = files.get(RESULTS) or results_json(evaluation.points)
     members |= {REPORT + name: content for name, content in sorted(files.items()) if name != RESULTS}
     sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {path}\n" for path, content in members.items())
     return packed([*members.items(), (CHECKSUMS, sums.encode())])

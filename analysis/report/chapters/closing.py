@@ -68,7 +68,7 @@ def checksums(text: Manuscript, evaluation: Evaluation) -> None:
         "Evaluated by": f"KC Portal {evaluation.engine_version}",
         "Report built with": ", ".join(f"{name} {version(package)}" for name, package in _LIBRARIES.items()),
         "Seed of any simulation": str(protocol.reference.seed),
-        "SHA-256 of results.json": hashlib.sha256(results_json(evaluation.points).encode()).hexdigest(),
+        "SHA-256 of results.json": hashlib.sha256(results_json(evaluation.points)).hexdigest(),
     }
     cells = tuple((Cell(name), Cell(value)) for name, value in facts.items())
     text.appendix("checksums")

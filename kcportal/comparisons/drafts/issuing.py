@@ -130,7 +130,7 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     )
     files = build(folder, evaluation, edition, progress=lambda done, text: attempt.progress(0.9 * done, text))
     attempt.progress(0.9, "Packing the archives")
-    files["results.json"] = results_json(evaluation.points).encode()
+    files["results.json"] = results_json(evaluation.points)
     return {
         **files,
         PUBLIC_ARCHIVE: make_archive(folder, evaluation, files, public=True),

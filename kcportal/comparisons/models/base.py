@@ -34,7 +34,7 @@ def _sent_as_binary() -> Iterator[None]:
     if connection.vendor != "postgresql":
         yield
         return
-    from django.db.backends.postgresql.base import ServerBindingCursor
+    from django.db.backends.postgresql.base import ServerBindingCursor  # type: ignore[attr-defined]
 
     raw = connection.connection
     usual, raw.cursor_factory = raw.cursor_factory, ServerBindingCursor

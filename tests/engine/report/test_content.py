@@ -103,10 +103,7 @@ def test_the_checksums_are_those_of_the_worksheets_and_the_results():
     tables = tables_of(case)
     digests = [hashlib.sha256(file.content).hexdigest() for file in folder.files.values()]
     assert [row[-1].text for row in tables["checksums"].rows] == digests
-    assert (
-        tables["versions"].rows[-1][1].text
-        == hashlib.sha256(results_json(evaluation.points).encode()).hexdigest()
-    )
+    assert tables["versions"].rows[-1][1].text == hashlib.sha256(results_json(evaluation.points)).hexdigest()
 
 
 def test_the_concealment_factor_is_not_printed():

@@ -89,7 +89,7 @@ class Command(OfflineCommand):
         if out:
             self.write_files(Path(out), folder, evaluation, options["extras"])
         if options["format"] == "json":
-            self.stdout.write(results_json(evaluation.points))
+            self.stdout.write(results_json(evaluation.points).decode())
         elif options["format"] == "csv":
             self.stdout.write(results_csv(evaluation.points, options["table"]))
         else:
@@ -134,11 +134,9 @@ class Command(OfflineCommand):
         from analysis.report import build, missing_glyphs
 
         out.mkdir(parents=True, exist_ok=True)
-        report = build(folder, evaluation, only=None if extras else REPORT_FILES)
-        files = report | {
-            "results.json": results_json(evaluation.points).encode(),
-            "archive.zip": make_archive(folder, evaluation, report, public=False),
-        }
+        files = build(folder, evaluation, only=None if extras else REPORT_FILES)
+        files["results.json"] = results_json(evaluation.points)
+        files["archive.zip"] = make_archive(folder, evaluation, files, public=False)
         for name, content in files.items():
             (out / name).write_bytes(content)
         for sentence in missing_glyphs(folder):
