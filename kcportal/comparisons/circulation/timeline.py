@@ -33,7 +33,7 @@ class Timeline:
 def timeline(states: list[StepState], today: date | None) -> Timeline:
     """`today` is None once the circulation is over. It stretches the axis only for a stay that goes on."""
     plans = [(state.step.start, state.step.end) for state in states]
-    stays = [(state.arrived, today if state.holds_standard else state.departed) for state in states]
+    stays = [(s.arrived, today if s.holds_standard and not s.is_home else s.departed) for s in states]
     days = [day.toordinal() for span in plans + stays for day in span if day]
     if not days:
         return Timeline([Row(state) for state in states], [])
