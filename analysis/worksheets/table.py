@@ -67,6 +67,8 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
         inside = number < last
         if kind == "text" and kinds.may_be_data(row, inside=inside, adjacent=number == last + 1):
             kind = "data"
+        if kind == "remark" and number <= last + 1 and kinds.may_name_a_lab(row):
+            kind = "data"
         if kind == "data":
             table.numbers.append(number)
             table.rows.append(row)
@@ -204,6 +206,12 @@ class _Kinds:
             cell[:1].isdigit() for cell in cells
         )
         return any(cells) and (inside or (adjacent and like_numbers))
+
+    def may_name_a_lab(self, row: list[Cell]) -> bool:
+        """Whether what reads like a sentence, such as "Institute at Pau", has a result beside it."""
+        name = "" if self.lab is None else text_of(cell_at(row, self.lab))
+        marked = any(pattern.match(name) for pattern in (_COMMENT, _REMARK, _SUMMARY))
+        return bool(_SENTENCE.search(name)) and not marked and self.has_values(row)
 
     def _is_placed(self, row: list[Cell]) -> bool:
         """Whether the row says at which point, or for whom, it stands."""

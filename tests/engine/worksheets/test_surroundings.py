@@ -50,6 +50,13 @@ def test_a_summary_is_no_laboratory_in_whichever_column_the_names_stand(before, 
     assert warnings == [("row-not-read", 4)]
 
 
+@pytest.mark.parametrize(("rows", "row"), [(f"Lab at Pau,9,\n{LABS}", 2), (f"{LABS}Lab at Pau,9,\n", 4)])
+def test_a_laboratory_named_like_a_note_still_needs_its_uncertainty(rows, row):
+    with pytest.raises(InputError) as refusal:
+        table(f"lab,value,u\n{rows}")
+    assert [(problem.row, problem.column) for problem in refusal.value.problems] == [(row, "u")]
+
+
 def test_a_series_may_be_called_total():
     found, warnings = table("series,lab,value,u\ntotal,A,10,0.1\ntotal,B,11,0.2\nMean,,10.2,0.09\n")
     assert found == [("A", 10, 0.1), ("B", 11, 0.2)]
