@@ -178,6 +178,7 @@
 
 #let show-block(item) = {
   if item.kind == "heading" {
+    if item.new-page { pagebreak(weak: true) }
     let numbering = if item.number != "" { (..) => item.number + h(0.4em) }
     heading(level: item.level, numbering: numbering, outlined: item.number != "", bookmarked: true, item.text)
   }

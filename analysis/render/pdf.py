@@ -80,7 +80,8 @@ class _Layout:
         match block:
             case tree.Heading(level, text, number):
                 number = f"Appendix {number}" if block.is_appendix else number
-                return {"kind": "heading", "level": level, "text": _text(text), "number": number}
+                fields = {"level": level, "text": _text(text), "number": number}
+                return {"kind": "heading", "new-page": block.is_appendix, **fields}
             case tree.Paragraph(runs, style, marker, depth, leads):
                 return {
                     "kind": "paragraph",

@@ -87,7 +87,8 @@ def _style(name: str, paragraph: str, run: str = "", base: str = "Normal") -> st
 
 def _heading(level: int, numbers: int = 0) -> str:
     numbered = _numbered(level, numbers) if numbers else ""
-    return f'{_KEEP}{numbered}{_space(16 if level == 0 else 11, 6)}<w:outlineLvl w:val="{level}"/>'
+    new_page = "<w:pageBreakBefore/>" * (numbers == APPENDIX_NUMBERS)
+    return f'{_KEEP}{new_page}{numbered}{_space(16 if level == 0 else 11, 6)}<w:outlineLvl w:val="{level}"/>'
 
 
 def _numbered(level: int, numbers: int) -> str:
