@@ -43,6 +43,8 @@ def test_the_demo_has_results_at_once_and_reaches_its_stages(accounts_file, sett
     listed = Client().get("/api/v1/comparisons/").json()["results"]
     assert {(found["slug"], found["status"]) for found in listed} == {(slug, "final") for slug in PUBLISHED}
     assert all(Client().get(found["results"]).json()["points"] for found in listed)
+    for path in ("results/", f"reports/{Comparison.objects.get(slug='ccm-p-k15').reports.get().pk}/"):
+        assert "ecomputed from published data" in Client().get(f"/comparisons/ccm-p-k15/{path}").text
 
     own = [account for account in accounts if account["comparison"] == "simulated-rotor-loops"]
     labs = Comparison.objects.get(slug="simulated-rotor-loops").protocol.labs
