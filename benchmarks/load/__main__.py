@@ -15,8 +15,10 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import urllib3
 
 from tests.portal.remote import session
 from tests.portal.site import Site, status_of, wait_for
@@ -57,9 +59,10 @@ def visit(
     url: str, mix: dict[str, int], seconds: int, start: float, number: int, person: dict
 ) -> list[Reply]:
     """Time counts from when a request was due, so a slow reply also charges the ones that it delays."""
-    chance, http, replies = random.Random(f"{number} {seconds}"), session(), []
-    http.cookies["sessionid"] = person["session"]
-    http.headers["Authorization"] = f"Bearer {person['token']}"
+    chance, replies = random.Random(f"{number} {seconds}"), []
+    headers = {"Cookie": f"sessionid={person['session']}", "Authorization": f"Bearer {person['token']}"}
+    # A light client, since it shares the processors with the site.
+    http = urllib3.connection_from_url(url, headers=headers, retries=False, timeout=60)
     for second in range(seconds):
         due = start + second + chance.random()
         time.sleep(max(0, due - time.perf_counter()))
@@ -67,15 +70,14 @@ def visit(
         if kind == UPLOAD:
             # Empty lines make each revision a new file.
             content = (person["worksheet"] + "\n" * (seconds + second + 1) + "\r\n" * number).encode()
-            fields = {"step": person["step"], "reason": "A revision under load."}
-            address = f"{url}/api/v1/comparisons/{person['slug']}/submissions/"
-            reply = http.post(address, fields, files={"file": ("results.csv", content)}, timeout=60)
-            if reply.ok:
+            fields = {"step": person["step"], "reason": "A revision.", "file": ("results.csv", content)}
+            reply = http.request("POST", f"/api/v1/comparisons/{person['slug']}/submissions/", fields=fields)
+            if reply.status == 201:
                 receipt = person["token"], reply.json()["download"], hashlib.sha256(content).hexdigest()
         else:
             path = kind.format(mine=person["slug"], step=person["step"], point=chance.randrange(16))
-            reply = http.get(url + path, allow_redirects=False, timeout=60)
-        replies.append(Reply(kind, time.perf_counter() - due, reply.status_code in (200, 201), receipt))
+            reply = http.request("GET", path, redirect=False)
+        replies.append(Reply(kind, time.perf_counter() - due, reply.status in (200, 201), receipt))
     return replies
 
 
@@ -110,6 +112,12 @@ def report(replies: list[Reply], baseline: list[Reply]) -> None:
         print(f"| {name} | {len(group)} | {errors} | {median:.0f} | {high:.0f} | {high / empty:.0f} |")
 
 
+def lower_share(pid: int) -> None:
+    """A quarter of the usual share of a busy processor, as the compose file gives the worker."""
+    if (group := Path(f"/proc/{pid}/autogroup")).exists():
+        group.write_text("6")
+
+
 def main() -> None:
     settings = {"DJANGO_SETTINGS_MODULE": "benchmarks.load.settings", "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder, Site(folder, **settings) as site:
@@ -119,7 +127,7 @@ def main() -> None:
         people = json.loads(site.python("from benchmarks.load.population import populate; populate()"))
         options = f"kcportal.wsgi --preload --workers 2 --threads 4 --keep-alive 0 -b 127.0.0.1:{site.port}"
         site.start(sys.executable, "-m", "gunicorn", *options.split())
-        site.start_worker()
+        lower_share(site.start_worker().pid)
         wait_for(lambda: status_of(f"{site.url}/healthz") == 200, "the site and its worker")
         run(site.url, people[::5], MIX, 20)  # warms the processes up
         baseline = run(site.url, people, {"/empty": 1}, 15)

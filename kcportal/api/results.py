@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from django.core.cache.backends.locmem import LocMemCache
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -29,6 +30,9 @@ from .base import Link, ListResource, Query, Resource, etag_of, not_modified, ta
 from .document import Results
 
 T = TypeVar("T", PointEvaluation, LinkResult)
+# This process's latest replies by their tag. They are the same for everyone who may see the evaluation.
+_recent = LocMemCache("results", {"OPTIONS": {"MAX_ENTRIES": 32}})
+_LARGEST_KEPT = 2_000_000
 
 
 class EvaluationSerializer(serializers.Serializer):
@@ -137,26 +141,28 @@ class ResultsResource(Resource):
         as_csv = self.query.get("format", "csv" if accepts_csv else "json") == "csv"
         # An evaluation never changes, so its tag is known without loading it.
         etag = etag_of(repr((evaluation.pk, evaluation.created_at, __version__, as_csv, self.query)).encode())
-        response = (
-            not_modified(etag) if self.is_unchanged(etag) else tagged(self.body(evaluation, as_csv), etag)
-        )
+        response = not_modified(etag) if self.is_unchanged(etag) else self.body(evaluation, as_csv, etag)
         response["Link"] = f'<{self.link("api-evaluation", evaluation.pk)}>; rel="via"'
         response["Vary"] = "Accept"
         if self.access.is_pilot:
             response["KC-Current"] = "true" if evaluation.is_current else "false"
         return response
 
-    def body(self, evaluation: EvaluationRecord, as_csv: bool) -> HttpResponse:
+    def body(self, evaluation: EvaluationRecord, as_csv: bool, etag: str) -> HttpResponse:
         if not evaluation.reports.filter(kind=ReportVersion.Kind.FINAL).exists():
             text = f"Downloaded the results of evaluation {evaluation.input_version} through the API."
             log(self.access, "download", text)
-        points = self.points(evaluation, as_csv)
-        if not as_csv:
-            return HttpResponse(results_json(points), content_type="application/json")
         table = self.query["table"]
-        response = download(f"{self.kwargs['slug']}-{table}.csv", results_csv(points, table).encode())
-        response["Content-Type"] = "text/csv; charset=utf-8"
-        return response
+        if (content := _recent.get(etag)) is None:
+            points = self.points(evaluation, as_csv)
+            content = results_csv(points, table).encode() if as_csv else results_json(points)
+            if len(content) <= _LARGEST_KEPT:
+                _recent.set(etag, content)
+        response = (
+            download(f"{self.kwargs['slug']}-{table}.csv", content) if as_csv else HttpResponse(content)
+        )
+        response["Content-Type"] = "text/csv; charset=utf-8" if as_csv else "application/json"
+        return tagged(response, etag)
 
     def points(self, evaluation: EvaluationRecord, as_csv: bool) -> Iterator[PointEvaluation]:
         query = self.query

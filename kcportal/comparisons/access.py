@@ -6,7 +6,8 @@ after Draft A stays hidden until a version with it is issued, and a final report
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
@@ -95,6 +96,12 @@ class Access:
     user: User | None
     role: str
     lab: str = ""
+    # Set by `for_reading` alone: what several parts of a page would otherwise each work out.
+    known: dict[str, Any] | None = field(default=None, compare=False)
+
+    def for_reading(self) -> Access:
+        """For a page that changes nothing."""
+        return replace(self, known={})
 
     @classmethod
     def of_portal(cls, comparison: Comparison) -> Access:

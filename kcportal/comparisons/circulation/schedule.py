@@ -71,6 +71,13 @@ def due_date(end: date | None, days: int) -> date | None:
 
 def schedule(access: Access) -> list[StepState]:
     """In the order of circulation, for a member."""
+    known = {} if access.known is None else access.known
+    if "schedule" not in known:
+        known["schedule"] = _states(access)
+    return known["schedule"]
+
+
+def _states(access: Access) -> list[StepState]:
     comparison, protocol = access.comparison, access.protocol
     movements = {(m.step, m.kind): m for m in comparison.movements.defer("remarks").order_by("pk")}
     reported = set(access.submissions().values_list("step", flat=True))

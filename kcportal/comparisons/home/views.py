@@ -45,7 +45,7 @@ def home(request: HttpRequest) -> HttpResponse:
         if membership.at_rest:
             closed.append(access)
         else:
-            running.append(_standing(access))
+            running.append(_standing(access.for_reading()))
     context = {"page": shown, "running": running, "closed": closed, "search": search}
     return render(request, "home/home.html", context)
 
@@ -53,6 +53,7 @@ def home(request: HttpRequest) -> HttpResponse:
 @require_safe
 @comparison_view(*ANYONE)
 def overview(request: HttpRequest, access: Access) -> HttpResponse:
+    access = access.for_reading()
     comparison, protocol = access.comparison, access.protocol
     status = comparison.status if access.is_member else Status.FINAL
     days = [day for step in protocol.steps for day in (step.start, step.end) if day]

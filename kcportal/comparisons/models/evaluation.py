@@ -2,7 +2,6 @@ from __future__ import annotations
 
 import zlib
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 from django.db import models
@@ -20,7 +19,6 @@ from .submission import Submission
 
 # A point's own pairs, and those of its link.
 Pairs = tuple[tuple[Pair, ...], tuple[Pair, ...]]
-_SMALL = 16_000  # packed bytes, which bounds the memory that the shared parts take
 
 
 def pack(kind: Any, value: object) -> bytes:
@@ -28,15 +26,7 @@ def pack(kind: Any, value: object) -> bytes:
 
 
 def unpack(kind: Any, content: bytes | memoryview) -> Any:
-    """Results are immutable, so the small parts that every page needs are shared between requests."""
-    return _unpack_once(kind, bytes(content)) if len(content) <= _SMALL else _unpack(kind, content)
-
-
-def _unpack(kind: Any, content: bytes | memoryview) -> Any:
     return storage.load(kind, zlib.decompress(content))
-
-
-_unpack_once = lru_cache(maxsize=256)(_unpack)
 
 
 class DecisionRecord(Signed):

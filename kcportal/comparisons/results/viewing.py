@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from datetime import datetime
+from functools import cached_property, lru_cache, wraps
 from typing import Any
 from urllib.parse import urlencode
 
@@ -28,6 +29,8 @@ from ..changes import log
 from ..models import EvaluationRecord, ReportVersion
 from ..pages import View, comparison_view, page
 
+_MOST_RESULTS_KEPT = 1000
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -47,14 +50,10 @@ class Viewing:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        evaluation = load_for_pages(self.record, details=self.details)
-        if self.access.is_pilot:
-            return evaluation
-        # The report prints the decisions, so they are no secret from those who may read it.
-        protocol = evaluation.protocol.without_secrets().model_copy(
-            update={"decisions": evaluation.protocol.decisions}
-        )
-        return replace(evaluation, protocol=protocol, notices=())
+        protocol = self.access.comparison.protocol
+        if self.details or len(protocol.standards) * len(protocol.points) > _MOST_RESULTS_KEPT:
+            return _as_shown(self.record, self.access.is_pilot, self.details)
+        return _kept(self.record, self.record.created_at, self.access.is_pilot)
 
     @property
     def protocol(self) -> Protocol:
@@ -178,6 +177,22 @@ def number_in(request: HttpRequest, parameter: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 10):
         raise Http404
     return int(text)
+
+
+def _as_shown(record: EvaluationRecord, to_pilot: bool, details: bool) -> Evaluation:
+    evaluation = load_for_pages(record, details=details)
+    if to_pilot:
+        return evaluation
+    # The report prints the decisions, so they are no secret from those who may read it.
+    protocol = evaluation.protocol.without_secrets()
+    protocol = protocol.model_copy(update={"decisions": evaluation.protocol.decisions})
+    return replace(evaluation, protocol=protocol, notices=())
+
+
+@lru_cache(maxsize=32)
+def _kept(record: EvaluationRecord, created_at: datetime, to_pilot: bool) -> Evaluation:
+    """An evaluation never changes. Its time is in the key, since a restored database reuses its numbers."""
+    return _as_shown(record, to_pilot, details=False)
 
 
 def load_for_pages(record: EvaluationRecord, *, details: bool = False) -> Evaluation:
