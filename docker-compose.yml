@@ -14,7 +14,7 @@ x-portal: &portal
     DATABASE_URL: postgres://kcportal:${POSTGRES_PASSWORD:?set it to random letters and digits}@postgres/kcportal
     REDIS_URL: redis://redis:6379/0
     GUNICORN_CMD_ARGS: --bind 0.0.0.0:8000
-    WEB_CONCURRENCY: ${WEB_CONCURRENCY:-2}
+    WEB_CONCURRENCY: ${WEB_CONCURRENCY:-4}
   depends_on:
     migrate:
       condition: service_completed_successfully
@@ -39,7 +39,7 @@ services:
 
   web:
     <<: *portal
-    command: gunicorn kcportal.wsgi --preload --threads 4 --keep-alive 0 --timeout 120
+    command: gunicorn kcportal.wsgi --preload --timeout 120
     ports:
       # For the TLS proxy on this machine alone.
       - 127.0.0.1:8000:8000

@@ -125,7 +125,7 @@ def main() -> None:
         site.start_redis()
         site.manage("migrate")
         people = json.loads(site.python("from benchmarks.load.population import populate; populate()"))
-        options = f"kcportal.wsgi --preload --workers 2 --threads 4 --keep-alive 0 -b 127.0.0.1:{site.port}"
+        options = f"kcportal.wsgi --preload --workers 4 --bind 127.0.0.1:{site.port}"
         site.start(sys.executable, "-m", "gunicorn", *options.split())
         lower_share(site.start_worker().pid)
         wait_for(lambda: status_of(f"{site.url}/healthz") == 200, "the site and its worker")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, lru_cache, wraps
@@ -16,7 +16,7 @@ from django.views.decorators.http import require_safe
 
 from analysis.exhibits.deviations import against_pilot
 from analysis.exhibits.grid import grouped
-from analysis.exhibits.model import Table
+from analysis.exhibits.model import Figure, Table
 from analysis.exhibits.naming import nominal, point_name
 from analysis.protocol import Protocol
 from analysis.render.csv import table_csv
@@ -29,6 +29,8 @@ from ..changes import log
 from ..models import EvaluationRecord, ReportVersion
 from ..pages import View, comparison_view, page
 
+Exhibits = list[Table | Figure | None]
+MakeExhibits = Callable[..., Exhibits]
 _MOST_RESULTS_KEPT = 1000
 
 
@@ -49,11 +51,24 @@ class Viewing:
         self.pinned = "evaluation" in request.GET
 
     @cached_property
-    def evaluation(self) -> Evaluation:
+    def _is_small(self) -> bool:
+        """Enough to be kept between requests."""
         protocol = self.access.comparison.protocol
-        if self.details or len(protocol.standards) * len(protocol.points) > _MOST_RESULTS_KEPT:
-            return _as_shown(self.record, self.access.is_pilot, self.details)
-        return _kept(self.record, self.record.created_at, self.access.is_pilot)
+        return not self.details and len(protocol.standards) * len(protocol.points) <= _MOST_RESULTS_KEPT
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        if self._is_small:
+            return _kept(self.record, self.record.created_at, self.access.is_pilot)
+        return _as_shown(self.record, self.access.is_pilot, self.details)
+
+    def exhibits(self, make: MakeExhibits, *arguments: Hashable) -> Exhibits:
+        """`make(record, evaluation, *arguments)`, which must depend on nothing else, since it is kept."""
+        if self._is_small:
+            return list(
+                _kept_exhibits(self.record, self.record.created_at, self.access.is_pilot, make, *arguments)
+            )
+        return make(self.record, self.evaluation, *arguments)
 
     @property
     def protocol(self) -> Protocol:
@@ -72,12 +87,10 @@ class Viewing:
     def is_superseded(self) -> bool:
         return self.pinned and self.record != self.access.evaluations().first()
 
-    def point(self, index: int, *, pairs: bool = False) -> PointEvaluation:
+    def point(self, index: int) -> PointEvaluation:
         if index >= len(self.evaluation.points):
             raise Http404
-        return (
-            self.record.points.get(index=index).load(pairs=True) if pairs else self.evaluation.points[index]
-        )
+        return self.evaluation.points[index]
 
     def lab(self, index: int) -> str:
         if index >= len(self.labs):
@@ -193,6 +206,13 @@ def _as_shown(record: EvaluationRecord, to_pilot: bool, details: bool) -> Evalua
 def _kept(record: EvaluationRecord, created_at: datetime, to_pilot: bool) -> Evaluation:
     """An evaluation never changes. Its time is in the key, since a restored database reuses its numbers."""
     return _as_shown(record, to_pilot, details=False)
+
+
+@lru_cache(maxsize=128)
+def _kept_exhibits(
+    record: EvaluationRecord, created_at: datetime, to_pilot: bool, make: MakeExhibits, *arguments: Hashable
+) -> Exhibits:
+    return make(record, _kept(record, created_at, to_pilot), *arguments)
 
 
 def load_for_pages(record: EvaluationRecord, *, details: bool = False) -> Evaluation:

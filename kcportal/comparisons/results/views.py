@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from django.http import Http404, HttpResponse
@@ -10,11 +11,12 @@ from analysis.exhibits import circulation, equivalence, graphs, linked, measurem
 from analysis.exhibits.link_working import offset_tables, parent_tables
 from analysis.exhibits.naming import is_bilateral, where
 from analysis.exhibits.pairs import pairwise_matrix
-from analysis.results import PointEvaluation
+from analysis.results import Evaluation, PointEvaluation
 
 from ..access import ANYONE
+from ..models import EvaluationRecord
 from .sections import show
-from .viewing import Choice, Viewing, evaluation_view, number_in
+from .viewing import Choice, Exhibits, Viewing, evaluation_view, number_in
 
 # The side of the largest block of a pairwise matrix that one page shows.
 BLOCK = 22
@@ -23,7 +25,20 @@ BLOCK = 22
 @evaluation_view(*ANYONE)
 def summary(viewing: Viewing) -> HttpResponse:
     evaluation = viewing.evaluation
-    if is_bilateral(evaluation) and len(viewing.labs) <= BLOCK:
+    return show(
+        viewing,
+        "results",
+        "Summary",
+        "summary",
+        exhibits=viewing.exhibits(_summary),
+        outcome=equivalence.outcome(evaluation),
+        notices=[notice for notice in evaluation.notices if notice.severity == "error"],
+        warnings=sum(notice.severity == "warning" for notice in evaluation.notices),
+    )
+
+
+def _summary(_: EvaluationRecord, evaluation: Evaluation) -> Exhibits:
+    if is_bilateral(evaluation) and len(evaluation.protocol.standards) <= BLOCK:
         parts = [equivalence.bilateral_table(evaluation), *graphs.bilateral_figures(evaluation)]
     else:
         parts = [
@@ -31,16 +46,7 @@ def summary(viewing: Viewing) -> HttpResponse:
             reference.chi_squared_figure(evaluation),
             *equivalence.en_tables(evaluation),
         ]
-    return show(
-        viewing,
-        "results",
-        "Summary",
-        "summary",
-        exhibits=[*parts, circulation.decisions_table(viewing.protocol)],
-        outcome=equivalence.outcome(evaluation),
-        notices=[notice for notice in evaluation.notices if notice.severity == "error"],
-        warnings=sum(notice.severity == "warning" for notice in evaluation.notices),
-    )
+    return [*parts, circulation.decisions_table(evaluation.protocol)]
 
 
 @evaluation_view(*ANYONE)
@@ -52,14 +58,19 @@ def point(viewing: Viewing, point: int) -> HttpResponse:
         f"Equivalence{_at(viewing, here)}",
         point=point,
         points=viewing.point_choices("result-point", point),
-        exhibits=[
-            graphs.equivalence_figure(evaluation, here),
-            reference.reference_table(replace(evaluation, points=(here,))),
-            equivalence.unilateral_table(evaluation, here),
-        ],
+        exhibits=viewing.exhibits(_point, point),
         notices=[n for n in evaluation.notices if (n.series, n.point) == (here.series, here.point)],
         empty="No laboratory has a result at this point.",
     )
+
+
+def _point(_: EvaluationRecord, evaluation: Evaluation, point: int) -> Exhibits:
+    here = evaluation.points[point]
+    return [
+        graphs.equivalence_figure(evaluation, here),
+        reference.reference_table(replace(evaluation, points=(here,))),
+        equivalence.unilateral_table(evaluation, here),
+    ]
 
 
 @evaluation_view(*ANYONE)
@@ -76,7 +87,7 @@ def matrix(viewing: Viewing) -> HttpResponse:
 
 @evaluation_view(*ANYONE)
 def pairs(viewing: Viewing, point: int) -> HttpResponse:
-    here = viewing.point(point, pairs=True)
+    here = viewing.point(point)
     link = here.link if "linked" in viewing.request.GET else None
     kept = {"linked": 1} if link else {}
     labs = [lab.lab for lab in (link or here).labs]
@@ -111,14 +122,24 @@ def pairs(viewing: Viewing, point: int) -> HttpResponse:
         point=point,
         points=viewing.point_choices("result-pairs", point, in_query=False, **kept),
         choices=choices,
-        exhibits=[
-            pairwise_matrix(viewing.evaluation, here, rows=rows, columns=columns, linked=bool(link)),
-            None
-            if link
-            else equivalence.coverage_verdicts_table(replace(viewing.evaluation, points=(here,))),
-        ],
+        exhibits=viewing.exhibits(_pairs, point, tuple(rows), tuple(columns), bool(link)),
         empty="A pair needs two results, and this point has fewer.",
     )
+
+
+def _pairs(
+    record: EvaluationRecord,
+    evaluation: Evaluation,
+    point: int,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    linked: bool,
+) -> Exhibits:
+    here = record.points.get(index=point).load(pairs=True)
+    return [
+        pairwise_matrix(evaluation, here, rows=rows, columns=columns, linked=linked),
+        None if linked else equivalence.coverage_verdicts_table(replace(evaluation, points=(here,))),
+    ]
 
 
 @evaluation_view(*ANYONE, details=True)
