@@ -115,14 +115,16 @@ if _database["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
     }
 DATABASES = {"default": _database}
+CACHES: dict[str, dict[str, Any]] = {
+    name: {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "LOCATION": name}
+    for name in ("default", "template_fragments")
+}
 if _database["ENGINE"].endswith("postgresql"):
     # Rate limits must hold across web processes, and also while Redis is down.
-    CACHES = {
-        "default": {
-            "BACKEND": "django.core.cache.backends.db.DatabaseCache",
-            "LOCATION": "core_cacheentry",
-            "OPTIONS": {"MAX_ENTRIES": 10_000},
-        }
+    CACHES["default"] = {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "core_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 10_000},
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -152,8 +152,9 @@ def _assign_answer(header: Header, column: Column, findings: Findings) -> None:
 
 def spare_columns(header: Header) -> list[int]:
     """The columns that have content and are not read."""
-    used = {index for _, row in header.below(50) for index, cell in enumerate(row) if not is_missing(cell)}
-    return sorted(used - {match.index for match in header.matches.values()})
+    read = {match.index for match in header.matches.values()}
+    cells = (place for _, row in header.below(50) for place in enumerate(row))
+    return sorted({index for index, cell in cells if index not in read and not is_missing(cell)})
 
 
 def ask_for_column(

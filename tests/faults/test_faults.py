@@ -152,6 +152,24 @@ def test_the_database_connection_drops(site, remote):
     assert evaluations(remote) == 3
 
 
+@separate
+def test_a_connection_dropped_between_jobs_costs_no_attempt(site, remote):
+    site.start_worker()
+    remote.await_state(remote.upload("a"), "done", "a")
+    with psycopg.connect(site.environment["DATABASE_URL"], autocommit=True) as database:
+
+        def count(condition):
+            return database.execute(f"SELECT count(*) FROM core_job WHERE {condition}").fetchone()[0]
+
+        wait_for(lambda: count("state <> 'done'") == 0, "the mail to be sent")
+        database.execute(
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity"
+            " WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        )
+        remote.await_state(remote.upload("b"), "done", "b")
+        assert count("attempts > 1") == 0
+
+
 def test_the_mail_server_is_down(site, tmp_path):
     port = free_port()
     site.environment["EMAIL_URL"] = f"smtp://127.0.0.1:{port}"

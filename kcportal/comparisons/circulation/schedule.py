@@ -41,6 +41,14 @@ class StepState:
     late: tuple[Late, ...] = ()
 
     @property
+    def planned(self) -> str:
+        digits = len("2024-06") if self.step.precision == "month" else None
+        start, end = (day and day.isoformat()[:digits] for day in (self.step.start, self.step.end))
+        if start and end:
+            return start if start == end else f"{start} to {end}"
+        return f"From {start}" if start else f"Until {end}" if end else "No dates"
+
+    @property
     def arrived(self) -> date | None:
         return self.arrival.day if self.arrival else None
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
+
+from django.utils.html import format_html_join
 
 from .schedule import StepState
 
@@ -28,6 +31,11 @@ class Timeline:
     rows: list[Row]
     ticks: list[tuple[float, str]]
     today: float | None = None
+
+    @cached_property
+    def grid(self) -> str:
+        """The ticks without their labels, drawn once for all rows."""
+        return format_html_join("", '<span class="tick" style="left: {}%"></span>', self.ticks)
 
 
 def timeline(states: list[StepState], today: date | None) -> Timeline:

@@ -38,6 +38,11 @@ def _open_protocol(text: str) -> Protocol:
     return protocol_from_json(text).without_secrets()
 
 
+@lru_cache(maxsize=256)
+def _instrument(text: str) -> str:
+    return _open_protocol(text).instrument.model_dump_json(exclude_defaults=True)
+
+
 class Comparison(models.Model):
     slug = models.SlugField(max_length=80, unique=True)
     status = models.CharField(max_length=25, choices=Status, default=Status.PLANNED)
@@ -79,7 +84,7 @@ class Comparison(models.Model):
     @property
     def instrument(self) -> str:
         """The settings that reduce a laboratory's own worksheet, as JSON."""
-        return self.open_protocol.instrument.model_dump_json(exclude_defaults=True)
+        return _instrument(self.protocol_json)
 
     @property
     def scope(self) -> str:

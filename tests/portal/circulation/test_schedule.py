@@ -1,5 +1,6 @@
 """Reports of the journey, and what follows from them: the timeline, reminders and the calendar."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -204,6 +205,22 @@ def test_the_timeline_names_only_the_dates_that_were_reported(under_way):
     assert "Left 2024-01-27" in page
     assert "Arrived 2024-02-11" in page
     assert "2024-03-01 to 2024-03-25" in page
+
+
+@pytest.mark.parametrize(
+    ("changes", "text"),
+    [
+        ({"end": date(2024, 1, 1)}, "2024-01-01"),
+        ({"start": None}, "Until 2024-01-25"),
+        ({"end": None}, "From 2024-01-01"),
+        ({"start": None, "end": None}, "No dates"),
+        ({"precision": "month"}, "2024-01"),
+        ({"precision": "month", "end": date(2024, 2, 29)}, "2024-01 to 2024-02"),
+    ],
+)
+def test_a_plan_is_worded_as_far_as_it_is_known(under_way, changes, text):
+    state = schedule(under_way.access("a"))[0]
+    assert replace(state, step=state.step.model_copy(update=changes)).planned == text
 
 
 def test_the_calendar_has_every_stay_and_ones_own_deadline(under_way):

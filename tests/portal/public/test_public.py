@@ -47,6 +47,14 @@ def test_nothing_shows_before_the_final_report_and_then_its_files_do(cast):
     assert {Client().get(link).status_code for link in links} == {200}
 
 
+def test_files_are_listed_as_soon_as_they_are_built(cast):
+    publish_as_final(cast.access("pilot"))
+    assert "files are being built" in text_of(LIST)
+    with quick_builds():
+        run_jobs()
+    assert "Excel of SIM.TEST-K1" in text_of(LIST)
+
+
 def test_a_search_needs_every_word_and_ignores_case_and_accents(cast):
     publish(cast, "one", ("Lab P", "TÜBİTAK"), title="Gauge <b>blocks</b>")
     publish(cast, "two", ("Lab P", "ВНИИМ"), title="Gauge pressure")
