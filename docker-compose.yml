@@ -50,7 +50,7 @@ services:
   worker:
     <<: *portal
     command: celery -A kcportal worker --concurrency 2 --max-memory-per-child 700000
-    cpu_shares: 256
+    cpu_shares: 64  # on a busy machine, pages come before jobs
     healthcheck:
       <<: *health
       test: [CMD, kcportal, health, worker]

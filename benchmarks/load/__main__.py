@@ -113,9 +113,9 @@ def report(replies: list[Reply], baseline: list[Reply]) -> None:
 
 
 def lower_share(pid: int) -> None:
-    """A quarter of the usual share of a busy processor, as the compose file gives the worker."""
+    """A sixteenth of the usual share of a busy processor, as the compose file gives the worker."""
     if (group := Path(f"/proc/{pid}/autogroup")).exists():
-        group.write_text("6")
+        group.write_text("12")
 
 
 def main() -> None:
