@@ -6,15 +6,12 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from billiard import current_process
 from django.conf import settings
-from django.db import DEFAULT_DB_ALIAS, close_old_connections, connection, connections
 from django.db import Error as DatabaseError
-from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db import close_old_connections, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -29,7 +26,6 @@ logger = logging.getLogger(__name__)
 # A worker that misses this many pulses counts as dead.
 MISSED_PULSES = 6
 SCHEDULER = "scheduler"
-_idle_connections: list[BaseDatabaseWrapper] = []
 
 
 def run_next() -> None:
@@ -102,10 +98,11 @@ def _supervise(attempt: Attempt) -> None:
 
     def run() -> None:
         try:
-            with _lent_connection():
-                execute(attempt)
+            execute(attempt)
         except DatabaseError:
             logger.warning("%s lost the database; it runs again when its lease ends.", attempt.job)
+        finally:
+            connection.close()
 
     limit = KINDS[attempt.job.kind].time_limit if attempt.job.kind in KINDS else 60
     deadline = time.monotonic() + limit
@@ -125,21 +122,6 @@ def _supervise(attempt: Attempt) -> None:
             attempt.held.update(lease_until=_lease())
         except DatabaseError:
             connection.close()
-
-
-@contextmanager
-def _lent_connection() -> Iterator[None]:
-    """Pass a connection on from one job's thread to the next: opening one costs more than sending a mail."""
-    try:
-        connections[DEFAULT_DB_ALIAS] = _idle_connections.pop()
-    except IndexError:
-        connection.inc_thread_sharing()
-    close_old_connections()
-    try:
-        yield
-    finally:
-        close_old_connections()
-        _idle_connections.append(connections[DEFAULT_DB_ALIAS])
 
 
 def _retry(job: Job, held: QuerySet[Job], cause: str, *, wait: bool) -> None:
