@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,8 +14,6 @@ MAX_ROWS = 200_000
 LAST_ROW = MAX_ROWS + 1  # one more, for the headings
 MAX_COLUMNS = 500
 MAX_CELLS = 10_000_000
-
-SHARE_LABEL = re.compile(r"[\d#]\s*(%|‰|ppm|ppb)\s*$")
 
 Progress = Callable[[float, str], None]
 
@@ -53,16 +50,16 @@ UNSAVED_FORMULA = Fault(
 )
 
 
-class Share(float):
-    """A number that its cell's format shows in % or ppm. It is the number shown: 0.5 for 0.5 %."""
+class Labelled(float):
+    """A number that its cell's format shows with a unit. It is the number shown: 0.5 for 0.5 %."""
 
     unit: str
 
     @classmethod
-    def shown(cls, value: float, unit: str, factor: float = 1) -> Share:
-        share = cls(f"{value * factor:.15g}")
-        share.unit = unit
-        return share
+    def shown(cls, value: float, unit: str, factor: float = 1) -> Labelled:
+        number = cls(value if factor == 1 else f"{value * factor:.15g}")
+        number.unit = unit
+        return number
 
 
 Cell = str | float | bool | date | Fault  # an empty cell is ""
@@ -77,6 +74,7 @@ class Sheet:
     delimiter: str | None = None  # of a text file
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    struck: dict[int, int] = field(default_factory=dict)  # by row, a bit for each column
     notes: list[Problem] = field(default_factory=list)
     cells: int = 0
 
@@ -91,6 +89,10 @@ class Sheet:
             self.rows[number] = row
             self.cells += len(row)
             require_cells(self.cells)
+
+    def strike(self, number: int, column: int) -> None:
+        require_inside(number, column, self.name)
+        self.struck[number] = self.struck.get(number, 0) | 1 << column
 
     def fill_merged(self, column: int, first: int, last: int) -> None:
         """A cell merged downwards holds for each of the rows that it spans."""
@@ -136,11 +138,3 @@ def damaged() -> InputError:
 
 def encrypted() -> InputError:
     return refusal("encrypted", "the workbook is encrypted; save a copy without a password")
-
-
-def share_format(number_format: str) -> tuple[str, float] | None:
-    """The unit that a format shows, and its factor. A quoted % is a label, and scales nothing."""
-    if "%" in re.sub(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].', "", number_format):
-        return "%", 100
-    label = SHARE_LABEL.search(re.sub(r'["\\]|[_*].', "", number_format.partition(";")[0]))
-    return (label[1], 1) if label else None

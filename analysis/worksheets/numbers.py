@@ -26,6 +26,7 @@ _NUMBER = re.compile(
     re.UNICODE,
 )
 _SIMPLE = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
+_SHOWN_UNIT = re.compile(r"\D*\d[\d.,' ]*+(?:[eE][+-]?\d+ *)?+(\D.{0,19})")
 _MANTISSA = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([ '{other}])(?:\d{{3}}\2)*\d{{3}})(?:[{mark}](\d*|(?:\d{{3}}[ '])+\d{{1,4}}))?"
@@ -75,6 +76,12 @@ def shows_grouping(lines: str, mark: str) -> bool:
 
 def looks_like_number(text: str) -> bool:
     return _SIMPLE.fullmatch(text) is not None or parse_number(tidy(text), ".") is not None
+
+
+def unit_after(text: str) -> str:
+    """The unit in a number as a spreadsheet shows it, whatever its decimal mark."""
+    match = None if _SIMPLE.fullmatch(text) else _SHOWN_UNIT.fullmatch(tidy(text)[:100])
+    return match[1] if match else ""
 
 
 def parse_number(text: str, mark: str) -> Number | None:

@@ -11,7 +11,7 @@ from ..problems import Question
 from . import units
 from .cells import cell_at, fault_of, is_missing, text_of
 from .findings import Findings, quoted
-from .grid import Cell, Share
+from .grid import Cell, Labelled
 from .headings import Match, split_unit
 from .layout import Column
 from .numbers import Number, parse_number, tidy
@@ -53,6 +53,8 @@ class NumberReader:
             elif is_missing(cell) or (column.key == "dof" and text_of(cell).casefold() in _INFINITE):
                 numbers.values.append(math.nan)
                 continue
+            elif isinstance(cell, Labelled):
+                value = self._labelled(cell, place, numbers, column)
             else:
                 bare = re.sub(r"^ *k *= *", "", cell) if column.key == "k" and isinstance(cell, str) else cell
                 value = self._unusual(bare, place, numbers)
@@ -66,10 +68,26 @@ class NumberReader:
             numbers.values.append(value)
         return numbers
 
-    def _unusual(self, cell: Cell, place: int, numbers: Numbers) -> float:
-        if isinstance(cell, Share):
-            numbers.units[place] = cell.unit
+    def _labelled(self, cell: Labelled, place: int, numbers: Numbers, column: Column) -> float:
+        """A format is copied along with a cell, so it may be stale, and never overrules a heading."""
+        if units.spelt(cell.unit) == "1":  # a dash
             return float(cell)
+        if units.fraction_size(cell.unit):
+            numbers.units[place] = cell.unit
+        elif column.unit and column.kind != "integer" and units.conversion(cell.unit, column.unit):
+            stated = self.unit_of(numbers.match, column)
+            same = units.conversion(cell.unit, stated, difference=column.kind == "uncertainty")
+            if not stated:
+                numbers.units[place] = cell.unit
+            elif not (same and same.changes_nothing):
+                message = (
+                    f"the cell's format shows {quoted(cell.unit)}, but its column is in {quoted(stated)}; "
+                    "mend one of them"
+                )
+                return self.reject(numbers, place, "unit", message)
+        return float(cell)
+
+    def _unusual(self, cell: Cell, place: int, numbers: Numbers) -> float:
         if fault := fault_of(cell):
             return self.reject(numbers, place, fault.code, fault.message)
         if isinstance(cell, date):
@@ -150,7 +168,8 @@ class NumberReader:
             elif not math.isnan(value):
                 cell = cell_at(self.table.rows[place], numbers.match.index)
                 message = f"{quoted(cell)} is not a number" + (f" in {column.unit}" if column.unit else "")
-                message += "" if unit in text_of(cell) else f": its row gives the unit {quoted(unit)}"
+                source = "format" if isinstance(cell, Labelled) and cell.unit == unit else "row"
+                message += "" if unit in text_of(cell) else f": its {source} gives the unit {quoted(unit)}"
                 numbers.values[place] = self.reject(numbers, place, "not-a-number", message)
 
     def ask_unit(self, column: Column, match: Match, cause: str, *others: str) -> None:

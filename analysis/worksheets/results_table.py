@@ -18,7 +18,7 @@ from ..protocol.toml import problems_of
 from ..record import ComparisonFolder
 from .cells import cell_at, is_marked_missing, is_missing, text_of
 from .findings import Findings, quoted
-from .grid import Share, part_of
+from .grid import Labelled, part_of
 from .header import find_header, spare_columns
 from .headings import split_unit
 from .layout import Column, Layout
@@ -96,7 +96,7 @@ def _unit_of(key: str, table: Table, findings: Findings) -> str:
         )
     numbers = [parse_number(tidy(cell), ".") for cell in table.cells(match) if isinstance(cell, str)]
     found = [number.unit for number in numbers if number]
-    found += [cell.unit for cell in table.cells(match) if isinstance(cell, Share)]
+    found += [cell.unit for cell in table.cells(match) if isinstance(cell, Labelled) and is_common(cell.unit)]
     return found[0] if found and all(map(is_common, found)) else ""
 
 

@@ -101,6 +101,10 @@ def find_rows(header: Header, layout: Layout, names: set[str], findings: Finding
     _check_margin(table, findings)
     if hidden := [number for number in table.numbers if number in header.sheet.hidden_rows]:
         findings.warn("hidden-rows", f"hidden rows count like any other: {row_ranges(hidden)}", hidden[0])
+    read = sum(1 << index for index in set(kinds.places))
+    if struck := [number for number in table.numbers if header.sheet.struck.get(number, 0) & read]:
+        message = f"cells that are struck through count like any other: {row_ranges(struck)}"
+        findings.warn("struck-cells", f"{message}; delete what should not count", struck[0])
     if unmeasured:
         findings.note("not-measured", f"not measured: {row_ranges(unmeasured)}")
     if notes:

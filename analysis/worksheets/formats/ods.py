@@ -4,114 +4,155 @@ from __future__ import annotations
 
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
 from ..grid import (
-    SHARE_LABEL,
+    MAX_COLUMNS,
     UNSAVED_FORMULA,
     Cell,
     Fault,
+    Labelled,
     Progress,
-    Share,
     Sheet,
     require_cells,
     require_inside,
 )
+from ..numbers import unit_after
+from .appearance import as_seen
+from .ods_styles import STYLE_TAGS, Styles
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
-_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_OWN_STYLE, _DEFAULT_STYLE = f"{_TABLE}style-name", f"{_TABLE}default-cell-style-name"
 
 
 def read_ods(package: zipfile.ZipFile, progress: Progress) -> list[Sheet]:
-    sheets: list[Sheet] = []
-    hidden_styles = set()
-    merged: list[tuple[int, int, int]] = []
-    number, earlier = 1, 0
+    tables: list[_Table] = []
+    styles = _named_styles(package)
     size = package.getinfo("content.xml").file_size
     with package.open("content.xml") as stream:
         for event, element in iterparse(stream, ("start", "end")):
             if event == "start":
                 if element.tag == f"{_TABLE}table":
-                    hidden = element.get(f"{_TABLE}style-name") in hidden_styles
-                    earlier += sheets[-1].cells if sheets else 0
-                    sheets.append(Sheet(element.get(f"{_TABLE}name"), hidden=hidden))
-                    number, merged = 1, []
+                    hidden = styles.is_hidden(element.get(_OWN_STYLE))
+                    earlier = tables[-1].earlier + tables[-1].sheet.cells if tables else 0
+                    tables.append(_Table(Sheet(element.get(f"{_TABLE}name"), hidden=hidden), styles, earlier))
             elif element.tag == f"{_TABLE}table-row":
-                number = _add_rows(sheets[-1], number, element, merged, earlier)
+                tables[-1].add_rows(element)
                 element.clear()
-                if number % 2000 == 0:
+                if (number := tables[-1].number) % 2000 == 0:
                     progress(stream.tell() / size, f"Reading row {number:,}")
+            elif element.tag == f"{_TABLE}table-column":
+                tables[-1].add_columns(element)
             elif element.tag == f"{_TABLE}table":
-                for span in merged:
-                    sheets[-1].fill_merged(*span)
-            elif element.tag == f"{_STYLE}style" and any(
-                child.get(f"{_TABLE}display") == "false" for child in element
-            ):
-                hidden_styles.add(element.get(f"{_STYLE}name"))
-    return sheets
+                for span in tables[-1].merged:
+                    tables[-1].sheet.fill_merged(*span)
+            elif element.tag in STYLE_TAGS:
+                styles.add(element)
+    return [table.sheet for table in tables]
 
 
-def _add_rows(
-    sheet: Sheet, number: int, row: Element, merged: list[tuple[int, int, int]], earlier: int
-) -> int:
-    """Returns the number of the next row. `earlier` counts the cells of the sheets before this one."""
-    following = number + _count(row, "number-rows-repeated")
-    if cells := list(_cells(row, number, sheet.name, merged)):
-        require_inside(following - 1, cells[-1][0], sheet.name)
-        require_cells(earlier + sheet.cells + (following - number) * (cells[-1][0] + 1))
-        sheet.add(number, cells)
-        if row.get(f"{_TABLE}visibility") in ("collapse", "filter"):
-            sheet.hidden_rows.update(range(number, following))
-        for repeat in range(number + 1, following):
-            sheet.rows[repeat] = sheet.rows[number].copy()
-            sheet.cells += len(sheet.rows[number])
-    return following
+def _named_styles(package: zipfile.ZipFile) -> Styles:
+    styles = Styles()
+    if "styles.xml" in package.namelist():
+        with package.open("styles.xml") as stream:
+            for _, element in iterparse(stream):
+                if element.tag in STYLE_TAGS:
+                    styles.add(element)
+                    element.clear()
+    return styles
 
 
-def _cells(
-    row: Element, number: int, sheet: str | None, merged: list[tuple[int, int, int]]
-) -> Iterator[tuple[int, Cell]]:
-    column = 0
-    for element in row:
-        following = column + _count(element, "number-columns-repeated")
-        if element.tag == f"{_TABLE}table-cell" and (value := _value(element)) != "":
-            require_inside(number, min(following, 20_000) - 1, sheet)
-            yield from ((repeat, value) for repeat in range(column, following))
-            if (span := _count(element, "number-rows-spanned")) > 1:
-                merged.append((column, number, number + span - 1))
-        column = following
+@dataclass
+class _Table:
+    sheet: Sheet
+    styles: Styles
+    earlier: int  # the cells of the sheets before this one
+    number: int = 1  # of the next row
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    column_styles: dict[int, str | None] = field(default_factory=dict)
+
+    def add_columns(self, element: Element) -> None:
+        first = len(self.column_styles)
+        following = min(first + _count(element, "number-columns-repeated"), MAX_COLUMNS)
+        self.column_styles |= dict.fromkeys(range(first, following), element.get(_DEFAULT_STYLE))
+
+    def add_rows(self, row: Element) -> None:
+        sheet, number = self.sheet, self.number
+        following = number + _count(row, "number-rows-repeated")
+        if cells := list(self._cells(row)):
+            require_inside(following - 1, cells[-1][0], sheet.name)
+            require_cells(self.earlier + sheet.cells + (following - number) * (cells[-1][0] + 1))
+            sheet.add(number, cells)
+            if row.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+                sheet.hidden_rows.update(range(number, following))
+            if number in sheet.struck:
+                sheet.struck |= dict.fromkeys(range(number, following), sheet.struck[number])
+            for repeat in range(number + 1, following):
+                sheet.rows[repeat] = sheet.rows[number].copy()
+                sheet.cells += len(sheet.rows[number])
+        self.number = following
+
+    def _cells(self, row: Element) -> Iterator[tuple[int, Cell]]:
+        column, number = 0, self.number
+        for element in row:
+            following = column + _count(element, "number-columns-repeated")
+            if element.tag == f"{_TABLE}table-cell" and (value := _value(element, self.styles)) != "":
+                require_inside(number, min(following, 20_000) - 1, self.sheet.name)
+                own = element.get(_OWN_STYLE) or row.get(_DEFAULT_STYLE)
+                for repeat in range(column, following):
+                    style = own or self.column_styles.get(repeat)
+                    if self.styles.is_struck(style):
+                        self.sheet.strike(number, repeat)
+                    # Where the format shows thousands, its label is not the value's unit.
+                    if isinstance(value, Labelled) and self.styles.is_scaled(style):
+                        yield repeat, float(value)
+                    else:
+                        yield repeat, value
+                if (span := _count(element, "number-rows-spanned")) > 1:
+                    self.merged.append((column, number, number + span - 1))
+            column = following
 
 
 def _count(element: Element, attribute: str) -> int:
     return max(1, int(element.get(_TABLE + attribute, 1)))
 
 
-def _value(element: Element) -> Cell:
+def _value(element: Element, styles: Styles) -> Cell:
     kind = element.get(f"{_OFFICE}value-type")
     if element.get(f"{_CALC}value-type") == "error":
-        return Fault.error(_text(element))
+        return Fault.error(_text(element, styles))
     if kind in ("float", "currency", "percentage"):
         value = float(element.attrib[f"{_OFFICE}value"])
         if kind == "percentage":
-            return Share.shown(value, "%", 100)
-        label = SHARE_LABEL.search(_text(element))
-        return Share.shown(value, label[1]) if label else value
+            return Labelled.shown(value, "%", 100)
+        unit = unit_after(_text(element, styles))
+        return Labelled.shown(value, unit) if unit else value
     if kind == "date":
         return date.fromisoformat(element.attrib[f"{_OFFICE}date-value"][:10])
     if kind == "boolean":
         return element.get(f"{_OFFICE}boolean-value") == "true"
     if kind is None and len(element) == 0 and element.get(f"{_TABLE}formula"):
         return UNSAVED_FORMULA
-    return _text(element)
+    return _text(element, styles)
 
 
-def _text(element: Element) -> str:
-    for space in element.iter(f"{_TEXT}s"):
-        space.text = " "
-    return "\n".join("".join(paragraph.itertext()) for paragraph in element.findall(f"{_TEXT}p"))
+def _text(element: Element, styles: Styles) -> str:
+    return "\n".join(_stretch(paragraph, styles) for paragraph in element.findall(f"{_TEXT}p"))
+
+
+def _stretch(element: Element, styles: Styles) -> str:
+    if element.tag == f"{_TEXT}s":
+        return " "
+    text = element.text or ""
+    if len(element):
+        text += "".join(_stretch(part, styles) + (part.tail or "") for part in element)
+    if style := element.get(f"{_TEXT}style-name"):
+        return as_seen(text, raised=styles.is_raised(style), struck=styles.is_struck(style))
+    return text

@@ -12,10 +12,12 @@ import json
 import subprocess
 import sys
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from ..grid import Cell, Fault, Share, Sheet, damaged, encrypted, share_format
+from ..grid import Cell, Fault, Labelled, Sheet, damaged, encrypted
+from .appearance import as_seen, format_unit
 
 _SECONDS, _SECONDS_PER_MB = 10, 5
 _MEMORY, _MEMORY_PER_BYTE = 200 * 2**20, 40
@@ -39,11 +41,18 @@ def read_xls(content: bytes) -> list[Sheet]:
 
 
 def _sheet(
-    name: str, hidden: bool, rows: list[list[Any]], merged: list[list[int]], hidden_rows: list[int]
+    name: str,
+    hidden: bool,
+    rows: list[list[Any]],
+    merged: list[list[int]],
+    hidden_rows: list[int],
+    struck: list[list[int]],
 ) -> Sheet:
     sheet = Sheet(name, hidden=hidden, hidden_rows=set(hidden_rows))
     for number, row in enumerate(rows, 1):
         sheet.add(number, ((column, _decoded(cell)) for column, cell in enumerate(row) if cell != ""))
+    for number, column in struck:
+        sheet.strike(number, column)
     for first, last, column, _ in merged:
         sheet.fill_merged(column, first + 1, last)
     return sheet
@@ -55,8 +64,8 @@ def _decoded(cell: Any) -> Cell:
             return date.fromisoformat(day)
         case ["error", shown]:
             return Fault.error(shown)
-        case ["share", value, unit, factor]:
-            return Share.shown(value, unit, factor)
+        case ["labelled", value, unit, factor]:
+            return Labelled.shown(value, unit, factor)
     return cell
 
 
@@ -66,9 +75,19 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    shares = [share_format(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
+    units = [format_unit(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
+    raised = {index for index, font in enumerate(book.font_list) if font.escapement == 1}
+    struck = {index for index, font in enumerate(book.font_list) if font.struck_out}
+    fonts = [style.font_index for style in book.xf_list]
 
-    def encoded(cell: Any) -> Any:
+    def encoded(cell: Any, runs: list[tuple[int, int]] | None) -> Any:
+        if runs and cell.ctype == xlrd.XL_CELL_TEXT:
+            # A run gives its start and its font. The text before the first is in the cell's own font.
+            bounds = pairwise([(0, fonts[cell.xf_index]), *runs, (len(cell.value), 0)])
+            return "".join(
+                as_seen(cell.value[start:end], raised=font in raised, struck=font in struck)
+                for (start, font), (end, _) in bounds
+            )
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return ["error", xlrd.error_text_from_code.get(cell.value, "#N/A")]
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -76,15 +95,24 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
                 return ["date", xlrd.xldate_as_datetime(cell.value, book.datemode).date().isoformat()]
             return ["error", "#VALUE!"]
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            share = shares[cell.xf_index]
-            return ["share", cell.value, *share] if share else float(cell.value)
+            unit = units[cell.xf_index]
+            return ["labelled", cell.value, *unit] if unit else float(cell.value)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     return [
         {
             "name": sheet.name,
             "hidden": sheet.visibility != 0,
-            "rows": [[encoded(cell) for cell in row] for row in sheet.get_rows()],
+            "rows": [
+                [encoded(cell, sheet.rich_text_runlist_map.get((r, c))) for c, cell in enumerate(row)]
+                for r, row in enumerate(sheet.get_rows())
+            ],
+            "struck": [
+                (r + 1, c)
+                for r, row in enumerate(sheet.get_rows() if struck else ())
+                for c, cell in enumerate(row)
+                if cell.value != "" and fonts[cell.xf_index] in struck
+            ],
             "merged": sheet.merged_cells,
             "hidden_rows": [index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden],
         }

@@ -11,20 +11,12 @@ from datetime import date
 from typing import Any
 
 from openpyxl import load_workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from ..grid import (
-    UNSAVED_FORMULA,
-    Cell,
-    Fault,
-    Progress,
-    Share,
-    Sheet,
-    refusal,
-    require_cells,
-    share_format,
-)
+from ..grid import UNSAVED_FORMULA, Cell, Fault, Labelled, Progress, Sheet, refusal, require_cells
+from .appearance import as_seen, format_unit
 
 
 class _Parser(WorkSheetParser):
@@ -49,7 +41,11 @@ def read_xlsx(content: bytes, package: zipfile.ZipFile, progress: Progress) -> l
         raise refusal("format", "the file is Strict Open XML; save it as an ordinary Excel workbook")
     never_calculated = re.search(rb'fullCalcOnLoad="(1|true)"', description) is not None
     with warnings.catch_warnings(action="ignore"):  # of features that have no bearing on the values
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        book = load_workbook(
+            io.BytesIO(content), read_only=True, data_only=True, keep_links=False, rich_text=True
+        )
+        for source in book.worksheets[:1]:  # all sheets share the one list
+            source._shared_strings[:] = map(_seen, source._shared_strings)
         sheets: list[Sheet] = []
         for source in book.worksheets:
             sheets.append(_sheet(book, source, package, never_calculated, progress))
@@ -61,15 +57,18 @@ def _sheet(
     book: Any, source: Any, package: zipfile.ZipFile, never_calculated: bool, progress: Progress
 ) -> Sheet:
     sheet = Sheet(source.title, hidden=source.sheet_state != "visible")
-    shares = _share_styles(book)
+    units, struck = _unit_styles(book), _struck_styles(book)
     size = package.getinfo(source._worksheet_path).file_size
     with package.open(source._worksheet_path) as stream:
         parser = _Parser(
             stream, source._shared_strings, data_only=True, epoch=book.epoch, date_formats=book._date_formats
         )
-        parser.never_calculated = never_calculated
+        parser.never_calculated, parser.rich_text = never_calculated, True
         for number, cells in parser.parse():
-            sheet.add(number, _cells(cells, shares))
+            sheet.add(number, _cells(cells, units))
+            for cell in cells if struck else ():
+                if cell["style_id"] in struck and cell["value"] not in (None, ""):
+                    sheet.strike(number, cell["column"] - 1)
             if parser.row_dimensions.get(str(number), {}).get("hidden") in ("1", "true"):
                 sheet.hidden_rows.add(number)
             parser.row_dimensions.clear()
@@ -80,24 +79,38 @@ def _sheet(
     return sheet
 
 
-def _cells(cells: list[dict[str, Any]], shares: dict[int, tuple[str, float]]) -> Iterator[tuple[int, Cell]]:
+def _cells(cells: list[dict[str, Any]], units: dict[int, tuple[str, float]]) -> Iterator[tuple[int, Cell]]:
     for cell in cells:
-        value = cell["value"]
+        value = _seen(cell["value"])
         if value is None or value == "":
             continue
         if cell["data_type"] == "e" and isinstance(value, str):
             value = Fault.error(value)
         elif type(value) in (int, float):
-            share = shares.get(cell["style_id"])
-            value = Share.shown(value, *share) if share else float(value)
+            unit = units.get(cell["style_id"])
+            value = Labelled.shown(value, *unit) if unit else float(value)
         elif not isinstance(value, str | bool | date | Fault):
             value = str(value)  # a time of day
         yield cell["column"] - 1, value
 
 
-def _share_styles(book: Any) -> dict[int, tuple[str, float]]:
+def _seen(text: Any) -> Any:
+    if not isinstance(text, CellRichText):
+        return text
+    return "".join(
+        as_seen(run.text, raised=run.font.vertAlign == "superscript", struck=bool(run.font.strike))
+        if isinstance(run, TextBlock)
+        else run
+        for run in text
+    )
+
+
+def _struck_styles(book: Any) -> set[int]:
+    fonts = {index for index, font in enumerate(book._fonts) if font.strike}
+    return {index for index, style in enumerate(book._cell_styles) if style.fontId in fonts}
+
+
+def _unit_styles(book: Any) -> dict[int, tuple[str, float]]:
     formats = {**BUILTIN_FORMATS, **dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))}
     styles = enumerate(book._cell_styles)
-    return {
-        index: share for index, style in styles if (share := share_format(formats.get(style.numFmtId, "")))
-    }
+    return {index: unit for index, style in styles if (unit := format_unit(formats.get(style.numFmtId, "")))}

@@ -1,6 +1,7 @@
 """Small protocols, and workbooks in each format."""
 
 import io
+import subprocess
 import zipfile
 from datetime import date
 from xml.sax.saxutils import escape, quoteattr
@@ -79,6 +80,16 @@ def saved(book):
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def resaved(content, format, tmp_path_factory):
+    """An xlsx workbook as LibreOffice saves it in this format."""
+    folder = tmp_path_factory.mktemp("resaved")
+    (folder / "book.xlsx").write_bytes(content)
+    profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", format, "--outdir", "out", "book.xlsx"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=180)
+    return (folder / "out" / f"book.{format}").read_bytes()
 
 
 def xlsx_book(**sheets):

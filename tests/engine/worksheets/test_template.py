@@ -1,6 +1,5 @@
 import csv
 import io
-import subprocess
 from datetime import date
 from pathlib import Path
 
@@ -22,6 +21,7 @@ from tests.engine.worksheets.support import (
     file_of,
     protocol_of,
     read,
+    resaved,
     results,
     saved,
     warnings_of,
@@ -121,7 +121,7 @@ def test_a_fault_in_the_budget_is_named_and_a_foreign_budget_is_passed_over():
 
 @pytest.mark.libreoffice
 @pytest.mark.parametrize("format", ["xlsx", "ods", "xls", "csv"])
-def test_a_template_filled_in_and_saved_by_libreoffice_reads_back_whole(format, tmp_path, tmp_path_factory):
+def test_a_template_filled_in_and_saved_by_libreoffice_reads_back_whole(format, tmp_path_factory):
     folder = load_folder(EXAMPLES / "simulated-rotor-loops")
     original = read_worksheet(folder.protocol, 2, folder.files[2])
     book = filled_with(folder.protocol, 2, original.rows)
@@ -129,11 +129,7 @@ def test_a_template_filled_in_and_saved_by_libreoffice_reads_back_whole(format, 
     book["Results"]["B5"] = "=3-2"  # the first run, by a formula that LibreOffice must calculate
     for row in BUDGET:
         book["Budget"].append(row)
-    book.save(tmp_path / "filled.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", format, "--outdir", "out", "filled.xlsx"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=180)
-    worksheet = read((tmp_path / "out" / f"filled.{format}").read_bytes(), protocol=folder.protocol)
+    worksheet = read(resaved(saved(book), format, tmp_path_factory), protocol=folder.protocol)
     assert_same_rows(worksheet, original)
     assert not warnings_of(worksheet)
     budget = (

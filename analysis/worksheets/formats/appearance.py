@@ -1,0 +1,35 @@
+"""Where the look of a cell changes what it says: raised or struck letters, and a unit in its format."""
+
+from __future__ import annotations
+
+import re
+
+_RAISED = str.maketrans("0123456789-−–+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺")
+_STROKE = "\u0336"
+_TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General|.', re.IGNORECASE)
+_DIGITS = ("0", "#", "?", "general")
+_SHARE = re.compile(r"%|‰|ppm|ppb")
+_LONGEST_UNIT = 20
+
+
+def as_seen(text: str, *, raised: bool, struck: bool) -> str:
+    """A part of a cell's text. Without its font, 980.53¹ would be read as 980.531."""
+    if raised:
+        text = text.translate(_RAISED)
+    return re.sub(rf"([^\s{_STROKE}]){_STROKE}?", rf"\1{_STROKE}", text) if struck else text
+
+
+def format_unit(number_format: str) -> tuple[str, float] | None:
+    """The text that an Excel format puts after the number, and the factor on the number shown."""
+    tokens = _TOKEN.findall(number_format)
+    if "%" in tokens:  # in quotation marks it is a label, and scales nothing
+        return "%", 100
+    first = tokens[: tokens.index(";")] if ";" in tokens else tokens
+    last = max((place for place, token in enumerate(first) if token.lower() in _DIGITS), default=None)
+    if last is None or "," in first[last:]:  # a comma there shows thousands, so the label is not the value's
+        return None
+    label = "".join(re.sub(r'^[\\"]|"$', "", t) for t in first[last + 1 :] if t[0] not in "[_*.").strip()
+    by_size = any(re.match(r"\[[<>=]", token) for token in tokens)
+    if not 0 < len(label) <= _LONGEST_UNIT or (by_size and not _SHARE.fullmatch(label)):
+        return None
+    return label, 1
