@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from math import ceil
 from statistics import median
 
 from ..results import Evaluation, LabResult
@@ -14,17 +15,22 @@ from .rounding import Scale
 
 # Beyond this many lines nobody can tell one from another.
 _MAX_LINES = 30
+# On paper no line can be hidden, so they are shared out over several figures.
+_LINES_ON_PAPER = 8
 _TRANSFER = "Transfer standard"
 Line = Mapping[float, float]
 
 
-def uncertainty_figures(evaluation: Evaluation) -> list[Figure]:
+def uncertainty_figures(evaluation: Evaluation, *, on_paper: bool = False) -> list[Figure]:
     protocol = evaluation.protocol
     results = in_point_order(protocol, [r for r in evaluation.lab_results if r.point is not None])
-    return [_figure(evaluation, series, own) for series, own in grouped(results, lambda r: r.series).items()]
+    by_series = grouped(results, lambda r: r.series)
+    return [f for series, own in by_series.items() for f in _figures(evaluation, series, own, on_paper)]
 
 
-def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]) -> Figure:
+def _figures(
+    evaluation: Evaluation, series: str | None, results: list[LabResult], on_paper: bool
+) -> Iterator[Figure]:
     protocol = evaluation.protocol
     relative = reads_best_relative(protocol, [result.value for result in results])
     own: dict[str, dict[float, float]] = {lab: {} for lab in protocol.standards}
@@ -56,7 +62,14 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
     if len(lines) > _MAX_LINES:
         caption += f", as the largest, the median and the smallest of {len(lines)}"
         lines = _envelope(lines)
-    sizes = [u for line in (*lines.values(), transfer) for u in line.values()]
+    parts = _shared_out(lines) if on_paper else [lines]
+    sizes = [u for line in lines.values() for u in line.values()]
+    below = len(parts) > 1 and bool(transfer) and 10 * max(transfer.values()) < min(sizes)
+    if below:  # it would squeeze the laboratories' lines into a strip
+        transfer, closing = {}, f" Over ten times smaller, and not drawn, is {meaning}."
+    else:
+        closing = f" The dashed line is {meaning}." if transfer else ""
+    sizes += transfer.values()
     logarithmic = bool(sizes) and max(sizes) > 10 * min(sizes)
     typical = [] if logarithmic else sizes  # such an axis shows its own powers of ten
     scale = (
@@ -68,26 +81,34 @@ def _figure(evaluation: Evaluation, series: str | None, results: list[LabResult]
         hover = tuple(f"{name}, {nominal(protocol, p)}: {scale.brief(line[p])}" for p in x)
         return x, tuple(scale(line[p]) for p in x), hover
 
-    traces = []
-    for index, (name, line) in enumerate(lines.items()):
-        x, y, hover = drawn(name, line)
-        traces.append(Trace.numbered(styles.get(name, index), name, x, y, hover=hover))
-    if transfer:
-        x, y, hover = drawn(_TRANSFER, transfer)
-        traces.append(
-            Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
+    points = point_axis(protocol, [r.point or 0.0 for r in results])
+    label = Label("Relative uncertainty" if relative else "Uncertainty", unit=scale.unit, note=STANDARD)
+    for number, part in enumerate(parts, 1):
+        traces = []
+        for index, (name, line) in enumerate(part.items()):
+            x, y, hover = drawn(name, line)
+            style = styles.get(name, index) if len(parts) == 1 else index
+            traces.append(Trace.numbered(style, name, x, y, hover=hover))
+        if transfer:
+            x, y, hover = drawn(_TRANSFER, transfer)
+            traces.append(
+                Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
+            )
+        suffix, which = (f"-part-{number}", f", part {number} of {len(parts)}") if parts[1:] else ("", "")
+        yield Figure(
+            key("uncertainties", protocol, series) + suffix,
+            f"{caption}{which}.{closing}",
+            points,
+            Axis(label, "log" if logarithmic else "linear"),
+            tuple(traces),
         )
-        caption += f". The dashed line is {meaning}"
-    return Figure(
-        key("uncertainties", protocol, series),
-        f"{caption}.",
-        point_axis(protocol, [r.point or 0.0 for r in results]),
-        Axis(
-            Label("Relative uncertainty" if relative else "Uncertainty", unit=scale.unit, note=STANDARD),
-            "log" if logarithmic else "linear",
-        ),
-        tuple(traces),
-    )
+
+
+def _shared_out(lines: Mapping[str, Line]) -> list[dict[str, Line]]:
+    """Lines of like size go to different figures, where they do not cover each other."""
+    count = max(1, ceil(len(lines) / _LINES_ON_PAPER))
+    ranks = {name: rank for rank, name in enumerate(sorted(lines, key=lambda n: median(lines[n].values())))}
+    return [{name: lines[name] for name in lines if ranks[name] % count == part} for part in range(count)]
 
 
 def _envelope(lines: Mapping[str, Line]) -> dict[str, Line]:

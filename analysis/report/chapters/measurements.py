@@ -84,7 +84,10 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
     text.bullets(findings.gaps(evaluation))
     budgets = [table for label in protocol.standards for table in budget_tables(evaluation, label)]
     text.subsection("Uncertainty budgets" if budgets else "Uncertainties")
-    figures = uncertainty_figures(evaluation) if len(protocol.points) > len(protocol.series) else []
+    has_points = len(protocol.points) > len(protocol.series)
+    figures = uncertainty_figures(evaluation, on_paper=True) if has_points else []
+    if len(figures) > _MOST_FIGURES:
+        figures = uncertainty_figures(evaluation)
     text.show(
         (figures[:_MOST_FIGURES], "compare the laboratories’ uncertainties"),
         (text.fitting(budgets, "The budgets"), "break the uncertainty of each result into its components"),

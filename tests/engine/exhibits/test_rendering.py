@@ -130,3 +130,13 @@ def test_a_unit_with_a_solidus_is_bracketed_in_a_heading():
     assert str(label) == "d / (µΩ/Ω)"
     assert label_html(label) == "<i>d</i> /\u00a0(µΩ/Ω)"
     assert str(Label(symbol="d", unit="Pa")) == "d / Pa"
+
+
+def test_on_paper_many_uncertainties_are_shared_out_and_none_is_lost():
+    evaluation = example("euramet-m-p-k8")
+    whole = {trace.name for trace in uncertainty_figures(evaluation)[0].traces}
+    parts = [figure for figure in uncertainty_figures(evaluation, on_paper=True) if "gauge" in figure.key]
+    assert [len(figure.traces) for figure in parts] == [8, 7, 7]
+    assert len({figure.key for figure in parts}) == 3
+    assert {trace.name for figure in parts for trace in figure.traces} == whole - {"Transfer standard"}
+    assert all("not drawn" in figure.caption for figure in parts)
