@@ -14,6 +14,7 @@ from rest_framework.response import Response
 
 from analysis.problems import InputError, Problem
 
+from ..comparisons.worksheets.uploads import StillReadingError
 from ..core.errors import Refused
 
 logger = logging.getLogger(__name__)
@@ -78,6 +79,9 @@ def _describe(error: Exception) -> tuple[int, dict[str, Any]]:
             return 403, error_data("forbidden", "Your role in this comparison does not allow this.")
         case Refused():
             return 409, error_data("refused", str(error))
+        case StillReadingError():
+            detail = "The file is still being read, and is not submitted. Send it again in a minute."
+            return 503, error_data("still-reading", detail)
         case InputError():
             return 400, error_data("invalid-file", str(error), problems_data(error.problems))
         case exceptions.ValidationError(detail=dict() as fields):

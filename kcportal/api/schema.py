@@ -18,7 +18,11 @@ _ERRORS = {
     403: ("Not for your role or token.", "forbidden", "Your role in this comparison does not allow this."),
     404: ("It does not exist, or you are an outsider.", "not-found", NOT_FOUND),
     429: ("Too many requests; see Retry-After.", "throttled", "Request was throttled."),
-    503: ("The database is down.", "unavailable", "The database cannot be reached. Try again shortly."),
+    503: (
+        "The database is down, or a large worksheet is still being read.",
+        "unavailable",
+        "The database cannot be reached. Try again shortly.",
+    ),
 }
 _UPLOAD_ERRORS = {
     409: ("The rules do not allow this now.", "refused", "A revision needs a reason."),

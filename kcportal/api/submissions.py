@@ -19,7 +19,7 @@ from analysis.worksheets.options import OPTIONS, is_option
 
 from ..comparisons.access import Access
 from ..comparisons.models import Submission
-from ..comparisons.worksheets import services
+from ..comparisons.worksheets import services, uploads
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
 from .errors import ProblemSerializer, TooLarge, problems_data
@@ -116,6 +116,7 @@ class Submissions(ListResource):
         A problem with a `question` is settled by sending the file again with the field that it names.
         Besides those below, there are `column:KEY`, `unit:KEY` and `k:KEY`.
         The same file sent twice is stored once.
+        A large file is read by the worker while the request waits; `jobs/` shows the progress.
         """
         access = self.access
         if int(request.META.get("CONTENT_LENGTH") or 0) > MAX_BYTES + _ROOM_FOR_FIELDS:
@@ -125,7 +126,7 @@ class Submissions(ListResource):
         fields = upload.validated_data
         options = {name: value for name, value in fields.items() if is_option(name)}
         file = WorksheetFile(fields["file"].name, fields["file"].read(), options)
-        submission = services.submit(
+        submission = uploads.submit_unseen(
             access, self.step(fields.get("step")), file, reason=fields.get("reason", "")
         )
         receipt = ReceiptSerializer(_visible(access).get(pk=submission.pk), context={"view": self}).data

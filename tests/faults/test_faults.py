@@ -80,6 +80,20 @@ def test_the_embedded_server_is_killed_in_mid_job(site):
 
 
 @separate
+def test_a_large_upload_is_taken_with_a_worker_and_after_its_death(site, remote):
+    notes = b"\n# a note, of which there are many\n" * 10_000
+    worker = site.start_worker()
+    await_worker(site)
+    remote.await_state(remote.upload("a", notes), "done", "a")
+    assert remote.get("a", "jobs/?kind=read-worksheet&state=done")["count"] == 1
+    kill(worker)
+    job = remote.upload("b", notes)
+    site.start_worker()
+    remote.await_state(job, "done", "b")
+    remote.assert_nothing_lost()
+
+
+@separate
 def test_redis_is_down_at_upload_time(site, remote, redis):
     site.start_worker()
     await_worker(site)

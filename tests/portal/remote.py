@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 import requests
 
@@ -45,8 +46,9 @@ class RemoteCast:
         assert reply.status_code == 200, reply.text
         return reply.json()
 
-    def upload(self, who):
+    def upload(self, who, notes=b""):
         file = worksheet_of(f"Lab {who.upper()}")
+        file = replace(file, content=file.content + notes)
         reply = self.request("POST", who, "submissions/", files={"file": (file.name, file.content)})
         assert reply.status_code == 201, reply.text
         self.acknowledged.append((who, reply.json()["download"], file.sha256))

@@ -79,7 +79,7 @@ def submit(access: Access, step: int, file: WorksheetFile, *, reason: str = "") 
     """Raises InputError with all of a file's problems. Sending the current revision again returns it."""
     file = replace(file, name=safe_name(file.name), options=dict(file.options))
     reason = reason.strip()
-    if same := _check(access, step, file, reason):
+    if same := check_sending(access, step, file, reason):
         return same
     while True:
         # Reading may take a while, so it is done before the lock, and again if the protocol has moved on.
@@ -89,14 +89,14 @@ def submit(access: Access, step: int, file: WorksheetFile, *, reason: str = "") 
         if preview.errors:
             raise InputError(preview.problems)
         with locked(access, *SENDERS) as comparison:
-            if same := _check(access, step, file, reason):
+            if same := check_sending(access, step, file, reason):
                 return same
             if comparison.protocol_version == version:
                 source.keep(preview)
                 return _store(access, own_step(access, step), file, reason, preview)
 
 
-def _check(access: Access, number: int, file: WorksheetFile, reason: str) -> Submission | None:
+def check_sending(access: Access, number: int, file: WorksheetFile, reason: str) -> Submission | None:
     """Refuse what the rules forbid. Returns the current revision if it is this very file."""
     step = own_step(access, number)
     latest = latest_submission(access, number)

@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping
 
 from django.shortcuts import get_object_or_404
 
-from analysis.worksheets.formats import require_size
+from analysis.worksheets.formats import is_large, require_size
+from analysis.worksheets.model import WorksheetFile
 
 from ...core.downloads import safe_name
 from ...core.errors import Refused
+from ...core.models import Job
+from ...core.worker import is_worker_alive
 from ..access import Access
 from ..changes import locked
 from ..models import Submission, Upload
 from .previews import Source, queue_reading
-from .services import SENDERS, own_step, require_open, submit
+from .services import SENDERS, check_sending, own_step, require_open, submit
+
+PATIENCE = 90  # seconds, within the two minutes that the web server gives a request
 
 
-def start_upload(access: Access, step: int, name: str, content: bytes) -> Upload:
+class StillReadingError(Exception):
+    """The worker goes on and keeps what it reads, so the same file is taken when it is sent again."""
+
+
+def start_upload(
+    access: Access, step: int, name: str, content: bytes, options: Mapping[str, str] | None = None
+) -> Upload:
     """It replaces this person's earlier upload for the step."""
     require_size(len(content))
     with locked(access, *SENDERS) as comparison:
@@ -27,7 +39,7 @@ def start_upload(access: Access, step: int, name: str, content: bytes) -> Upload
         upload = Upload(
             comparison=comparison, step=step, lab=found.lab, name=safe_name(name), content=content
         )
-        upload.author = access.user  # type: ignore[assignment]
+        upload.author, upload.options = access.user, dict(options or {})  # type: ignore[assignment]
         upload.save()
         return _read(access, upload)
 
@@ -65,6 +77,25 @@ def submit_upload(access: Access, upload: Upload, *, seen: str, reason: str = ""
         upload.submission, upload.content = submit(access, upload.step, upload.file, reason=reason), b""
         upload.save(update_fields=["submission", "content"])
         return upload.submission
+
+
+def submit_unseen(access: Access, step: int, file: WorksheetFile, *, reason: str = "") -> Submission:
+    """For a program, which wants no preview. It waits while a worker, if one runs, reads a large file."""
+    if not (is_large(file.content) and is_worker_alive()):
+        return submit(access, step, file, reason=reason)
+    if same := check_sending(access, step, file, reason.strip()):
+        return same
+    upload = start_upload(access, step, file.name, file.content, file.options)
+    reading = Job.objects.filter(pk=upload.job_id or 0)
+    deadline = time.monotonic() + PATIENCE
+    while (job := reading.get()).is_open and is_worker_alive():
+        if time.monotonic() > deadline:
+            raise StillReadingError
+        time.sleep(0.2)
+    discard(access, upload)
+    if job.state == Job.State.FAILED:
+        raise Refused(f"The file could not be read. {job.message}")
+    return submit(access, step, file, reason=reason)
 
 
 def read_again(access: Access, submission: Submission) -> None:

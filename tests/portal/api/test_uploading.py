@@ -1,12 +1,20 @@
+import time
+from datetime import timedelta
+from types import SimpleNamespace
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 
-from kcportal.comparisons.models import Submission
+from kcportal.comparisons.models import Submission, Upload
+from kcportal.comparisons.worksheets import previews, uploads
+from kcportal.core.models import Heartbeat
 from tests.portal.cast import make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance
 
 HERE = "/api/v1/comparisons/sim-test-k1/"
 GOOD = worksheet_of("Lab A").content
+NOTES = b"\n# a note, of which there are many\n" * 10_000
 
 
 @pytest.fixture
@@ -46,6 +54,50 @@ def test_a_question_is_answered_with_the_field_that_it_names(waiting, api):
     [question] = [p["question"] for p in post(client, content).json()["problems"] if p["question"]]
     receipt = post(client, content, **{question["option"]: "2", "unit:value": "mm²"}).json()
     assert receipt["options"] == {question["option"]: "2", "unit:value": "mm²"}
+
+
+@pytest.fixture
+def worker(waiting, monkeypatch):
+    """It works whenever the request waits, and no file can be read outside it."""
+    read = previews.preview_worksheet
+
+    def work(seconds):
+        monkeypatch.setattr(previews, "preview_worksheet", read)
+        run_jobs()
+        monkeypatch.setattr(previews, "preview_worksheet", None)
+
+    work(0)
+    Heartbeat.objects.create(worker="test", at=timezone.now() + timedelta(hours=1))
+    monkeypatch.setattr(uploads, "time", SimpleNamespace(sleep=work, monotonic=time.monotonic))
+    return work
+
+
+def test_a_large_file_is_read_by_the_worker_with_the_same_replies(waiting, api, worker):
+    client, content = api(waiting, "a"), GOOD.replace(b",u\n", b",U\n") + NOTES
+    refusal = post(client, content)
+    assert (refusal.status_code, refusal.json()["problems"][0]["question"]["option"]) == (400, "k")
+    reply = post(client, content, k="2")
+    assert (reply.status_code, reply.json()["options"]) == (201, {"k": "2"})
+    assert post(client, content, k="2").json()["url"] == reply.json()["url"]
+    assert client.get(f"{HERE}jobs/?kind=read-worksheet&state=done").json()["count"] == 2
+    assert not Upload.objects.exists()
+
+
+def test_a_file_that_the_worker_has_not_read_in_time_is_taken_when_sent_again(
+    waiting, api, worker, monkeypatch
+):
+    client = api(waiting, "a")
+    with monkeypatch.context() as patch:
+        patch.setattr(uploads, "PATIENCE", -1)
+        reply = post(client, GOOD + NOTES)
+    assert (reply.status_code, reply.json()["code"]) == (503, "still-reading")
+    worker(0)
+    assert not Submission.objects.filter(lab="Lab A").exists()
+    assert post(client, GOOD + NOTES).status_code == 201
+
+
+def test_a_large_file_is_taken_while_no_worker_runs(waiting, api):
+    assert post(api(waiting, "a"), GOOD + NOTES).status_code == 201
 
 
 def test_warnings_come_with_the_receipt(waiting, api):
