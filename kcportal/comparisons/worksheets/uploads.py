@@ -16,6 +16,7 @@ from ...core.models import Job
 from ...core.worker import is_worker_alive
 from ..access import Access
 from ..changes import locked
+from ..job_status import job_status
 from ..models import Submission, Upload
 from .previews import Source, queue_reading
 from .services import SENDERS, check_sending, own_step, require_open, submit
@@ -94,7 +95,7 @@ def submit_unseen(access: Access, step: int, file: WorksheetFile, *, reason: str
         time.sleep(0.2)
     discard(access, upload)
     if job.state == Job.State.FAILED:
-        raise Refused(f"The file could not be read. {job.message}")
+        raise Refused(f"The file could not be read. {job_status(access, job)['message']}")
     return submit(access, step, file, reason=reason)
 
 
