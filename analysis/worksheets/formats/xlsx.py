@@ -46,18 +46,24 @@ def read_xlsx(content: bytes, package: zipfile.ZipFile, progress: Progress) -> l
         )
         for source in book.worksheets[:1]:  # all sheets share the one list
             source._shared_strings[:] = map(_seen, source._shared_strings)
+        units, struck = _unit_styles(book), _struck_styles(book)
         sheets: list[Sheet] = []
         for source in book.worksheets:
-            sheets.append(_sheet(book, source, package, never_calculated, progress))
+            sheets.append(_sheet(book, source, package, never_calculated, units, struck, progress))
             require_cells(sum(sheet.cells for sheet in sheets))
         return sheets
 
 
 def _sheet(
-    book: Any, source: Any, package: zipfile.ZipFile, never_calculated: bool, progress: Progress
+    book: Any,
+    source: Any,
+    package: zipfile.ZipFile,
+    never_calculated: bool,
+    units: dict[int, tuple[str, float]],
+    struck: set[int],
+    progress: Progress,
 ) -> Sheet:
     sheet = Sheet(source.title, hidden=source.sheet_state != "visible")
-    units, struck = _unit_styles(book), _struck_styles(book)
     size = package.getinfo(source._worksheet_path).file_size
     with package.open(source._worksheet_path) as stream:
         parser = _Parser(
