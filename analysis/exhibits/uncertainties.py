@@ -63,8 +63,9 @@ def _figures(
         caption += f", as the largest, the median and the smallest of {len(lines)}"
         lines = _envelope(lines)
     parts = _shared_out(lines) if on_paper else [lines]
+    several = len(parts) > 1
     sizes = [u for line in lines.values() for u in line.values()]
-    below = len(parts) > 1 and bool(transfer) and 10 * max(transfer.values()) < min(sizes)
+    below = several and bool(transfer) and 10 * max(transfer.values()) < min(sizes)
     if below:  # it would squeeze the laboratories' lines into a strip
         transfer, closing = {}, f" Over ten times smaller, and not drawn, is {meaning}."
     else:
@@ -87,14 +88,14 @@ def _figures(
         traces = []
         for index, (name, line) in enumerate(part.items()):
             x, y, hover = drawn(name, line)
-            style = styles.get(name, index) if len(parts) == 1 else index
+            style = index if several else styles.get(name, index)
             traces.append(Trace.numbered(style, name, x, y, hover=hover))
         if transfer:
             x, y, hover = drawn(_TRANSFER, transfer)
             traces.append(
                 Trace(_TRANSFER, "line+markers", x, y, hover=hover, colour=6, marker="cross", dashed=True)
             )
-        suffix, which = (f"-part-{number}", f", part {number} of {len(parts)}") if parts[1:] else ("", "")
+        suffix, which = (f"-part-{number}", f", part {number} of {len(parts)}") if several else ("", "")
         yield Figure(
             key("uncertainties", protocol, series) + suffix,
             f"{caption}{which}.{closing}",

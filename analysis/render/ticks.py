@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from ..exhibits.rounding import power_of_ten
+
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
 )
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,11 +49,7 @@ def _tick_text(value: float, step: float, magnitude: float) -> str:
         return "0"
     decimals = max(0, exponent - math.floor(math.log10(step) + 1e-9))
     text = f"{value / 10.0**exponent:.{decimals}f}".replace("-", "−")
-    return f"{text} × {_power(exponent)}" if exponent else text
-
-
-def _power(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return f"{text} × {power_of_ten(exponent)}" if exponent else text
 
 
 def log_scale(values: Sequence[float]) -> Scale:
@@ -75,7 +72,7 @@ def log_scale(values: Sequence[float]) -> Scale:
 def _log_text(mantissa: int, exponent: int, low: float, high: float) -> str:
     if low >= 0.01 and high < 1e5:
         return f"{mantissa * 10.0**exponent:g}"
-    return _power(exponent) if mantissa == 1 else f"{mantissa} × {_power(exponent)}"
+    return power_of_ten(exponent) if mantissa == 1 else f"{mantissa} × {power_of_ten(exponent)}"
 
 
 def date_scale(ordinals: Sequence[float]) -> Scale:
