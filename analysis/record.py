@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
+from .editing import Editing
 from .protocol import Protocol
 from .protocol.base import Name, Part
 from .worksheets.model import WorksheetFile
@@ -49,6 +50,7 @@ class Record(Part):
     entries: tuple[Entry, ...] = ()
     # Markdown, by the key of its section; "standard:PTB" is a laboratory's text on its own standard.
     prose: dict[Annotated[Words, StringConstraints(max_length=80)], Words] = {}
+    editing: Editing = Editing()
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from typing import Any
 from typst import TypstError
 
 from . import tree
-from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, fit, on_page
 from .maths import Node
 from .svg import Drawing
+from .table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, on_page, panels_of
 from .typeset import is_rare_mark, to_pdf, unprintable_characters
 
 _TEMPLATE = Path(__file__).with_name("document.typ")
@@ -112,7 +112,7 @@ class _Layout:
     def _table(
         self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]
     ) -> dict[str, Any]:
-        panels = [_panel(panel) for panel in fit(block, self.width)]
+        panels = [_panel(panel) for panel in panels_of(block, self.width)]
         return {
             "kind": "table",
             "panels": panels,

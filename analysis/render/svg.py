@@ -12,7 +12,6 @@ from datetime import date
 from xml.sax.saxutils import escape
 
 from ..exhibits.model import Axis, Figure, Trace
-from .fit import PORTRAIT_WIDTH, text_width
 from .svg_marks import (
     GRID,
     INK,
@@ -28,6 +27,7 @@ from .svg_marks import (
     swatch,
 )
 from .svg_names import Area, names
+from .table_layout import PORTRAIT_WIDTH, text_width
 from .ticks import Scale, category_scale, date_scale, linear_scale, log_scale
 from .tree import printable
 

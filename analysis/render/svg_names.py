@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .fit import text_width
 from .svg_marks import INK, Place, lettering, polyline, stroke
+from .table_layout import text_width
 
 Area = tuple[float, float, float, float]  # left, top, right, bottom
 _SIZE, _HEIGHT, _MARKER = 7.5, 8.0, 3.0

@@ -15,10 +15,10 @@ from docx.oxml.ns import nsdecls, qn
 
 from . import tree
 from . import word_xml as xml
-from .fit import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, fit, on_page
 from .omml import omml
 from .packing import packed
 from .svg import Drawing
+from .table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, on_page, panels_of
 from .word_styles import apply_styles, twips
 
 _NAMESPACES = nsdecls("w", "m", "r", "wp", "a", "pic")
@@ -179,7 +179,7 @@ class _Body:
     def _table(
         self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]
     ) -> str:
-        panels = fit(block, LANDSCAPE_WIDTH if self.landscape else PORTRAIT_WIDTH)
+        panels = panels_of(block, LANDSCAPE_WIDTH if self.landscape else PORTRAIT_WIDTH)
         name = tree.Text(f"Table {block.number}", anchor=tree.anchor(block))
         continued = xml.paragraph(
             "TableCaption", xml.runs((name, tree.Text(", continued."))) if block.number else ""

@@ -6,7 +6,7 @@ from docx.document import Document
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
-from .fit import PORTRAIT_WIDTH
+from .table_layout import PORTRAIT_WIDTH
 
 HEADING_NUMBERS, APPENDIX_NUMBERS, BULLETS = 1, 2, 3
 TABLE_STYLES = {9.0: "TableText", 8.0: "TableTextSmall", 7.5: "TableTextSmaller", 7.0: "TableTextTiny"}

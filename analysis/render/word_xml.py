@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from xml.sax.saxutils import escape, quoteattr
 
-from .fit import Box, Panel
 from .maths import Node
 from .omml import omml
+from .table_layout import Box, Panel
 from .tree import Align, Runs, Text, printable
 from .word_styles import TABLE_STYLES, twips
 

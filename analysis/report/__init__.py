@@ -8,7 +8,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .edition import Edition
+from .edition import SPECIMEN, Edition
 from .files import summary_name
 from .sections import SECTION_TITLES, report_sections
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "SECTION_TITLES",
+    "SPECIMEN",
     "Edition",
     "build",
     "changes_between",

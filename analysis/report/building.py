@@ -17,8 +17,8 @@ from ..render.word import document_docx
 from ..results import Evaluation
 from .edition import Edition
 from .files import EXHIBITS, PDF, WORD, WORKBOOK, summary_name
-from .findings import reporting_labs
 from .outline import Report, write_report
+from .statements import reporting_labs
 from .summary import ROOMS, Summaries
 from .workbook import kcdb_workbook
 

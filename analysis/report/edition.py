@@ -9,13 +9,14 @@ from typing import Literal
 from ..exhibits.naming import day_name
 from ..protocol import Protocol
 
-EditionKind = Literal["draft-a", "draft-b", "final", "working"]
+EditionKind = Literal["draft-a", "draft-b", "final", "working", "specimen"]
 
 _MARKS = {
     "working": "Confidential: working copy, not for circulation",
     "draft-a": "Confidential to the participants: not to be cited",
     "draft-b": "Confidential to the participants and the reviewers: not to be cited",
     "final": "",
+    "specimen": "Specimen, made from simulated results: nothing in it was measured",
 }
 
 
@@ -35,4 +36,8 @@ class Edition:
 
     def mark_for(self, protocol: Protocol) -> str:
         """What every page carries."""
-        return ". ".join(filter(None, ("Simulated data" * protocol.simulated, _MARKS[self.kind])))
+        simulated = protocol.simulated and self.kind != "specimen"
+        return ". ".join(filter(None, ("Simulated data" * simulated, _MARKS[self.kind])))
+
+
+SPECIMEN = Edition("specimen", "Specimen of Draft A")

@@ -8,7 +8,7 @@ from typing import Literal
 from PIL import Image, ImageOps
 
 from ..problems import InputError, Problem
-from ..render.fit import PORTRAIT_WIDTH
+from ..render.table_layout import PORTRAIT_WIDTH
 from ..render.tree import Picture
 
 MAX_BYTES = 10_000_000

@@ -8,7 +8,7 @@ from ..exhibits.model import Table
 from ..record import ComparisonFolder
 from ..render import tree
 from ..results import Evaluation
-from . import findings
+from . import statements
 from .chapters import closing, equivalence, measurements, organisation
 from .edition import Edition
 from .manuscript import Manuscript, paragraph
@@ -69,7 +69,7 @@ def _byline(text: Manuscript, evaluation: Evaluation, edition: Edition) -> tuple
     if protocol.pilot:
         institute = protocol.lab(protocol.pilot).institute
         lines.append(f"Pilot laboratory: {protocol.pilot}" + (f" ({institute})" if institute else ""))
-    if protocol.simulated:
+    if protocol.simulated or edition.kind == "specimen":
         lines.append("The data are simulated. They describe no real laboratory’s measurements.")
     return (
         *(b.runs for b in authors if isinstance(b, tree.Paragraph)),
@@ -78,16 +78,16 @@ def _byline(text: Manuscript, evaluation: Evaluation, edition: Edition) -> tuple
 
 
 def _abstract(text: Manuscript, evaluation: Evaluation) -> list[tree.Block]:
-    own = findings.Verdicts.own(evaluation)
+    own = statements.Verdicts.own(evaluation)
     summary = paragraph(
-        findings.scope(evaluation, text.folder.record),
-        findings.reference_method(evaluation),
-        findings.consistency(evaluation),
+        statements.scope(evaluation, text.folder.record),
+        statements.reference_method(evaluation),
+        statements.consistency(evaluation),
         own.tally(),
         own.exceptions_in_brief(),
-        findings.links(evaluation),
-        *(s for v in findings.Verdicts.linked(evaluation) for s in (v.tally(), v.exceptions_in_brief())),
-        findings.provisional(evaluation),
+        statements.links(evaluation),
+        *(s for v in statements.Verdicts.linked(evaluation) for s in (v.tally(), v.exceptions_in_brief())),
+        statements.provisional(evaluation),
     )
     return [tree.Heading(1, SECTION_TITLES["abstract"]), *text.prose("abstract"), summary]
 

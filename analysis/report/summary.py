@@ -12,7 +12,7 @@ from ..exhibits.naming import is_bilateral
 from ..record import Record
 from ..render import tree
 from ..results import Evaluation
-from . import findings
+from . import statements
 from .edition import Edition
 from .manuscript import paragraph
 from .wording import listed
@@ -28,9 +28,9 @@ class Summaries:
 
     def __init__(self, evaluation: Evaluation, record: Record, edition: Edition) -> None:
         self.evaluation, self.edition = evaluation, edition
-        self.verdicts = [findings.Verdicts.own(evaluation), *findings.Verdicts.linked(evaluation)[:2]]
-        parts = findings.reference_method, findings.consistency, findings.provisional
-        self.opening = paragraph(findings.scope(evaluation, record), *(part(evaluation) for part in parts))
+        self.verdicts = [statements.Verdicts.own(evaluation), *statements.Verdicts.linked(evaluation)[:2]]
+        parts = statements.reference_method, statements.consistency, statements.provisional
+        self.opening = paragraph(statements.scope(evaluation, record), *(part(evaluation) for part in parts))
         self.pairs: Counter[str] = Counter()
         self.disagreements: dict[str, Counter[str]] = defaultdict(Counter)
         for pair in (pair for point in evaluation.points for pair in point.pairs if pair.En is not None):

@@ -12,7 +12,7 @@ from ...exhibits.naming import LABORATORY, left
 from ...exhibits.rounding import count_cell
 from ...render import tree
 from ...results import Evaluation
-from .. import findings
+from .. import statements
 from ..disclosures import entries_table
 from ..manuscript import Manuscript
 from ..markdown import reference
@@ -33,20 +33,20 @@ def conclusions(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("discussion")
     text.write("discussion")
     text.section("conclusions")
-    own = findings.Verdicts.own(evaluation)
-    text.say(findings.consistency(evaluation), own.tally(), *_exceptions(own))
+    own = statements.Verdicts.own(evaluation)
+    text.say(statements.consistency(evaluation), own.tally(), *_exceptions(own))
     # Results that each agree with the reference value can still disagree with one another.
     if paired := [point for point in evaluation.points if point.reference and point.pairs]:
-        text.say(findings.pairs_tally((pair for point in paired for pair in point.pairs), paired))
-    for linked in findings.Verdicts.linked(evaluation):
+        text.say(statements.pairs_tally((pair for point in paired for pair in point.pairs), paired))
+    for linked in statements.Verdicts.linked(evaluation):
         text.say(linked.tally(), *_exceptions(linked))
-    text.say(findings.provisional(evaluation))
+    text.say(statements.provisional(evaluation))
     text.write("conclusions")
     text.section("acknowledgements")
     text.write("acknowledgements")
 
 
-def _exceptions(verdicts: findings.Verdicts) -> list[str]:
+def _exceptions(verdicts: statements.Verdicts) -> list[str]:
     each = verdicts.exceptions()
     return each if 1 < len(each) <= _MOST_SPELT_OUT else [verdicts.exceptions_in_brief()]
 

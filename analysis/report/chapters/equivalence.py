@@ -11,9 +11,9 @@ from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
 from ...link import explain_link
 from ...reference import explain_reference
-from ...render.fit import fits_upright
+from ...render.table_layout import fits_upright
 from ...results import Evaluation, PointEvaluation
-from .. import findings
+from .. import statements
 from ..files import WORKBOOK
 from ..manuscript import Manuscript
 from ..sections import SECTION_TITLES
@@ -31,7 +31,7 @@ def reference(text: Manuscript, evaluation: Evaluation) -> None:
     # The last two stages, the deviations and the pairs, are explained beside their results.
     text.explain(explain_reference(evaluation.protocol)[:-2], headed=True)
     text.subsection("Outcome")
-    sentences = findings.reference_method, findings.outside_reference, findings.consistency
+    sentences = statements.reference_method, statements.outside_reference, statements.consistency
     several = sum(bool(point.consistency) for point in evaluation.points) > 2
     weighted = len({e.weight for point in evaluation.points for e in point.labs if e.included}) > 1
     text.show(
@@ -51,7 +51,7 @@ def reference(text: Manuscript, evaluation: Evaluation) -> None:
 
 def degrees(text: Manuscript, evaluation: Evaluation) -> None:
     text.section("equivalence")
-    verdicts = findings.Verdicts.own(evaluation)
+    verdicts = statements.Verdicts.own(evaluation)
     stages = explain_reference(evaluation.protocol)
     if is_bilateral(evaluation):
         text.explain(stages)
@@ -81,7 +81,7 @@ def degrees(text: Manuscript, evaluation: Evaluation) -> None:
                 [coverage_verdicts_table(evaluation)] if failing else [],
                 "show which exceptions remain at a wider coverage",
             ),
-            opening=(findings.pairs_tally(pairs, points), _where_matrices(points, linked=False)),
+            opening=(statements.pairs_tally(pairs, points), _where_matrices(points, linked=False)),
         )
 
 
@@ -99,9 +99,9 @@ def link(text: Manuscript, evaluation: Evaluation) -> None:
         ),
         (offset_tables(evaluation), "derive the offsets"),
     )
-    text.bullets(findings.link_gaps(evaluation))
+    text.bullets(statements.link_gaps(evaluation))
     text.subsection("Linked degrees of equivalence")
-    for verdicts in findings.Verdicts.linked(evaluation):
+    for verdicts in statements.Verdicts.linked(evaluation):
         _verdicts(text, verdicts)
     points = _with_matrix(evaluation, linked=True)
     text.show(
@@ -126,7 +126,7 @@ def matrices(text: Manuscript, evaluation: Evaluation) -> None:
     text.add(*text.numbered(tables))
 
 
-def _verdicts(text: Manuscript, verdicts: findings.Verdicts) -> None:
+def _verdicts(text: Manuscript, verdicts: statements.Verdicts) -> None:
     exceptions = verdicts.exceptions()
     if len(verdicts.items) == 1 or len(exceptions) > _MOST_EXCEPTIONS:
         text.say(verdicts.tally(), verdicts.throughout(), verdicts.exceptions_in_brief())

@@ -20,7 +20,7 @@ from ...explanation import Explanation
 from ...protocol import PointKey
 from ...reduction import explain_reduction
 from ...results import Evaluation
-from .. import findings
+from .. import statements
 from ..manuscript import Manuscript
 from ..tables import contribution_tables
 
@@ -47,7 +47,7 @@ def stability(text: Manuscript, evaluation: Evaluation) -> None:
         ([visit_summaries_table(evaluation)], "give each visit’s mean over the points"),
         (visits_figures(evaluation)[:_MOST_FIGURES], "show the visits point by point"),
         (histories[:_MOST_FIGURES], "follow the transfer standard through the circulation"),
-        closing=(findings.instability(evaluation),),
+        closing=(statements.instability(evaluation),),
     )
     text.write("stability")
 
@@ -77,11 +77,11 @@ def results(text: Manuscript, evaluation: Evaluation) -> None:
     text.show(
         (tables, "give the results that are compared"),
         closing=(
-            findings.provisional(evaluation),
+            statements.provisional(evaluation),
             "" if disclosed else "No exclusion and no revision is on the record.",
         ),
     )
-    text.bullets(findings.gaps(evaluation))
+    text.bullets(statements.gaps(evaluation))
     budgets = [table for label in protocol.standards for table in budget_tables(evaluation, label)]
     text.subsection("Uncertainty budgets" if budgets else "Uncertainties")
     has_points = len(protocol.points) > len(protocol.series)

@@ -11,7 +11,7 @@ from ...exhibits.rounding import plain
 from ...protocol import Protocol
 from ...render import tree
 from ...results import Evaluation
-from .. import findings
+from .. import statements
 from ..manuscript import Manuscript
 from ..sections import STANDARD
 from ..wording import counted, listed, sentence, spelt
@@ -29,7 +29,7 @@ def introduction(text: Manuscript, evaluation: Evaluation) -> None:
     if not text.text("introduction"):
         text.say(
             f"This is the report on the comparison {evaluation.protocol.name}.",
-            findings.scope(evaluation, text.folder.record),
+            statements.scope(evaluation, text.folder.record),
         )
     if source := evaluation.protocol.source:
         text.say(f"Source of the data: {sentence(source)}")

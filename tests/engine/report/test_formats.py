@@ -14,7 +14,7 @@ from defusedxml import ElementTree
 from PIL import Image
 
 from analysis.render import typeset
-from analysis.report import Edition, build, missing_glyphs, summary_name, workbook
+from analysis.report import SPECIMEN, Edition, build, missing_glyphs, summary_name, workbook
 from tests.engine.report.support import EXAMPLES, example, members, one_file, pdf_pages, png, small, word_text
 
 DRAFT = Edition("draft-a", "Draft A.1", date(2025, 3, 4))
@@ -83,6 +83,16 @@ def test_the_pdf_declares_pdf_a_and_marks_each_draft_page(case, files):
     assert "See Figure 1." in " ".join(pages)
     assert "Confidential" not in " ".join(
         pdf_pages(one_file(case, "report.pdf", Edition("final", "Final report")))
+    )
+
+
+def test_a_specimen_says_so_on_every_page_and_sheet():
+    files = build(*small(simulated=False), SPECIMEN, only={"report.pdf", "report.docx", "results.xlsx"})
+    mark = "Specimen, made from simulated results"
+    assert all(mark in page for page in pdf_pages(files["report.pdf"]))
+    assert mark in docx.Document(io.BytesIO(files["report.docx"])).sections[0].header.paragraphs[0].text
+    assert all(
+        mark in sheet["A2"].value for sheet in openpyxl.load_workbook(io.BytesIO(files["results.xlsx"]))
     )
 
 

@@ -15,8 +15,8 @@ from analysis.exhibits.model import Cell, Heading, Label, Table
 from analysis.exhibits.stability import characterisations_table, stability_table
 from analysis.exhibits.youden import youden_figures
 from analysis.render import tree, typeset
-from analysis.render.fit import PORTRAIT_WIDTH, fit, text_width
 from analysis.render.svg import draw
+from analysis.render.table_layout import PORTRAIT_WIDTH, panels_of, text_width
 from analysis.report.glyphs import missing_in
 from tests.engine.report.support import example, members, one_file, sentences_of, small
 
@@ -24,7 +24,7 @@ from tests.engine.report.support import example, members, one_file, sentences_of
 def test_decimal_points_stand_below_each_other():
     rows = tuple((Cell("A"), Cell(text)) for text in ("980.5325", "−0.53", "12"))
     table = Table("t", "", (Heading(Label("Name")), Heading(Label("Value"))), rows)
-    (panel,) = fit(tree.TableBlock(table), PORTRAIT_WIDTH)
+    (panel,) = panels_of(tree.TableBlock(table), PORTRAIT_WIDTH)
     printed = [
         tree.plain_text(row[1].runs).replace("\u2007", "_").replace("\u00a0", ",") for row in panel.rows
     ]
@@ -33,7 +33,7 @@ def test_decimal_points_stand_below_each_other():
 
 def test_a_unit_too_wide_for_its_column_goes_to_the_next_line():
     table = offset_tables(example("euramet-m-p-k8")[1])[0]
-    (panel,) = fit(tree.TableBlock(table), PORTRAIT_WIDTH)
+    (panel,) = panels_of(tree.TableBlock(table), PORTRAIT_WIDTH)
     assert "Value\n/\u00a0mm²" in [tree.plain_text(box.runs) for box in panel.head[-1]]
 
 
@@ -61,7 +61,7 @@ def test_steps_within_one_month_have_one_date():
 
 def test_a_cell_keeps_a_number_with_its_unit():
     table = Table("t", "", (Heading(Label("What")),), ((Cell("A leak below 9 mPa"),),))
-    (panel,) = fit(tree.TableBlock(table), PORTRAIT_WIDTH)
+    (panel,) = panels_of(tree.TableBlock(table), PORTRAIT_WIDTH)
     assert tree.plain_text(panel.rows[0][0].runs).endswith("9\u00a0mPa")
 
 

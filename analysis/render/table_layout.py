@@ -77,7 +77,7 @@ def text_width(text: str) -> float:
     )
 
 
-def fit(block: TableBlock | ProseTable, width: float) -> list[Panel]:
+def panels_of(block: TableBlock | ProseTable, width: float) -> list[Panel]:
     if isinstance(block, ProseTable):
         columns = [_column([Box(row[i]) for row in block.rows], a) for i, a in enumerate(block.aligns)]
         stub, matrix = 1, False
