@@ -1,22 +1,25 @@
 """The engine: from worksheets to degrees of equivalence, with no Django and no database.
 
-The names below are its public interface. Everything else may change between releases.
+`__all__` is its public interface. The other names here serve the site, and may change between releases.
 """
 
-from __future__ import annotations
+# ruff: noqa: F401
+from typing import TYPE_CHECKING
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
+from .lazy import on_first_use
 from .version import __version__
 
 if TYPE_CHECKING:
     from .archive import open_archive, verify
-    from .document import results_document
-    from .engine import evaluate
-    from .folder import load_folder, read_worksheets
-    from .problems import InputError
+    from .document import TABLES, results_csv, results_document, results_json
+    from .engine import compare, evaluate
+    from .folder import PROTOCOL, evaluate_folder, load_folder, read_worksheets
+    from .instruments import layout_for
+    from .problems import InputError, Problem, Question
     from .protocol import Protocol
+    from .reduction import reduce_worksheets
+    from .reference import ESTIMATORS, METHODS, evaluate_point
+    from .reference.sampling import by_point
     from .results import Evaluation
 
 __all__ = [
@@ -32,21 +35,4 @@ __all__ = [
     "verify",
 ]
 
-_MODULES = {
-    "Evaluation": "results",
-    "InputError": "problems",
-    "Protocol": "protocol",
-    "evaluate": "engine",
-    "load_folder": "folder",
-    "open_archive": "archive",
-    "read_worksheets": "folder",
-    "results_document": "document",
-    "verify": "archive",
-}
-
-
-def __getattr__(name: str) -> Any:
-    # On first use, so that importing one small module does not load pandas and scipy.
-    if name not in _MODULES:
-        raise AttributeError(f"module 'analysis' has no attribute {name!r}")
-    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+__getattr__ = on_first_use(__name__, __file__)

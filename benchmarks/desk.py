@@ -54,7 +54,7 @@ def measure() -> None:
     from django.test import Client
 
     from kcportal.accounts.invitations import create_account
-    from kcportal.comparisons.folders import create_comparison
+    from kcportal.comparisons.services.folders import create_comparison
     from kcportal.core.worker import claim_next, execute
 
     call_command("migrate", verbosity=0)

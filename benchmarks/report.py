@@ -57,9 +57,9 @@ def measure(labs: int | None, issue: bool, data: str) -> str:
 
     from analysis.folder import load_folder
     from kcportal.accounts.invitations import create_account
-    from kcportal.comparisons.drafts.services import complete_measurements, issue_draft
-    from kcportal.comparisons.folders import create_comparison
-    from kcportal.comparisons.worksheets.services import submit
+    from kcportal.comparisons.services.drafts.stages import complete_measurements, issue_draft
+    from kcportal.comparisons.services.folders import create_comparison
+    from kcportal.comparisons.services.worksheets.submitting import submit
     from kcportal.core.worker import claim_next, execute
 
     def work() -> None:

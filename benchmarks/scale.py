@@ -36,7 +36,7 @@ def seed(labs: int) -> None:
     from analysis.record import ComparisonFolder
     from analysis.worksheets.model import WorksheetFile
     from benchmarks.reduction import simulated_rotors
-    from kcportal.comparisons.folders import create_comparison
+    from kcportal.comparisons.services.folders import create_comparison
     from tests.portal.cast import make_user
 
     protocol, sheets = simulated_rotors(labs, {"model": "loops"})

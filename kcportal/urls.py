@@ -7,5 +7,5 @@ urlpatterns = [
     path("accounts/", include("kcportal.accounts.urls")),
     path("api/", include("kcportal.api.urls")),
     path("published/", include("kcportal.public.urls")),
-    path("", include("kcportal.comparisons.urls")),
+    path("", include("kcportal.comparisons.pages.urls")),
 ]

@@ -1,6 +1,17 @@
 """One zip that holds a comparison, its results and its report, so that anyone can recompute them."""
 
-from .contents import Archive, make_archive, open_archive
+from .contents import CHECKSUMS, MANIFEST, RESULTS, Archive, make_archive, open_archive
+from .unpacking import MAX_INPUT, MAX_TOTAL
 from .verification import verify
 
-__all__ = ["Archive", "make_archive", "open_archive", "verify"]
+__all__ = [
+    "CHECKSUMS",
+    "MANIFEST",
+    "MAX_INPUT",
+    "MAX_TOTAL",
+    "RESULTS",
+    "Archive",
+    "make_archive",
+    "open_archive",
+    "verify",
+]

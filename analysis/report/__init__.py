@@ -3,11 +3,10 @@
 Importing this is cheap: the typesetter and the Office libraries load with the first report.
 """
 
-from __future__ import annotations
+# ruff: noqa: F401
+from typing import TYPE_CHECKING
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
+from ..lazy import on_first_use
 from .edition import SPECIMEN, Edition
 from .files import summary_name
 from .sections import SECTION_TITLES, report_sections
@@ -15,23 +14,12 @@ from .sections import SECTION_TITLES, report_sections
 if TYPE_CHECKING:
     from .building import build
     from .changes import changes_between
-    from .glyphs import missing_glyphs
-
-__all__ = [
-    "SECTION_TITLES",
-    "SPECIMEN",
-    "Edition",
-    "build",
-    "changes_between",
-    "missing_glyphs",
-    "report_sections",
-    "summary_name",
-]
-
-_LAZY = {"build": ".building", "changes_between": ".changes", "missing_glyphs": ".glyphs"}
+    from .files import PDF
+    from .glyphs import missing_glyphs, missing_in
+    from .images import MAX_BYTES, read_picture
+    from .markdown import parse_section
+    from .sections import STANDARD, ProseSection, prose_sections
+    from .wording import places
 
 
-def __getattr__(name: str) -> Any:
-    if name in _LAZY:
-        return getattr(import_module(_LAZY[name], __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = on_first_use(__name__, __file__)

@@ -12,9 +12,9 @@ from analysis.record import ComparisonFolder
 from benchmarks.scale import session_of
 from kcportal.accounts.invitations import create_account
 from kcportal.accounts.tokens import create_token
-from kcportal.comparisons.drafts.services import publish_as_final
-from kcportal.comparisons.folders import create_comparison
 from kcportal.comparisons.models import Membership
+from kcportal.comparisons.services.drafts.stages import publish_as_final
+from kcportal.comparisons.services.folders import create_comparison
 from kcportal.core.models import Job
 from tests.portal.cast import LABS, run_jobs, small_protocol, worksheet_of
 

@@ -20,7 +20,7 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ..comparisons.access import ANYONE, Access, access_to
+from ..comparisons.rules.access import ANYONE, Access, access_to
 
 
 class AlwaysJson(DefaultContentNegotiation):

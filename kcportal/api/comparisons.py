@@ -14,12 +14,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analysis.protocol import Protocol
-from analysis.protocol.base import SECRET
+from analysis.protocol import SECRET, Protocol
 
-from ..comparisons.access import ANYONE, MEMBERS, PUBLIC, visible_comparisons
 from ..comparisons.models import Membership, Participation, PublishedLab, Role, Status
 from ..comparisons.models.publication import searchable
+from ..comparisons.rules.access import ANYONE, MEMBERS, PUBLIC, visible_comparisons
 from . import examples
 from .base import ListResource, PageQuery, Resource
 

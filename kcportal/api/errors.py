@@ -12,9 +12,9 @@ from django.http import Http404
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
-from analysis.problems import InputError, Problem
+from analysis import InputError, Problem
 
-from ..comparisons.worksheets.uploads import StillReadingError
+from ..comparisons.services.worksheets.uploads import StillReadingError
 from ..core.errors import Refused
 
 logger = logging.getLogger(__name__)

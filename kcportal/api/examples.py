@@ -6,7 +6,7 @@ from typing import Any
 
 from drf_spectacular.utils import OpenApiExample
 
-from analysis.document import results_csv, results_document
+from analysis import results_csv, results_document
 from analysis.protocol import Protocol
 from analysis.results import Consistency, Equivalence, Pair, PointEvaluation, Reference
 

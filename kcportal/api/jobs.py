@@ -13,8 +13,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ..comparisons.access import MEMBERS
-from ..comparisons.job_status import job_status
+from ..comparisons.rules.access import MEMBERS
+from ..comparisons.rules.job_status import job_status
 from ..core.models import Job
 from ..core.worker import is_worker_alive
 from . import examples

@@ -12,9 +12,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ..comparisons.access import Access
-from ..comparisons.drafts.files import fetch_report_file
 from ..comparisons.models import ReportVersion
+from ..comparisons.rules.access import Access
+from ..comparisons.services.drafts.files import fetch_report_file
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
 from .files import A_FILE, FileSerializer, send_file

@@ -17,13 +17,12 @@ from rest_framework import exceptions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analysis import __version__
-from analysis.document import TABLES, results_csv, results_json
+from analysis import TABLES, __version__, results_csv, results_json
 from analysis.protocol import Decision
 from analysis.results import LinkResult, PointEvaluation
 
-from ..comparisons.changes import log
 from ..comparisons.models import EvaluationRecord, ReportVersion
+from ..comparisons.services.changes import log
 from ..core.downloads import download
 from . import examples
 from .base import Link, ListResource, Query, Resource, etag_of, not_modified, tagged

@@ -8,9 +8,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ..comparisons.access import MEMBERS, Access
-from ..comparisons.circulation.schedule import StepState, schedule
-from ..comparisons.worksheets.services import template_for
+from ..comparisons.rules.access import MEMBERS, Access
+from ..comparisons.rules.schedule import StepState, schedule
+from ..comparisons.services.worksheets.submitting import template_for
 from ..core.downloads import download
 from . import examples
 from .base import Link, ListResource, PageQuery, Query, Resource, etag_of, not_modified, tagged

@@ -13,13 +13,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analysis.worksheets.grid import MAX_BYTES
-from analysis.worksheets.model import WorksheetFile
-from analysis.worksheets.options import OPTIONS, is_option
+from analysis.worksheets import MAX_BYTES, OPTIONS, WorksheetFile, is_option
 
-from ..comparisons.access import Access
 from ..comparisons.models import Submission
-from ..comparisons.worksheets import services, uploads
+from ..comparisons.rules.access import Access
+from ..comparisons.services.worksheets import submitting, uploads
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
 from .errors import ProblemSerializer, TooLarge, problems_data
@@ -56,7 +54,7 @@ class ReceiptSerializer(SubmissionSerializer):
 
     @extend_schema_field(ProblemSerializer(many=True, allow_null=True))
     def get_problems(self, submission: Submission) -> list[dict[str, Any]] | None:
-        preview = services.preview_of(self.context["view"].access, submission)
+        preview = submitting.preview_of(self.context["view"].access, submission)
         return problems_data(preview.problems) if preview else None
 
 
@@ -98,7 +96,7 @@ class SubmissionQuery(PageQuery):
 class Submissions(ListResource):
     serializer_class = SubmissionSerializer
     query_class = SubmissionQuery
-    roles = services.SENDERS
+    roles = submitting.SENDERS
 
     def items(self) -> QuerySet:
         return _visible(self.access).filter(**self.where("step", "lab"))
@@ -150,7 +148,7 @@ class Submissions(ListResource):
 @extend_schema(tags=["submissions"])
 class OneSubmission(Resource):
     serializer_class = ReceiptSerializer
-    roles = services.SENDERS
+    roles = submitting.SENDERS
 
     @extend_schema(operation_id="get_submission", summary="Get a receipt", examples=examples.RECEIPT)
     def get(self, request: Request, slug: str, pk: int) -> Response:
@@ -159,10 +157,10 @@ class OneSubmission(Resource):
 
 @extend_schema(tags=["submissions"])
 class SubmissionDownload(Resource):
-    roles = services.SENDERS
+    roles = submitting.SENDERS
 
     @extend_schema(operation_id="download_submission", summary="Download a worksheet", responses=A_FILE)
     def get(self, request: Request, slug: str, pk: int) -> HttpResponse:
         """The bytes as they were submitted."""
         file = get_object_or_404(self.access.submissions(), pk=pk)
-        return send_file(self, file, lambda: (file.name, services.fetch(self.access, file).content))
+        return send_file(self, file, lambda: (file.name, submitting.fetch(self.access, file).content))

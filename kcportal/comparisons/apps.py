@@ -1,22 +1,14 @@
 from importlib import import_module
+from pkgutil import iter_modules
 
 from django.apps import AppConfig
-
-# The modules that declare jobs.
-JOB_MODULES = [
-    "circulation.reminders",
-    "desk.side_by_side",
-    "drafts.issuing",
-    "demo.jobs",
-    "evaluations",
-    "worksheets.previews",
-    "writing.working_copy",
-]
 
 
 class ComparisonsConfig(AppConfig):
     name = "kcportal.comparisons"
 
     def ready(self) -> None:
-        for module in JOB_MODULES:
-            import_module(f".{module}", self.name)
+        # Importing a module registers the jobs that it declares.
+        for module in iter_modules([f"{self.path}/jobs"]):
+            import_module(f".jobs.{module.name}", self.name)
+        import_module(".demo.jobs", self.name)

@@ -15,7 +15,7 @@ from django.db import close_old_connections, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from analysis.problems import InputError
+from analysis import InputError
 
 from .errors import Refused
 from .jobs import KINDS, Attempt, ClaimLostError, enqueue_periodic, wake_worker

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from analysis.problems import InputError
+from analysis import InputError
 
 REFUSED = 2
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from analysis.exhibits.naming import capital, nominal
+from analysis.exhibits import capital, nominal
 from analysis.protocol import PointKey, Protocol
-from analysis.report.wording import places
+from analysis.report import places
 from analysis.results import Evaluation, Notice
-from analysis.worksheets.model import Worksheet
+from analysis.worksheets import Worksheet
 
 
 def notice_lines(protocol: Protocol, notices: Iterable[Notice]) -> Iterator[str]:

@@ -6,10 +6,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from analysis.exhibits.equivalence import unilateral_table
-from analysis.exhibits.linked import linked_table
-from analysis.exhibits.model import FAIL_MARK, Cell, Table
-from analysis.exhibits.reference import reference_table
+from analysis.exhibits import FAIL_MARK, Cell, Table, linked_table, reference_table, unilateral_table
 from analysis.results import Evaluation
 
 

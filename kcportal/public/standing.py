@@ -6,12 +6,20 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analysis.exhibits.deviations import against, unilateral
-from analysis.exhibits.equivalence import lab_table
-from analysis.exhibits.graphs import lab_figures
-from analysis.exhibits.model import Axis, Figure, Label, Table, Trace
-from analysis.exhibits.naming import EN, point_name
-from analysis.exhibits.rounding import en_cell
+from analysis.exhibits import (
+    EN,
+    Axis,
+    Figure,
+    Label,
+    Table,
+    Trace,
+    against,
+    en_cell,
+    lab_figures,
+    lab_table,
+    point_name,
+    unilateral,
+)
 from analysis.results import Evaluation, PointEvaluation
 
 from ..comparisons.models import PointRecord, Publication, PublishedLab

@@ -10,9 +10,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from ..comparisons.access import public_files
 from ..comparisons.models import Publication, PublishedLab
 from ..comparisons.models.publication import searchable
+from ..comparisons.rules.access import public_files
 from .standing import overview_figure, standings
 
 _DOWNLOADS = {

@@ -10,7 +10,7 @@ class Mischief(AppConfig):
     name = "tests.faults"
 
     def ready(self):
-        from kcportal.comparisons import evaluations
+        from kcportal.comparisons.jobs import evaluating
         from kcportal.core.jobs import handler
 
         @handler("overruns", "A job that overruns", time_limit=2, priority=9)
@@ -21,8 +21,8 @@ class Mischief(AppConfig):
         def fail(attempt):
             raise ZeroDivisionError(f"{100 + 0.031793}")
 
-        packed = evaluations._packed
-        evaluations._packed = lambda evaluation: wait_if_held() or packed(evaluation)
+        packed = evaluating._packed
+        evaluating._packed = lambda evaluation: wait_if_held() or packed(evaluation)
 
 
 def wait_if_held():

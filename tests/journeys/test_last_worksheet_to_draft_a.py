@@ -32,8 +32,8 @@ def example():
 
 def seed():
     """Runs in the site's own process: every worksheet is in but one."""
-    from kcportal.comparisons.folders import create_comparison
     from kcportal.comparisons.models import Membership
+    from kcportal.comparisons.services.folders import create_comparison
 
     folder = example()
     files = {step: file for step, file in folder.files.items() if step != STEP}

@@ -79,7 +79,7 @@ class Cast:
         return Comparison.objects.get(slug=self.slug)
 
     def access(self, who):
-        from kcportal.comparisons.access import access_to
+        from kcportal.comparisons.rules.access import access_to
 
         return access_to(self.users[who], self.slug)
 
@@ -92,8 +92,8 @@ class Cast:
 
 def make_cast(submitted=LABS, protocol=None, slug="sim-test-k1"):
     """With no worksheet the comparison is planned; with any it is measuring, and evaluated."""
-    from kcportal.comparisons.folders import create_comparison
     from kcportal.comparisons.models import Membership
+    from kcportal.comparisons.services.folders import create_comparison
 
     users = {who: make_user(who) for who in ("a", "b", "c", "reviewer", "outsider")}
     users |= {

@@ -1,9 +1,9 @@
 import pytest
 
 from analysis.folder import evaluate_folder
-from kcportal.comparisons.changes import locked
-from kcportal.comparisons.evaluations import inputs_changed
-from kcportal.comparisons.folders import current_folder
+from kcportal.comparisons.services.changes import locked
+from kcportal.comparisons.services.evaluations import inputs_changed
+from kcportal.comparisons.services.folders import current_folder
 from kcportal.core.models import Job
 from tests.portal.cast import run_jobs
 

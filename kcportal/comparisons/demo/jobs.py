@@ -8,11 +8,11 @@ from django.utils import timezone
 
 from ...core.jobs import Attempt, enqueue, handler
 from ...core.models import Job
-from ..access import Access, access_to
-from ..changes import locked
-from ..drafts import standing
-from ..drafts.services import approve
 from ..models import Comparison, Role, Status
+from ..rules import standing
+from ..rules.access import Access, access_to
+from ..services.changes import locked
+from ..services.drafts.stages import approve
 
 # Below all that a user starts, and above the files of the published examples.
 _PRIORITY = 0

@@ -14,7 +14,7 @@ from django.conf import settings
 from django.contrib.auth.hashers import get_hasher, make_password
 from django.db import transaction
 
-from analysis.folder import load_folder
+from analysis import load_folder
 
 from ...accounts.invitations import create_account
 from ...accounts.models import User
@@ -22,11 +22,11 @@ from ...accounts.tokens import create_token
 from ...core.jobs import KINDS, Attempt
 from ...core.models import Job
 from ...local_state import write_private
-from ..access import Access
-from ..circulation.services import report_movement
-from ..drafts.services import complete_measurements, issue_draft, publish_as_final
-from ..folders import create_comparison
 from ..models import Comparison, Membership, Role, Status
+from ..rules.access import Access
+from ..services.circulation import report_movement
+from ..services.drafts.stages import complete_measurements, issue_draft, publish_as_final
+from ..services.folders import create_comparison
 from .jobs import in_background, queue_approvals
 from .plan import EXAMPLES, UNFINISHED, Example
 

@@ -6,8 +6,8 @@ from .prose import Prose, ProseImage
 from .publication import Publication, PublishedLab
 from .report import Comment, DraftAnswer, ReportFile, ReportVersion
 from .requests import CheckAnswer, CheckRequest, Proposal, ProposalAnswer, ProposalEnd
-from .submission import Submission
-from .upload import Confirmation, StoredPreview, Upload
+from .submission import Confirmation, Submission
+from .upload import StoredPreview, Upload
 from .working_copy import WorkingCopy
 
 __all__ = [

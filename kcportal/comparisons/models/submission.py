@@ -1,17 +1,12 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from django.db import models
 
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheets import WorksheetFile
 
 from ...core.models import Job
-from .base import StoredFile
+from .base import Signed, StoredFile
 from .comparison import Comparison
-
-if TYPE_CHECKING:
-    from .upload import Confirmation
 
 
 class Submission(StoredFile):
@@ -39,3 +34,17 @@ class Submission(StoredFile):
     def confirmation(self) -> Confirmation | None:
         """The one that holds under today's protocol."""
         return next((c for c in self.confirmations.all() if c.instrument == self.comparison.instrument), None)
+
+
+class Confirmation(Signed):
+    """A laboratory's word that its worksheet was read and reduced rightly.
+
+    A revision needs a new one, and so does an amendment of the instrument model, which reduces it.
+    """
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="confirmations")
+    protocol_version = models.PositiveIntegerField()
+    instrument = models.TextField(help_text="As `Comparison.instrument` was then.")
+
+    def __str__(self) -> str:
+        return f"confirmation of submission {self.submission_id}"

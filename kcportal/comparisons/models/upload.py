@@ -5,10 +5,9 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheets import WorksheetFile
 
 from ...core.models import Job
-from .base import Signed
 from .comparison import Comparison
 from .submission import Submission
 
@@ -49,17 +48,3 @@ class StoredPreview(models.Model):
 
     def __str__(self) -> str:
         return self.key
-
-
-class Confirmation(Signed):
-    """A laboratory's word that its worksheet was read and reduced rightly.
-
-    A revision needs a new one, and so does an amendment of the instrument model, which reduces it.
-    """
-
-    submission = models.ForeignKey(Submission, models.PROTECT, related_name="confirmations")
-    protocol_version = models.PositiveIntegerField()
-    instrument = models.TextField(help_text="As `Comparison.instrument` was then.")
-
-    def __str__(self) -> str:
-        return f"confirmation of submission {self.submission_id}"

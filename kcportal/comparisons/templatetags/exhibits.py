@@ -11,11 +11,9 @@ from django.templatetags.static import static
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
-from analysis.exhibits.model import Figure, Table
-from analysis.exhibits.naming import point_name
+from analysis.exhibits import Figure, Table, point_name
 from analysis.protocol import Protocol
-from analysis.render.html import table_html
-from analysis.render.plotly import figure_spec
+from analysis.render import figure_spec, table_html
 from analysis.results import Notice
 
 register = template.Library()

@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from ...core.models import Job
-from ..job_status import job_status
+from ..rules.job_status import job_status
 
 register = template.Library()
 

@@ -13,9 +13,9 @@ from django.test.utils import CaptureQueriesContext
 
 from analysis.folder import load_folder
 from kcportal.accounts.tokens import create_token, revoke_token
-from kcportal.comparisons.folders import create_comparison
 from kcportal.comparisons.models import Comparison, Membership
-from kcportal.comparisons.worksheets.services import submit
+from kcportal.comparisons.services.folders import create_comparison
+from kcportal.comparisons.services.worksheets.submitting import submit
 from kcportal.core.jobs import enqueue
 from tests.portal.cast import LABS, RESULTS, make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance

@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from kcportal.comparisons.models import Submission, Upload
-from kcportal.comparisons.worksheets import previews, uploads
+from kcportal.comparisons.services.worksheets import previews, uploads
 from kcportal.core.models import Heartbeat
 from tests.portal.cast import make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance

@@ -7,9 +7,9 @@ import pytest
 from django.urls import reverse
 
 from analysis.folder import load_folder
-from kcportal.comparisons.folders import create_comparison
 from kcportal.comparisons.models import Membership
-from kcportal.comparisons.people.services import remove_member
+from kcportal.comparisons.services.folders import create_comparison
+from kcportal.comparisons.services.people import remove_member
 from tests.portal.blindness import world as worlds
 from tests.portal.blindness.leaks import found_in, text_of
 from tests.portal.blindness.routes import GATES, addresses, all_routes

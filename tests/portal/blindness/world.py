@@ -9,14 +9,14 @@ from PIL import Image
 from analysis.protocol import Decision
 from analysis.worksheets.model import WorksheetFile
 from kcportal.accounts.models import Institute
-from kcportal.comparisons.checks.services import confirm_results, request_check
-from kcportal.comparisons.circulation.services import record_incident, report_movement
-from kcportal.comparisons.desk.services import adopt
-from kcportal.comparisons.drafts import agreements, comments, services
 from kcportal.comparisons.models import Membership
-from kcportal.comparisons.worksheets.services import submit
-from kcportal.comparisons.worksheets.uploads import start_upload
-from kcportal.comparisons.writing.services import add_image, save_text
+from kcportal.comparisons.services.checks import confirm_results, request_check
+from kcportal.comparisons.services.circulation import record_incident, report_movement
+from kcportal.comparisons.services.desk.decisions import adopt
+from kcportal.comparisons.services.drafts import agreements, comments, stages
+from kcportal.comparisons.services.worksheets.submitting import submit
+from kcportal.comparisons.services.worksheets.uploads import start_upload
+from kcportal.comparisons.services.writing.texts import add_image, save_text
 from tests.portal.cast import LABS, RESULTS, make_cast, make_user, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance, quick_builds
 
@@ -81,7 +81,7 @@ def advance_to(world, stage):
         _revise(cast, proposal)
     if stage == "amending":
         with quick_builds():
-            services.issue_draft(cast.access("pilot"), note="hush-comment")
+            stages.issue_draft(cast.access("pilot"), note="hush-comment")
             run_jobs()
 
     never = {"hush-attachment", "hush-upload", "hush-image", "hush-cell", 100.777123}

@@ -6,12 +6,12 @@ import pytest
 from django.urls import reverse
 
 from analysis.worksheets.model import WorksheetFile
-from kcportal.comparisons.circulation.schedule import schedule, whereabouts
-from kcportal.comparisons.circulation.services import record_incident, report_movement
-from kcportal.comparisons.drafts.services import complete_measurements
-from kcportal.comparisons.folders import record_of
-from kcportal.comparisons.protocols.services import start_measuring
-from kcportal.comparisons.worksheets.services import submit
+from kcportal.comparisons.rules.record import record_of
+from kcportal.comparisons.rules.schedule import schedule, whereabouts
+from kcportal.comparisons.services.circulation import record_incident, report_movement
+from kcportal.comparisons.services.drafts.stages import complete_measurements
+from kcportal.comparisons.services.protocols.amending import start_measuring
+from kcportal.comparisons.services.worksheets.submitting import submit
 from kcportal.core.errors import Refused
 from tests.portal.cast import LABS, make_cast, run_jobs, small_protocol, worksheet_of
 from tests.portal.protocols.filling import Visitor

@@ -9,12 +9,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from icalendar import Calendar
 
-from kcportal.comparisons.circulation.schedule import holdups, schedule, waiting_for, whereabouts
-from kcportal.comparisons.circulation.services import postpone, record_incident, report_movement
-from kcportal.comparisons.circulation.timeline import timeline
-from kcportal.comparisons.drafts.services import approve
-from kcportal.comparisons.folders import record_of
-from kcportal.comparisons.protocols.services import withdraw
+from kcportal.comparisons.pages.circulation.timeline import timeline
+from kcportal.comparisons.rules.record import record_of
+from kcportal.comparisons.rules.schedule import holdups, schedule, waiting_for, whereabouts
+from kcportal.comparisons.services.circulation import record_incident, report_movement
+from kcportal.comparisons.services.drafts.stages import approve
+from kcportal.comparisons.services.protocols.amending import withdraw
+from kcportal.comparisons.services.protocols.rerouting import postpone
 from kcportal.core.errors import Refused
 from kcportal.core.jobs import KINDS, enqueue
 from tests.portal.cast import run_jobs

@@ -3,9 +3,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from analysis.protocol import Decision
-from kcportal.comparisons.desk import services, side_by_side, trial
-from kcportal.comparisons.drafts import agreements
-from kcportal.comparisons.drafts.services import issue_draft
+from kcportal.comparisons.services.desk import decisions as services
+from kcportal.comparisons.services.desk import side_by_side, trial
+from kcportal.comparisons.services.drafts import agreements
+from kcportal.comparisons.services.drafts.stages import issue_draft
 from kcportal.core.errors import Refused
 from tests.portal.cast import run_jobs
 from tests.portal.desk.test_results import add_example, exclude_c, get, text

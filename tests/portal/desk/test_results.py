@@ -11,10 +11,10 @@ from analysis.folder import load_folder
 from analysis.protocol import Decision
 from analysis.record import ComparisonFolder
 from analysis.worksheets.model import WorksheetFile
-from kcportal.comparisons.desk import services
-from kcportal.comparisons.folders import create_comparison
 from kcportal.comparisons.models import Membership, ReportVersion
-from kcportal.comparisons.results import views
+from kcportal.comparisons.pages.results import views
+from kcportal.comparisons.services.desk import decisions
+from kcportal.comparisons.services.folders import create_comparison
 from tests.engine.exhibits.support import EXAMPLES
 from tests.portal.cast import make_cast, run_jobs, small_protocol
 from tests.portal.drafts.stages import advance
@@ -59,7 +59,7 @@ def text(cast, who, path, slug=None):
 def exclude_c(cast):
     access = cast.access("pilot")
     decision = Decision(kind="exclude", lab="Lab C", reason="A leak was found.")
-    services.adopt(access, [decision], based_on=access.evaluations().first())
+    decisions.adopt(access, [decision], based_on=access.evaluations().first())
 
 
 def add_example(cast, name, without_last=False):

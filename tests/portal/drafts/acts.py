@@ -6,9 +6,9 @@ from unittest import mock
 from django.utils import timezone
 
 from analysis.worksheets.model import WorksheetFile
-from kcportal.comparisons.drafts import agreements, services
 from kcportal.comparisons.models import Prose
-from kcportal.comparisons.worksheets.services import submit
+from kcportal.comparisons.services.drafts import agreements, stages
+from kcportal.comparisons.services.worksheets.submitting import submit
 from tests.portal.cast import run_jobs
 
 REVISED = WorksheetFile("revised.csv", b"point,value,u\n10,100.016937,0.035773\n20,200.058319,0.045887\n")
@@ -24,7 +24,7 @@ def write(cast, text, section="introduction"):
 
 
 def issue(cast, **options):
-    job = services.issue_draft(cast.access("pilot"), **options)
+    job = stages.issue_draft(cast.access("pilot"), **options)
     run_jobs()
     job.refresh_from_db()
     assert job.state == "done", job.message
@@ -32,7 +32,7 @@ def issue(cast, **options):
 
 
 def approve(cast, version, *people):
-    return [services.approve(cast.access(who), version) for who in people]
+    return [stages.approve(cast.access(who), version) for who in people]
 
 
 def agree_to(cast, kind, **what):

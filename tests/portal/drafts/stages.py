@@ -18,20 +18,20 @@ def quick_builds():
 
 def advance(cast, stage, *, quick=True):
     """From wherever it stands to one of `STAGES`, or to "abandoned". Returns the newest report version."""
-    from kcportal.comparisons.drafts import services
+    from kcportal.comparisons.services.drafts import stages
 
     def approve(*people):
         for who in people:
-            services.approve(cast.access(who), cast.comparison.reports.first())
+            stages.approve(cast.access(who), cast.comparison.reports.first())
 
     steps = {
-        "measuring": lambda: services.complete_measurements(cast.access("pilot")),
-        "measurements-complete": lambda: services.issue_draft(cast.access("pilot")),
+        "measuring": lambda: stages.complete_measurements(cast.access("pilot")),
+        "measurements-complete": lambda: stages.issue_draft(cast.access("pilot")),
         "draft-a": lambda: approve("a", "b", "c"),
         "draft-b": lambda: approve("reviewer"),
     }
     if stage == "abandoned":
-        services.abandon(cast.access("pilot"), "The transfer standard was lost.")
+        stages.abandon(cast.access("pilot"), "The transfer standard was lost.")
     with quick_builds() if quick else nullcontext():
         while (before := cast.comparison.status) != stage:
             steps[before]()

@@ -2,10 +2,10 @@ import pytest
 from django.urls import reverse
 
 from analysis.worksheets.model import WorksheetFile
-from kcportal.comparisons.drafts import agreements
-from kcportal.comparisons.drafts.standing import outstanding
-from kcportal.comparisons.protocols.services import withdraw
-from kcportal.comparisons.worksheets.services import submit
+from kcportal.comparisons.rules.standing import outstanding
+from kcportal.comparisons.services.drafts import agreements
+from kcportal.comparisons.services.protocols.amending import withdraw
+from kcportal.comparisons.services.worksheets.submitting import submit
 from kcportal.core.errors import Refused
 from kcportal.core.jobs import enqueue
 from tests.portal.cast import run_jobs

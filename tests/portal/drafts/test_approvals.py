@@ -4,12 +4,12 @@ import pytest
 from django.http import Http404
 from django.urls import reverse
 
-from kcportal.comparisons.drafts import services
-from kcportal.comparisons.drafts.comments import add_comment
-from kcportal.comparisons.drafts.standing import outstanding
 from kcportal.comparisons.models import Membership
-from kcportal.comparisons.protocols.services import change_protocol
-from kcportal.comparisons.worksheets.services import confirm
+from kcportal.comparisons.rules.standing import outstanding
+from kcportal.comparisons.services.drafts import stages
+from kcportal.comparisons.services.drafts.comments import add_comment
+from kcportal.comparisons.services.protocols.amending import change_protocol
+from kcportal.comparisons.services.worksheets.submitting import confirm
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_user, run_jobs
 from tests.portal.drafts.acts import approve, days_later, issue, labels, text_of, write
@@ -48,7 +48,7 @@ def test_a_reviewer_can_neither_approve_draft_a_nor_comment_on_it(cast, draft):
     comment = add_comment(cast.access("a"), draft, "Why?")
     reviewer = cast.access("reviewer")
     for attempt in (
-        lambda: services.approve(reviewer, draft),
+        lambda: stages.approve(reviewer, draft),
         lambda: add_comment(reviewer, draft, "Hello"),
         lambda: add_comment(reviewer, draft, "Hello", reply_to=comment),
     ):
@@ -69,35 +69,35 @@ def test_a_new_version_resets_the_approvals(cast, draft):
 def test_the_pilot_goes_past_a_silent_laboratory_only_after_the_deadline_and_on_the_record(cast, draft):
     approve(cast, draft, "a", "b")
     with days_later(28), pytest.raises(Refused, match="may answer until"):
-        services.go_past(cast.access("pilot"), draft, "Lab C")
+        stages.go_past(cast.access("pilot"), draft, "Lab C")
     with days_later(29):
         with pytest.raises(Refused, match="No answer"):
-            services.go_past(cast.access("pilot"), draft, "Lab A")
-        services.go_past(cast.access("pilot"), draft, "Lab C")
+            stages.go_past(cast.access("pilot"), draft, "Lab A")
+        stages.go_past(cast.access("pilot"), draft, "Lab C")
         run_jobs()
         final = advance(cast, "final")
     assert [entry.lab for entry in final.record.entries if entry.kind == "silence"] == ["Lab C"]
 
 
 def test_a_laboratory_that_objects_or_awaits_a_reply_is_not_silent(cast, draft):
-    services.object_to(cast.access("a"), draft, "The drift model is wrong.")
+    stages.object_to(cast.access("a"), draft, "The drift model is wrong.")
     question = add_comment(cast.access("b"), draft, "Which density was used?")
     pilot = cast.access("pilot")
     with days_later(40):
         for lab in "Lab A", "Lab B":
             with pytest.raises(Refused, match="not silent"):
-                services.go_past(pilot, draft, lab)
+                stages.go_past(pilot, draft, lab)
         add_comment(pilot, draft, "That of the protocol.", reply_to=question)
-        services.go_past(pilot, draft, "Lab B")
+        stages.go_past(pilot, draft, "Lab B")
     approve(cast, draft, "a")
     assert list(outstanding(draft)) == ["Lab C"]
 
 
 def test_a_reviewers_objection_leads_back_through_draft_a(cast):
     draft_b = advance(cast, "draft-b")
-    services.object_to(cast.access("reviewer"), draft_b, "The introduction is missing.")
+    stages.object_to(cast.access("reviewer"), draft_b, "The introduction is missing.")
     with pytest.raises(Refused, match="A reviewer objects"):
-        services.issue_approved(cast.access("pilot"))
+        stages.issue_approved(cast.access("pilot"))
     write(cast, "An introduction.")
     issue(cast)
     assert labels(cast, "reviewer") == ["Draft B.1"]
@@ -133,7 +133,7 @@ def test_a_closed_version_takes_replies_but_no_new_comments(cast, draft):
 def test_the_report_says_that_a_laboratory_approved_after_it_was_passed_over(cast):
     first = advance(cast, "draft-a")
     with days_later(40):
-        services.go_past(cast.access("pilot"), first, "Lab C")
+        stages.go_past(cast.access("pilot"), first, "Lab C")
         write(cast, "A better introduction.")
         approve(cast, issue(cast), "c")
         write(cast, "The best introduction.")
@@ -165,10 +165,10 @@ def test_draft_b_is_not_final_while_any_reviewer_objects(cast):
         Membership.objects.create(comparison=cast.comparison, user=cast.users[who], role="reviewer")
     draft_b = advance(cast, "draft-b")
     for who in "second", "third":
-        services.object_to(cast.access(who), draft_b, f"The {who} table is wrong.")
+        stages.object_to(cast.access(who), draft_b, f"The {who} table is wrong.")
     assert approve(cast, draft_b, "reviewer", "third") == [None, None]
     with pytest.raises(Refused, match="A reviewer objects"):
-        services.issue_approved(cast.access("pilot"))
+        stages.issue_approved(cast.access("pilot"))
     pages = {who: text_of(cast.client(who).get(draft_b.get_absolute_url())) for who in ("second", "third")}
     assert "The second table is wrong." in pages["third"]
     assert ["Approve Draft B.1" in page for page in pages.values()] == [True, False]
@@ -191,6 +191,6 @@ def test_an_extended_deadline_keeps_the_approvals_and_protects_the_silent(cast, 
     assert sorted(m.to[0].partition("@")[0] for m in mailoutbox) == ["a", "b", "c", "pilot"]
     assert list(outstanding(draft)) == ["Lab C"]
     with days_later(28 + 14), pytest.raises(Refused, match="may answer until"):
-        services.go_past(cast.access("pilot"), draft, "Lab C")
+        stages.go_past(cast.access("pilot"), draft, "Lab C")
     with days_later(28 + 15):
-        assert services.go_past(cast.access("pilot"), draft, "Lab C")
+        assert stages.go_past(cast.access("pilot"), draft, "Lab C")

@@ -1,12 +1,12 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from kcportal.comparisons.checks.services import request_check
-from kcportal.comparisons.drafts.comments import add_comment
-from kcportal.comparisons.home.views import PAGE_SIZE
-from kcportal.comparisons.home.waiting import holdups_of, todos_of
 from kcportal.comparisons.models import Comparison, Membership
-from kcportal.comparisons.people.services import add_member
+from kcportal.comparisons.pages.home.views import PAGE_SIZE
+from kcportal.comparisons.services.checks import request_check
+from kcportal.comparisons.services.drafts.comments import add_comment
+from kcportal.comparisons.services.people import add_member
+from kcportal.comparisons.services.waiting.gathering import holdups_of, todos_of
 from tests.portal.cast import LABS, make_cast, run_jobs
 from tests.portal.drafts.acts import agree_to, approve, days_later, revise, text_of
 from tests.portal.drafts.stages import advance

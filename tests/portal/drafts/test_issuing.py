@@ -11,9 +11,9 @@ from pypdf import PdfReader
 
 from analysis import report
 from analysis.archive import open_archive, verify
-from kcportal.comparisons.drafts import services
-from kcportal.comparisons.drafts.standing import obstacles_to_draft_a
 from kcportal.comparisons.models import EvaluationRecord, ReportFile
+from kcportal.comparisons.rules.standing import obstacles_to_draft_a
+from kcportal.comparisons.services.drafts import stages
 from kcportal.core.errors import Refused
 from kcportal.core.models import Job
 from tests.portal.cast import LABS, RESULTS, make_cast, run_jobs, worksheet_of
@@ -33,19 +33,19 @@ def pdf_text(version):
 def test_measurements_are_not_complete_while_a_worksheet_is_awaited(db):
     cast = make_cast(submitted=LABS[:3])
     with pytest.raises(Refused, match=r"step 4 \(Lab C\)"):
-        services.complete_measurements(cast.access("pilot"))
+        stages.complete_measurements(cast.access("pilot"))
     assert cast.comparison.status == "measuring"
 
 
 def test_only_the_pilot_issues_and_only_once_the_measurements_are_complete(cast):
     with pytest.raises(Refused, match="Measuring"):
-        services.issue_draft(cast.access("pilot"))
+        stages.issue_draft(cast.access("pilot"))
     advance(cast, "measurements-complete")
     with pytest.raises(PermissionDenied):
-        services.issue_draft(cast.access("a"))
+        stages.issue_draft(cast.access("a"))
     with pytest.raises(Refused, match="after today"):
-        services.issue_draft(cast.access("pilot"), deadline=date(2020, 1, 1))
-    services.reopen_measurements(cast.access("pilot"), "A late joiner.")
+        stages.issue_draft(cast.access("pilot"), deadline=date(2020, 1, 1))
+    stages.reopen_measurements(cast.access("pilot"), "A late joiner.")
     assert cast.comparison.status == "measuring"
 
 
@@ -66,7 +66,7 @@ def test_draft_a_holds_its_files_and_the_results(cast, full_builds):
 
 def test_nobody_sees_anything_until_the_files_are_built(cast):
     advance(cast, "measurements-complete")
-    first, second = (services.issue_draft(cast.access("pilot")) for _ in range(2))
+    first, second = (stages.issue_draft(cast.access("pilot")) for _ in range(2))
     assert first == second
     assert (cast.comparison.status, cast.access("a").evaluations().count()) == ("measurements-complete", 0)
     run_jobs()
@@ -79,10 +79,10 @@ def test_no_draft_from_an_out_of_date_evaluation(cast):
     seen = cast.comparison.evaluations.get()
     revise(cast)
     with pytest.raises(Refused, match="out of date"):
-        services.issue_draft(cast.access("pilot"))
+        stages.issue_draft(cast.access("pilot"))
     run_jobs()
     with pytest.raises(Refused, match="newer evaluation"):
-        services.issue_draft(cast.access("pilot"), evaluation=seen.pk)
+        stages.issue_draft(cast.access("pilot"), evaluation=seen.pk)
     assert issue(cast).evaluation.input_version == cast.comparison.input_version
 
 
@@ -96,7 +96,7 @@ def test_no_draft_from_a_provisional_evaluation(cast):
 
 def test_an_upload_during_the_build_stops_the_draft(cast):
     advance(cast, "measurements-complete")
-    job = services.issue_draft(cast.access("pilot"))
+    job = stages.issue_draft(cast.access("pilot"))
     build = report.build
 
     def interrupted(*arguments, **options):
@@ -121,7 +121,7 @@ def test_a_failed_build_leaves_the_stage_and_the_versions_and_can_be_repeated(ca
     assert Job.objects.get(pk=job.pk).state == "failed"
     assert (cast.comparison.status, labels(cast)) == ("draft-a", ["Draft A.1"])
     assert set(ReportFile.objects.values_list("sha256", flat=True)) == files
-    services.issue_approved(cast.access("pilot"))
+    stages.issue_approved(cast.access("pilot"))
     run_jobs()
     assert labels(cast) == ["Draft B.1", "Draft A.1"]
 
@@ -129,7 +129,7 @@ def test_a_failed_build_leaves_the_stage_and_the_versions_and_can_be_repeated(ca
 def test_a_new_version_needs_a_change_and_lists_it(cast):
     advance(cast, "draft-a")
     with pytest.raises(Refused, match="Neither the results nor the text"):
-        services.issue_draft(cast.access("pilot"))
+        stages.issue_draft(cast.access("pilot"))
     write(cast, "A new introduction.")
     second = issue(cast, note="As Lab A asked.")
     assert (str(second), str(second.replaces)) == ("Draft A.2", "Draft A.1")
@@ -169,7 +169,7 @@ def test_an_amendment_names_the_report_it_replaces_which_stays_public_meanwhile(
     revise(cast)
     run_jobs()
     with pytest.raises(Refused, match="needs a reason"):
-        services.issue_draft(cast.access("pilot"))
+        stages.issue_draft(cast.access("pilot"))
     issue(cast, note="Lab C found a mistyped digit.")
     assert (cast.comparison.status, labels(cast, "outsider")) == ("draft-a", ["Final report"])
     assert cast.access("outsider").evaluations().get() == first.evaluation
@@ -183,9 +183,9 @@ def test_an_amendment_names_the_report_it_replaces_which_stays_public_meanwhile(
 
 def test_abandoning_stops_a_build_and_shows_nothing(cast):
     advance(cast, "measurements-complete")
-    services.issue_draft(cast.access("pilot"))
+    stages.issue_draft(cast.access("pilot"))
     with pytest.raises(Refused, match="reason"):
-        services.abandon(cast.access("pilot"), " ")
+        stages.abandon(cast.access("pilot"), " ")
     advance(cast, "abandoned")
     run_jobs()
     assert (cast.comparison.status, labels(cast)) == ("abandoned", [])
@@ -196,11 +196,11 @@ def test_a_comparison_with_a_final_report_cannot_be_abandoned(cast):
     write(cast, "An addition.")
     issue(cast, note="An addition.")
     with pytest.raises(Refused, match="final report"):
-        services.abandon(cast.access("pilot"), "No time.")
+        stages.abandon(cast.access("pilot"), "No time.")
 
 
 def test_a_published_example_is_final_at_once_and_its_files_follow(cast):
-    services.publish_as_final(cast.access("pilot"))
+    stages.publish_as_final(cast.access("pilot"))
     assert (cast.comparison.status, labels(cast, "outsider")) == ("final", ["Final report"])
     assert not ReportFile.objects.exists()
     run_jobs()
@@ -213,7 +213,7 @@ def test_files_that_could_not_be_built_are_said_to_be_missing_and_can_be_built_a
         return text_of(cast.client(who).get(final.get_absolute_url()))
 
     settings.JOB_PULSE_SECONDS = 0
-    services.publish_as_final(cast.access("pilot"))
+    stages.publish_as_final(cast.access("pilot"))
     final = cast.comparison.reports.get()
     assert "are being built" in page("anonymous")
     with mock.patch.object(report, "build", side_effect=MemoryError):
@@ -249,4 +249,4 @@ def test_a_dropped_amendment_leaves_the_final_report_standing_and_can_be_taken_u
 def test_dropping_an_amendment_is_no_way_to_a_first_final_report(cast):
     advance(cast, "draft-b")
     with pytest.raises(Refused, match="No amendment"):
-        services.drop_amendment(cast.access("pilot"), "A short cut.")
+        stages.drop_amendment(cast.access("pilot"), "A short cut.")

@@ -3,8 +3,8 @@ import re
 import pytest
 from django.urls import reverse
 
-from kcportal.comparisons.drafts.comments import add_comment
 from kcportal.comparisons.models import Comment, Proposal
+from kcportal.comparisons.services.drafts.comments import add_comment
 from tests.portal.cast import run_jobs
 from tests.portal.drafts.acts import approve, days_later, labels, revise, text_of, write
 from tests.portal.drafts.stages import STAGES, advance

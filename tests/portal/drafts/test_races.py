@@ -7,9 +7,10 @@ from unittest import mock
 import pytest
 from django.db import connection
 
-from kcportal.comparisons.drafts import issuing, services
+from kcportal.comparisons.jobs import issuing
 from kcportal.comparisons.models import ReportVersion
-from kcportal.comparisons.worksheets import services as worksheets
+from kcportal.comparisons.services.drafts import stages
+from kcportal.comparisons.services.worksheets import submitting as worksheets
 from kcportal.core.errors import Refused
 from kcportal.core.models import Job
 from tests.portal.cast import make_cast, run_jobs
@@ -71,7 +72,7 @@ def cast():
 
 def test_an_upload_that_meets_draft_a_being_stored_is_refused(cast):
     advance(cast, "measurements-complete")
-    services.issue_draft(cast.access("pilot"))
+    stages.issue_draft(cast.access("pilot"))
     storing = threading.Event()
     with holding(issuing, "_store", storing):
         _, upload = together(run_jobs, after(storing, lambda: revise(cast)))
@@ -82,7 +83,7 @@ def test_an_upload_that_meets_draft_a_being_stored_is_refused(cast):
 
 def test_draft_a_that_meets_an_upload_being_stored_is_not_issued(cast):
     advance(cast, "measurements-complete")
-    job = services.issue_draft(cast.access("pilot"))
+    job = stages.issue_draft(cast.access("pilot"))
     built, uploading = threading.Event(), threading.Event()
     build = issuing._build
 
@@ -108,7 +109,7 @@ def test_two_last_approvals_at_once_give_one_draft_b(cast):
     approve(cast, draft, "a")
     deciding = threading.Event()
     # Without the lock, each would miss the other's approval and nobody would queue Draft B.
-    with holding(services, "advance", deciding):
+    with holding(stages, "advance", deciding):
         jobs = together(lambda: approve(cast, draft, "b"), after(deciding, lambda: approve(cast, draft, "c")))
     assert [job is not None for (job,) in jobs] == [False, True]
     together(run_jobs, run_jobs)

@@ -6,11 +6,11 @@ import zipfile
 import pytest
 
 from analysis.protocol import Decision
-from kcportal.comparisons.circulation.services import give_up_on
-from kcportal.comparisons.desk.services import adopt
-from kcportal.comparisons.drafts.cautions import cautions
-from kcportal.comparisons.protocols.services import withdraw
-from kcportal.comparisons.writing.services import save_text
+from kcportal.comparisons.services.desk.decisions import adopt
+from kcportal.comparisons.services.protocols.amending import withdraw
+from kcportal.comparisons.services.protocols.rerouting import give_up_on
+from kcportal.comparisons.services.waiting.cautions import cautions
+from kcportal.comparisons.services.writing.texts import save_text
 from kcportal.core.errors import Refused
 from tests.portal.cast import LABS, make_cast, run_jobs
 from tests.portal.drafts.acts import approve, issue, text_of

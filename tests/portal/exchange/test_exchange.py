@@ -12,9 +12,9 @@ from analysis.document import results_document
 from analysis.folder import evaluate_folder, folder_to_files, load_folder
 from analysis.record import ComparisonFolder
 from analysis.render.packing import packed
-from kcportal.comparisons.folders import create_comparison, current_folder
 from kcportal.comparisons.models import Comparison
-from kcportal.comparisons.worksheets.services import submit
+from kcportal.comparisons.services.folders import create_comparison, current_folder
+from kcportal.comparisons.services.worksheets.submitting import submit
 from tests.portal.cast import Cast, make_cast, make_user, run_jobs, small_protocol, worksheet_of
 from tests.portal.drafts.stages import advance
 
@@ -111,7 +111,7 @@ def test_a_refused_import_names_its_cause_and_stores_nothing(cast, changes, caus
 
 
 def test_a_nul_in_the_answers_of_a_large_import_is_refused(cast, monkeypatch):
-    monkeypatch.setattr("kcportal.comparisons.exchange.services._READ_AT_ONCE", 0)
+    monkeypatch.setattr("kcportal.comparisons.services.exchange._READ_AT_ONCE", 0)
     file = replace(worksheet_of("Lab P"), options={"sheet": "a\0"})
     files = folder_to_files(ComparisonFolder(small_protocol(), {1: file}))
     assert "holds a NUL character" in upload(cast, packed(files.items())).text

@@ -4,7 +4,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from kcportal.comparisons.models import Membership
-from kcportal.comparisons.people.services import add_member, remove_member
+from kcportal.comparisons.services.people import add_member, remove_member
 from kcportal.core.errors import Refused
 from tests.portal.drafts.stages import advance
 from tests.portal.protocols.filling import Visitor

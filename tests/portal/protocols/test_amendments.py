@@ -9,11 +9,12 @@ from django.db import connection
 
 from analysis.record import ComparisonFolder
 from analysis.worksheets.model import WorksheetFile
-from kcportal.comparisons.drafts import agreements
-from kcportal.comparisons.folders import create_comparison, record_of
 from kcportal.comparisons.models import DecisionRecord, Membership
-from kcportal.comparisons.protocols.merging import EditConflict
-from kcportal.comparisons.protocols.services import change_protocol, start_measuring, withdraw
+from kcportal.comparisons.rules.protocols.merging import EditConflict
+from kcportal.comparisons.rules.record import record_of
+from kcportal.comparisons.services.drafts import agreements
+from kcportal.comparisons.services.folders import create_comparison
+from kcportal.comparisons.services.protocols.amending import change_protocol, start_measuring, withdraw
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_cast, make_user, run_jobs, small_protocol
 from tests.portal.drafts.stages import advance

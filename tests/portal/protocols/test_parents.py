@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from analysis.record import ComparisonFolder
-from kcportal.comparisons.folders import create_comparison
+from kcportal.comparisons.services.folders import create_comparison
 from tests.portal.cast import RESULTS, make_cast, small_protocol
 from tests.portal.drafts.stages import advance
 from tests.portal.protocols.filling import Visitor

@@ -7,9 +7,9 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from analysis.record import ComparisonFolder
-from kcportal.comparisons.drafts.services import issue_draft, publish_as_final
-from kcportal.comparisons.folders import create_comparison
-from kcportal.comparisons.protocols.services import change_protocol
+from kcportal.comparisons.services.drafts.stages import issue_draft, publish_as_final
+from kcportal.comparisons.services.folders import create_comparison
+from kcportal.comparisons.services.protocols.amending import change_protocol
 from tests.portal.browser import inspect, new_page, sign_in
 from tests.portal.cast import LABS, PASSWORD, run_jobs, small_protocol, worksheet_of
 from tests.portal.drafts.stages import advance, quick_builds

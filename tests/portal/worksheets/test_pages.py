@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from analysis.folder import load_folder
 from kcportal.comparisons.models import StoredPreview, Upload
-from kcportal.comparisons.worksheets import previews, services
+from kcportal.comparisons.services.worksheets import previews, submitting
 from kcportal.core.jobs import enqueue
 from tests.portal.cast import RESULTS, make_cast, run_jobs, small_protocol, worksheet_of
 
@@ -175,7 +175,7 @@ def test_the_list_takes_as_many_queries_for_more_worksheets(db):
     cast = make_cast(["Lab P"], small_protocol())
     client, counts = cast.client("pilot"), []
     for step in (2, 3, 4):
-        services.submit(cast.access("pilot"), step, worksheet_of("Lab A"))
+        submitting.submit(cast.access("pilot"), step, worksheet_of("Lab A"))
         with CaptureQueriesContext(connection) as queries:
             client.get(url(cast, "worksheets"))
         counts.append(len(queries))

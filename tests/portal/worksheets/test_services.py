@@ -10,10 +10,10 @@ from django.http import Http404
 
 from analysis.problems import InputError
 from analysis.worksheets.model import WorksheetFile
-from kcportal.comparisons.circulation.services import report_movement
-from kcportal.comparisons.drafts import agreements
-from kcportal.comparisons.protocols.services import change_protocol
-from kcportal.comparisons.worksheets import previews, services, uploads
+from kcportal.comparisons.services.circulation import report_movement
+from kcportal.comparisons.services.drafts import agreements
+from kcportal.comparisons.services.protocols.amending import change_protocol
+from kcportal.comparisons.services.worksheets import previews, submitting, uploads
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.stages import advance
@@ -38,7 +38,7 @@ def entries(cast):
 
 
 def test_a_submission_is_stored_evaluated_and_announced_without_its_numbers(waiting):
-    submission = services.submit(waiting.access("a"), 2, worksheet_of("Lab A"))
+    submission = submitting.submit(waiting.access("a"), 2, worksheet_of("Lab A"))
     run_jobs()
     assert (submission.revision, submission.on_behalf, entries(waiting)) == (1, False, [])
     evaluation = waiting.access("pilot").evaluations().first()
@@ -52,9 +52,9 @@ def test_a_submission_is_stored_evaluated_and_announced_without_its_numbers(wait
 
 
 def test_the_same_file_twice_is_one_submission(waiting):
-    first = services.submit(waiting.access("a"), 2, REVISED)
+    first = submitting.submit(waiting.access("a"), 2, REVISED)
     before = state_of(waiting)
-    assert services.submit(waiting.access("a"), 2, REVISED) == first
+    assert submitting.submit(waiting.access("a"), 2, REVISED) == first
     assert state_of(waiting) == before
 
 
@@ -66,7 +66,7 @@ def test_two_clicks_at_once_are_one_submission(transactional_db):
         try:
             access = cast.access("a")
             together.wait()
-            return services.submit(access, 2, REVISED).pk
+            return submitting.submit(access, 2, REVISED).pk
         finally:
             connection.close()
 
@@ -78,7 +78,7 @@ def test_two_clicks_at_once_are_one_submission(transactional_db):
 def test_a_refused_file_changes_nothing(cast):
     before = state_of(cast)
     with pytest.raises(InputError, match="row 2, column “u”"):
-        services.submit(
+        submitting.submit(
             cast.access("a"), 2, WorksheetFile("x.csv", b"point,value,u\n10,100,0\n"), reason="A slip"
         )
     assert state_of(cast) == before
@@ -86,52 +86,52 @@ def test_a_refused_file_changes_nothing(cast):
 
 def test_a_revision_needs_a_reason_which_is_disclosed(cast):
     with pytest.raises(Refused, match="needs a reason"):
-        services.submit(cast.access("a"), 2, REVISED, reason=" ")
-    assert services.submit(cast.access("a"), 2, REVISED, reason="Wrong head correction").revision == 2
+        submitting.submit(cast.access("a"), 2, REVISED, reason=" ")
+    assert submitting.submit(cast.access("a"), 2, REVISED, reason="Wrong head correction").revision == 2
     assert entries(cast) == [("revision", "Lab A", 2)]
     assert "Wrong head correction" in cast.comparison.entries.get().text
     assert cast.comparison.submissions.get(step=2, revision=1).file.content == worksheet_of("Lab A").content
 
 
 def test_the_pilots_upload_for_a_laboratory_is_marked_and_only_the_laboratory_confirms_it(waiting):
-    submission = services.submit(waiting.access("pilot"), 2, REVISED)
+    submission = submitting.submit(waiting.access("pilot"), 2, REVISED)
     assert submission.on_behalf
     assert entries(waiting) == [("on-behalf", "Lab A", 2)]
     with pytest.raises(Refused, match="Only Lab A"):
-        services.confirm(waiting.access("pilot"), submission)
-    assert services.confirm(waiting.access("a"), submission) == services.confirm(
+        submitting.confirm(waiting.access("pilot"), submission)
+    assert submitting.confirm(waiting.access("a"), submission) == submitting.confirm(
         waiting.access("a"), submission
     )
-    assert not services.submit(waiting.access("pilot"), 1, REVISED, reason="A slip").on_behalf
+    assert not submitting.submit(waiting.access("pilot"), 1, REVISED, reason="A slip").on_behalf
 
 
 def test_nobody_acts_for_another_laboratory(cast):
     theirs = cast.comparison.submissions.get(step=3)
-    for act in services.confirm, services.fetch, services.preview_of:
+    for act in submitting.confirm, submitting.fetch, submitting.preview_of:
         with pytest.raises(Http404):
             act(cast.access("a"), theirs)
     with pytest.raises(Http404):
-        services.submit(cast.access("a"), 3, worksheet_of("Lab B"))  # which would reveal a right guess
+        submitting.submit(cast.access("a"), 3, worksheet_of("Lab B"))  # which would reveal a right guess
     with pytest.raises(PermissionDenied):
-        services.submit(cast.access("reviewer"), 3, REVISED)
+        submitting.submit(cast.access("reviewer"), 3, REVISED)
 
 
 def test_nothing_is_taken_before_measuring_starts(db):
     with pytest.raises(Refused, match="Planned"):
-        services.submit(make_cast([]).access("a"), 2, REVISED)
+        submitting.submit(make_cast([]).access("a"), 2, REVISED)
 
 
 @pytest.mark.parametrize("stage", ["draft-a", "final"])
 def test_once_results_are_out_a_revision_takes_one_agreement_of_all(cast, stage):
     advance(cast, stage)
     with pytest.raises(Refused, match="agreement"):
-        services.submit(cast.access("a"), 2, REVISED, reason="A slip")
+        submitting.submit(cast.access("a"), 2, REVISED, reason="A slip")
     proposal = agreements.propose_change(cast.access("a"), "revision", lab="Lab A", step=2, reason="A slip")
     for who in ("pilot", "b", "c"):
         agreements.agree(cast.access(who), proposal)
-    assert services.submit(cast.access("a"), 2, REVISED, reason="A slip").revision == 2
+    assert submitting.submit(cast.access("a"), 2, REVISED, reason="A slip").revision == 2
     with pytest.raises(Refused, match="agreement"):
-        services.submit(cast.access("a"), 2, worksheet_of("Lab A"), reason="Back again")
+        submitting.submit(cast.access("a"), 2, worksheet_of("Lab A"), reason="Back again")
 
 
 def test_a_protocol_amended_while_the_file_is_read_is_the_one_that_counts(waiting, monkeypatch):
@@ -152,25 +152,25 @@ def test_a_protocol_amended_while_the_file_is_read_is_the_one_that_counts(waitin
     access = waiting.access("a")
     monkeypatch.setattr(previews.Source, "read", read_then_amend)
     with pytest.raises(InputError, match="30 kPa is not a point"):
-        services.submit(access, 2, WorksheetFile("x.csv", REVISED.content + b"30,300,0.1\n"))
+        submitting.submit(access, 2, WorksheetFile("x.csv", REVISED.content + b"30,300,0.1\n"))
 
 
 def test_what_is_waiting_follows_upload_confirmation_and_revision(waiting):
     def todos():
-        return [todo.text.split()[0] for todo in services.waiting_for(waiting.access("a"))]
+        return [todo.text.split()[0] for todo in submitting.waiting_for(waiting.access("a"))]
 
     assert todos() == ["Upload"]
-    first = services.submit(waiting.access("a"), 2, REVISED)
+    first = submitting.submit(waiting.access("a"), 2, REVISED)
     assert todos() == ["Confirm"]
-    assert [holdup.who for holdup in services.holdups(waiting.access("pilot"))] == ["Lab A", "Lab B"]
-    services.confirm(waiting.access("a"), first)
+    assert [holdup.who for holdup in submitting.holdups(waiting.access("pilot"))] == ["Lab A", "Lab B"]
+    submitting.confirm(waiting.access("a"), first)
     assert todos() == []
-    second = services.submit(waiting.access("a"), 2, worksheet_of("Lab A"), reason="A slip")
+    second = submitting.submit(waiting.access("a"), 2, worksheet_of("Lab A"), reason="A slip")
     assert todos() == ["Confirm"]
-    services.submit(waiting.access("a"), 2, REVISED, reason="Another")
+    submitting.submit(waiting.access("a"), 2, REVISED, reason="Another")
     with pytest.raises(Refused, match="later revision"):
-        services.confirm(waiting.access("a"), second)
-    assert services.waiting_for(waiting.access("reviewer")) == services.holdups(waiting.access("a")) == []
+        submitting.confirm(waiting.access("a"), second)
+    assert submitting.waiting_for(waiting.access("reviewer")) == submitting.holdups(waiting.access("a")) == []
 
 
 def test_an_amendment_of_the_instrument_model_asks_for_a_new_confirmation(cast):
@@ -184,13 +184,13 @@ def test_an_amendment_of_the_instrument_model_asks_for_a_new_confirmation(cast):
         )
 
     submission = cast.access("a").submissions().get()
-    services.confirm(cast.access("a"), submission)
+    submitting.confirm(cast.access("a"), submission)
     amend(title="Another title")
-    assert services.unconfirmed(cast.access("a")) == []
+    assert submitting.unconfirmed(cast.access("a")) == []
     amend(instrument={"model": "direct", "components": [{"name": "Air buoyancy"}]})
-    assert services.unconfirmed(cast.access("a")) == [submission]
-    services.confirm(cast.access("a"), submission)
-    assert services.unconfirmed(cast.access("a")) == []
+    assert submitting.unconfirmed(cast.access("a")) == [submission]
+    submitting.confirm(cast.access("a"), submission)
+    assert submitting.unconfirmed(cast.access("a")) == []
 
 
 def test_a_long_pasted_table_reaches_the_reader(waiting):
@@ -201,11 +201,11 @@ def test_a_long_pasted_table_reaches_the_reader(waiting):
 
 def test_dates_are_checked_against_the_stay_as_reported(db):
     def warnings():
-        return [p.message for p in services.preview_of(lab, sent).problems if p.code == "outside-step"]
+        return [p.message for p in submitting.preview_of(lab, sent).problems if p.code == "outside-step"]
 
     lab = make_cast(submitted=["Lab P"]).access("a")
     content = b"point,value,u,date\n10,100.03,0.02,2024-03-05\n20,200.04,0.03,2024-03-20\n"
-    sent = services.submit(lab, 2, WorksheetFile("results.csv", content))
+    sent = submitting.submit(lab, 2, WorksheetFile("results.csv", content))
     assert len(warnings()) == 2  # planned for February
     report_movement(lab, 2, "arrival", date(2024, 3, 1))
     assert warnings() == []

@@ -2,8 +2,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from kcportal.comparisons.folders import record_of
-from kcportal.comparisons.writing import services
+from kcportal.comparisons.rules.record import record_of
+from kcportal.comparisons.services.writing import texts
 from tests.engine.report.support import pdf_pages, png
 from tests.portal.cast import make_cast, run_jobs
 from tests.portal.drafts.stages import advance
@@ -14,7 +14,7 @@ def url(cast, name, *arguments):
 
 
 def editor(cast, key):
-    return services.editor_url(cast.access("pilot"), key)
+    return texts.editor_url(cast.access("pilot"), key)
 
 
 def save(cast, who, key, text, based_on=""):
@@ -22,11 +22,11 @@ def save(cast, who, key, text, based_on=""):
 
 
 def test_a_laboratory_writes_its_own_section_and_its_task_goes(cast):
-    (todo,) = services.waiting_for(cast.access("a"))
+    (todo,) = texts.waiting_for(cast.access("a"))
     assert todo.url == editor(cast, "standard:Lab A")
     assert save(cast, "a", "standard:Lab A", "A balance.\r\nPrimary.").status_code == 302
     assert record_of(cast.comparison).prose == {"standard:Lab A": "A balance.\nPrimary."}
-    assert services.waiting_for(cast.access("a")) == []
+    assert texts.waiting_for(cast.access("a")) == []
 
 
 @pytest.mark.parametrize("key", ["conclusions", "standard:Lab B"])
@@ -37,7 +37,7 @@ def test_a_laboratory_neither_reads_nor_writes_another_section(cast, key):
     assert save(cast, "a", key, "Mine").status_code == 404
     assert client.post(url(cast, "writing-preview"), {"section": key, "text": "x"}).status_code == 404
     assert list(client.get(url(cast, "writing")).context["lab_rows"]) == [
-        (services.section_of(cast.access("a"), "standard:Lab A"), editor(cast, "standard:Lab A"), None)
+        (texts.section_of(cast.access("a"), "standard:Lab A"), editor(cast, "standard:Lab A"), None)
     ]
     assert record_of(cast.comparison).prose == {key: "Lab C is far off."}
 

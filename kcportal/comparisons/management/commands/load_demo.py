@@ -7,13 +7,13 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 
-from analysis.problems import InputError
+from analysis import InputError
 
 from ....core.errors import Refused
 from ...demo.loading import ACCOUNTS, load_demo, withheld_worksheet
 from ...demo.plan import UNFINISHED
-from ...drafts.standing import missing_steps
 from ...models import Comparison, Status
+from ...rules.standing import missing_steps
 
 
 class Command(BaseCommand):

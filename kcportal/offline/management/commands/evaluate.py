@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from django.core.management import CommandParser
 
-from analysis.problems import InputError
+from analysis import InputError
 from analysis.protocol import MethodName
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
-from analysis.worksheets.options import COLUMN_OPTIONS, OPTIONS, is_option
+from analysis.worksheets import COLUMN_OPTIONS, OPTIONS, WorksheetFile, is_option
 
 from ...command import OfflineCommand, read_file
 
@@ -36,7 +35,7 @@ class Command(OfflineCommand):
     help = "Evaluate a comparison folder, its zip or a results table, with no database or server."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        from analysis.document import TABLES
+        from analysis import TABLES
 
         methods = get_args(MethodName)
         add = parser.add_argument
@@ -63,9 +62,7 @@ class Command(OfflineCommand):
         )
 
     def handle(self, *args: Any, path: Path, out: Path | None, **options: Any) -> None:
-        from analysis.document import results_csv, results_json
-        from analysis.engine import evaluate
-        from analysis.folder import read_worksheets
+        from analysis import evaluate, read_worksheets, results_csv, results_json
 
         from ...notices import notice_lines, table_notices
 
@@ -102,9 +99,8 @@ class Command(OfflineCommand):
             self.warn(line)
 
     def load_folder(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
-        from analysis.archive import open_archive
-        from analysis.archive.unpacking import MAX_TOTAL
-        from analysis.folder import PROTOCOL, load_folder
+        from analysis import PROTOCOL, load_folder
+        from analysis.archive import MAX_TOTAL, open_archive
 
         if path.is_dir() or (path.name == PROTOCOL and path.is_file()):
             return _answered(load_folder(path if path.is_dir() else path.parent), answers)
@@ -117,8 +113,8 @@ class Command(OfflineCommand):
         return _answered(archive.folder, answers)
 
     def load_table(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
-        from analysis.archive.unpacking import MAX_INPUT
-        from analysis.worksheets.results_table import folder_from_table
+        from analysis.archive import MAX_INPUT
+        from analysis.worksheets import folder_from_table
 
         if any(step is not None for step, _, _ in answers):
             raise InputError("a results table has no steps; give the option without a step's number")
@@ -129,8 +125,8 @@ class Command(OfflineCommand):
         )
 
     def write_files(self, out: Path, folder: ComparisonFolder, evaluation: Evaluation, extras: bool) -> None:
+        from analysis import results_json
         from analysis.archive import make_archive
-        from analysis.document import results_json
         from analysis.report import build, missing_glyphs
 
         out.mkdir(parents=True, exist_ok=True)

@@ -17,8 +17,7 @@ class Command(OfflineCommand):
         parser.add_argument("path", metavar="ARCHIVE", type=Path, help="an archive's zip file")
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
-        from analysis.archive import open_archive, verify
-        from analysis.archive.unpacking import MAX_TOTAL
+        from analysis.archive import MAX_TOTAL, open_archive, verify
 
         archive = open_archive(read_file(Path(path), MAX_TOTAL))
         differences = verify(archive)

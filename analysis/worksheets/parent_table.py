@@ -1,0 +1,115 @@
+"""Reading a parent comparison's degrees of equivalence from a table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..problems import InputError, Problem
+from ..protocol import Protocol
+from ..protocol.links import Link, ParentPoint
+from ..protocol.toml import problems_of
+from .cells import text_of
+from .findings import Findings
+from .grid import part_of
+from .header import find_header
+from .layout import Column, Layout
+from .model import WorksheetFile
+from .rows import Names, check_unique, find_table, open_file, read_values, require_rows, with_qualifiers
+from .table import Table
+from .units import conversion
+
+_EXPANDED = {"U_d", "U_reference", "U_result"}
+
+
+def parent_unit(protocol: Protocol, link: Link) -> str:
+    return (link.scale == "ratio" and link.unit) or protocol.measurand.unit
+
+
+def parent_from_table(
+    protocol: Protocol, link: Link, file: WorksheetFile, tell: Callable[[str], None]
+) -> tuple[ParentPoint, ...]:
+    """`tell` is given what the pilot should check in a table that could be read."""
+    findings = Findings(file.name, file.options)
+    by_point: dict[float | None, list[tuple[int, dict[str, Any]]]] = {}
+    for number, row in _read(_layout(protocol, link), file, findings):
+        by_point.setdefault(row["point"], []).append((number, row))
+    points = []
+    for point, rows in by_point.items():
+        shared: dict[str, float] = {}
+        for number, row in rows:
+            for key in ("reference", "U_reference"):
+                if row[key] is not None and shared.setdefault(key, row[key]) != row[key]:
+                    message = "it differs from an earlier row of the same point"
+                    raise InputError(Problem("parent", message, file=file.name, row=number, column=key))
+        results = [
+            {key: row[key] for key in ("lab", "d", "U_d", "U_result")} | {"included": row["included"] != "no"}
+            for _, row in rows
+        ]
+        try:
+            points.append(ParentPoint.model_validate({"point": point, "results": results, **shared}))
+        except ValidationError as error:
+            raise InputError(problems_of(error, file.name)) from None
+    for problem in findings.problems:
+        if problem.code == "encoding":
+            tell(str(problem).replace("give the option encoding", "save it as UTF-8 and load it again"))
+        elif problem.severity == "warning":
+            tell(str(problem))
+    return tuple(points)
+
+
+def _layout(protocol: Protocol, link: Link) -> Layout:
+    unit = parent_unit(protocol, link)
+    scale = "1" if link.scale == "relative" else unit
+    optional: dict[str, Any] = {"required": False, "blank": True}
+    columns = (
+        Column("point", "point", "The nominal value", protocol.measurand.point_unit, **optional),
+        Column("lab", "lab", "The laboratory"),
+        Column("d", "number", "Its deviation", scale),
+        Column("U_d", "number", "The deviation's uncertainty (k = 2)", scale, positive=True),
+        Column("reference", "number", "The reference value", unit, **optional),
+        Column("U_reference", "number", "Its uncertainty (k = 2)", scale, **optional),
+        Column(
+            "included", "choice", "Whether it counts", choices=("yes", "no"), aliases=("include",), **optional
+        ),
+        Column("U_result", "number", "The result's uncertainty (k = 2)", scale, positive=True, **optional),
+    )
+    return Layout(columns, unique=("point", "lab"))
+
+
+def _read(layout: Layout, file: WorksheetFile, findings: Findings) -> list[tuple[int, dict[str, Any]]]:
+    quiet = part_of(None, 0, 1)
+    sheets = open_file(file, layout, (), findings, quiet)
+    table = find_table(find_header(sheets, with_qualifiers(layout), findings), layout, Names(), findings)
+    values = read_values(table, layout, Names(), findings, quiet)
+    check_unique(table, layout, values, findings)
+    require_rows(table, findings)
+    cells = ([None if cell != cell else cell for cell in column] for column in values.values())
+    rows = [(n, dict(zip(values, row, strict=True))) for n, *row in zip(table.numbers, *cells, strict=True)]
+    problems = [problem for problem in findings.problems if problem.code == "row-not-read"]
+    for key, message in _doubts(layout, table):
+        problems.append(Problem("parent", message, file=file.name, column=table.matches[key].heading))
+    if any(row["point"] is not None for _, row in rows):
+        gaps = (number for number, row in rows if row["point"] is None)
+        problems += [Problem("parent", "the point is missing", file=file.name, row=number) for number in gaps]
+    if problems:
+        raise InputError(problems)
+    return rows
+
+
+def _doubts(layout: Layout, table: Table) -> Iterator[tuple[str, str]]:
+    """Headings under which a number could be misread by a factor."""
+    matches = table.matches
+    if "k" in matches and any(text_of(cell) not in ("2", "2.0") for cell in table.cells(matches["k"])):
+        yield "k", "give expanded uncertainties with k = 2"
+    for key in _EXPANDED & matches.keys():
+        if not matches[key].heading.startswith("U") or matches[key].k not in (None, 2):
+            yield key, f"give expanded uncertainties (k = 2), under the heading {key}"
+        elif bool(matches[key].unit) != bool(matches["d"].unit):
+            yield key, "state a unit for both d and its uncertainties, or for neither"
+    for column in layout.columns:
+        unit = matches[column.key].unit if column.key in {"d", *_EXPANDED} & matches.keys() else ""
+        if unit and conversion(unit, column.unit) != conversion(unit, column.unit, difference=True):
+            yield column.key, f"give this difference in {column.unit}"

@@ -1,1 +1,0 @@
-"""A comparison as one zip, into the portal and out of it."""

@@ -1,1 +1,0 @@
-"""The event log, as far as each person may read it."""

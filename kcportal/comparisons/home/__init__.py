@@ -1,1 +1,0 @@
-"""What is waiting for whom: the home page and a comparison’s overview."""

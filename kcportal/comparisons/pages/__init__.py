@@ -1,0 +1,1 @@
+"""Views, forms and routes, a package for each part of the process."""

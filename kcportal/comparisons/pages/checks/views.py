@@ -1,0 +1,81 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from ....core.forms import ReasonField
+from ...models import Role
+from ...rules.access import Access
+from ...rules.inputs import latest_by_step
+from ...services import checks as services
+from ...services.anomalies import anomalies_by_lab
+from ..base import comparison_view, page, refusals_on
+
+
+class ConfirmForm(forms.Form):
+    remark = ReasonField(label="Remark", required=False, help_text="Optional. The report prints it.")
+
+
+@require_safe
+@comparison_view(Role.PILOT, Role.PARTICIPANT)
+def checks(request: HttpRequest, access: Access) -> HttpResponse:
+    return _checks_page(request, access, ConfirmForm())
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def ask(request: HttpRequest, access: Access) -> HttpResponse:
+    sent = services.request_check(access, request.POST.get("lab", ""))
+    messages.success(request, f"{sent.lab} has been asked to check its results.")
+    return redirect("checks", access.comparison.slug)
+
+
+@require_POST
+@comparison_view(Role.PILOT, Role.PARTICIPANT)
+def confirm(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    asked, form = get_object_or_404(access.checks(), pk=pk), ConfirmForm(request.POST)
+    if form.is_valid():
+        with refusals_on(form):
+            services.confirm_results(access, asked, form.cleaned_data["remark"])
+            return redirect("checks", access.comparison.slug)
+    return _checks_page(request, access, form)
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def close(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
+    services.close_unanswered(access, get_object_or_404(access.checks(), pk=pk))
+    return redirect("checks", access.comparison.slug)
+
+
+def _checks_page(request: HttpRequest, access: Access, form: ConfirmForm) -> HttpResponse:
+    requests = list(access.checks().select_related("answer"))
+    is_blind = access.comparison.status in services.BLIND
+    waiting = {asked.lab: asked for asked in requests if is_blind and not hasattr(asked, "answer")}
+    submissions = latest_by_step(access.submissions()).values()
+    context: dict[str, Any] = {
+        "wording": services.REQUEST,
+        "requests": requests,
+        "is_blind": is_blind,
+        "own": waiting.get(access.lab),
+        "own_steps": sorted(s.step for s in submissions if s.lab == access.lab),
+        "form": form,
+    }
+    if access.is_pilot:
+        evaluation = access.evaluations().first()
+        reported = {submission.lab for submission in submissions}
+        context |= {
+            "evaluation": evaluation,
+            "anomalies": anomalies_by_lab(evaluation).items() if evaluation else [],
+            "askable": [
+                lab.name
+                for lab in access.protocol.labs
+                if is_blind and lab.name in reported and lab.name not in waiting and not lab.withdrawn
+            ],
+        }
+    return page(request, access, "checks/checks.html", "worksheets", **context)

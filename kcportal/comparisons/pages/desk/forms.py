@@ -1,0 +1,119 @@
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from analysis.exhibits import method_title, point_name
+from analysis.protocol import Decision
+from analysis.results import Evaluation
+
+
+@dataclass(frozen=True)
+class Tick:
+    """A checkbox. The address holds `field=value` while it differs from the evaluation."""
+
+    label: str
+    field: str
+    value: str
+    usual: bool
+    checked: bool
+    remark: str = ""
+    fixed: bool = False
+
+
+class WhatIfForm(forms.Form):
+    """What differs from the evaluation, as it stands in the page's address."""
+
+    point = forms.ChoiceField(label="Point shown", required=False)
+    method = forms.ChoiceField(required=False)
+    scope = forms.ChoiceField(label="Changes apply to", required=False)
+    exclude = forms.MultipleChoiceField(required=False)
+    include = forms.MultipleChoiceField(required=False)
+    device = forms.MultipleChoiceField(required=False)
+    step = forms.MultipleChoiceField(required=False)
+
+    def __init__(self, query: QueryDict, evaluation: Evaluation) -> None:
+        from analysis import ESTIMATORS
+
+        super().__init__(query)
+        self.protocol = protocol = evaluation.protocol
+        counted = [protocol.included_at(*point) for point in protocol.points]
+        present = {result.lab for result in evaluation.lab_results}
+        self.labs = [lab for lab in protocol.standards if lab in present]
+        self.somewhere, self.everywhere = frozenset.union(*counted), frozenset.intersection(*counted)
+        measured = {result.device for result in evaluation.step_results}
+        self.dropped = {
+            ("device", d.device) if d.kind == "drop-device" else ("step", str(d.step))
+            for d in protocol.decisions
+            if (d.series, d.point, d.lab) == (None, None, None)
+            and ((d.kind, d.step) == ("drop-device", None) or (d.kind, d.device) == ("drop-step", None))
+        }
+        self.devices = [
+            d.name for d in protocol.devices if d.name in measured or ("device", d.name) in self.dropped
+        ]
+        received = {worksheet.step for worksheet in evaluation.worksheets}
+        self.steps = {str(s.number): f"{s.number}. {s.lab}" for s in protocol.steps if s.number in received}
+        self.methods = list(dict.fromkeys(protocol.method_at(*point) for point in protocol.points))
+        methods = [*ESTIMATORS, *["assigned"] * bool(protocol.reference.assigned), "none"]
+        scopes = [("", "Every point")]
+        scopes += [("series", "The series shown")] * (len(protocol.series) > 1)
+        scopes += [("point", "The point shown")] * (len(protocol.points) > len(protocol.series))
+        self._offer("point", enumerate(point_name(protocol, *point) for point in protocol.points))
+        self._offer(
+            "method",
+            [
+                ("", f"{' or '.join(map(method_title, self.methods))} (in use)"),
+                *((method, method_title(method)) for method in methods),
+            ],
+        )
+        self._offer("scope", scopes)
+        self._offer("exclude", ((lab, lab) for lab in self.labs if lab in self.somewhere))
+        self._offer("include", ((lab, lab) for lab in self.labs if lab not in self.somewhere))
+        self._offer("device", ((device, device) for device in self.devices))
+        self._offer("step", self.steps.items())
+
+    def clean_point(self) -> int:
+        return int(self.cleaned_data["point"] or 0)
+
+    def decisions(self, reason: str = "What if") -> list[Decision]:
+        data = self.cleaned_data
+        series, point = self.protocol.points[data["point"]]
+        scope = {"": {}, "series": {"series": series}, "point": {"series": series, "point": point}}[
+            data["scope"]
+        ]
+        found: list[dict[str, Any]] = []
+        if data["method"] and [data["method"]] != self.methods:
+            found.append({"kind": "method", "method": data["method"]})
+        found += [{"kind": kind, "lab": lab} for kind in ("exclude", "include") for lab in data[kind]]
+        found += [{"kind": "drop-device", "device": device} for device in data["device"]]
+        found += [{"kind": "drop-step", "step": int(step)} for step in data["step"]]
+        return list(dict.fromkeys(Decision(**fields, **scope, reason=reason) for fields in found))
+
+    def ticks(self) -> dict[str, list[Tick]]:
+        labs = []
+        for lab in self.labs:
+            usual = lab in self.somewhere
+            remark = "at some points" if usual and lab not in self.everywhere else ""
+            labs.append(self._tick(lab, "exclude" if usual else "include", lab, usual, remark))
+        return {
+            "In the reference value": labs,
+            "Devices": [self._kept(device, "device", device) for device in self.devices],
+            "Steps": [self._kept(name, "step", step) for step, name in self.steps.items()],
+        }
+
+    def _kept(self, label: str, field: str, value: str) -> Tick:
+        if (field, value) in self.dropped:
+            return Tick(label, field, value, usual=False, checked=False, remark="dropped", fixed=True)
+        return self._tick(label, field, value, True)
+
+    def _tick(self, label: str, field: str, value: str, usual: bool, remark: str = "") -> Tick:
+        return Tick(label, field, value, usual, usual != (value in self.cleaned_data[field]), remark)
+
+    def _offer(self, name: str, choices: Iterable[tuple[object, str]]) -> None:
+        field = self.fields[name]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = list(choices)

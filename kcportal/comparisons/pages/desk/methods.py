@@ -1,0 +1,98 @@
+"""The choice of method: every one side by side, and the tests that speak for one or another."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from analysis.exhibits import (
+    dependence_tables,
+    diagnostics_table,
+    grouped,
+    method_title,
+    method_verdicts_table,
+    methods_figure,
+    methods_table,
+    point_name,
+    references_tables,
+)
+
+from ...models import Role
+from ...rules.access import Access
+from ...services.desk import side_by_side
+from ..base import comparison_view
+from ..results.viewing import Viewing, evaluation_view, named_evaluation, number_in
+from .sections import show
+
+
+@evaluation_view(Role.PILOT, tab="desk")
+def all_methods(viewing: Viewing) -> HttpResponse:
+    from analysis import ESTIMATORS, METHODS
+
+    record, protocol = viewing.record, viewing.protocol
+    index = number_in(viewing.request, "point")
+    here = viewing.point(index)
+    results = sum(len(each.labs) for each in viewing.evaluation.points)
+    context: dict[str, Any] = {"methods": [METHODS[name] for name in ESTIMATORS], "results": results}
+    if outlines := side_by_side.load(record.methods.all(), "outline"):
+        context |= {
+            "done": True,
+            "depends": sum(len(outline.depends) for outline in outlines),
+            "dependence": dependence_tables(protocol, outlines),
+            "place": point_name(protocol, here.series, here.point),
+            "by_point": viewing.point_choices("desk-methods", index, in_query=True),
+            "references": references_tables(protocol, outlines) if outlines[1:] else [],
+        }
+        for point in side_by_side.load(record.methods.filter(index=index), "data"):
+            context["exhibits"] = [
+                methods_figure(protocol, point),
+                methods_table(protocol, point),
+                method_verdicts_table(protocol, point),
+            ]
+    else:
+        context["methods_job"] = side_by_side.latest_job(viewing.access, record)
+    return show(viewing, "desk-methods", "Methods side by side", "desk/methods.html", index, **context)
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def run_methods(request: HttpRequest, access: Access) -> HttpResponse:
+    record = named_evaluation(request, access, "evaluation") or get_object_or_404(access.evaluations()[:1])
+    side_by_side.start(access, record)
+    return redirect(f"{reverse('desk-methods', args=[access.comparison.slug])}?{request.GET.urlencode()}")
+
+
+@evaluation_view(Role.PILOT, tab="desk", details=True)
+def diagnostics(viewing: Viewing) -> HttpResponse:
+    from analysis.review import diagnose
+
+    protocol = viewing.protocol
+    index = number_in(viewing.request, "point")
+    here = viewing.point(index)
+    results = grouped(viewing.evaluation.lab_results, lambda result: (result.series, result.point))
+    diagnoses = [diagnose(protocol, *point, results.get(point, [])) for point in protocol.points]
+    context: dict[str, Any] = {}
+    if diagnosis := diagnoses[index]:
+        method = diagnosis.recommended
+        context = {
+            "findings": list(filter(None, (diagnosis.homogeneity, diagnosis.shape, diagnosis.symmetry))),
+            "recommended": method_title(method),
+            "try_url": method != protocol.method_at(here.series, here.point)
+            and viewing.url("desk-what-if", point=index, method=method),
+        }
+    return show(
+        viewing,
+        "desk-diagnostics",
+        "Diagnostics",
+        "desk/diagnostics.html",
+        index,
+        points=viewing.point_choices("desk-diagnostics", index, in_query=True),
+        place=point_name(protocol, here.series, here.point),
+        diagnosis=diagnosis,
+        exhibits=[diagnostics_table(protocol, [each for each in diagnoses if each])],
+        **context,
+    )

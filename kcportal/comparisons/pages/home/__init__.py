@@ -1,0 +1,1 @@
+"""The front page, the home page and a comparison’s overview."""

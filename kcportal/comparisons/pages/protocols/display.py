@@ -1,0 +1,143 @@
+"""The protocol as its page shows it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import pairwise
+
+from analysis.protocol import Capability, Part, Protocol, ReferenceSettings
+
+from ...models.comparison import protocol_from_json
+from ...rules.access import Access
+from ...rules.protocols.describe import (
+    GENERAL,
+    GENERAL_FIELDS,
+    TITLES,
+    choice_text,
+    differences,
+    in_words,
+    is_secret,
+    model_title,
+    summary_of,
+    title_of,
+)
+from .part_form import settings_of
+
+_CONFIDENTIAL = "known to the pilot alone"
+
+
+@dataclass(frozen=True)
+class Fact:
+    title: str
+    text: str
+    help: str = ""
+    secret: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    headings: list[str]
+    rows: Sequence[Sequence[str]]
+    secret: bool = False
+
+
+@dataclass
+class Section:
+    key: str
+    title: str
+    facts: list[Fact] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Amendment:
+    number: int
+    at: datetime
+    reason: str
+    changes: list[str]
+
+
+def sections(access: Access) -> dict[str, Section]:
+    protocol, pilot = access.protocol, access.is_pilot
+    found = {"general": section("general", protocol, pilot, GENERAL_FIELDS)}
+    for key in ("series", "devices", "steps"):
+        found[key] = section(key, protocol, pilot, [key])
+    for grid in found["series"].grids:
+        unit = protocol.measurand.point_unit
+        grid.headings[:] = [
+            f"{text} / {unit}" if unit and text == "Points" else text for text in grid.headings
+        ]
+    for key in ("measurand", "instrument", "stability", "combining", "reference", "tolerances"):
+        found[key] = section(key, getattr(protocol, key), pilot)
+    if protocol.level != "readings" and protocol.instrument.model != "direct":
+        found[
+            "instrument"
+        ].note = "The worksheets hold no raw readings, so the settings that reduce them are not used."
+    return found
+
+
+def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None = None) -> Section:
+    """For anyone but the pilot `part` has lost its secrets, and their defaults would mislead."""
+    result = Section(key, TITLES.get(key, GENERAL))
+    model = type(part)
+    if "model" in model.model_fields:
+        result.facts.append(Fact("Model", model_title(dict(part)["model"]), summary_of(model)))
+    for name, shape in settings_of(model, only):
+        info, value = model.model_fields[name], getattr(part, name)
+        title, secret = title_of(name, info), is_secret(info)
+        if secret and not is_pilot:
+            if not (isinstance(part, ReferenceSettings) and part.method != "assigned"):
+                result.facts.append(Fact(title, _CONFIDENTIAL))
+        elif shape.holds_rows:
+            grid = _grid("" if model is Protocol else title, shape.base, value or (), secret)
+            result.grids += [grid] if grid.headings else []
+        elif model is ReferenceSettings and name == "method":
+            from analysis import METHODS
+
+            result.facts.append(Fact(title, METHODS[value].title, METHODS[value].explanation))
+        elif key in ("reference", "tolerances") and value == info.default:
+            continue  # an option of another method, or a check that is not made
+        elif text := choice_text(name, in_words(value)):
+            explained = model is not Protocol and key != "measurand"
+            result.facts.append(Fact(title, text, (explained and info.description) or "", secret))
+    return result
+
+
+def _grid(title: str, model: type[Part], rows: Sequence[Part], secret: bool) -> Grid:
+    """Without the columns that no row has set."""
+    fields = model.model_fields
+    names = [name for name, info in fields.items() if any(getattr(row, name) != info.default for row in rows)]
+    cells = [[choice_text(name, in_words(getattr(row, name))) for name in names] for row in rows]
+    return Grid(title, [title_of(name, fields[name]) for name in names], cells, secret)
+
+
+def capability_text(claim: Capability) -> str:
+    parts = [in_words(claim.a)] * bool(claim.a) + [f"{in_words(claim.b)}·p"] * bool(claim.b)
+    formula = f"Q[{', '.join(parts)}]" if claim.form == "quadrature" and len(parts) > 1 else " + ".join(parts)
+    limits = [
+        f"{word} {in_words(at)}" for word, at in (("from", claim.low), ("to", claim.high)) if at is not None
+    ]
+    if limits and claim.low == claim.high:
+        limits = [f"at {in_words(claim.low)}"]
+    return " ".join([formula or "0", *limits, *[f"({claim.series})"] * bool(claim.series)])
+
+
+def amendments(access: Access) -> list[Amendment]:
+    """Newest first. The reason for changing a secret could give it away, so only the pilot reads it."""
+    versions = access.comparison.protocol_versions.order_by("number")
+    first = versions.exclude(reason="").values_list("number", flat=True).first()
+    found = []
+    for before, after in pairwise(versions.filter(number__gte=first - 1) if first else ()):
+        old, new = (protocol_from_json(version.protocol_json) for version in (before, after))
+        changes, reason = list(differences(old, new)), after.reason
+        if (
+            not access.is_pilot
+            and (shown := list(differences(old.without_secrets(), new.without_secrets()))) != changes
+        ):
+            changes, reason = [*shown, f"Settings that are {_CONFIDENTIAL}"], ""
+        found.append(Amendment(after.number, after.created_at, reason, changes))
+    return found[::-1]

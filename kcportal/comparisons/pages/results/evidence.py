@@ -1,0 +1,201 @@
+"""What the degrees of equivalence rest on: the circulation, the measurements and the transfer standard."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.http import HttpResponse
+
+from analysis import InputError
+from analysis.exhibits import (
+    Scale,
+    budget_table,
+    characterisations_table,
+    chronology_table,
+    contributions_table,
+    corrections_table,
+    devices_table,
+    grouped,
+    incidents_table,
+    participants_table,
+    plain,
+    reported_tables,
+    result_tables,
+    rows_table,
+    stability_figures,
+    stability_table,
+    step_name,
+    uncertainty_figures,
+    unilateral_table,
+    visit_summaries_table,
+    visits_figures,
+    where,
+    youden_figures,
+)
+from analysis.results import Correction, LabResult, StepResult
+
+from ...models import Role
+from ...rules.access import ANYONE
+from ...rules.record import record_of
+from .sections import show
+from .viewing import Viewing, evaluation_view
+
+
+@evaluation_view(*ANYONE)
+def chronology(viewing: Viewing) -> HttpResponse:
+    protocol = viewing.protocol
+    if viewing.report and not viewing.access.is_pilot:
+        record = viewing.report.record
+    else:
+        record = record_of(viewing.access.comparison)
+    exhibits = [
+        chronology_table(protocol, record),
+        incidents_table(protocol, record),
+        participants_table(protocol),
+        devices_table(protocol),
+    ]
+    return show(viewing, "result-chronology", "Chronology and participants", exhibits=exhibits)
+
+
+@evaluation_view(*ANYONE, details=True)
+def reported(viewing: Viewing) -> HttpResponse:
+    evaluation = viewing.evaluation
+    exhibits = result_tables(evaluation)
+    # Otherwise each step's results are the laboratory's, and the tables would say the same twice.
+    if {(r.lab, r.value) for r in evaluation.step_results} != {
+        (r.lab, r.value) for r in evaluation.lab_results
+    }:
+        exhibits += reported_tables(evaluation)
+    return show(
+        viewing, "result-reported", "Reported results", exhibits=exhibits, empty="There are none yet."
+    )
+
+
+@evaluation_view(Role.PILOT, details=True)
+def stability_at(viewing: Viewing, point: int) -> HttpResponse:
+    evaluation, here = viewing.evaluation, viewing.point(point)
+    return show(
+        viewing,
+        "result-stability",
+        f"Stability of the transfer standard{where(viewing.protocol, here.series, here.point)}",
+        "stability",
+        point=point,
+        points=viewing.point_choices("result-stability", point),
+        exhibits=stability_figures(evaluation, here.series, here.point),
+        all_points=[
+            characterisations_table(evaluation),
+            visit_summaries_table(evaluation),
+            *visits_figures(evaluation),
+            stability_table(evaluation),
+        ],
+        empty="Nothing has been measured at this point.",
+    )
+
+
+@evaluation_view(Role.PILOT, details=True)
+def youden(viewing: Viewing, point: int) -> HttpResponse:
+    here = viewing.point(point)
+    return show(
+        viewing,
+        "result-youden",
+        f"Youden plots{where(viewing.protocol, here.series, here.point)}",
+        point=point,
+        points=viewing.point_choices("result-youden", point),
+        exhibits=youden_figures(viewing.evaluation, here.series, here.point),
+        empty="A Youden plot needs separate results for two devices from at least two steps at this point.",
+    )
+
+
+@evaluation_view(Role.PILOT, details=True)
+def uncertainties(viewing: Viewing) -> HttpResponse:
+    return show(
+        viewing,
+        "result-uncertainties",
+        f"Uncertainty against {viewing.protocol.measurand.point_quantity}",
+        lead="Click a name in the legend to hide its line, or double-click to see it alone.",
+        exhibits=uncertainty_figures(viewing.evaluation),
+        empty="There are no results yet.",
+    )
+
+
+@evaluation_view(*ANYONE, details=True)
+def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
+    """Everyone sees the budget. The rest is for the pilot, whose secrets the corrections can hold."""
+    evaluation, protocol = viewing.evaluation, viewing.protocol
+    here, name = viewing.point(point), viewing.lab(lab)
+    place = name, here.series, here.point
+    found = next((r for r in evaluation.lab_results if (r.lab, r.series, r.point) == place), None)
+    exhibits = [unilateral_table(evaluation, here, only=name)]
+    if found:
+        exhibits.append(budget_table("budget", found.value, found.budget, protocol.measurand.unit))
+        exhibits.append(contributions_table(protocol, found))
+    steps = []
+    if viewing.access.is_pilot:
+        corrections = found.corrections if found else ()
+        if found and here.normalisation != 1:
+            value, detail = found.value * here.normalisation, f"Times {plain(here.normalisation, 10)}"
+            corrections += (Correction("Normalised to nominal", value, protocol.measurand.unit, detail),)
+        exhibits.append(corrections_table("corrections", corrections))
+        steps = _steps(
+            viewing, found, [r for r in evaluation.step_results if (r.lab, r.series, r.point) == place]
+        )
+    return show(
+        viewing,
+        "",
+        f"Result of {name}{where(protocol, here.series, here.point)}",
+        "result",
+        point=point,
+        exhibits=exhibits,
+        steps=steps,
+        provisional=found and found.provisional,
+        lab_url=viewing.url("result-lab", lab),
+        lab=name,
+        result_link=None,
+        notices=[n for n in evaluation.notices if (n.lab, n.series, n.point) == place],
+        empty=f"{name} has no result at this point.",
+    )
+
+
+def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult]) -> list[dict[str, Any]]:
+    # Here, so that a web process starts without pandas.
+    from analysis import layout_for
+    from analysis.worksheets import read_worksheet
+
+    protocol, quantity = viewing.protocol, viewing.evaluation.step_quantity
+    used = viewing.access.submissions().filter(evaluations=viewing.record, step__in={r.step for r in results})
+    submissions = {submission.step: submission for submission in used.defer(None)}
+    worksheets, unread = {}, {}
+    for step, submission in submissions.items():
+        try:
+            worksheets[step] = read_worksheet(protocol, step, submission.file)
+        except InputError as error:
+            # A later release may be stricter than the one that made this evaluation.
+            unread[step] = str(error)
+    # A pilot's visit between two loops contributes to both.
+    parts = grouped(found.contributions if found else (), lambda part: (part.step, part.device))
+    later = {
+        place: tuple(dict.fromkeys(c for p in own for c in p.corrections)) for place, own in parts.items()
+    }
+    steps = []
+    for index, own in enumerate(results, 1):
+        exhibits = [
+            budget_table(f"budget-{index}", own.value, own.budget, quantity.unit),
+            corrections_table(
+                f"corrections-{index}", own.corrections + later.get((own.step, own.device), ())
+            ),
+        ]
+        if own.step in worksheets:
+            layout = layout_for(protocol, own.step)
+            exhibits.append(rows_table(f"rows-{index}", layout, worksheets[own.step], own.rows))
+        steps.append(
+            {
+                "title": ", ".join(filter(None, (step_name(protocol, own.step), own.device))),
+                "quantity": quantity.name,
+                "value": Scale.for_values([own.value], quantity.unit).text(own.value, own.budget.u),
+                "unused": bool(later) and (own.step, own.device) not in later,
+                "submission": submissions.get(own.step),
+                "unread": unread.get(own.step),
+                "exhibits": exhibits,
+            }
+        )
+    return steps

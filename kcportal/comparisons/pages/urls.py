@@ -1,0 +1,31 @@
+from django.urls import URLPattern, URLResolver, include, path
+
+from . import exchange
+from .history import history
+from .home import views as home
+from .progress import poll
+from .protocols import views as protocols
+
+# Each part of the process adds its routes below one comparison.
+comparison_patterns: list[URLPattern | URLResolver] = [
+    path("", home.overview, name="overview"),
+    path("export/", exchange.export, name="export"),
+    path("", include("kcportal.comparisons.pages.worksheets.urls")),
+    path("", include("kcportal.comparisons.pages.protocols.urls")),
+    path("", include("kcportal.comparisons.pages.people.urls")),
+    path("", include("kcportal.comparisons.pages.circulation.urls")),
+    path("", include("kcportal.comparisons.pages.writing.urls")),
+    path("", include("kcportal.comparisons.pages.checks.urls")),
+    path("", include("kcportal.comparisons.pages.drafts.urls")),
+    path("history/", history, name="history"),
+    path("results/", include("kcportal.comparisons.pages.results.urls")),
+    path("desk/", include("kcportal.comparisons.pages.desk.urls")),
+    path("jobs/<int:job_id>/", poll, name="job"),
+]
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("new/", protocols.new_comparison, name="new-comparison"),
+    path("import/", exchange.import_page, name="import-comparison"),
+    path("comparisons/<slug:slug>/", include(comparison_patterns)),
+]

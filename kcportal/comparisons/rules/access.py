@@ -1,0 +1,241 @@
+"""Who sees what. Pages, the API and downloads read through here, and nowhere else.
+
+Results are shown by the kind of the report that holds them, not by the comparison's status: a new upload
+after Draft A stays hidden until a version with it is issued, and a final report stays public.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import Http404
+
+from analysis.protocol import Protocol
+from analysis.report import STANDARD
+
+from ...accounts.models import User
+from ...core.models import Audience, Event, Job
+from ..models import (
+    Attachment,
+    CheckRequest,
+    Comment,
+    Comparison,
+    EvaluationRecord,
+    Incident,
+    Membership,
+    Proposal,
+    Prose,
+    ProseImage,
+    Publication,
+    ReportFile,
+    ReportVersion,
+    Role,
+    Status,
+    Submission,
+    Upload,
+)
+
+PUBLIC = "public"
+MEMBERS = tuple(Role.values)
+ANYONE = (*MEMBERS, PUBLIC)
+
+Kind = ReportVersion.Kind
+_REPORT_KINDS: dict[str, list[str]] = {
+    Role.PILOT: Kind.values,
+    Role.PARTICIPANT: Kind.values,
+    Role.REVIEWER: [Kind.DRAFT_B, Kind.FINAL],
+    PUBLIC: [Kind.FINAL],
+}
+
+
+def public_comparisons() -> QuerySet[Comparison]:
+    return Comparison.objects.filter(_has_final_report())
+
+
+def public_files() -> QuerySet[ReportFile]:
+    return ReportFile.objects.filter(version__kind=Kind.FINAL, pilot_only=False)
+
+
+def visible_comparisons(user: User | AnonymousUser) -> QuerySet[Comparison]:
+    if not user.is_authenticated:
+        return public_comparisons()
+    member = Exists(Membership.objects.filter(comparison=OuterRef("pk"), user=user))
+    return Comparison.objects.filter(member | _has_final_report())
+
+
+def _has_final_report() -> Exists:
+    return Exists(ReportVersion.objects.filter(comparison=OuterRef("pk"), kind=Kind.FINAL))
+
+
+def access_to(user: User | AnonymousUser, slug: str) -> Access:
+    """An outsider gets the same 404 as for a comparison that does not exist."""
+    person = user if user.is_authenticated else None
+    if person:
+        memberships = Membership.objects.select_related("comparison")
+        if membership := memberships.filter(user=person, comparison__slug=slug).first():
+            return Access(membership.comparison, person, membership.role, membership.lab)
+    if comparison := public_comparisons().select_related("publication").filter(slug=slug).first():
+        # An amendment may be in work, and the public knows only what the final report says.
+        comparison.status = Status.FINAL
+        if published := getattr(comparison, "publication", None):
+            comparison.name, comparison.title = published.name, published.title
+            comparison.simulated = published.simulated
+        return Access(comparison, person, PUBLIC)
+    raise Http404
+
+
+@dataclass(frozen=True)
+class Access:
+    """One person's standing in one comparison. Services take it as their actor."""
+
+    comparison: Comparison
+    user: User | None
+    role: str
+    lab: str = ""
+    # Set by `for_reading` alone: what several parts of a page would otherwise each work out.
+    known: dict[str, Any] | None = field(default=None, compare=False)
+
+    def for_reading(self) -> Access:
+        """For a page that changes nothing."""
+        return replace(self, known={})
+
+    @classmethod
+    def of_portal(cls, comparison: Comparison) -> Access:
+        """For what the portal does by itself, in jobs and commands."""
+        return cls(comparison, None, Role.PILOT)
+
+    @property
+    def is_pilot(self) -> bool:
+        return self.role == Role.PILOT
+
+    @property
+    def is_participant(self) -> bool:
+        return self.role == Role.PARTICIPANT
+
+    @property
+    def is_reviewer(self) -> bool:
+        return self.role == Role.REVIEWER
+
+    @property
+    def is_member(self) -> bool:
+        return self.role != PUBLIC
+
+    def require(self, *roles: str) -> None:
+        if self.role not in roles:
+            raise PermissionDenied if self.is_member else Http404
+
+    def acts_for(self, lab: str) -> bool:
+        """Whether this person may see and send the laboratory's own data."""
+        return self.is_pilot or (self.is_participant and self.lab == lab)
+
+    @property
+    def protocol(self) -> Protocol:
+        """Members see the current protocol; the public sees the one in the final report."""
+        if self.is_pilot:
+            return self.comparison.protocol
+        if self.is_member:
+            return self.comparison.open_protocol
+        return self.reports()[0].evaluation.protocol.without_secrets()
+
+    def own(self, records: QuerySet) -> QuerySet:
+        """Narrow records that have a `lab` to those that this person acts for."""
+        if self.is_pilot:
+            return records
+        return records.filter(lab=self.lab) if self.is_participant else records.none()
+
+    def submissions(self) -> QuerySet[Submission]:
+        return self.own(self.comparison.submissions.all())
+
+    def uploads(self) -> QuerySet[Upload]:
+        """Until it is submitted, a file is its author's alone: not even the pilot sees it."""
+        return self.own(self.comparison.uploads.filter(author__pk=self.user.pk if self.user else 0))
+
+    def prose(self) -> QuerySet[Prose]:
+        """Every saved version. Others' texts reach a laboratory only in an issued report."""
+        texts = self.comparison.prose.all()
+        if self.is_pilot:
+            return texts
+        return texts.filter(section=STANDARD + self.lab) if self.is_participant else texts.none()
+
+    def images(self) -> QuerySet[ProseImage]:
+        return self.own(self.comparison.images.all())
+
+    def reports(self) -> QuerySet[ReportVersion]:
+        """Newest first."""
+        return self.comparison.reports.filter(kind__in=_REPORT_KINDS[self.role])
+
+    def report_files(self) -> QuerySet[ReportFile]:
+        files = ReportFile.objects.filter(version__in=self.reports())
+        return files if self.is_pilot else files.filter(pilot_only=False)
+
+    def comments(self) -> QuerySet[Comment]:
+        comments = Comment.objects.filter(version__in=self.reports())
+        return comments if self.is_member else comments.none()
+
+    def proposals(self) -> QuerySet[Proposal]:
+        proposals = self.comparison.proposals.all()
+        return proposals if self.is_pilot or self.is_participant else proposals.none()
+
+    def checks(self) -> QuerySet[CheckRequest]:
+        return self.own(self.comparison.check_requests.all())
+
+    def attachments(self) -> QuerySet[Attachment]:
+        """A file sent with a movement report may be a worksheet, so no other laboratory ever gets it."""
+        files = self.comparison.attachments.all()
+        if self.is_pilot:
+            return files
+        if self.is_participant:
+            return files.filter(Q(movement=None) | Q(movement__author_lab=self.lab))
+        return files.filter(movement=None) if self.is_member else files.none()
+
+    def own_incidents(self) -> QuerySet[Incident]:
+        """Those that this person may correct or retract."""
+        incidents = self.comparison.standing_incidents
+        if self.is_pilot:
+            return incidents
+        return incidents.filter(author_lab=self.lab) if self.is_participant else incidents.none()
+
+    def told(self, records: QuerySet) -> QuerySet:
+        """The movement reports or incidents whose free text this person may read.
+
+        It could hold a result, so it opens to other members with the first draft issued after it.
+        """
+        if self.is_pilot or not self.is_member:
+            return records if self.is_pilot else records.none()
+        issued = Exists(self.reports().filter(created_at__gt=OuterRef("created_at")))
+        return records.filter(issued | Q(author_lab=self.lab) if self.is_participant else issued)
+
+    def evaluations(self) -> QuerySet[EvaluationRecord]:
+        """Newest first, so `.first()` is what "the results" mean to this person."""
+        evaluations = self.comparison.evaluations.all()
+        if self.is_pilot:
+            return evaluations
+        issued = evaluations.filter(pk__in=self.reports().values("evaluation"))
+        if self.is_member and self.comparison.status == Status.FINAL:
+            # The drafts of a dropped amendment are newer, but the final report stands.
+            stands = Exists(Publication.objects.filter(report__evaluation=OuterRef("pk")))
+            return issued.order_by(stands.desc(), "-input_version", "-pk")
+        return issued
+
+    def jobs(self) -> QuerySet[Job]:
+        """A participant may follow the evaluation that its upload started; see `job_status` for how much."""
+        jobs = Job.objects.filter(scope=self.comparison.scope)
+        if self.is_pilot:
+            return jobs
+        if not self.is_member:
+            return jobs.none()
+        mine = Q(requested_by=self.user) | Q(pk__in=self.submissions().values("job"))
+        return jobs.filter(mine | Q(lab=self.lab) if self.is_participant else mine)
+
+    def events(self) -> QuerySet[Event]:
+        events = Event.objects.filter(scope=self.comparison.scope).order_by("-number")
+        if self.is_pilot:
+            return events
+        if self.is_participant:
+            shared = Q(audience__in=[Audience.MEMBERS, Audience.PARTICIPANTS])
+            return events.filter(shared | Q(audience=Audience.LAB, lab=self.lab))
+        return events.filter(audience=Audience.MEMBERS) if self.is_reviewer else events.none()

@@ -1,0 +1,116 @@
+"""The protocol's settings in words, and what differs between two versions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from analysis.protocol import SECRET, Part, Protocol
+
+# The protocol's own tables carry no titles.
+TITLES = {
+    "measurand": "Measurand",
+    "series": "Series and points",
+    "devices": "Devices",
+    "labs": "Laboratories",
+    "steps": "Steps",
+    "instrument": "Instrument model",
+    "stability": "Stability",
+    "combining": "Combining",
+    "reference": "Reference value",
+    "tolerances": "Tolerances",
+    "links": "Parent comparison",
+}
+GENERAL = "General"
+GENERAL_FIELDS = ("name", "title", "pilot", "level", "source", "simulated")
+_CHOICES = {
+    "level": {
+        "readings": "raw readings",
+        "devices": "results for each device",
+        "results": "one result for each point",
+    },
+    "status": {"no-results": "no results"},
+}
+# The lists whose rows keep their identity from one version to the next, and the field that holds it.
+IDENTITY = {"series": "name", "devices": "name", "labs": "name", "standards": "name", "steps": "number"}
+
+
+def title_of(name: str, field: FieldInfo) -> str:
+    return field.title or TITLES.get(name) or name.replace("_", " ").capitalize()
+
+
+def is_secret(field: FieldInfo) -> bool:
+    return field.json_schema_extra == SECRET
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return number_text(value)
+    if isinstance(value, tuple):
+        return ", ".join(in_words(item) for item in value)
+    return "" if value is None else str(value)
+
+
+def choice_text(name: str, value: str) -> str:
+    """How one of a setting's fixed values is shown."""
+    return _CHOICES.get(name, {}).get(value, value)
+
+
+def model_title(model: str) -> str:
+    return model.replace("-", " ").capitalize()
+
+
+def summary_of(model: type[Part]) -> str:
+    """The first paragraph of its docstring."""
+    return " ".join((model.__doc__ or "").split("\n\n")[0].split())
+
+
+def changed_parts(old: Protocol, new: Protocol) -> list[str]:
+    """Titles only, so they may go into mail and the log."""
+    names = [name for name, value in new if value != getattr(old, name)]
+    return list(dict.fromkeys(TITLES.get(name, GENERAL) for name in names))
+
+
+def differences(old: Part, new: Part, place: str = "") -> Iterator[str]:
+    if type(old) is not type(new):
+        yield f"{place}: {dict(old)['model']} → {dict(new)['model']}"
+        return
+    for name, field in type(new).model_fields.items():
+        before, after = getattr(old, name), getattr(new, name)
+        if before == after:
+            continue
+        here = f"{place} › {title_of(name, field)}" if place else title_of(name, field)
+        if isinstance(after, Part):
+            yield from differences(before, after, here)
+        elif isinstance(after, tuple) and isinstance((before + after)[0], Part):
+            yield from _row_differences(before, after, IDENTITY.get(name), here)
+        else:
+            yield f"{here}: {in_words(before) or '(empty)'} → {in_words(after) or '(empty)'}"
+
+
+def _row_differences(
+    before: tuple[Part, ...], after: tuple[Part, ...], key: str | None, place: str
+) -> Iterator[str]:
+    if key is None:
+        yield f"{place}: changed"
+        return
+    old, new = ({getattr(row, key): row for row in rows} for rows in (before, after))
+    for name, row in new.items():
+        if name not in old:
+            yield f"{place}: added {name or 'one with no name'}"
+        else:
+            yield from differences(old[name], row, f"{place} › {name}" if name else place)
+    for name in old:
+        if name not in new:
+            yield f"{place}: removed {name or 'the one with no name'}"
+    if [name for name in old if name in new] != [name for name in new if name in old]:
+        yield f"{place}: now in the order {in_words(tuple(new))}"

@@ -1,0 +1,1 @@
+"""Every change to a comparison. Pages, the API and jobs call the same functions."""

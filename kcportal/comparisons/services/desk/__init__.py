@@ -1,0 +1,1 @@
+"""Trying and adopting the pilot's decisions."""

@@ -1,0 +1,1 @@
+"""Creating and amending the protocol. `amending.amend` stores every amendment."""

@@ -1,0 +1,1 @@
+"""What each person has to do next, and what the pilot awaits from others."""

@@ -1,0 +1,1 @@
+"""Uploading, previewing, submitting and confirming worksheets."""

@@ -1,0 +1,57 @@
+"""Which worksheets are still to be sent or confirmed."""
+
+from __future__ import annotations
+
+from django.urls import reverse
+from django.utils import timezone
+
+from ...models import Status, Submission
+from ...rules.access import Access
+from ...rules.inputs import latest_by_step
+from ...rules.schedule import schedule
+from ...rules.todo import Holdup, Todo
+from ..drafts.agreements import speaks_for
+
+_RUNNING = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+# The stages at which a worksheet can be submitted or confirmed. An amendment starts from the final report.
+OPEN = (*_RUNNING, Status.FINAL)
+
+
+def unconfirmed(access: Access) -> list[Submission]:
+    """The current worksheets that this person may see, and that their laboratory has yet to confirm."""
+    latest = latest_by_step(access.submissions().prefetch_related("confirmations"))
+    current = (latest.get(step.number) for step in access.comparison.protocol.awaited_steps)
+    return [submission for submission in current if submission and not submission.confirmation]
+
+
+def waiting_for(access: Access) -> list[Todo]:
+    comparison, lab = access.comparison, speaks_for(access)
+    if comparison.status not in _RUNNING or not lab or not access.acts_for(lab):
+        return []
+    todos = []
+    if comparison.is_blind:
+        owed = [s for s in schedule(access) if s.step.lab == lab and s.is_awaited and not s.reported]
+        for index, state in enumerate(owed):
+            # A laboratory's next step, and any later one that has begun.
+            if index == 0 or state.arrived or (state.step.start and state.step.start <= timezone.localdate()):
+                url = reverse("step", args=[comparison.slug, state.step.number])
+                todos.append(Todo(f"Upload your results for step {state.step.number}", url, state.due))
+    return todos + [
+        Todo(f"Confirm your data of step {submission.step} as read and reduced", _receipt(access, submission))
+        for submission in unconfirmed(access)
+        if submission.lab == lab
+    ]
+
+
+def holdups(access: Access) -> list[Holdup]:
+    if not access.is_pilot or access.comparison.status not in _RUNNING:
+        return []
+    url = reverse("worksheets", args=[access.comparison.slug])
+    labs = dict.fromkeys(submission.lab for submission in unconfirmed(access))
+    return [
+        Holdup("Confirmation of the data as read", url, who=lab) for lab in labs if lab != speaks_for(access)
+    ]
+
+
+def _receipt(access: Access, submission: Submission) -> str:
+    return reverse("submission", args=[access.comparison.slug, submission.pk])

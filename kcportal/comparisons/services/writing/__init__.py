@@ -1,0 +1,1 @@
+"""The report's texts and images, and the pilot's working copy."""
