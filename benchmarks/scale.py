@@ -66,10 +66,10 @@ def timed_job(site: Site, start: str) -> float:
     """From queueing to done, with a worker that is idle."""
     code = f"""
 import time
-from kcportal.comparisons.access import access_to
-from kcportal.comparisons.changes import locked
-from kcportal.comparisons.drafts.services import complete_measurements, issue_draft
-from kcportal.comparisons.evaluations import inputs_changed
+from kcportal.comparisons.rules.access import access_to
+from kcportal.comparisons.services.changes import locked
+from kcportal.comparisons.services.drafts.stages import complete_measurements, issue_draft
+from kcportal.comparisons.services.evaluations import inputs_changed
 from kcportal.accounts.models import User
 access = access_to(User.objects.get(), "large")
 while access.jobs().filter(state__in=["queued", "running"]).exists():

@@ -1,5 +1,7 @@
 """Working a page without a mouse: every control is reached with Tab, and shows that it has the focus."""
 
+from tests.portal.browser import TAB_OF
+
 _FOCUSED = "element => element === document.activeElement && getComputedStyle(element).outlineStyle"
 
 
@@ -19,7 +21,19 @@ def _leave_by(control):
 
 
 def follow(page, link):
-    _leave_by(page.get_by_role("link", name=link, exact=True).first)
+    """By way of its tab, or of the menu "More", if the link is behind one."""
+    target = page.get_by_role("link", name=link, exact=True)
+    if link in TAB_OF and not target.count():
+        follow(page, TAB_OF[link])
+    elif page.locator("details.more:not([open])").get_by_text(link, exact=True).count():
+        reach(page.locator("details.more summary")).page.keyboard.press("Enter")
+    _leave_by(target.first)
+
+
+def acknowledge_all(page):
+    """What the page that issues a draft lists as unresolved."""
+    for box in page.locator(".unresolved input").all():
+        reach(box).page.keyboard.press("Space")
 
 
 def press(page, button):

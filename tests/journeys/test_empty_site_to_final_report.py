@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.journeys.keyboard import download, enter, follow, press, reach, tick
+from tests.journeys.keyboard import acknowledge_all, download, enter, follow, press, reach, tick
 from tests.journeys.steps import await_version, from_home, look, preview, shows, submit, text_of_pdf
 from tests.portal.browser import new_page
 from tests.portal.cast import LABS, PASSWORD, RESULTS, worksheet_of
@@ -173,6 +173,7 @@ def discuss_draft_a(people, reviewer):
     press(pilot, "Declare the measurements complete")
     follow(pilot, "Prepare Draft A")
     look(pilot, "12 issue")
+    acknowledge_all(pilot)
     press(pilot, "Issue Draft A.1")
     await_version(pilot, "Draft A.1")
 
@@ -196,6 +197,7 @@ def discuss_draft_a(people, reviewer):
     press(pilot, "Save")
     follow(pilot, "Reports")
     follow(pilot, "Prepare a new Draft A")
+    acknowledge_all(pilot)
     press(pilot, "Issue Draft A.2")
     await_version(pilot, "Draft A.2")
     look(pilot, "14 reports")

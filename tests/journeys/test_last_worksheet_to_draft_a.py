@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from analysis.folder import load_folder
-from tests.journeys.keyboard import download, enter, follow, press
+from tests.journeys.keyboard import acknowledge_all, download, enter, follow, press
 from tests.journeys.steps import await_version, from_home, look, preview, shows, submit, text_of_pdf
 from tests.portal.browser import sign_in
 from tests.portal.cast import PASSWORD, make_user
@@ -116,6 +116,7 @@ def issue_draft_a(page):
     press(page, "Declare the measurements complete")
     follow(page, "Prepare Draft A")
     look(page, "k8 issue")
+    acknowledge_all(page)
     press(page, "Issue Draft A.1")
     expect(page.locator(".job")).to_have_attribute("data-state", "running")
     await_version(page, "Draft A.1")

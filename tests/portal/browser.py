@@ -10,6 +10,15 @@ import pytest
 from tests.needs import chromium
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# The tab behind which a page's link is.
+TAB_OF = {
+    "Protocol": "Set-up",
+    "People": "Set-up",
+    "Worksheets": "Measurements",
+    "Circulation": "Measurements",
+    "Requests to check": "Measurements",
+    "Text": "Reports",
+}
 
 
 @contextmanager

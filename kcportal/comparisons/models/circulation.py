@@ -56,6 +56,8 @@ class Attachment(StoredFile):
 class Reminder(Signed):
     """That a reminder went out. A deadline that moves is a new one."""
 
+    BY_HAND = "by-hand:"  # and the laboratory: the subject of one that the pilot sent, on the day `due`
+
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="reminders")
     subject = models.CharField(max_length=120)
     due = models.DateField()

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import zlib
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -70,9 +71,14 @@ class EvaluationRecord(AppendOnly):
     def is_current(self) -> bool:
         return (self.input_version, self.engine_version) == (self.comparison.input_version, __version__)
 
+    @cached_property
+    def outline(self) -> Evaluation:
+        """Its protocol, notices and worksheets, without any result."""
+        return self._body("outline")
+
     @property
     def protocol(self) -> Protocol:
-        return self._body("outline").protocol
+        return self.outline.protocol
 
     def load(self, *, pairs: bool = False, details: bool = False) -> Evaluation:
         """`details` adds the laboratory results with their budgets, the step results and the drifts."""

@@ -9,6 +9,7 @@ from .protocols import views as protocols
 # Each part of the process adds its routes below one comparison.
 comparison_patterns: list[URLPattern | URLResolver] = [
     path("", home.overview, name="overview"),
+    path("remind/", home.chase, name="chase"),
     path("export/", exchange.export, name="export"),
     path("", include("kcportal.comparisons.pages.worksheets.urls")),
     path("", include("kcportal.comparisons.pages.protocols.urls")),

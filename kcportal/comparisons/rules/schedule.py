@@ -208,7 +208,8 @@ def holdups(access: Access) -> list[Holdup]:
             found.append(Holdup(f"The worksheet of step {step.number}", url, state.due, who=step.lab))
     people = reverse("people", args=[comparison.slug])
     return found + [
-        Holdup("A contact person to invite", people, who=lab) for lab in labs_without_people(comparison)
+        Holdup("A contact person to invite", people, who=lab, can_be_chased=False)
+        for lab in labs_without_people(comparison)
     ]
 
 

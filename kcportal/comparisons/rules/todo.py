@@ -26,3 +26,6 @@ class Holdup(Todo):
     """Something that the pilot awaits from `who`, worded as a noun."""
 
     who: str
+    can_be_chased: bool = True  # whether a reminder to `who` makes sense
+    to_chase: tuple[str, ...] = ()  # the laboratories that a reminder would reach today
+    chased: date | None = None

@@ -49,7 +49,7 @@ _BY_GATE = {
         member-invite member-remove back-up no-results postpone replace-device check-ask check-close
         abandon complete-measurements issue-approved issue-draft reopen-measurements
         drop-amendment proposal-go-past report-build report-extend report-go-past
-        working-copy working-copy-file
+        chase working-copy working-copy-file
         desk desk-adopt desk-capabilities desk-compare desk-decisions desk-diagnostics desk-methods
         desk-run-methods desk-warnings desk-weights desk-what-if desk-withdraw evaluate-again
     """,

@@ -5,7 +5,7 @@ from tests.portal.cast import PASSWORD
 
 SET_UP = """
 from analysis.folder import load_folder
-from kcportal.comparisons.folders import create_comparison
+from kcportal.comparisons.services.folders import create_comparison
 from tests.portal.cast import make_user
 create_comparison(make_user("pilot", may_pilot=True), "k8", load_folder("examples/euramet-m-p-k8"))
 """

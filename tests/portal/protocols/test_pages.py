@@ -5,13 +5,13 @@ from datetime import date, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.portal.browser import inspect, sign_in
+from tests.portal.browser import TAB_OF, inspect, sign_in
 from tests.portal.cast import PASSWORD
 
 SETUP = """
 from django.conf import settings
 from analysis.folder import load_folder
-from kcportal.comparisons.folders import create_comparison
+from kcportal.comparisons.services.folders import create_comparison
 from tests.portal.cast import make_user
 pilot = make_user("pilot", may_pilot=True)
 for name in "ccm-p-k4-2012", "euramet-m-p-k8":
@@ -25,6 +25,8 @@ def press(page, name):
 
 
 def follow(page, name):
+    if name in TAB_OF:
+        page.get_by_role("link", name=TAB_OF[name], exact=True).click()
     page.get_by_role("link", name=name, exact=True).click()
 
 

@@ -8,7 +8,7 @@ from tests.portal.releases.make import FIXTURES
 RELEASES = sorted(FIXTURES.iterdir())
 READ_EVERYTHING = """
 from kcportal.accounts.models import User
-from kcportal.comparisons.folders import evaluated_folder
+from kcportal.comparisons.services.folders import evaluated_folder
 from kcportal.comparisons.models import EvaluationRecord, ReportVersion
 from analysis.folder import evaluate_folder
 from tests.portal.blindness.walking import Visitor, walk

@@ -78,4 +78,4 @@ def _checks_page(request: HttpRequest, access: Access, form: ConfirmForm) -> Htt
                 if is_blind and lab.name in reported and lab.name not in waiting and not lab.withdrawn
             ],
         }
-    return page(request, access, "checks/checks.html", "worksheets", **context)
+    return page(request, access, "checks/checks.html", "checks", **context)

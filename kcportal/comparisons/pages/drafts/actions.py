@@ -20,6 +20,7 @@ from ...services.changes import require_status
 from ...services.drafts import agreements, stages
 from ...services.drafts.comments import add_comment
 from ...services.waiting.cautions import cautions
+from ...services.waiting.unresolved import issue_acknowledged, unresolved
 from ..base import comparison_view, page, refusals_on
 from .forms import CommentForm, DeadlineForm, IssueForm, ProposalForm, ReplyForm
 
@@ -116,11 +117,15 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
     obstacles = standing.obstacles_to_draft_a(comparison, evaluation)
     is_stale = not (evaluation and evaluation.is_current)
     label = f"Draft A.{access.reports().filter(kind=standing.Kind.DRAFT_A).count() + 1}"
+    items = unresolved(evaluation) if evaluation and not obstacles else []
+    form = IssueForm(request.POST or None, initial=initial, amending=final is not None, unresolved=items)
     return _form_page(
         request,
         access,
-        IssueForm(request.POST or None, initial=initial, amending=final is not None),
-        lambda **fields: stages.issue_draft(access, **fields),
+        form,
+        lambda evaluation, deadline, note, **_: issue_acknowledged(
+            access, form.unresolved, evaluation=evaluation, deadline=deadline, note=note
+        ),
         template="drafts/issue.html",
         label=label,
         last=last,

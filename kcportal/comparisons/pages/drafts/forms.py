@@ -9,6 +9,7 @@ from ...models import Proposal, ReportVersion
 from ...rules.access import Access
 from ...rules.standing import reporting_labs
 from ...services.drafts.comments import sections_of
+from ...services.waiting.unresolved import Unresolved
 
 
 class IssueForm(forms.Form):
@@ -20,12 +21,22 @@ class IssueForm(forms.Form):
         help_text="Optional, and for the participants only. The portal lists any changes itself.",
     )
 
-    def __init__(self, *args: Any, amending: bool, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, amending: bool, unresolved: list[Unresolved], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        # The page says that it listed them. A program that posts without the page is not asked.
+        self.unresolved = unresolved if not self.is_bound or "listed" in self.data else []
+        for item in self.unresolved:
+            self.fields[f"accept-{item.code}"] = forms.BooleanField(
+                label="I have weighed this, and issue the draft as it is",
+                error_messages={"required": "Decide about this, or acknowledge it."},
+            )
         if amending:
             self.fields["note"] = ReasonField(
                 label="Reason for the amendment", help_text="The amended final report prints it."
             )
+
+    def acknowledgements(self) -> list[tuple[Unresolved, forms.BoundField]]:
+        return [(item, self[f"accept-{item.code}"]) for item in self.unresolved]
 
 
 class DeadlineForm(forms.Form):

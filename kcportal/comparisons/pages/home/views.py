@@ -2,16 +2,18 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Case, Exists, OuterRef, Q, When
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.views.decorators.http import require_safe
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
 
-from ...models import Membership, Proposal, ReportVersion, Status
+from ...models import Membership, Proposal, ReportVersion, Role, Status
 from ...rules.access import ANYONE, Access
 from ...rules.schedule import schedule, whereabouts
 from ...services.anomalies import flagged_labs
+from ...services.waiting import chasing
 from ...services.waiting.gathering import holdups_of, todos_of
 from ..base import comparison_view, page
 from .stages import TRACK, meaning_of_stage
@@ -73,6 +75,18 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
         report=reports.filter(kind=status).first() if status == Status.FINAL else reports.first(),
         whereabouts=whereabouts(schedule(access)) if status == Status.MEASURING else [],
     )
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def chase(request: HttpRequest, access: Access) -> HttpResponse:
+    if mailed := chasing.chase(access, request.POST.getlist("lab")):
+        messages.success(request, f"A reminder is on its way to {', '.join(mailed)}.")
+    else:
+        messages.warning(
+            request, "Nothing was sent: they were reminded today, or nobody is invited for them."
+        )
+    return redirect(access.comparison)
 
 
 def _standing(access: Access) -> dict[str, Any]:

@@ -38,7 +38,6 @@ def cautions(access: Access, evaluation: EvaluationRecord) -> list[Todo]:
         ),
     ]
     found = [(name, f"{text}: {', '.join(dict.fromkeys(labs))}") for name, text, labs in about_labs if labs]
-    found += [("desk", notice.message) for notice in evaluation.load().notices if notice.severity == "error"]
     found += [("writing", sentence) for sentence in missing_glyphs(evaluated_folder(evaluation))]
     found += [("reports", f"The proposal of {proposal} is open") for proposal in open_proposals(comparison)]
     if (draft := open_draft(comparison)) and unanswered_comments(draft).exists():

@@ -46,7 +46,8 @@ def holdups(access: Access) -> list[Holdup]:
     if draft and not standing.is_overtaken(draft):
         for lab, objection in standing.outstanding(draft).items():
             text = f"Objects to {draft}" if objection else f"Approval of {draft}"
-            found.append(Holdup(text, draft.get_absolute_url(), draft.deadline, who=lab or "Reviewer"))
+            url, silent = draft.get_absolute_url(), bool(lab) and not objection
+            found.append(Holdup(text, url, draft.deadline, who=lab or "Reviewer", can_be_chased=silent))
     return found
 
 

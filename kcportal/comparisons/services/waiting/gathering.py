@@ -5,7 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import date
 
-from ...models import Status
+from django.db.models import Max
+from django.utils import timezone
+
+from analysis.exhibits import grouped
+
+from ...models import Reminder, Status
 from ...rules import schedule
 from ...rules.access import Access
 from ...rules.todo import Holdup, Todo
@@ -23,14 +28,35 @@ def todos_of(access: Access) -> list[Todo]:
     return sorted(todos, key=lambda todo: (not todo.is_late, todo.due or date.min))
 
 
-def holdups_of(access: Access) -> list[Holdup]:
-    """Of the other laboratories, by date. Those from which the same is awaited share a line."""
+def awaited_by_pilot(access: Access) -> list[Holdup]:
+    """What the pilot awaits from the other laboratories and the reviewers, one item for each."""
     if access.comparison.status == Status.ABANDONED or not access.is_pilot:
         return []
-    alike: dict[tuple[str, date | None], list[Holdup]] = {}
-    for part in checks, drafts, schedule, worksheets:
-        for holdup in part.holdups(access):
-            if holdup.who != access.lab:
-                alike.setdefault((holdup.text, holdup.due), []).append(holdup)
-    lines = [replace(group[0], who=", ".join(holdup.who for holdup in group)) for group in alike.values()]
+    parts = (checks, drafts, schedule, worksheets)
+    return [holdup for part in parts for holdup in part.holdups(access) if holdup.who != access.lab]
+
+
+def holdups_of(access: Access) -> list[Holdup]:
+    """The lines of the pilot's list, by date. Laboratories from which the same is awaited share a line."""
+    alike = grouped(awaited_by_pilot(access), lambda holdup: (holdup.text, holdup.due)).values()
+    if not alike:
+        return []
+    chased, today = _last_chased(access), timezone.localdate()
+    unstaffed = set(schedule.labs_without_people(access.comparison))
+    lines = []
+    for group in alike:
+        labs = [holdup.who for holdup in group if holdup.can_be_chased and holdup.who not in unstaffed]
+        line = replace(
+            group[0],
+            who=", ".join(holdup.who for holdup in group),
+            to_chase=tuple(lab for lab in labs if chased.get(lab) != today),
+            chased=max((chased[lab] for lab in labs if lab in chased), default=None),
+        )
+        lines.append(line)
     return sorted(lines, key=lambda holdup: holdup.due or date.max)
+
+
+def _last_chased(access: Access) -> dict[str, date]:
+    sent = access.comparison.reminders.filter(subject__startswith=Reminder.BY_HAND)
+    days = sent.values_list("subject").annotate(Max("due"))
+    return {subject.removeprefix(Reminder.BY_HAND): day for subject, day in days}

@@ -1,0 +1,63 @@
+"""The tabs of a comparison, gathered by task."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from django import template
+from django.urls import reverse
+
+from ..models import Role
+from ..rules.access import ANYONE, MEMBERS, Access
+
+register = template.Library()
+_LABORATORIES = (Role.PILOT, Role.PARTICIPANT)
+
+# Each tab's pages: route, label and the roles that may open it. A tab opens at its first page.
+TABS: dict[str, list[tuple[str, str, tuple[str, ...]]]] = {
+    "Overview": [("overview", "Overview", ANYONE)],
+    "Set-up": [("protocol", "Protocol", MEMBERS), ("people", "People", MEMBERS)],
+    "Measurements": [
+        ("worksheets", "Worksheets", _LABORATORIES),
+        ("circulation", "Circulation", MEMBERS),
+        ("checks", "Requests to check", _LABORATORIES),
+    ],
+    "Results": [("results", "Results", ANYONE)],
+    "Review desk": [("desk", "Review desk", (Role.PILOT,))],
+    "Reports": [("reports", "Versions", ANYONE), ("writing", "Text", _LABORATORIES)],
+}
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    url: str
+    current: bool
+
+
+@register.inclusion_tag("comparisons/tabs.html", takes_context=True)
+def tabs(context: dict[str, Any]) -> dict[str, Any]:
+    """The tabs that this person may open, and the pages of the current one."""
+    access, here = context["access"], context.get("tab")
+    found: dict[str, Any] = {"tabs": [], "pages": [], "access": access, "tab": here}
+    for title, pages in TABS.items():
+        links = [
+            Link(label, reverse(route, args=[access.comparison.slug]), route == here)
+            for route, label, roles in pages
+            if access.role in roles and (route == here or _applies(access, route))
+        ]
+        current = any(link.current for link in links)
+        if links:
+            found["tabs"].append(Link(title, links[0].url, current))
+        if current and len(links) > 1:
+            found["pages"] = links
+    return found
+
+
+def _applies(access: Access, route: str) -> bool:
+    if route == "circulation":
+        return any(step.start or step.end for step in access.protocol.steps) or access.comparison.is_blind
+    if route == "checks":
+        return access.comparison.input_version > 0
+    return True
