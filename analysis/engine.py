@@ -13,7 +13,7 @@ from .reference.sampling import by_point
 from .results import Evaluation, LabResult, Notice, PointEvaluation, WorksheetUsed
 from .review import review_notices
 from .version import __version__
-from .worksheets.model import Worksheet
+from .worksheet import Worksheet
 
 Progress = Callable[[float, str], None]
 

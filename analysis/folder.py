@@ -20,7 +20,7 @@ from .protocol import Protocol, protocol_from_toml, protocol_to_toml
 from .protocol.toml import load_toml, problems_of
 from .record import ComparisonFolder, Record
 from .results import Evaluation
-from .worksheets.model import Worksheet, WorksheetFile
+from .worksheet import Worksheet, WorksheetFile
 from .worksheets.read import read_worksheet
 
 PROTOCOL, RECORD, ANSWERS = "comparison.toml", "record.toml", "answers.toml"

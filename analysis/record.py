@@ -12,7 +12,7 @@ from pydantic import Field, StringConstraints
 from .editing import Editing
 from .protocol import Protocol
 from .protocol.base import Name, Part
-from .worksheets.model import WorksheetFile
+from .worksheet import WorksheetFile
 
 # A record can come from an imported file, so it admits nothing that a database would refuse.
 Words = Annotated[str, StringConstraints(pattern=r"^[^\x00]*$")]

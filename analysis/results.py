@@ -12,7 +12,7 @@ from datetime import date
 from .budget import Budget
 from .problems import Severity
 from .protocol import Protocol
-from .worksheets.model import DeclaredComponent
+from .worksheet import DeclaredComponent
 
 
 @dataclass(frozen=True, slots=True)

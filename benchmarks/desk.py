@@ -14,7 +14,7 @@ import django
 from analysis.folder import load_folder
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 
 PAGES = {
     "What if: a laboratory unticked, the point shown": "desk/what-if/?exclude={lab}&part=point",

@@ -20,8 +20,8 @@ from typing import Any
 
 from analysis.problems import InputError
 from analysis.protocol import Protocol
+from analysis.worksheet import WorksheetFile
 from analysis.worksheets.grid import MAX_BYTES, MAX_ROWS
-from analysis.worksheets.model import WorksheetFile
 
 POINTS = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0]
 HEADINGS = ["date", "run", "point", "device", "p", "u_p", "T [K]", "u_T", "DCR", "RD", "u_RD"]

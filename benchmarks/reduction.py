@@ -15,7 +15,7 @@ from analysis.engine import evaluate
 from analysis.folder import load_folder, read_worksheets
 from analysis.protocol import Protocol
 from analysis.reduction import reduce_worksheets
-from analysis.worksheets.model import Worksheet
+from analysis.worksheet import Worksheet
 
 POINTS = np.geomspace(1e-3, 1, 16).round(6)
 

@@ -19,7 +19,7 @@ from pathlib import Path
 
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 
 EURAMET = Path(__file__).parents[1] / "examples" / "euramet-m-p-k8"
 POINTS = range(10, 170, 10)

@@ -34,7 +34,7 @@ PAGES = (
 def seed(labs: int) -> None:
     """Runs in the site's process: simulated rotors at 16 points, as CSV worksheets."""
     from analysis.record import ComparisonFolder
-    from analysis.worksheets.model import WorksheetFile
+    from analysis.worksheet import WorksheetFile
     from benchmarks.reduction import simulated_rotors
     from kcportal.comparisons.services.folders import create_comparison
     from tests.portal.cast import make_user

@@ -14,7 +14,7 @@ import pandas as pd
 from analysis.engine import evaluate
 from analysis.folder import evaluate_folder, load_folder
 from analysis.results import Equivalence, Evaluation, LinkResult, Pair, PointEvaluation
-from analysis.worksheets.model import Worksheet
+from analysis.worksheet import Worksheet
 
 from .cells import Cell, Erratum, Key, Report
 

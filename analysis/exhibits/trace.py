@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from datetime import date
 
 from ..budget import Budget
+from ..layout import Layout
 from ..protocol import Protocol
 from ..results import Correction, LabResult
-from ..worksheets.layout import Layout
-from ..worksheets.model import Worksheet
+from ..worksheet import Worksheet
 from .grid import without_empty_columns
 from .measurements import COMBINED
 from .model import Cell, Heading, Label, Table

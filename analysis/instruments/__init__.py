@@ -7,21 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..findings import Findings
+from ..layout import Layout
 from ..protocol import Protocol
 from ..results import Quantity
-from ..worksheets.layout import Layout
-from ..worksheets.model import Worksheet
+from ..worksheet import Worksheet
 from . import ready
 from .base import Instrument, Measured, RowProblem
 from .sheet import Sheet
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = ["instrument_of", "layout_for", "measure", "row_problems", "step_quantity"]
 
@@ -44,11 +40,11 @@ def layout_for(protocol: Protocol, step_number: int) -> Layout:
     return ready.layout(protocol, step, instrument, step_quantity(protocol))
 
 
-def row_problems(protocol: Protocol, step_number: int, rows: pd.DataFrame) -> list[RowProblem]:
+def row_problems(protocol: Protocol, worksheet: Worksheet) -> list[RowProblem]:
     """The errors that no single column shows, such as an empty cell that this kind of row needs."""
     if protocol.level != "readings":
         return []
-    sheet = Sheet(protocol, Worksheet(step_number, rows), Findings(protocol))
+    sheet = Sheet(protocol, worksheet, Findings(protocol))
     return sorted(instrument_of(protocol).check(sheet))
 
 

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..explanation import Explanation
 from ..findings import Place
+from ..layout import Layout
 from ..protocol import Protocol, Step
 from ..protocol.instruments import NamedComponent
 from ..results import Quantity, StepResult
-from ..worksheets.layout import Layout
 
 if TYPE_CHECKING:
     from .sheet import Sheet

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ..layout import Column
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import NamedComponent
-from ..worksheets.layout import Column
 
 Row = dict[str, Any]
 

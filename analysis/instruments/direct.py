@@ -8,10 +8,10 @@ import numpy as np
 
 from ..budget import Component
 from ..explanation import Equation, Explanation
+from ..layout import Column, Layout
 from ..protocol import Protocol, Step
 from ..protocol.instruments import Direct, NamedComponent
 from ..results import Correction
-from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured
 from .scatter import dof_with, repeatability

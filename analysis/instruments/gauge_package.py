@@ -14,10 +14,10 @@ from ..budget import Component
 from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Place, listed
+from ..layout import Column, Layout
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import GaugePackage
 from ..results import Correction, Quantity
-from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured, RowProblem, Source
 from .scatter import effective_dof, repeatability

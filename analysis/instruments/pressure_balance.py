@@ -10,10 +10,10 @@ import numpy as np
 from ..budget import Component
 from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
+from ..layout import Column, Layout
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import AREA_UNITS, PressureBalance
 from ..results import Correction
-from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured, RowProblem
 from .scatter import dof_with, repeatability

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from ..budget import Component
 from ..explanation import Equation, Explanation
+from ..layout import Column, Layout
 from ..protocol import Protocol, Series, Step
 from ..results import Quantity
-from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured
 from .sheet import Sheet

@@ -13,11 +13,11 @@ from ..budget import Component
 from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Place
+from ..layout import Column, Layout
 from ..line import Line, fit_line
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import PRESSURE_UNITS, Rotor
 from ..results import Correction, Quantity
-from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured, RowProblem
 from .scatter import REPEATABILITY, dof_with, repeatability

@@ -14,7 +14,7 @@ from ..budget import Budget, Component
 from ..findings import Findings, Place
 from ..protocol import Protocol
 from ..results import Correction, StepResult
-from ..worksheets.model import Worksheet
+from ..worksheet import Worksheet
 from .base import Measured, Reading, RowProblem
 
 # Inside these bounds the squares and products of the later stages neither overflow nor vanish.
@@ -28,10 +28,7 @@ class Sheet:
         self.protocol, self.findings = protocol, findings
         self.step = protocol.step(worksheet.step)
         self.devices = [device.name for device in protocol.devices_at(self.step)]
-        self.numbers: list[int] = worksheet.rows.index.tolist()
-        # One conversion of the whole frame costs less than pandas takes to hand out two of its columns.
-        cells = worksheet.rows.to_numpy(object).T.tolist()
-        self._columns: dict[str, list[Any]] = dict(zip(worksheet.rows.columns.tolist(), cells, strict=True))
+        self.numbers, self._columns = worksheet.numbers, worksheet.columns
         self._arrays: dict[str, np.ndarray] = {}
         self._places: dict[str | None, list[Place]] = {}
         self._drops = [

@@ -15,10 +15,10 @@ from ..budget import Component
 from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
 from ..findings import Place, listed
+from ..layout import Column, Layout
 from ..protocol import Protocol, Series, Step
 from ..protocol.instruments import PRESSURE_UNITS, NamedComponent, Transducers
 from ..results import Correction, Quantity, StepResult
-from ..worksheets.layout import Column, Layout
 from . import columns as shared
 from .base import STANDARD, Instrument, Measured, Reading, RowProblem
 from .scatter import dof_with, repeatability

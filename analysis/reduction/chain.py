@@ -12,7 +12,7 @@ from ..instruments import instrument_of, measure, ready, step_quantity
 from ..protocol import Protocol
 from ..results import Drift, LabResult, Notice, Quantity, StepResult
 from ..stability import Circulation, explain_stability, remove_drift
-from ..worksheets.model import Worksheet
+from ..worksheet import Worksheet
 
 
 @dataclass(frozen=True)

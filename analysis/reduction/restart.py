@@ -18,7 +18,7 @@ from ..protocol.stages import MeanOfDevices, Tolerances
 from ..record import ComparisonFolder
 from ..results import Evaluation, LabResult, StepResult
 from ..stability.linear import fits_single_readings
-from ..worksheets.model import Worksheet, WorksheetFile
+from ..worksheet import Worksheet, WorksheetFile
 from .chain import reduce_worksheets
 
 Rows = dict[int, list[dict[str, Any]]]  # by step

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from ..findings import Findings, Place
 from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation, StepResult
-from ..worksheets.model import DeclaredComponent
-from ..worksheets.units import conversion, relative_size
+from ..units import conversion, relative_size
+from ..worksheet import DeclaredComponent
 from .copies import identical_results
 from .standing import own_and_transfer, standings
 

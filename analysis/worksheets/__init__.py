@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
+    from ..worksheet import Worksheet, WorksheetFile
     from .findings import without_advice
     from .formats import FORMATS, is_large, require_size
     from .grid import MAX_BYTES, Progress
-    from .model import Worksheet, WorksheetFile
     from .options import COLUMN_OPTIONS, MAX_COVERAGE, OPTIONS, coverage_factor, is_option
     from .parent_table import parent_from_table, parent_unit
     from .preview import Preview, preview_worksheet

@@ -6,15 +6,15 @@ import math
 import re
 from dataclasses import replace
 
+from ..layout import Column, Layout
 from ..problems import InputError
+from ..worksheet import DeclaredComponent
 from .cells import cell_at, is_missing, text_of
 from .findings import Findings
 from .grid import Sheet
 from .header import assign_columns, header_of
 from .headings import fold
-from .layout import Column, Layout
 from .marks import decimal_marks
-from .model import DeclaredComponent
 from .quantities import NumberReader
 from .table import Table, find_rows
 

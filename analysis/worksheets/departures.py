@@ -7,9 +7,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+from ..layout import Column, Layout
 from ..protocol import Protocol, Step
 from .findings import Findings, listing
-from .layout import Column, Layout
 from .rows import Values
 from .table import Table
 from .units import conversion

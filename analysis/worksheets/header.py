@@ -6,13 +6,13 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from ..layout import Column
 from ..problems import Question
 from . import units
 from .cells import cell_at, fault_of, holds_value, is_missing, is_number, is_words, text_of
 from .findings import Findings, listing, quoted
 from .grid import Cell, Sheet, column_letters
 from .headings import DOUBTFUL, Match, chosen, fold, match_row, split_unit
-from .layout import Column
 
 NUMERIC = ("number", "uncertainty", "integer", "point")
 _SEARCHED_ROWS, _SEARCHED_CELLS = 200, 5000

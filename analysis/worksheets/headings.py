@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from ..layout import Column
 from . import units
 from .grid import Cell
-from .layout import Column
 
 # Columns that qualify others: the coverage factor of U, and the unit of a result, row by row.
 COVERAGE = Column("k", "number", "The coverage factor", required=False, blank=True, positive=True)

@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 
+from ..layout import Column
 from ..problems import Question
 from .cells import fault_of, is_empty, is_missing, text_of
 from .dates import ORDERS, readings
 from .findings import Findings, listing, quoted
 from .grid import Cell
 from .headings import Match, fold
-from .layout import Column
 from .table import Table
 
 _SYNONYMS = {

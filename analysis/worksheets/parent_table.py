@@ -7,16 +7,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ..layout import Column, Layout
 from ..problems import InputError, Problem
 from ..protocol import Protocol
 from ..protocol.links import Link, ParentPoint
 from ..protocol.toml import problems_of
+from ..worksheet import WorksheetFile
 from .cells import text_of
 from .findings import Findings
 from .grid import part_of
 from .header import find_header
-from .layout import Column, Layout
-from .model import WorksheetFile
 from .rows import Names, check_unique, find_table, open_file, read_values, require_rows, with_qualifiers
 from .table import Table
 from .units import conversion

@@ -8,9 +8,9 @@ from typing import Any
 from ..problems import InputError, Problem
 from ..protocol import Protocol
 from ..results import Notice, Quantity, StepResult
+from ..worksheet import DeclaredComponent, WorksheetFile
 from .grid import Progress, part_of
 from .identity import OTHER_COMPARISON
-from .model import DeclaredComponent, WorksheetFile
 
 SHOWN_ROWS = 1000
 

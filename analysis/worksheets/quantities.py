@@ -7,13 +7,13 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 
+from ..layout import Column
 from ..problems import Question
 from . import units
 from .cells import cell_at, fault_of, is_missing, text_of
 from .findings import Findings, quoted
 from .grid import Cell, Labelled
 from .headings import Match, split_unit
-from .layout import Column
 from .numbers import Number, parse_number, tidy
 from .remarks import units_named
 from .table import Table

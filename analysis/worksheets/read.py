@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import replace
-
-import pandas as pd
+from typing import Any
 
 from ..instruments import layout_for, row_problems
+from ..layout import Layout
 from ..protocol import Protocol, Step
+from ..worksheet import Worksheet, WorksheetFile
 from .cells import cell_at, is_missing
 from .declared import is_budget, read_budget
 from .departures import Reading, check_departures
@@ -17,8 +18,6 @@ from .findings import Findings, listing
 from .grid import Cell, Progress, part_of
 from .header import NUMERIC, find_header
 from .identity import check_file_name, check_identity
-from .layout import Layout
-from .model import Worksheet, WorksheetFile
 from .names import spellings
 from .rows import (
     Names,
@@ -64,8 +63,9 @@ def read_worksheet(
     check_unique(table, layout, values, findings)
     components = read_budget(budget, protocol.measurand.point_unit, findings) if budget else ()
     require_rows(table, findings)
-    rows = _frame(layout, table, values)
-    for row, key, message in row_problems(protocol, step_number, rows):
+    numeric = tuple(column.key for column in layout.columns if column.kind in NUMERIC)
+    worksheet = Worksheet(step_number, _columns(layout, values), numbers=table.numbers, numeric=numeric)
+    for row, key, message in row_problems(protocol, worksheet):
         at = table.matches.get(key)
         findings.add(
             "incomplete-row", message if at else f"the column {key} is missing: {message}", int(row), at
@@ -74,7 +74,8 @@ def read_worksheet(
     reading = Reading(protocol, step, layout, table, values, findings)
     check_departures(reading)
     check_slips(reading)
-    return Worksheet(step_number, rows, file.name, file.sha256, findings.sheet, components, findings.problems)
+    about = (file.name, file.sha256, findings.sheet, components, findings.problems)
+    return Worksheet(step_number, worksheet.columns, *about, table.numbers, numeric)
 
 
 def _names(protocol: Protocol, step: Step) -> Names:
@@ -146,10 +147,8 @@ def _match_points(
         findings.add("unknown-point", message, table.numbers[place], match)
 
 
-def _frame(layout: Layout, table: Table, values: Values) -> pd.DataFrame:
-    index = pd.Index(table.numbers)
-    columns = {}
-    for column in layout.columns:
-        cells = pd.Series(values[column.key], index, dtype=float if column.kind in NUMERIC else object)
-        columns[column.key] = cells.astype(int) if column.kind == "integer" and cells.notna().all() else cells
-    return pd.DataFrame(columns)
+def _columns(layout: Layout, values: Values) -> dict[str, list[Any]]:
+    return {
+        c.key: [None if x != x else int(x) if c.kind == "integer" else x for x in values[c.key]]
+        for c in layout.columns
+    }

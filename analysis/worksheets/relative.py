@@ -6,11 +6,11 @@ import math
 import re
 from dataclasses import replace
 
+from ..layout import Column
 from ..problems import Question
 from . import units
 from .findings import listing, quoted
 from .headings import split_unit
-from .layout import Column
 from .quantities import NumberReader, Numbers
 from .remarks import uncertainty_units, units_named
 

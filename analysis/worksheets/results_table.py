@@ -12,17 +12,17 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ..layout import Column, Layout
 from ..problems import InputError, Problem
 from ..protocol import Protocol
 from ..protocol.toml import problems_of
 from ..record import ComparisonFolder
+from ..worksheet import WorksheetFile
 from .cells import cell_at, is_marked_missing, is_missing, text_of
 from .findings import Findings, quoted
 from .grid import Labelled, part_of
 from .header import find_header, spare_columns
 from .headings import split_unit
-from .layout import Column, Layout
-from .model import WorksheetFile
 from .numbers import parse_number, tidy
 from .rows import Names, check_unique, find_table, open_file, read_values, require_rows, with_qualifiers
 from .table import Table

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..layout import Column, Layout
 from ..problems import InputError
+from ..worksheet import WorksheetFile
 from .findings import Findings, listing, quoted
 from .formats import read_sheets
 from .grid import Progress, Sheet, column_letters
 from .header import NUMERIC, Header, ask_for_column, assign_columns, spare_columns
 from .headings import COVERAGE, DOUBTFUL, UNIT, Match, fold, match_row
-from .layout import Column, Layout
 from .marks import decimal_marks
-from .model import WorksheetFile
 from .names import read_dates, read_names, spellings
 from .options import check_options
 from .quantities import NumberReader, Numbers

@@ -9,8 +9,8 @@ import math
 from itertools import pairwise
 from statistics import median
 
+from ..layout import Column
 from .departures import Reading
-from .layout import Column
 from .units import conversion, is_common
 
 _FAR = 6.0  # a factor of ten, with room for scatter and for a trend between points

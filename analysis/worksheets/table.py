@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from ..layout import Layout
 from .cells import cell_at, holds_value, is_empty, is_marked_missing, is_missing, is_number, is_words, text_of
 from .findings import Findings, quoted, row_ranges
 from .grid import Cell
 from .header import Header, spare_columns
 from .headings import Match, fold, split_unit
-from .layout import Layout
 
 _SUMMARY = re.compile(
     r"(?:(?:weighted|unweighted|arithmetic|grand|sub|gewichteter) ?)?"

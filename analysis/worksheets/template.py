@@ -11,11 +11,11 @@ from typing import Any
 import xlsxwriter
 
 from ..instruments import layout_for
+from ..layout import Column, Layout
 from ..protocol import Protocol
+from ..worksheet import WorksheetFile
 from .declared import budget_layout
 from .identity import identity_line
-from .layout import Column, Layout
-from .model import WorksheetFile
 
 TEMPLATE_FORMATS = ("xlsx", "csv")
 _GENERAL = (

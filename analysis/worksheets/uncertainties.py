@@ -6,10 +6,10 @@ import math
 import re
 from dataclasses import replace
 
+from ..layout import Column
 from ..problems import Question
 from .findings import quoted
 from .headings import COVERAGE, DOUBTFUL, Match
-from .layout import Column
 from .options import MAX_COVERAGE, coverage_factor
 from .quantities import NumberReader, Numbers
 from .relative import to_absolute

@@ -9,7 +9,7 @@ from django.test import Client
 
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 
 PASSWORD = "a password for tests"
 LABS = ("Lab P", "Lab A", "Lab B", "Lab C")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 
+from ...worksheet import WorksheetFile
 from ..grid import MAX_BYTES, Cell, Progress, Sheet, encrypted, refusal
-from ..model import WorksheetFile
 from .delimited import read_delimited
 from .encoding import decode
 from .ncb import is_ncb, read_ncb

@@ -4,7 +4,7 @@ from pathlib import Path
 from analysis.folder import evaluate_folder, load_folder
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 NAMES = sorted(path.parent.name for path in EXAMPLES.glob("*/comparison.toml"))

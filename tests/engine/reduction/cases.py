@@ -11,7 +11,7 @@ from analysis.folder import load_folder, read_worksheets
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
 from analysis.reduction import reduce_worksheets
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 SIMULATED = [

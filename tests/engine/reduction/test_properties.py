@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from analysis.engine import evaluate
 from analysis.folder import evaluate_folder
-from analysis.worksheets.model import Worksheet
+from analysis.worksheet import Worksheet
 from tests.engine.reduction.cases import SIMULATED, day, example, folder_of, protocol_of, reduced
 
 

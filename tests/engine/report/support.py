@@ -14,7 +14,7 @@ from analysis.record import ComparisonFolder, Record
 from analysis.render import tree
 from analysis.report import Edition, build
 from analysis.report.outline import write_report
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 # Equal uncertainties of 0.01, so the weighted mean is the plain one: 10.02 and 20.00, each with u = 0.005.

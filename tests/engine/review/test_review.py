@@ -9,7 +9,7 @@ from analysis.engine import compare
 from analysis.reference import ESTIMATORS
 from analysis.results import Evaluation, Quantity, StepResult, WorksheetUsed
 from analysis.review import PointMethods, anomalies, capabilities, diagnose, review_notices, side_by_side
-from analysis.worksheets.model import DeclaredComponent
+from analysis.worksheet import DeclaredComponent
 from tests.engine.reference.support import column, correlated, protocol_of, results_of
 
 ZERO = {"method": "assigned", "assigned": [{"value": 0, "u": 0}]}

@@ -12,7 +12,7 @@ import xlwt
 
 from analysis.problems import InputError
 from analysis.protocol import Protocol
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from analysis.worksheets.read import read_worksheet
 
 

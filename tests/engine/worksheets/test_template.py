@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from analysis.folder import load_folder
-from analysis.worksheets.model import DeclaredComponent
+from analysis.worksheet import DeclaredComponent
 from analysis.worksheets.preview import preview_worksheet
 from analysis.worksheets.read import read_worksheet
 from analysis.worksheets.template import make_template

@@ -7,7 +7,7 @@ from datetime import date
 from PIL import Image
 
 from analysis.protocol import Decision
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.accounts.models import Institute
 from kcportal.comparisons.models import Membership
 from kcportal.comparisons.services.checks import confirm_results, request_check

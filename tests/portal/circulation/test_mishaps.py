@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.rules.record import record_of
 from kcportal.comparisons.rules.schedule import schedule, whereabouts
 from kcportal.comparisons.services.circulation import record_incident, report_movement

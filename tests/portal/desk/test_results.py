@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from analysis.folder import load_folder
 from analysis.protocol import Decision
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.models import Membership, ReportVersion
 from kcportal.comparisons.pages.results import views
 from kcportal.comparisons.services.desk import decisions

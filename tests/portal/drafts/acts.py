@@ -5,7 +5,7 @@ from unittest import mock
 
 from django.utils import timezone
 
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.models import Prose
 from kcportal.comparisons.services.drafts import agreements, stages
 from kcportal.comparisons.services.worksheets.submitting import submit

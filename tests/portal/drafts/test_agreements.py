@@ -1,7 +1,7 @@
 import pytest
 from django.urls import reverse
 
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.rules.standing import outstanding
 from kcportal.comparisons.services.drafts import agreements
 from kcportal.comparisons.services.protocols.amending import withdraw

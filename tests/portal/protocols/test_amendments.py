@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 
 from analysis.record import ComparisonFolder
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.models import DecisionRecord, Membership
 from kcportal.comparisons.rules.protocols.merging import EditConflict
 from kcportal.comparisons.rules.record import record_of

@@ -9,7 +9,7 @@ from django.db import connection
 from django.http import Http404
 
 from analysis.problems import InputError
-from analysis.worksheets.model import WorksheetFile
+from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.services.circulation import report_movement
 from kcportal.comparisons.services.drafts import agreements
 from kcportal.comparisons.services.protocols.amending import change_protocol
