@@ -31,12 +31,14 @@ SITE_URL = env.str("KCPORTAL_SITE_URL", "" if PRODUCTION else "http://127.0.0.1:
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "localhost", "127.0.0.1", "localhost"]
 REQUIRE_TOTP = env.bool("KCPORTAL_REQUIRE_TOTP", False)
 
-if PRODUCTION:
-    check_settings(secret_key=SECRET_KEY, debug=DEBUG, site_url=SITE_URL)
+_BEHIND_PROXY = SITE_URL.startswith("https://")
+if _BEHIND_PROXY:
     # A proxy ends TLS and sets these headers; nothing else may reach the web processes.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     ALLAUTH_TRUSTED_PROXY_COUNT = env.int("KCPORTAL_PROXY_COUNT", 1)
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
+if PRODUCTION:
+    check_settings(secret_key=SECRET_KEY, debug=DEBUG, site_url=SITE_URL)
     CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
@@ -191,7 +193,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.MultiPartParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "kcportal.api.schema.Schema",
-    "NUM_PROXIES": ALLAUTH_TRUSTED_PROXY_COUNT if PRODUCTION else 0,
+    "NUM_PROXIES": ALLAUTH_TRUSTED_PROXY_COUNT if _BEHIND_PROXY else 0,
     "EXCEPTION_HANDLER": "kcportal.api.errors.as_response",
 }
 SPECTACULAR_SETTINGS = {

@@ -35,6 +35,23 @@ class NameForm(forms.Form):
     name = forms.CharField(label="Your name", max_length=120)
 
 
+class AddressForm(forms.Form):
+    email = forms.EmailField(label="New address", max_length=254)
+
+
+class EraseForm(forms.Form):
+    email = forms.CharField(label="Type the account's address to confirm", max_length=254)
+
+    def __init__(self, user: User, *args: Any) -> None:
+        super().__init__(*args)
+        self.user = user
+
+    def clean_email(self) -> str:
+        if self.cleaned_data["email"].lower() != self.user.email:
+            raise forms.ValidationError("This is not the address of this account.")
+        return self.user.email
+
+
 class TokenForm(forms.Form):
     name = forms.CharField(label="What it is for", max_length=80)
     rights = forms.ChoiceField(
@@ -49,7 +66,7 @@ class InviteForm(forms.Form):
 
 
 class PersonForm(forms.ModelForm):
-    """It has no address and no password, so an operator cannot take an account over."""
+    """What the operator may change: neither address nor password, with which it could take over."""
 
     reset_totp = forms.BooleanField(
         label="Remove the authenticator app",

@@ -15,7 +15,7 @@ def new_secret(prefix: str = "") -> str:
 
 
 def digest_of(secret: str) -> str:
-    """Secrets are 256 random bits, so a fast hash is enough."""
+    """The SHA-256 of a secret. Secrets are 256 random bits, so a fast hash is enough."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -68,6 +68,7 @@ class User(AbstractBaseUser):
     )
     may_pilot = models.BooleanField(default=False, help_text="May start a comparison.")
     is_demo = models.BooleanField(default=False, editable=False)
+    erased_at = models.DateTimeField(null=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = EMAIL_FIELD = "email"
@@ -77,8 +78,21 @@ class User(AbstractBaseUser):
 
     @property
     def signature(self) -> str:
-        """How the event log names this person."""
+        """How the event log names this person: by name and address, or by the label of an erased account."""
+        if self.erased_at:
+            return self.name
         return f"{self.name} <{self.email}>" if self.name else self.email
+
+
+class FormerAddress(models.Model):
+    """An address that a person has given up. Erasing the account needs it to find them in the log."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="former_addresses")
+    email = models.EmailField(db_index=True)
+    until = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.email
 
 
 class ApiToken(models.Model):

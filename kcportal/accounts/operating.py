@@ -1,4 +1,4 @@
-"""What the site's operator does: people and institutes. None of it opens a comparison."""
+"""The operator's changes to people and institutes. None of them gives access to a comparison."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ def invite_to_site(by: User, email: str, institute: Institute | None, *, may_pil
 @transaction.atomic
 def change_person(by: User, user_id: int, fields: dict[str, object], *, reset_totp: bool = False) -> None:
     user = User.objects.select_for_update(no_key=True).get(pk=user_id)
+    if user.erased_at:
+        raise Refused("This account has been erased.")
     if user == by and not (fields.get("is_operator", True) and fields.get("is_active", True)):
         raise Refused("You cannot take away your own role or access. Another operator can.")
     for name, value in fields.items():

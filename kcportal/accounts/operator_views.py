@@ -13,11 +13,11 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
-from ..core import events
+from ..core import events, mail
 from ..core.errors import Refused
 from ..core.models import Event
-from . import operating
-from .forms import InstituteForm, InviteForm, PersonForm
+from . import erasing, operating
+from .forms import EraseForm, InstituteForm, InviteForm, PersonForm
 from .models import Institute, User
 
 View = Callable[..., HttpResponse]
@@ -38,14 +38,15 @@ def operator_view(view: View) -> View:
 @require_safe
 @operator_view
 def people(request: HttpRequest, operator: User) -> HttpResponse:
-    found = User.objects.select_related("institute").order_by("email")
+    found = User.objects.filter(erased_at=None).select_related("institute").order_by("email")
     if text := request.GET.get("q", "").replace("\0", "").strip():
         found = found.filter(
             Q(email__icontains=text) | Q(name__icontains=text) | Q(institute__acronym__icontains=text)
         )
-    return render(
-        request, "accounts/people.html", {"part": "people", "page": _page(request, found), "q": text}
-    )
+    shown = _page(request, found)
+    bounced = mail.bounces(user.email for user in shown)
+    context = {"part": "people", "page": shown, "q": text, "bounced": bounced}
+    return render(request, "accounts/people.html", context)
 
 
 @form_methods
@@ -66,7 +67,7 @@ def invite_person(request: HttpRequest, operator: User) -> HttpResponse:
 @form_methods
 @operator_view
 def person(request: HttpRequest, operator: User, user_id: int) -> HttpResponse:
-    user = get_object_or_404(User, pk=user_id)
+    user = get_object_or_404(User, pk=user_id, erased_at=None)
     form = PersonForm(request.POST if request.method == "POST" else None, instance=user)
     if form.is_valid():
         fields = dict(form.cleaned_data)
@@ -78,7 +79,24 @@ def person(request: HttpRequest, operator: User, user_id: int) -> HttpResponse:
         else:
             messages.success(request, f"The account of {user.email} is saved.")
             return redirect("operator-people")
-    return _form_page(request, "people", user.signature, form)
+    return _form_page(request, "people", user.signature, form, erasable=user if user != operator else None)
+
+
+@form_methods
+@operator_view
+def erase(request: HttpRequest, operator: User, user_id: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=user_id, erased_at=None)
+    form = EraseForm(user, request.POST or None)
+    if form.is_valid():
+        try:
+            erased = erasing.erase(operator, user_id)
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            messages.success(request, f"The account is erased. The records now say “{erased.name}”.")
+            return redirect("operator-people")
+    context = {"part": "people", "person": user, "label": erasing.label_of(user), "form": form}
+    return render(request, "accounts/erase.html", context)
 
 
 @require_safe
@@ -113,7 +131,7 @@ def _page(request: HttpRequest, records: QuerySet) -> Page:
 
 
 def _form_page(
-    request: HttpRequest, part: str, heading: str, form: BaseForm, button: str = "Save"
+    request: HttpRequest, part: str, heading: str, form: BaseForm, button: str = "Save", **more: Any
 ) -> HttpResponse:
-    context = {"part": part, "heading": heading, "form": form, "button": button}
+    context = {"part": part, "heading": heading, "form": form, "button": button, **more}
     return render(request, "accounts/operator_form.html", context)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any, cast
 
+from allauth.account.decorators import reauthentication_required
 from allauth.account.utils import perform_login
+from allauth.decorators import rate_limit
 from django.contrib import messages
 from django.contrib.auth import logout
 from django.contrib.auth.decorators import login_required
@@ -13,8 +15,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
 from ..core.errors import Refused
-from . import invitations, tokens
-from .forms import AcceptForm, NameForm, TokenForm
+from . import addresses, invitations, tokens
+from .forms import AcceptForm, AddressForm, NameForm, TokenForm
 from .models import User
 from .second_factor import has_totp
 
@@ -30,6 +32,39 @@ def account(request: HttpRequest) -> HttpResponse:
         messages.success(request, "Your name is saved.")
         return redirect("account")
     return _account_page(request, name_form=form)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@login_required
+@reauthentication_required
+@rate_limit(action="manage_email")
+def change_address(request: HttpRequest) -> HttpResponse:
+    form = AddressForm(request.POST or None)
+    if form.is_valid():
+        try:
+            addresses.request_change(cast(User, request.user), form.cleaned_data["email"])
+        except Refused as refusal:
+            form.add_error("email", str(refusal))
+        else:
+            messages.success(request, f"Follow the link that is on its way to {form.cleaned_data['email']}.")
+            return redirect("account")
+    return render(request, "accounts/address.html", {"form": form})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@login_required
+def confirm_address(request: HttpRequest, secret: str) -> HttpResponse:
+    user = cast(User, request.user)
+    try:
+        email = addresses.requested_address(user, secret)
+        # Mail filters follow links, so only the button changes anything.
+        if request.method != "POST":
+            return render(request, "accounts/address.html", {"email": email})
+        addresses.confirm_change(user, secret)
+        messages.success(request, f"Your address is now {email}.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("account")
 
 
 @require_POST

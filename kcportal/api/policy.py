@@ -1,4 +1,4 @@
-"""Who is asking, and how often they may."""
+"""Authentication by token, the right to write, and the throttle."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from time import time
 from typing import Any
 
 from django.conf import settings
-from django.core.cache.backends.locmem import LocMemCache
 from rest_framework.authentication import BaseAuthentication, get_authorization_header
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -15,9 +14,9 @@ from rest_framework.throttling import BaseThrottle
 
 from ..accounts.models import ApiToken, User
 from ..accounts.tokens import find_token
+from ..core.quotas import Counters
 
-# Each web process counts for itself: a shared counter would make every read a write.
-counters = LocMemCache("api", {"OPTIONS": {"MAX_ENTRIES": 10_000}})
+counters = Counters()
 
 
 class BearerToken(BaseAuthentication):
@@ -47,14 +46,12 @@ class TokenMayWrite(BasePermission):
 
 
 class PerMinute(BaseThrottle):
-    """A counter for each person, or each address without a token. DRF's own keeps every request's time."""
+    """Limits each person, or each IP address without a token, over all web processes together."""
 
     def allow_request(self, request: Request, view: Any) -> bool:
         kind = "reads" if request.method in SAFE_METHODS else "uploads"
         who = f"user-{request.user.pk}" if request.user.is_authenticated else self.get_ident(request)
-        key = f"api:{kind}:{who}:{int(time() // 60)}"
-        count = 1 if counters.add(key, 1, timeout=120) else counters.incr(key)
-        return bool(count <= settings.API_PER_MINUTE[kind])
+        return counters.take(f"{kind}:{who}"[:100], settings.API_PER_MINUTE[kind], int(time() // 60))
 
     def wait(self) -> float:
         return 60 - time() % 60

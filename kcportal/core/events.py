@@ -1,4 +1,4 @@
-"""The append-only log."""
+"""The append-only log. Each event's digest covers its fields and the digest of the event before it."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from django.utils import timezone
 from .models import Audience, Event, EventChain
 
 SITE = "site"
+REDACTIONS = "redactions"
 
 
 @transaction.atomic
 def append(
     scope: str, actor: str, kind: str, text: str, audience: str = Audience.PILOT, lab: str = ""
 ) -> Event:
-    """Call it inside the transaction that makes the change, so that both happen or neither."""
+    """Add an event. Call it inside the transaction that makes the change, so that both happen or neither."""
     chain, _ = EventChain.objects.select_for_update().get_or_create(scope=scope)
     chain.length += 1
     event = Event(
@@ -35,6 +36,23 @@ def append(
     event.save()
     chain.save()
     return event
+
+
+@transaction.atomic
+def redact(event: Event, actor: str, text: str) -> None:
+    """Replace an event's words, to erase a person from it.
+
+    Its digest stays, so the chain continues the one in earlier backups. The digest of the new words goes
+    into the chain `REDACTIONS`, against which the integrity check compares the event from then on.
+    """
+    event.actor, event.text = actor, text
+    Event._base_manager.filter(pk=event.pk).update(actor=actor, text=text)
+    append(REDACTIONS, "", "redaction", redaction_of(event))
+
+
+def redaction_of(event: Event) -> str:
+    """The line in `REDACTIONS` that vouches for this event's present words."""
+    return f"{event.scope} {event.number} {digest_of(event, event.digest)}"
 
 
 def digest_of(event: Event, previous: str) -> str:

@@ -7,7 +7,7 @@ import re
 import traceback
 from typing import Any
 
-_SECRETS = re.compile(r"(/invitation/|/reset/key/|kcp_)[^\s/]+")
+_SECRETS = re.compile(r"(/invitation/|/address/|/reset/key/|kcp_)[^\s/]+")
 
 
 class DiscreetFormatter(logging.Formatter):

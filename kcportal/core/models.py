@@ -79,6 +79,28 @@ class Heartbeat(models.Model):
         return self.worker
 
 
+class Bounce(models.Model):
+    """An address that the mail server refused for good. The next message that it accepts removes this."""
+
+    address = models.CharField(max_length=254, primary_key=True)
+    reply = models.CharField(max_length=300)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.address
+
+
+class Quota(models.Model):
+    """How many requests the web processes have reserved for one caller in one minute."""
+
+    key = models.CharField(max_length=100, primary_key=True)
+    minute = models.BigIntegerField(default=0)
+    reserved = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.key
+
+
 class CacheEntry(models.Model):
     """The table of Django's database cache, as a model so that `migrate` makes it."""
 

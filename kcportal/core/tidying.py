@@ -6,7 +6,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from .jobs import KINDS, Attempt, handler
-from .models import Heartbeat, Job
+from .models import Heartbeat, Job, Quota
 
 
 @handler("tidy", "Removing what has expired", priority=-9, every=24 * 3600)
@@ -17,4 +17,5 @@ def tidy(attempt: Attempt) -> None:
     with attempt.finishing():
         Session.objects.filter(expire_date__lt=now).delete()
         Heartbeat.objects.filter(at__lt=month_ago).delete()
+        Quota.objects.filter(minute__lt=now.timestamp() // 60 - 1).delete()
         Job.objects.filter(kind__in=routine, finished_at__lt=month_ago).delete()

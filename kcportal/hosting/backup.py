@@ -34,7 +34,7 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 # What Django makes anew, and what means nothing on another day.
 _SKIPPED_APPS = {"auth", "contenttypes", "sessions"}
-_SKIPPED_MODELS = {"core.cacheentry", "core.heartbeat"}
+_SKIPPED_MODELS = {"core.cacheentry", "core.heartbeat", "core.quota"}
 _BATCH_BYTES = 8 << 20
 
 Migration = tuple[str, str]

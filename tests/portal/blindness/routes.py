@@ -14,6 +14,7 @@ _BY_GATE = {
         account account_change_password account_inactive account_login account_logout account_reauthenticate
         account_reset_password account_reset_password_done account_reset_password_from_key
         account_reset_password_from_key_done invitation new-token revoke-token
+        change-address confirm-address
         mfa_activate_totp mfa_authenticate mfa_deactivate_totp mfa_download_recovery_codes
         mfa_generate_recovery_codes mfa_index mfa_reauthenticate mfa_view_recovery_codes
         api-comparisons api-docs api-root api-schema api-unknown
@@ -21,7 +22,7 @@ _BY_GATE = {
     """,
     "operator": """
         operator-institute operator-institutes operator-invite operator-log operator-new-institute
-        operator-people operator-person
+        operator-people operator-person operator-person-erase
     """,
     # Members, and everyone once there is a final report.
     "readers": """

@@ -57,6 +57,36 @@ def test_no_secret_has_a_default_and_only_the_web_port_is_published():
     assert re.findall(r"^USER (\w+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["kcportal"]
 
 
+def test_the_compose_file_passes_on_every_setting_of_the_operators_guide():
+    guide = (ROOT / "docs" / "operator.md").read_text()
+    documented = dict(re.findall(r"^\| `([A-Z_]+)` \| ([^|]+) \|", guide, re.MULTILINE))
+    read = set(re.findall(r'env\.\w+\("([A-Z_]+)"', (ROOT / "kcportal" / "settings.py").read_text()))
+    assert set(documented) == read
+    for name in "web", "worker", "scheduler", "migrate":
+        passed = SERVICES[name]["environment"]
+        # Production refuses debug mode, and writes nothing to the data folder.
+        assert set(documented) - set(passed) == {"KCPORTAL_DEBUG", "KCPORTAL_DATA_DIR"}
+        for setting, default in re.findall(r"\$\{(KCPORTAL_\w+):-([^}]+)\}", " ".join(passed.values())):
+            assert documented[setting] == f"`{default}`"
+
+
+@pytest.mark.parametrize("production", ["true", "false"])
+def test_serve_behind_a_tls_proxy(site, production):
+    site.environment["KCPORTAL_PRODUCTION"] = production
+    link = site.manage("create_operator", "operator@example.org").stdout.split()[-1]
+    port = free_port()
+    site.start(sys.executable, "manage.py", "serve", "--port", str(port))
+    wait_for(lambda: status_of(f"http://127.0.0.1:{port}/healthz"), "the site to answer")
+    browser = session()
+    browser.verify = site.enter_context(tls_proxy(site.folder, site.port, [port]))
+    assert browser.get(link, allow_redirects=False).status_code == 200
+    fields = {"name": "Operator", "password1": PASSWORD, "password2": PASSWORD}
+    fields["csrfmiddlewaretoken"] = browser.cookies["csrftoken"]
+    assert browser.post(link, fields, headers={"Origin": site.url}).ok
+    assert "operator@example.org" in browser.get(f"{site.url}/accounts/operator/").text
+    assert browser.get(f"{site.url}/api/v1/").json()["comparisons"].startswith(site.url)
+
+
 def test_djangos_deployment_check_is_clean(site):
     assert "no issues" in site.manage("check", "--deploy", "--fail-level", "WARNING").stdout
 

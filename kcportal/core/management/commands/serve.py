@@ -40,7 +40,14 @@ class Command(BaseCommand):
         if demo:
             call_command("load_demo", stdout=self.stdout)
         try:
-            server = create_server(get_wsgi_application(), host="127.0.0.1", port=port, threads=8)
+            server = create_server(
+                get_wsgi_application(),
+                host="127.0.0.1",
+                port=port,
+                threads=8,
+                # The settings decide whether a proxy's headers count, so they must reach Django.
+                clear_untrusted_proxy_headers=False,
+            )
         except OSError as error:
             raise CommandError(
                 f"Port {port} cannot be used ({error.strerror}). Choose another with --port."

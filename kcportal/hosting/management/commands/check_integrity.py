@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from ....core.database import require_migrated
+from ....core.events import REDACTIONS
 from ....core.models import Event
 from ....core.seals import PREFIX
 from ...backup import snapshot
@@ -28,7 +29,10 @@ class Command(BaseCommand):
             except OSError as error:
                 raise CommandError(f"{against} cannot be read: {error.strerror}.") from None
             sealed = Event.objects.filter(scope__startswith=PREFIX).count()
-            events = Event.objects.count() - sealed
+            redacted = Event.objects.filter(scope=REDACTIONS).count()
+            events = Event.objects.count() - sealed - redacted
         if findings:
             raise CommandError("\n".join(["The records are not as they were written:", *findings]))
         self.stdout.write(f"{sealed} files and evaluations and {events} events are as they were written.")
+        if redacted:
+            self.stdout.write(f"Apart from that, erasing accounts has replaced a name in {redacted} events.")
