@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .lazy import on_first_use
 from .version import __version__
+from .version import libraries as libraries
 
 if TYPE_CHECKING:
     from .archive import open_archive, verify

@@ -37,7 +37,23 @@ class Incident(Part):
 class Entry(Part):
     """Something that the report must disclose, with its reason or outcome in `text`."""
 
-    kind: Literal["revision", "check", "withdrawal", "amendment", "on-behalf", "silence", "agreed-change"]
+    kind: Literal[
+        "revision",
+        "check",
+        "withdrawal",
+        "amendment",
+        "on-behalf",
+        "silence",
+        "agreed-change",
+        "retraction",
+        "exposure",
+        "dissent",
+        "ruling",
+        "lapse",
+        "kept-figures",
+        "rewording",
+        "handover",
+    ]
     text: Words
     day: date | None = None
     lab: Name | None = None

@@ -16,6 +16,14 @@ _ENTRY_KINDS = {
     "on-behalf": "Submitted by the pilot",
     "silence": "No answer by the deadline",
     "agreed-change": "Agreed change",
+    "retraction": "Retracted worksheet",
+    "exposure": "Exposure of results",
+    "dissent": "Dissent",
+    "ruling": "Reviewer's ruling",
+    "lapse": "Lapsed objection",
+    "kept-figures": "Earlier figures kept",
+    "rewording": "Amended reason",
+    "handover": "Change of pilot",
 }
 
 

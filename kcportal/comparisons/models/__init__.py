@@ -1,12 +1,22 @@
 from .circulation import Attachment, Incident, Movement, Reminder
-from .comparison import Comparison, Membership, Participation, ProtocolVersion, RecordEntry, Role, Status
+from .comparison import (
+    Comparison,
+    Handover,
+    Membership,
+    Participation,
+    ProtocolVersion,
+    RecordEntry,
+    Role,
+    Status,
+)
 from .evaluation import DecisionRecord, EvaluationRecord, PointRecord
 from .methods import MethodsRecord
 from .prose import Prose, ProseImage
 from .publication import Publication, PublishedLab
-from .report import Comment, DraftAnswer, ReportFile, ReportVersion
+from .recomputation import Keeping, Recomputation
+from .report import Comment, Dispute, DraftAnswer, ReportFile, ReportVersion, Ruling
 from .requests import CheckAnswer, CheckRequest, Proposal, ProposalAnswer, ProposalEnd
-from .submission import Confirmation, Submission
+from .submission import Confirmation, Opening, Retraction, Submission
 from .upload import StoredPreview, Upload
 from .working_copy import WorkingCopy
 
@@ -18,12 +28,16 @@ __all__ = [
     "Comparison",
     "Confirmation",
     "DecisionRecord",
+    "Dispute",
     "DraftAnswer",
     "EvaluationRecord",
+    "Handover",
     "Incident",
+    "Keeping",
     "Membership",
     "MethodsRecord",
     "Movement",
+    "Opening",
     "Participation",
     "PointRecord",
     "Proposal",
@@ -34,11 +48,14 @@ __all__ = [
     "ProtocolVersion",
     "Publication",
     "PublishedLab",
+    "Recomputation",
     "RecordEntry",
     "Reminder",
     "ReportFile",
     "ReportVersion",
+    "Retraction",
     "Role",
+    "Ruling",
     "Status",
     "StoredPreview",
     "Submission",

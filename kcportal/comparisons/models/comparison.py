@@ -63,6 +63,7 @@ class Comparison(models.Model):
     reminder_days = models.PositiveSmallIntegerField(
         "days of notice", default=7, help_text="How long before a deadline the first reminder goes out."
     )
+    kept_labs = models.JSONField(default=list, help_text="Withdrawn, but their people still get the drafts.")
     created_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
@@ -94,6 +95,11 @@ class Comparison(models.Model):
     def standing_incidents(self) -> models.QuerySet:
         """Each as last corrected, and none that was retracted."""
         return self.incidents.filter(correction=None).exclude(description="").order_by("pk")
+
+    @property
+    def departed_labs(self) -> set[str]:
+        """The withdrawn laboratories whose people get no draft that is issued after the withdrawal."""
+        return {lab.name for lab in self.protocol.labs if lab.withdrawn} - set(self.kept_labs)
 
     @property
     def is_blind(self) -> bool:
@@ -146,6 +152,16 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} as {self.role}"
+
+
+class Handover(models.Model):
+    """The operator's proposal of a successor to a pilot who has left. A member must confirm it."""
+
+    comparison = models.OneToOneField(Comparison, models.CASCADE, related_name="+")
+    successor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"handover to {self.successor}"
 
 
 class RecordEntry(Signed):

@@ -8,7 +8,7 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
-from analysis import __version__, storage
+from analysis import __version__, libraries, storage
 from analysis.protocol import Decision, Protocol
 from analysis.results import Evaluation, Pair, PointEvaluation
 
@@ -28,6 +28,10 @@ def pack(kind: Any, value: object) -> bytes:
 
 def unpack(kind: Any, content: bytes | memoryview) -> Any:
     return storage.load(kind, zlib.decompress(content))
+
+
+def present_libraries() -> dict[str, str]:
+    return libraries()
 
 
 class DecisionRecord(Signed):
@@ -51,6 +55,7 @@ class EvaluationRecord(AppendOnly):
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="evaluations")
     input_version = models.PositiveIntegerField()
     engine_version = models.CharField(max_length=20)
+    libraries = models.JSONField(default=present_libraries, help_text="Empty if release 1.0.0 computed it.")
     submissions = models.ManyToManyField(Submission, related_name="evaluations")
     provisional = models.BooleanField()
     created_at = models.DateTimeField(default=timezone.now)

@@ -72,11 +72,15 @@ class ReportFile(StoredFile):
 
 
 class Comment(Signed):
-    """On one section of a draft, or with no `section` on the whole. Whoever sees the draft sees it."""
+    """On one section of a draft, or with no `section` on the whole. Whoever sees the draft sees it.
+
+    One with an `objection` is a reply to that, and is shown beside it.
+    """
 
     version = models.ForeignKey(ReportVersion, models.PROTECT, related_name="comments")
     section = models.CharField(max_length=80, blank=True)
     reply_to = models.ForeignKey("self", models.PROTECT, null=True, related_name="replies")
+    objection = models.ForeignKey("DraftAnswer", models.PROTECT, null=True, related_name="replies")
     role = models.CharField(max_length=12, choices=Role)
     lab = models.CharField(max_length=60, blank=True)
     text = models.TextField()
@@ -113,3 +117,40 @@ class DraftAnswer(Signed):
 
     def __str__(self) -> str:
         return self.get_kind_display()
+
+    @property
+    def party(self) -> str:
+        return self.lab or "A reviewer"
+
+    @property
+    def ruling(self) -> Ruling | None:
+        return getattr(getattr(self, "dispute", None), "ruling", None)
+
+    @property
+    def holds_the_draft(self) -> bool:
+        """Whether it is an objection that no reviewer has set aside."""
+        return self.kind == self.Kind.OBJECTION and (self.ruling is None or self.ruling.upheld)
+
+
+class Dispute(Signed):
+    """An objection that the pilot has referred to the reviewers, with the pilot's own view."""
+
+    objection = models.OneToOneField(DraftAnswer, models.PROTECT, related_name="dispute")
+    statement = models.TextField()
+
+    def __str__(self) -> str:
+        return f"the objection of {self.objection.lab or 'a reviewer'} to {self.objection.version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("dispute", args=[self.objection.version.comparison.slug, self.pk])
+
+
+class Ruling(Signed):
+    """A reviewer's decision of a dispute. An objection that is upheld calls for a new version."""
+
+    dispute = models.OneToOneField(Dispute, models.PROTECT, related_name="ruling")
+    upheld = models.BooleanField()
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return "Upheld" if self.upheld else "Set aside"

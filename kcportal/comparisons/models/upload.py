@@ -23,6 +23,7 @@ class Upload(models.Model):
     name = models.CharField(max_length=255)
     content = models.BinaryField()
     options = models.JSONField(default=dict)
+    unseen = models.BooleanField(default=False, help_text="It came through the API, and has no preview page.")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     # Kept for a while without its content, so that a second click on "Submit" finds the first one's receipt.
     submission = models.ForeignKey(Submission, models.CASCADE, null=True, related_name="+")
