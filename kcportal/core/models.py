@@ -6,6 +6,13 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from analysis import libraries
+
+
+def present_libraries() -> dict[str, str]:
+    """A field's default. It stands here so that a migration can name it without importing its own models."""
+    return libraries()
+
 
 class AppendOnlyQuerySet(models.QuerySet):
     def update(self, **kwargs: Any) -> NoReturn:

@@ -3,7 +3,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import kcportal.comparisons.models.evaluation
+import kcportal.core.models
 
 
 class Migration(migrations.Migration):
@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
             model_name="evaluationrecord",
             name="libraries",
             field=models.JSONField(
-                default=kcportal.comparisons.models.evaluation.present_libraries,
+                default=kcportal.core.models.present_libraries,
                 help_text="Empty if release 1.0.0 computed it.",
             ),
         ),

@@ -8,11 +8,11 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
-from analysis import __version__, libraries, storage
+from analysis import __version__, storage
 from analysis.protocol import Decision, Protocol
 from analysis.results import Evaluation, Pair, PointEvaluation
 
-from ...core.models import AppendOnly
+from ...core.models import AppendOnly, present_libraries
 from ...core.seals import checksum
 from .base import Signed
 from .comparison import Comparison
@@ -28,10 +28,6 @@ def pack(kind: Any, value: object) -> bytes:
 
 def unpack(kind: Any, content: bytes | memoryview) -> Any:
     return storage.load(kind, zlib.decompress(content))
-
-
-def present_libraries() -> dict[str, str]:
-    return libraries()
 
 
 class DecisionRecord(Signed):
