@@ -38,6 +38,10 @@ def nominal(protocol: Protocol, point: float | None) -> str:
     return "" if point is None else f"{plain(point)} {protocol.measurand.point_unit}".strip()
 
 
+def nominal_name(protocol: Protocol, series: str | None, point: float | None) -> str:
+    return nominal(protocol, point)
+
+
 def point_name(protocol: Protocol, series: str | None, point: float | None) -> str:
     return ", ".join(filter(None, (nominal(protocol, point), series))) or capital(protocol.measurand.quantity)
 

@@ -78,7 +78,7 @@ class EvaluationDetailSerializer(EvaluationSerializer):
     def get_notices(self, evaluation: EvaluationRecord) -> Any:
         if not self.context["view"].access.is_pilot:
             return None
-        return NoticeSerializer(evaluation.load().notices, many=True).data
+        return NoticeSerializer(evaluation.outline.notices, many=True).data
 
 
 @extend_schema_view(
@@ -165,7 +165,7 @@ class ResultsResource(Resource):
 
     def points(self, evaluation: EvaluationRecord, as_csv: bool) -> Iterator[PointEvaluation]:
         query = self.query
-        records = evaluation.points.all()
+        records = evaluation.points_with_pairs()
         if series := query.get("series"):
             records = records.filter(series__in=series)
         if nominals := query.get("point"):

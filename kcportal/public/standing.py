@@ -23,7 +23,8 @@ from analysis.exhibits import (
 from analysis.results import Evaluation, PointEvaluation
 
 from ..comparisons.models import PointRecord, Publication, PublishedLab
-from ..comparisons.models.evaluation import EvaluationBody, Pairs, unpack, with_pairs
+from ..comparisons.models.evaluation import EvaluationBody, Pairs, with_pairs
+from ..comparisons.models.packing import unpack
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def _standing(publication: Publication, evaluation: Evaluation, label: str, tabl
 def _evaluations(keys: list[int]) -> dict[int, Evaluation]:
     """In three queries, and with pairs only where they stand in for a reference value."""
     records = PointRecord.objects.filter(evaluation__in=keys)
-    loaded = [(record, record.load()) for record in records.defer("pairs")]
+    loaded = [(record, record.load()) for record in records.defer("pairs", "details")]
     unreferenced = records.filter(pk__in=[record.pk for record, point in loaded if point.reference is None])
     pairs = dict(unreferenced.values_list("pk", "pairs"))
     points: dict[int, list[PointEvaluation]] = defaultdict(list)

@@ -10,10 +10,12 @@ from analysis.results import Evaluation, PointEvaluation
 from ...core.jobs import Attempt, handler
 from ...core.seals import seal
 from ..models import Comparison, EvaluationRecord, PointRecord, Role
-from ..models.evaluation import EvaluationBody, Pairs, pack, with_pairs
+from ..models.evaluation import EvaluationBody, Pairs, with_pairs
+from ..models.packing import pack, pack_details
 from ..rules.access import Access
 from ..rules.inputs import current_submissions, inputs_of, protocol_with_decisions
 from ..services.changes import locked, log
+from ..services.digests import Digest, make_digest
 
 
 @handler("evaluate", "Evaluation", priority=2)
@@ -31,6 +33,7 @@ def run_evaluation(attempt: Attempt) -> None:
         return
     attempt.progress(0, "Reading the worksheets")
     evaluation = evaluate_folder(inputs_of(protocol, submissions), progress=attempt.progress)
+    attempt.progress(0.95, "Storing the results")
     body, points = _packed(evaluation)
     with attempt.finishing(), locked(access, Role.PILOT):
         if not same.exists():
@@ -45,15 +48,14 @@ def run_evaluation(attempt: Attempt) -> None:
             for point in points:
                 point.evaluation = record
             body.save()
-            PointRecord.objects.bulk_create(points)
+            PointRecord.objects.bulk_create(points, batch_size=50)
             seal(comparison.pk, record, record.checksum())
             log(access, "evaluation", f"Stored evaluation {version}, from {len(submissions)} worksheets.")
 
 
 def _packed(evaluation: Evaluation) -> tuple[EvaluationBody, list[PointRecord]]:
-    details = replace(evaluation, points=())
-    outline = replace(details, lab_results=(), step_results=(), drifts=())
-    body = EvaluationBody(outline=pack(Evaluation, outline), details=pack(Evaluation, details))
+    outline = replace(evaluation, points=(), lab_results=(), step_results=(), drifts=())
+    body = EvaluationBody(outline=pack(Evaluation, outline), digest=pack(Digest, make_digest(evaluation)))
     return body, [
         PointRecord(
             index=index,
@@ -61,6 +63,9 @@ def _packed(evaluation: Evaluation) -> tuple[EvaluationBody, list[PointRecord]]:
             point=point.point,
             data=pack(PointEvaluation, with_pairs(point, ((), ()))),
             pairs=pack(Pairs, (point.pairs, point.link.pairs if point.link else ())),
+            details=details,
         )
-        for index, point in enumerate(evaluation.points)
+        for index, (point, details) in enumerate(
+            zip(evaluation.points, pack_details(evaluation), strict=True)
+        )
     ]

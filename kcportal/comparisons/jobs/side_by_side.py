@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...core.jobs import Attempt, handler
 from ..models import EvaluationRecord, MethodsRecord
-from ..models.evaluation import pack
+from ..models.packing import pack
 from ..services.desk.side_by_side import KIND
 
 if TYPE_CHECKING:

@@ -1,14 +1,16 @@
 from __future__ import annotations
 
-import zlib
+from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property
+from datetime import datetime
+from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from django.db import models
 from django.utils import timezone
 
-from analysis import __version__, storage
+from analysis import __version__
 from analysis.protocol import Decision, Protocol
 from analysis.results import Evaluation, Pair, PointEvaluation
 
@@ -16,18 +18,11 @@ from ...core.models import AppendOnly, present_libraries
 from ...core.seals import checksum
 from .base import Signed
 from .comparison import Comparison
+from .packing import DETAILS, select_details, unpack, unpack_details
 from .submission import Submission
 
 # A point's own pairs, and those of its link.
 Pairs = tuple[tuple[Pair, ...], tuple[Pair, ...]]
-
-
-def pack(kind: Any, value: object) -> bytes:
-    return zlib.compress(storage.dump(kind, value), 1)
-
-
-def unpack(kind: Any, content: bytes | memoryview) -> Any:
-    return storage.load(kind, zlib.decompress(content))
 
 
 class DecisionRecord(Signed):
@@ -72,35 +67,66 @@ class EvaluationRecord(AppendOnly):
     def is_current(self) -> bool:
         return (self.input_version, self.engine_version) == (self.comparison.input_version, __version__)
 
-    @cached_property
+    @property
     def outline(self) -> Evaluation:
         """Its protocol, notices and worksheets, without any result."""
-        return self._body("outline")
+        return _outline(self.pk, self.created_at)
 
     @property
     def protocol(self) -> Protocol:
         return self.outline.protocol
 
-    def load(self, *, pairs: bool = False, details: bool = False) -> Evaluation:
-        """`details` adds the laboratory results with their budgets, the step results and the drifts."""
-        body = self._body("details" if details else "outline")
-        records = self.points.all() if pairs else self.points.defer("pairs")
-        return replace(body, points=tuple(record.load(pairs=pairs) for record in records))
+    def load(
+        self,
+        *,
+        pairs: bool = False,
+        details: bool | Collection[str] = False,
+        points: range | None = None,
+        labs: Collection[str] | None = None,
+    ) -> Evaluation:
+        """The evaluation at these places in the protocol's list of points, by default at all.
+
+        `details` adds `lab_results`, `step_results` and `drifts`, or those of them that it names, with the
+        results of `labs` alone if they are given.
+        """
+        fields = DETAILS if details is True else details or ()
+        rows = self.points.defer(*["pairs"] * (not pairs), *["details"] * (not fields))
+        if points is not None:
+            rows = rows.filter(index__gte=points.start, index__lt=points.stop)
+        evaluation = replace(self.outline, points=tuple(row.load(pairs=pairs) for row in rows))
+        if not fields:
+            return evaluation
+        if contents := [row.details for row in rows if row.details is not None]:
+            found: dict[str, Any] = unpack_details(contents, fields, labs)
+            return replace(evaluation, **found)
+        whole = unpack(Evaluation, EvaluationBody.objects.values_list("details", flat=True).get(pk=self.pk))
+        return select_details(replace(whole, points=evaluation.points), fields, labs)
+
+    def points_with_pairs(self) -> models.QuerySet[PointRecord]:
+        return self.points.defer("details")
 
     def checksum(self) -> str:
-        body = EvaluationBody.objects.filter(evaluation=self).values_list("outline", "details")
-        return checksum(part for row in (*body, *self.points.values_list("data", "pairs")) for part in row)
+        body = EvaluationBody.objects.filter(evaluation=self).values_list("outline", "details", "digest")
+        rows = chain(body, self.points.values_list("data", "pairs", "details").iterator(chunk_size=16))
+        return checksum(part for row in rows for part in row if part is not None)
 
-    def _body(self, part: str) -> Evaluation:
-        return unpack(Evaluation, EvaluationBody.objects.values_list(part, flat=True).get(evaluation=self))
+
+# An evaluation never changes. Its time tells it from one with the same key in a restored database.
+@lru_cache(maxsize=32)
+def _outline(key: int, created_at: datetime) -> Evaluation:
+    return unpack(Evaluation, EvaluationBody.objects.values_list("outline", flat=True).get(pk=key))
 
 
 class EvaluationBody(AppendOnly):
-    """The evaluation without its points: whole in `details`, and without its traces in `outline`."""
+    """The evaluation without its results in `outline`, and what overviews need of them in `digest`.
+
+    Release 1.0.0 stored no digest, and kept the details of all points here, in `details`.
+    """
 
     evaluation = models.OneToOneField(EvaluationRecord, models.PROTECT, primary_key=True, related_name="body")
     outline = models.BinaryField()
     details = models.BinaryField()
+    digest = models.BinaryField(null=True)
 
     def __str__(self) -> str:
         return str(self.evaluation)
@@ -113,6 +139,7 @@ class PointRecord(AppendOnly):
     point = models.FloatField(null=True)
     data = models.BinaryField()
     pairs = models.BinaryField()
+    details = models.BinaryField(null=True)  # see `pack_details`
 
     class Meta:
         ordering = ["index"]

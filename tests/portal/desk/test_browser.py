@@ -73,6 +73,7 @@ def test_the_pilot_reviews_tries_and_adopts(site, browser):
     page.get_by_label("Reason").fill("To follow the working group.")
     page.get_by_role("button", name="Adopt").click()
     expect(page.get_by_text("Evaluation 2 of")).to_be_visible()
+    page.get_by_text("More", exact=True).click()
     follow("Compare evaluations")
     expect(page.get_by_text("Decided: LNE is left out of the reference value.")).to_be_visible()
     assert all(url.startswith((site.url, "blob:", "data:")) for url in requests)

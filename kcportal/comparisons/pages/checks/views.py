@@ -8,12 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.exhibits import point_name
+
 from ....core.forms import ReasonField
-from ...models import Role
+from ...models import EvaluationRecord, Role
 from ...rules.access import Access
 from ...rules.inputs import latest_by_step
 from ...services import checks as services
-from ...services.anomalies import anomalies_by_lab
+from ...services.digests import Flag, flags_by_lab
 from ..base import comparison_view, page, refusals_on
 
 
@@ -53,6 +55,15 @@ def close(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     return redirect("checks", access.comparison.slug)
 
 
+def _anomalies(record: EvaluationRecord) -> list[tuple[str, list[tuple[Flag, list[str]]]]]:
+    """By laboratory, each with the names of its points."""
+    names = [point_name(record.protocol, *point) for point in record.protocol.points]
+    return [
+        (lab, [(flag, [names[index] for index in flag.points]) for flag in flags])
+        for lab, flags in flags_by_lab(record).items()
+    ]
+
+
 def _checks_page(request: HttpRequest, access: Access, form: ConfirmForm) -> HttpResponse:
     requests = list(access.checks().select_related("answer"))
     is_blind = access.comparison.status in services.BLIND
@@ -71,7 +82,7 @@ def _checks_page(request: HttpRequest, access: Access, form: ConfirmForm) -> Htt
         reported = {submission.lab for submission in submissions}
         context |= {
             "evaluation": evaluation,
-            "anomalies": anomalies_by_lab(evaluation).items() if evaluation else [],
+            "anomalies": _anomalies(evaluation) if evaluation else [],
             "askable": [
                 lab.name
                 for lab in access.protocol.labs

@@ -19,7 +19,8 @@ from ...rules.access import Access
 from ...rules.protocols.describe import changed_parts
 from ...services.desk import decisions as services
 from ..base import comparison_view, page, refusals_on
-from ..results.viewing import Viewing, evaluation_view, load_for_pages, named_evaluation, number_in
+from ..results.loading import Shown
+from ..results.viewing import Viewing, evaluation_view, named_evaluation, number_in
 from .sections import show
 from .what_if import what_follows
 
@@ -77,7 +78,7 @@ def compare(viewing: Viewing) -> HttpResponse:
             "There is only one evaluation so far. Each new worksheet, decision or amendment makes another."
         )
         return show(viewing, "desk-compare", heading, exhibits=[], empty=empty)
-    difference = Difference(load_for_pages(before), viewing.evaluation)
+    difference = Difference(Shown.to(access, before).load(), viewing.shown.load())
     index = number_in(viewing.request, "point")
     if index >= len(difference.points):
         raise Http404
@@ -108,7 +109,7 @@ def compare(viewing: Viewing) -> HttpResponse:
 def _with_pairs(record: EvaluationRecord, evaluation: Evaluation, point: PointEvaluation) -> PointEvaluation:
     if point not in evaluation.points:
         return point
-    stored = record.points.get(index=evaluation.points.index(point))
+    stored = record.points_with_pairs().get(index=evaluation.points.index(point))
     return replace(point, pairs=stored.load(pairs=True).pairs)
 
 

@@ -9,7 +9,9 @@ from django.http import QueryDict
 
 from analysis.exhibits import method_title, point_name
 from analysis.protocol import Decision
-from analysis.results import Evaluation
+
+from ...models import EvaluationRecord
+from ...services.digests import digest_of
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,15 @@ class WhatIfForm(forms.Form):
     device = forms.MultipleChoiceField(required=False)
     step = forms.MultipleChoiceField(required=False)
 
-    def __init__(self, query: QueryDict, evaluation: Evaluation) -> None:
+    def __init__(self, query: QueryDict, record: EvaluationRecord) -> None:
         from analysis import ESTIMATORS
 
         super().__init__(query)
-        self.protocol = protocol = evaluation.protocol
+        self.protocol = protocol = record.protocol
+        digest = digest_of(record)
         counted = [protocol.included_at(*point) for point in protocol.points]
-        present = {result.lab for result in evaluation.lab_results}
-        self.labs = [lab for lab in protocol.standards if lab in present]
+        self.labs = [lab for lab in protocol.standards if lab in digest.labs]
         self.somewhere, self.everywhere = frozenset.union(*counted), frozenset.intersection(*counted)
-        measured = {result.device for result in evaluation.step_results}
         self.dropped = {
             ("device", d.device) if d.kind == "drop-device" else ("step", str(d.step))
             for d in protocol.decisions
@@ -53,9 +54,9 @@ class WhatIfForm(forms.Form):
             and ((d.kind, d.step) == ("drop-device", None) or (d.kind, d.device) == ("drop-step", None))
         }
         self.devices = [
-            d.name for d in protocol.devices if d.name in measured or ("device", d.name) in self.dropped
+            d.name for d in protocol.devices if d.name in digest.devices or ("device", d.name) in self.dropped
         ]
-        received = {worksheet.step for worksheet in evaluation.worksheets}
+        received = {worksheet.step for worksheet in record.outline.worksheets}
         self.steps = {str(s.number): f"{s.number}. {s.lab}" for s in protocol.steps if s.number in received}
         self.methods = list(dict.fromkeys(protocol.method_at(*point) for point in protocol.points))
         methods = [*ESTIMATORS, *["assigned"] * bool(protocol.reference.assigned), "none"]

@@ -35,15 +35,14 @@ def all_methods(viewing: Viewing) -> HttpResponse:
 
     record, protocol = viewing.record, viewing.protocol
     index = number_in(viewing.request, "point")
-    here = viewing.point(index)
-    results = sum(len(each.labs) for each in viewing.evaluation.points)
+    place, results = viewing.place(index), viewing.digest.results
     context: dict[str, Any] = {"methods": [METHODS[name] for name in ESTIMATORS], "results": results}
     if outlines := side_by_side.load(record.methods.all(), "outline"):
         context |= {
             "done": True,
             "depends": sum(len(outline.depends) for outline in outlines),
             "dependence": dependence_tables(protocol, outlines),
-            "place": point_name(protocol, here.series, here.point),
+            "place": point_name(protocol, *place),
             "by_point": viewing.point_choices("desk-methods", index, in_query=True),
             "references": references_tables(protocol, outlines) if outlines[1:] else [],
         }
@@ -66,22 +65,27 @@ def run_methods(request: HttpRequest, access: Access) -> HttpResponse:
     return redirect(f"{reverse('desk-methods', args=[access.comparison.slug])}?{request.GET.urlencode()}")
 
 
-@evaluation_view(Role.PILOT, tab="desk", details=True)
+@evaluation_view(Role.PILOT, tab="desk")
 def diagnostics(viewing: Viewing) -> HttpResponse:
     from analysis.review import diagnose
 
     protocol = viewing.protocol
     index = number_in(viewing.request, "point")
-    here = viewing.point(index)
-    results = grouped(viewing.evaluation.lab_results, lambda result: (result.series, result.point))
-    diagnoses = [diagnose(protocol, *point, results.get(point, [])) for point in protocol.points]
+    place, run = viewing.place(index), viewing.range_of(index)
+    results = grouped(
+        viewing.shown.load(run, details=["lab_results"]).lab_results,
+        lambda result: (result.series, result.point),
+    )
+    diagnoses = [
+        diagnose(protocol, *point, results.get(point, [])) for point in protocol.points[run.start : run.stop]
+    ]
     context: dict[str, Any] = {}
-    if diagnosis := diagnoses[index]:
+    if diagnosis := diagnoses[index - run.start]:
         method = diagnosis.recommended
         context = {
             "findings": list(filter(None, (diagnosis.homogeneity, diagnosis.shape, diagnosis.symmetry))),
             "recommended": method_title(method),
-            "try_url": method != protocol.method_at(here.series, here.point)
+            "try_url": method != protocol.method_at(*place)
             and viewing.url("desk-what-if", point=index, method=method),
         }
     return show(
@@ -91,7 +95,7 @@ def diagnostics(viewing: Viewing) -> HttpResponse:
         "desk/diagnostics.html",
         index,
         points=viewing.point_choices("desk-diagnostics", index, in_query=True),
-        place=point_name(protocol, here.series, here.point),
+        place=point_name(protocol, *place),
         diagnosis=diagnosis,
         exhibits=[diagnostics_table(protocol, [each for each in diagnoses if each])],
         **context,

@@ -1,10 +1,12 @@
+"""The sections of the review desk, and which of them an evaluation has."""
+
 from __future__ import annotations
 
 from typing import Any
 
 from django.http import HttpResponse
 
-from ..results.viewing import Choice, Viewing
+from ..results.viewing import Section, Viewing
 
 
 def show(
@@ -16,21 +18,23 @@ def show(
     **context: Any,
 ) -> HttpResponse:
     """`name` is the route of the section to mark as current. The other sections open at the same `point`."""
-    warnings = sum(notice.severity != "note" for notice in viewing.evaluation.notices)
-    at = {"point": point} if point else {}
-    sections = {
-        "desk": ("Overview", {}),
-        "desk-warnings": (f"Warnings ({warnings})", {}),
-        "desk-weights": ("Weights", {}),
-        "desk-diagnostics": ("Diagnostics", at),
-        "desk-methods": ("Methods side by side", at),
-        "desk-what-if": ("What if", at),
-        "desk-capabilities": ("Capabilities", {}),
-        "desk-decisions": ("Decisions", {}),
-        "desk-compare": ("Compare evaluations", at),
-    }
-    choices = [
-        Choice(label, viewing.url(route, **query), route == name)
-        for route, (label, query) in sections.items()
+    warnings = sum(notice.severity != "note" for notice in viewing.shown.notices)
+    at, has = {"point": point} if point else {}, viewing.digest.has
+
+    def section(route: str, label: str, needs: str = "", **query: int) -> Section:
+        return Section(label, viewing.url(route, **query), route == name, not needs or needs in has)
+
+    main = [
+        section("desk", "At a glance"),
+        section("desk-warnings", f"Warnings ({warnings})"),
+        section("desk-what-if", "What if", "", **at),
+        section("desk-methods", "Methods side by side", "single-reference", **at),
+        section("desk-decisions", "Decisions"),
     ]
-    return viewing.show(template, "desk", sections=choices, heading=heading, **context)
+    more = [
+        section("desk-diagnostics", "Diagnostics", "single-reference", **at),
+        section("desk-weights", "Weights", "weights", **at),
+        section("desk-capabilities", "Capabilities", "capabilities"),
+        section("desk-compare", "Compare evaluations", "", **at),
+    ]
+    return viewing.show(template, "desk", main, more, heading=heading, **context)

@@ -10,11 +10,8 @@ from django.views.decorators.http import require_POST
 from analysis.exhibits import (
     capability_figures,
     capability_table,
-    capital,
     claims_table,
-    en_tables,
     grouped,
-    outcome,
     point_name,
     weights_tables,
 )
@@ -23,6 +20,7 @@ from analysis.results import Notice
 from ...models import Role
 from ...rules.access import Access
 from ...services.drafts.stages import evaluate_again
+from ...services.waiting.unresolved import title_of, unresolved
 from ..base import comparison_view
 from ..results.viewing import Choice, Viewing, evaluation_view, number_in
 from .sections import show
@@ -30,30 +28,30 @@ from .sections import show
 _SEVERITIES = ("error", "warning", "note")
 
 
-@evaluation_view(Role.PILOT, tab="desk", details=True)
+@evaluation_view(Role.PILOT, tab="desk")
 def overview(viewing: Viewing) -> HttpResponse:
-    # Here, so that a web process starts without scipy.
-    from analysis.review import anomalies
-
-    evaluation = viewing.evaluation
+    digest = viewing.digest
     return show(
         viewing,
         "desk",
         "Review desk",
         "desk/overview.html",
-        anomalies=[(a, viewing.url("result-lab", viewing.labs.index(a.lab))) for a in anomalies(evaluation)],
-        lead=f"{outcome(evaluation)} Each number links to its budget and worksheet.",
-        exhibits=en_tables(evaluation),
+        anomalies=[(flag, viewing.url("result-lab", viewing.labs.index(flag.lab))) for flag in digest.flags],
+        unresolved=unresolved(viewing.record),
+        lead=digest.outcome,
+        heat_map=viewing.heat_map(),
     )
 
 
 @evaluation_view(Role.PILOT, tab="desk")
 def weights(viewing: Viewing) -> HttpResponse:
+    run, ranges = viewing.paged("desk-weights")
     return show(
         viewing,
         "desk-weights",
         "Weights and shares of chi-squared",
-        exhibits=weights_tables(viewing.evaluation),
+        choices=ranges,
+        exhibits=weights_tables(viewing.shown.load(run)),
         empty="No point has a reference value, so there are no weights.",
     )
 
@@ -61,13 +59,13 @@ def weights(viewing: Viewing) -> HttpResponse:
 @evaluation_view(Role.PILOT, tab="desk")
 def warnings(viewing: Viewing) -> HttpResponse:
     protocol = viewing.protocol
-    notices = sorted(viewing.evaluation.notices, key=lambda n: (_SEVERITIES.index(n.severity), n.code))
+    notices = sorted(viewing.shown.notices, key=lambda n: (_SEVERITIES.index(n.severity), n.code))
     kinds = grouped(notices, lambda notice: notice.code)
     kind = viewing.request.GET.get("kind", "")
     choices = [Choice(f"All ({len(notices)})", viewing.url("desk-warnings"), kind not in kinds)]
     choices += [
         Choice(
-            f"{capital(code.replace('-', ' '))} ({len(own)})",
+            f"{title_of(code)} ({len(own)})",
             viewing.url("desk-warnings", kind=code),
             code == kind,
         )
@@ -99,13 +97,15 @@ def warnings(viewing: Viewing) -> HttpResponse:
     )
 
 
-@evaluation_view(Role.PILOT, tab="desk", details=True)
+@evaluation_view(Role.PILOT, tab="desk")
 def capabilities(viewing: Viewing) -> HttpResponse:
-    from analysis import review
+    from analysis.review import capabilities as check
 
     protocol, index = viewing.protocol, number_in(viewing.request, "lab")
-    name, checks = viewing.lab(index), review.capabilities(viewing.evaluation)
-    own = [check for check in checks if check.lab == name]
+    name = viewing.lab(index)
+    run, ranges = viewing.paged("desk-capabilities", lab=index)
+    checks = check(viewing.shown.load(run, details=["lab_results"]))
+    own = [each for each in checks if each.lab == name]
     lead = "A result supports the uncertainty reported, widened until it covers the deviation, "
     lead += "and never less than the transfer standard’s."
     if not protocol.standards[name].capabilities:
@@ -115,7 +115,7 @@ def capabilities(viewing: Viewing) -> HttpResponse:
         "desk-capabilities",
         f"Capability of {name}",
         lead=lead,
-        choices=viewing.lab_choices("desk-capabilities", index, in_query=True),
+        choices=viewing.lab_choices("desk-capabilities", index, in_query=True) | ranges,
         exhibits=[
             *capability_figures(protocol, own),
             capability_table(protocol, own),

@@ -22,23 +22,23 @@ from analysis.exhibits import (
     equivalence_figure,
     point_name,
 )
-from analysis.results import Evaluation
 
 from ....core.forms import ReasonForm
-from ...models import Role
+from ...models import EvaluationRecord, Role
 from ...rules.access import Access
 from ...services.desk import decisions as services
 from ...services.desk.trial import try_decisions
 from ..base import comparison_view, page, refusals_on
+from ..results.loading import only
 from ..results.viewing import Viewing, evaluation_view, named_evaluation
 from .forms import WhatIfForm
 from .sections import show
 
 
-@evaluation_view(Role.PILOT, tab="desk", details=True)
+@evaluation_view(Role.PILOT, tab="desk")
 def what_if(viewing: Viewing) -> HttpResponse:
     """The page holds the point shown. Its script asks for ?part=point, which is quick, and then ?part=all."""
-    form = _form(viewing.request, viewing.evaluation)
+    form = _form(viewing.request, viewing.record)
     part = viewing.request.GET.get("part")
     context = _trial(viewing, form, everywhere=part == "all")
     if part:
@@ -53,7 +53,7 @@ def adopt(request: HttpRequest, access: Access) -> HttpResponse:
     slug, record = access.comparison.slug, named_evaluation(request, access, "evaluation")
     if record is None:
         return redirect("desk-what-if", slug)
-    tried = _form(request, record.load(details=True))
+    tried = _form(request, record)
     form = ReasonForm(request.POST if request.method == "POST" else None)
     form.fields["reason"].help_text = "The report prints it beside each of these decisions."
     if form.is_valid():
@@ -81,16 +81,19 @@ def what_follows(access: Access) -> str:
     return "The others keep seeing the issued results until you issue a new Draft A, under Reports."
 
 
-def _form(request: HttpRequest, evaluation: Evaluation) -> WhatIfForm:
-    form = WhatIfForm(request.GET, evaluation)
+def _form(request: HttpRequest, record: EvaluationRecord) -> WhatIfForm:
+    form = WhatIfForm(request.GET, record)
     if not form.is_valid():
         raise Http404
     return form
 
 
 def _trial(viewing: Viewing, form: WhatIfForm, *, everywhere: bool) -> dict[str, Any]:
-    before, decisions = viewing.evaluation, form.decisions()
-    indices = range(len(before.points)) if everywhere else [form.cleaned_data["point"]]
+    decisions, shown = form.decisions(), viewing.shown
+    # With nothing to try, the stored results need no budgets.
+    points = None if everywhere else only(form.cleaned_data["point"])
+    before = shown.load(points, details=["lab_results"] * bool(decisions))
+    indices = range(len(before.points))
     query = viewing.request.GET.copy()
     query.pop("part", None)
     query["evaluation"] = str(viewing.record.pk)
@@ -115,7 +118,8 @@ def _trial(viewing: Viewing, form: WhatIfForm, *, everywhere: bool) -> dict[str,
     ]
     exhibits: list[Table | Figure | None]
     if everywhere:
-        exhibits = [difference.verdicts_table(), difference.references_table(), *en_tables(after)]
+        exhibits = [difference.verdicts_table(), difference.references_table()]
+        exhibits += en_tables(after) if len(shown.ranges()) == 1 else []
         context |= {"reached": len(after.points), "of": len(before.points), "errors": errors}
     else:
         old, new = difference.points[0]

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from ...models import Membership, Proposal, ReportVersion, Role, Status
 from ...rules.access import ANYONE, Access
 from ...rules.schedule import schedule, whereabouts
-from ...services.anomalies import flagged_labs
+from ...services.digests import flagged_labs
 from ...services.waiting import chasing
 from ...services.waiting.gathering import holdups_of, todos_of
 from ..base import comparison_view, page

@@ -10,7 +10,6 @@ from analysis import InputError
 from analysis.exhibits import (
     Scale,
     budget_table,
-    characterisations_table,
     chronology_table,
     contributions_table,
     corrections_table,
@@ -22,13 +21,9 @@ from analysis.exhibits import (
     reported_tables,
     result_tables,
     rows_table,
-    stability_figures,
-    stability_table,
     step_name,
     uncertainty_figures,
     unilateral_table,
-    visit_summaries_table,
-    visits_figures,
     where,
     youden_figures,
 )
@@ -37,6 +32,7 @@ from analysis.results import Correction, LabResult, StepResult
 from ...models import Role
 from ...rules.access import ANYONE
 from ...rules.record import record_of
+from .loading import MOST_RESULTS
 from .sections import show
 from .viewing import Viewing, evaluation_view
 
@@ -57,9 +53,10 @@ def chronology(viewing: Viewing) -> HttpResponse:
     return show(viewing, "result-chronology", "Chronology and participants", exhibits=exhibits)
 
 
-@evaluation_view(*ANYONE, details=True)
+@evaluation_view(*ANYONE)
 def reported(viewing: Viewing) -> HttpResponse:
-    evaluation = viewing.evaluation
+    run, ranges = viewing.paged("result-reported", most_results=MOST_RESULTS // 3)
+    evaluation = viewing.shown.load(run, details=["lab_results", "step_results"])
     exhibits = result_tables(evaluation)
     # Otherwise each step's results are the laboratory's, and the tables would say the same twice.
     if {(r.lab, r.value) for r in evaluation.step_results} != {
@@ -67,62 +64,48 @@ def reported(viewing: Viewing) -> HttpResponse:
     }:
         exhibits += reported_tables(evaluation)
     return show(
-        viewing, "result-reported", "Reported results", exhibits=exhibits, empty="There are none yet."
-    )
-
-
-@evaluation_view(Role.PILOT, details=True)
-def stability_at(viewing: Viewing, point: int) -> HttpResponse:
-    evaluation, here = viewing.evaluation, viewing.point(point)
-    return show(
         viewing,
-        "result-stability",
-        f"Stability of the transfer standard{where(viewing.protocol, here.series, here.point)}",
-        "stability",
-        point=point,
-        points=viewing.point_choices("result-stability", point),
-        exhibits=stability_figures(evaluation, here.series, here.point),
-        all_points=[
-            characterisations_table(evaluation),
-            visit_summaries_table(evaluation),
-            *visits_figures(evaluation),
-            stability_table(evaluation),
-        ],
-        empty="Nothing has been measured at this point.",
+        "result-reported",
+        "Reported results",
+        choices=ranges,
+        exhibits=exhibits,
+        empty="There are none yet.",
     )
 
 
-@evaluation_view(Role.PILOT, details=True)
+@evaluation_view(Role.PILOT)
 def youden(viewing: Viewing, point: int) -> HttpResponse:
-    here = viewing.point(point)
+    evaluation, here = viewing.at(point, details=["lab_results"])
     return show(
         viewing,
         "result-youden",
         f"Youden plots{where(viewing.protocol, here.series, here.point)}",
         point=point,
         points=viewing.point_choices("result-youden", point),
-        exhibits=youden_figures(viewing.evaluation, here.series, here.point),
+        exhibits=youden_figures(evaluation, here.series, here.point),
         empty="A Youden plot needs separate results for two devices from at least two steps at this point.",
     )
 
 
-@evaluation_view(Role.PILOT, details=True)
+@evaluation_view(Role.PILOT)
 def uncertainties(viewing: Viewing) -> HttpResponse:
+    run, ranges = viewing.paged("result-uncertainties")
     return show(
         viewing,
         "result-uncertainties",
-        f"Uncertainty against {viewing.protocol.measurand.point_quantity}",
+        "Uncertainties from point to point",
         lead="Click a name in the legend to hide its line, or double-click to see it alone.",
-        exhibits=uncertainty_figures(viewing.evaluation),
+        choices=ranges,
+        exhibits=uncertainty_figures(viewing.shown.load(run, details=["lab_results", "drifts"])),
         empty="There are no results yet.",
     )
 
 
-@evaluation_view(*ANYONE, details=True)
+@evaluation_view(*ANYONE)
 def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
     """Everyone sees the budget. The rest is for the pilot, whose secrets the corrections can hold."""
-    evaluation, protocol = viewing.evaluation, viewing.protocol
-    here, name = viewing.point(point), viewing.lab(lab)
+    protocol, name = viewing.protocol, viewing.lab(lab)
+    evaluation, here = viewing.at(point, details=["lab_results", "step_results"], labs=[name])
     place = name, here.series, here.point
     found = next((r for r in evaluation.lab_results if (r.lab, r.series, r.point) == place), None)
     exhibits = [unilateral_table(evaluation, here, only=name)]
@@ -161,7 +144,7 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
     from analysis import layout_for
     from analysis.worksheets import read_worksheet
 
-    protocol, quantity = viewing.protocol, viewing.evaluation.step_quantity
+    protocol, quantity = viewing.protocol, viewing.record.outline.step_quantity
     used = viewing.access.submissions().filter(evaluations=viewing.record, step__in={r.step for r in results})
     submissions = {submission.step: submission for submission in used.defer(None)}
     worksheets, unread = {}, {}

@@ -1,4 +1,4 @@
-"""The parts of the results, and which of them an evaluation has."""
+"""The sections of the results, and which of them an evaluation has."""
 
 from __future__ import annotations
 
@@ -6,31 +6,31 @@ from typing import Any
 
 from django.http import HttpResponse
 
-from .viewing import Choice, Viewing
+from .viewing import Section, Viewing
 
 
 def show(
     viewing: Viewing, name: str, heading: str, template: str = "exhibits", point: int = 0, **context: Any
 ) -> HttpResponse:
     """`name` is the route of the section to mark as current. The other sections open at the same `point`."""
-    evaluation, pilot = viewing.evaluation, viewing.access.is_pilot
-    protocol = evaluation.protocol
-    sections: list[tuple[str, str, tuple[int, ...], bool]] = [
-        ("results", "Summary", (), True),
-        ("result-point", "By point", (point,), True),
-        ("result-matrix", "All points", (), len(protocol.points) > 1),
-        ("result-pairs", "Pairs", (point,), True),
-        ("result-labs", "By laboratory", (), True),
-        ("result-link", "Link", (point,), any(p.link for p in evaluation.points)),
-        ("result-reported", "Reported results", (), True),
-        ("result-chronology", "Chronology", (), True),
-        ("result-stability", "Stability", (point,), pilot),
-        ("result-youden", "Youden plots", (point,), pilot and len(protocol.devices) > 1),
-        ("result-uncertainties", "Uncertainties", (), pilot and any(s.points for s in protocol.series)),
+    pilot, has, points = viewing.access.is_pilot, viewing.digest.has, viewing.protocol.points
+
+    def section(route: str, label: str, *numbers: int, applies: bool = True) -> Section:
+        return Section(label, viewing.url(route, *numbers), route == name, applies)
+
+    main = [
+        section("results", "Summary"),
+        section("result-point", "By point" if points[0][1] is not None else "Equivalence", point),
+        section("result-pairs", "Pairs", point),
+        section("result-labs", "By laboratory"),
+        section("result-link", "Link", point, applies="link" in has),
+        section("result-stability", "Stability", point, applies=pilot and "stability" in has),
     ]
-    choices = [
-        Choice(label, viewing.url(route, *numbers), route == name)
-        for route, label, numbers, wanted in sections
-        if wanted
+    more = [
+        section("result-matrix", "All points", applies=len(points) > 1),
+        section("result-reported", "Reported results"),
+        section("result-chronology", "Chronology"),
+        section("result-youden", "Youden plots", point, applies=pilot and "youden" in has),
+        section("result-uncertainties", "Uncertainties", applies=pilot and points[-1][1] is not None),
     ]
-    return viewing.show(f"results/{template}.html", "results", sections=choices, heading=heading, **context)
+    return viewing.show(f"results/{template}.html", "results", main, more, heading=heading, **context)

@@ -1,11 +1,10 @@
-"""One person looking at one evaluation: what is loaded for them, and what every such page shares."""
+"""One person looking at one evaluation: the links and the frame that every such page shares."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime
-from functools import cached_property, lru_cache, wraps
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, wraps
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,8 +13,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from analysis.exhibits import Figure, Table, against_pilot, grouped, nominal, point_name
-from analysis.protocol import Protocol
+from analysis.exhibits import Table, grouped, nominal_name, point_name
+from analysis.protocol import PointKey, Protocol
 from analysis.render import table_csv
 from analysis.results import Evaluation, PointEvaluation
 
@@ -24,11 +23,10 @@ from ....core.models import Job
 from ...models import EvaluationRecord, ReportVersion
 from ...rules.access import Access
 from ...services.changes import log
+from ...services.digests import Digest, digest_of
 from ..base import View, comparison_view, page
-
-Exhibits = list[Table | Figure | None]
-MakeExhibits = Callable[..., Exhibits]
-_MOST_RESULTS_KEPT = 1000
+from .heat_map import HeatMap, heat_map
+from .loading import MOST_POINTS, Shown, only
 
 
 @dataclass(frozen=True)
@@ -40,36 +38,27 @@ class Choice:
     current: bool = False
 
 
+Rows = dict[str, list[Choice]]
+
+
+@dataclass(frozen=True)
+class Section(Choice):
+    applies: bool = True
+
+
 class Viewing:
-    """With `details`, the budgets, step results and drifts are loaded. Pairs come one point at a time."""
-
-    def __init__(self, request: HttpRequest, access: Access, record: EvaluationRecord, details: bool) -> None:
-        self.request, self.access, self.record, self.details = request, access, record, details
+    def __init__(self, request: HttpRequest, access: Access, record: EvaluationRecord) -> None:
+        self.request, self.access, self.record = request, access, record
+        self.shown = Shown.to(access, record)
         self.pinned = "evaluation" in request.GET
-
-    @cached_property
-    def _is_small(self) -> bool:
-        """Enough to be kept between requests."""
-        protocol = self.access.comparison.protocol
-        return not self.details and len(protocol.standards) * len(protocol.points) <= _MOST_RESULTS_KEPT
-
-    @cached_property
-    def evaluation(self) -> Evaluation:
-        if self._is_small:
-            return _kept(self.record, self.record.created_at, self.access.is_pilot)
-        return _as_shown(self.record, self.access.is_pilot, self.details)
-
-    def exhibits(self, make: MakeExhibits, *arguments: Hashable) -> Exhibits:
-        """`make(record, evaluation, *arguments)`, which must depend on nothing else, since it is kept."""
-        if self._is_small:
-            return list(
-                _kept_exhibits(self.record, self.record.created_at, self.access.is_pilot, make, *arguments)
-            )
-        return make(self.record, self.evaluation, *arguments)
 
     @property
     def protocol(self) -> Protocol:
-        return self.evaluation.protocol
+        return self.shown.protocol
+
+    @property
+    def digest(self) -> Digest:
+        return digest_of(self.record)
 
     @cached_property
     def labs(self) -> list[str]:
@@ -84,10 +73,30 @@ class Viewing:
     def is_superseded(self) -> bool:
         return self.pinned and self.record != self.access.evaluations().first()
 
-    def point(self, index: int) -> PointEvaluation:
-        if index >= len(self.evaluation.points):
+    def place(self, index: int) -> PointKey:
+        """The measurand and nominal value of the point with this number in an address."""
+        if index >= len(self.protocol.points):
             raise Http404
-        return self.evaluation.points[index]
+        return self.protocol.points[index]
+
+    def at(self, index: int, **what: Any) -> tuple[Evaluation, PointEvaluation]:
+        """The evaluation with this point alone, and the point. `what` goes to `Shown.load`."""
+        self.place(index)
+        evaluation = self.shown.load(only(index), **what)
+        return evaluation, evaluation.points[0]
+
+    def range_of(self, index: int, most_results: int | None = None) -> range:
+        self.place(index)
+        return next(run for run in self.shown.ranges(most_results) if index in run)
+
+    def paged(
+        self, name: str, *numbers: int, most_results: int | None = None, **query: object
+    ) -> tuple[range, Rows]:
+        """The run of points that ?point= is in, and links to the other runs if there are any."""
+        run = self.range_of(number_in(self.request, "point"), most_results)
+        return run, self._range_choices(
+            run, self.shown.ranges(most_results), lambda index: self.url(name, *numbers, point=index, **query)
+        )
 
     def lab(self, index: int) -> str:
         if index >= len(self.labs):
@@ -100,41 +109,71 @@ class Viewing:
         path = reverse(name, args=[self.access.comparison.slug, *numbers])
         return f"{path}?{urlencode(query)}" if query else path
 
-    def point_choices(
-        self, name: str, current: int, *, in_query: bool = False, **query: object
-    ) -> dict[str | None, list[Choice]]:
-        """By series; nothing if there is only one point."""
-        points = list(enumerate(self.protocol.points))
-        return {
-            series: [
-                Choice(
-                    nominal(self.protocol, point) or point_name(self.protocol, series, point),
-                    self.url(name, point=index, **query) if in_query else self.url(name, index, **query),
-                    index == current,
-                )
-                for index, (_, point) in own
-            ]
-            for series, own in grouped(points if points[1:] else [], lambda item: item[1][0]).items()
-        }
+    def point_choices(self, name: str, current: int, *, in_query: bool = False, **query: object) -> Rows:
+        """Links to the other measurands, and to the other points of this one."""
+        protocol, (series, point) = self.protocol, self.place(current)
+        points = protocol.points
 
-    def lab_choices(self, name: str, current: int, *, in_query: bool = False) -> dict[str, list[Choice]]:
+        def url(index: int) -> str:
+            return self.url(name, point=index, **query) if in_query else self.url(name, index, **query)
+
+        by_measurand = grouped(range(len(points)), lambda index: points[index][0])
+        rows: Rows = {}
+        if len(by_measurand) > 1:
+            rows["Measurand"] = [
+                Choice(
+                    point_name(protocol, other, None),
+                    url(next((index for index in own if points[index][1] == point), own[0])),
+                    other == series,
+                )
+                for other, own in by_measurand.items()
+            ]
+        first, end = by_measurand[series][0], by_measurand[series][-1] + 1
+        runs = [range(start, min(start + MOST_POINTS, end)) for start in range(first, end, MOST_POINTS)]
+        run = next(run for run in runs if current in run)
+        rows |= self._range_choices(run, runs, url)
+        if end - first > 1:
+            rows["Point"] = [Choice(nominal_name(protocol, *points[i]), url(i), i == current) for i in run]
+        return rows
+
+    def _range_choices(self, current: range, runs: list[range], url: Callable[[int], str]) -> Rows:
+        def label(run: range) -> str:
+            ends = (point_name(self.protocol, *self.protocol.points[index]) for index in (run[0], run[-1]))
+            return " to ".join(dict.fromkeys(ends))
+
+        return (
+            {"Range": [Choice(label(run), url(run[0]), run == current) for run in runs]} if runs[1:] else {}
+        )
+
+    def lab_choices(self, name: str, current: int, *, in_query: bool = False) -> Rows:
         urls = (self.url(name, lab=i) if in_query else self.url(name, i) for i in range(len(self.labs)))
         return {"Laboratory": [Choice(self.labs[i], url, i == current) for i, url in enumerate(urls)]}
 
     def result_link(self) -> Callable[[str, str | None, float | None], str | None]:
         points = {point: index for index, point in enumerate(self.protocol.points)}
+        link = self._result_address()
+        return lambda lab, series, point: link(lab, points[series, point])
+
+    def heat_map(self) -> HeatMap | None:
+        return heat_map(self.protocol, self.digest.en, self._result_address())
+
+    def _result_address(self) -> Callable[[str, int], str]:
         labs = {lab: index for index, lab in enumerate(self.labs)}
         # Reversing once: a table of 220 laboratories has thousands of these links.
         start, _, end = self.url("result", 0, 0).rpartition("0/labs/0")
-        return lambda lab, series, point: f"{start}{points[series, point]}/labs/{labs[lab]}{end}"
+        return lambda lab, point: f"{start}{point}/labs/{labs[lab]}{end}"
 
-    def show(self, template: str, tab: str, **context: Any) -> HttpResponse:
+    def show(
+        self, template: str, tab: str, main: list[Section], more: list[Section], **context: Any
+    ) -> HttpResponse:
         """The page or, with ?csv=KEY, the table of that key among those that it would show."""
         if key := self.request.GET.get("csv"):
             return self._csv(key, context)
         shared = {
             "viewing": self,
             "exhibits": [],
+            "sections": [each for each in main + more if each.current or (each.applies and each in main)],
+            "more": [each for each in more if each.applies and not each.current],
             "job": evaluation_job(self.access),
             "result_link": self.result_link(),
             "csv_link": self._csv_link,
@@ -158,7 +197,7 @@ class Viewing:
         return download(name, table_csv(table).encode("utf-8-sig"))
 
 
-def evaluation_view(*roles: str, tab: str = "results", details: bool = False) -> Callable[[View], View]:
+def evaluation_view(*roles: str, tab: str = "results") -> Callable[[View], View]:
     """Call `view(viewing, …)` on the newest evaluation that this person may see, or on ?evaluation=."""
 
     def decorate(view: View) -> View:
@@ -169,7 +208,7 @@ def evaluation_view(*roles: str, tab: str = "results", details: bool = False) ->
             record = named_evaluation(request, access, "evaluation") or access.evaluations().first()
             if record is None:
                 return page(request, access, "results/waiting.html", tab, job=evaluation_job(access))
-            return view(Viewing(request, access, record, details), **kwargs)
+            return view(Viewing(request, access, record), **kwargs)
 
         return found
 
@@ -187,42 +226,6 @@ def number_in(request: HttpRequest, parameter: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 10):
         raise Http404
     return int(text)
-
-
-def _as_shown(record: EvaluationRecord, to_pilot: bool, details: bool) -> Evaluation:
-    evaluation = load_for_pages(record, details=details)
-    if to_pilot:
-        return evaluation
-    # The report prints the decisions, so they are no secret from those who may read it.
-    protocol = evaluation.protocol.without_secrets()
-    protocol = protocol.model_copy(update={"decisions": evaluation.protocol.decisions})
-    return replace(evaluation, protocol=protocol, notices=())
-
-
-@lru_cache(maxsize=32)
-def _kept(record: EvaluationRecord, created_at: datetime, to_pilot: bool) -> Evaluation:
-    """An evaluation never changes. Its time is in the key, since a restored database reuses its numbers."""
-    return _as_shown(record, to_pilot, details=False)
-
-
-@lru_cache(maxsize=128)
-def _kept_exhibits(
-    record: EvaluationRecord, created_at: datetime, to_pilot: bool, make: MakeExhibits, *arguments: Hashable
-) -> Exhibits:
-    return make(record, _kept(record, created_at, to_pilot), *arguments)
-
-
-def load_for_pages(record: EvaluationRecord, *, details: bool = False) -> Evaluation:
-    """Without the pairs, apart from the points with no reference value, whose deviations they are."""
-    evaluation = record.load(details=details)
-    points = list(evaluation.points)
-    bilateral = [
-        i for i, p in enumerate(points) if evaluation.protocol.method_at(p.series, p.point) == "none"
-    ]
-    if bilateral:
-        for stored in record.points.filter(index__in=bilateral).iterator(chunk_size=4):
-            points[stored.index] = against_pilot(evaluation.protocol, stored.load(pairs=True))
-    return replace(evaluation, points=tuple(points))
 
 
 def evaluation_job(access: Access) -> Job | None:

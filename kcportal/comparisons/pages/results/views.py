@@ -24,7 +24,6 @@ from analysis.exhibits import (
     linked_table,
     linked_tables,
     offset_tables,
-    outcome,
     pairwise_matrix,
     parent_tables,
     reference_table,
@@ -32,75 +31,79 @@ from analysis.exhibits import (
     unilateral_tables,
     where,
 )
-from analysis.results import Evaluation, PointEvaluation
+from analysis.results import PointEvaluation
 
-from ...models import EvaluationRecord
 from ...rules.access import ANYONE
+from .loading import Exhibits, Shown, only
 from .sections import show
-from .viewing import Choice, Exhibits, Viewing, evaluation_view, number_in
+from .viewing import Choice, Viewing, evaluation_view, number_in
 
 # The side of the largest block of a pairwise matrix that one page shows.
 BLOCK = 22
+# A laboratory's page draws few of the results that it reads, so it can take more points.
+_MOST_READ_FOR_ONE_LAB = 4000
 
 
 @evaluation_view(*ANYONE)
 def summary(viewing: Viewing) -> HttpResponse:
-    evaluation = viewing.evaluation
+    run, ranges = viewing.paged("results")
+    notices = viewing.shown.notices
     return show(
         viewing,
         "results",
         "Summary",
         "summary",
-        exhibits=viewing.exhibits(_summary),
-        outcome=outcome(evaluation),
-        notices=[notice for notice in evaluation.notices if notice.severity == "error"],
-        warnings=sum(notice.severity == "warning" for notice in evaluation.notices),
+        ranges=ranges,
+        heat_map=viewing.heat_map() if ranges else None,
+        exhibits=viewing.shown.exhibits(_summary, run),
+        notices=[notice for notice in notices if notice.severity == "error"],
+        warnings=sum(notice.severity == "warning" for notice in notices),
     )
 
 
-def _summary(_: EvaluationRecord, evaluation: Evaluation) -> Exhibits:
+def _summary(shown: Shown, run: range) -> Exhibits:
+    evaluation = shown.load(run)
     if is_bilateral(evaluation) and len(evaluation.protocol.standards) <= BLOCK:
         parts = [bilateral_table(evaluation), *bilateral_figures(evaluation)]
     else:
-        parts = [
-            reference_table(evaluation),
-            chi_squared_figure(evaluation),
-            *en_tables(evaluation),
-        ]
+        parts = [reference_table(evaluation), chi_squared_figure(evaluation), *en_tables(evaluation)]
     return [*parts, decisions_table(evaluation.protocol)]
 
 
 @evaluation_view(*ANYONE)
 def point(viewing: Viewing, point: int) -> HttpResponse:
-    evaluation, here = viewing.evaluation, viewing.point(point)
+    place = viewing.place(point)
     return show(
         viewing,
         "result-point",
-        f"Equivalence{_at(viewing, here)}",
+        f"Equivalence{where(viewing.protocol, *place)}",
         point=point,
         points=viewing.point_choices("result-point", point),
-        exhibits=viewing.exhibits(_point, point),
-        notices=[n for n in evaluation.notices if (n.series, n.point) == (here.series, here.point)],
+        exhibits=viewing.shown.exhibits(_point, point),
+        notices=[notice for notice in viewing.shown.notices if (notice.series, notice.point) == place],
         empty="No laboratory has a result at this point.",
     )
 
 
-def _point(_: EvaluationRecord, evaluation: Evaluation, point: int) -> Exhibits:
-    here = evaluation.points[point]
+def _point(shown: Shown, point: int) -> Exhibits:
+    evaluation = shown.load(only(point))
+    (here,) = evaluation.points
     return [
         equivalence_figure(evaluation, here),
-        reference_table(replace(evaluation, points=(here,))),
+        reference_table(evaluation),
         unilateral_table(evaluation, here),
     ]
 
 
 @evaluation_view(*ANYONE)
 def matrix(viewing: Viewing) -> HttpResponse:
-    evaluation = viewing.evaluation
+    run, ranges = viewing.paged("result-matrix")
+    evaluation = viewing.shown.load(run)
     return show(
         viewing,
         "result-matrix",
         "Degrees of equivalence at every point",
+        choices=ranges,
         exhibits=[*unilateral_tables(evaluation), *linked_tables(evaluation)],
         empty="There are no degrees of equivalence yet.",
     )
@@ -108,7 +111,7 @@ def matrix(viewing: Viewing) -> HttpResponse:
 
 @evaluation_view(*ANYONE)
 def pairs(viewing: Viewing, point: int) -> HttpResponse:
-    here = viewing.point(point)
+    _, here = viewing.at(point)
     link = here.link if "linked" in viewing.request.GET else None
     kept = {"linked": 1} if link else {}
     labs = [lab.lab for lab in (link or here).labs]
@@ -143,27 +146,21 @@ def pairs(viewing: Viewing, point: int) -> HttpResponse:
         point=point,
         points=viewing.point_choices("result-pairs", point, in_query=False, **kept),
         choices=choices,
-        exhibits=viewing.exhibits(_pairs, point, tuple(rows), tuple(columns), bool(link)),
+        exhibits=viewing.shown.exhibits(_pairs, point, tuple(rows), tuple(columns), bool(link)),
         empty="A pair needs two results, and this point has fewer.",
     )
 
 
-def _pairs(
-    record: EvaluationRecord,
-    evaluation: Evaluation,
-    point: int,
-    rows: Sequence[str],
-    columns: Sequence[str],
-    linked: bool,
-) -> Exhibits:
-    here = record.points.get(index=point).load(pairs=True)
+def _pairs(shown: Shown, point: int, rows: Sequence[str], columns: Sequence[str], linked: bool) -> Exhibits:
+    here = shown.record.points_with_pairs().get(index=point).load(pairs=True)
+    evaluation = replace(shown.record.outline, protocol=shown.protocol, points=(here,))
     return [
         pairwise_matrix(evaluation, here, rows=rows, columns=columns, linked=linked),
-        None if linked else coverage_verdicts_table(replace(evaluation, points=(here,))),
+        None if linked else coverage_verdicts_table(evaluation),
     ]
 
 
-@evaluation_view(*ANYONE, details=True)
+@evaluation_view(*ANYONE)
 def labs(viewing: Viewing) -> HttpResponse:
     """A participant starts at its own laboratory."""
     own = [
@@ -172,14 +169,16 @@ def labs(viewing: Viewing) -> HttpResponse:
     return _lab(viewing, own[0] if own else 0)
 
 
-@evaluation_view(*ANYONE, details=True)
+@evaluation_view(*ANYONE)
 def lab(viewing: Viewing, lab: int) -> HttpResponse:
     return _lab(viewing, lab)
 
 
 @evaluation_view(*ANYONE)
 def link(viewing: Viewing, point: int) -> HttpResponse:
-    evaluation, here = viewing.evaluation, viewing.point(point)
+    run = viewing.range_of(point)
+    evaluation = viewing.shown.load(run)
+    here = evaluation.points[point - run.start]
     return show(
         viewing,
         "result-link",
@@ -197,17 +196,19 @@ def link(viewing: Viewing, point: int) -> HttpResponse:
 
 
 def _lab(viewing: Viewing, index: int) -> HttpResponse:
-    evaluation, name = viewing.evaluation, viewing.lab(index)
+    name = viewing.lab(index)
+    run, ranges = viewing.paged("result-lab", index, most_results=_MOST_READ_FOR_ONE_LAB)
+    evaluation = viewing.shown.load(run, details=["lab_results"], labs=[name])
     laboratory = viewing.protocol.lab_of(name)
     return show(
         viewing,
         "result-labs",
         f"Results of {name}",
-        choices=viewing.lab_choices("result-lab", index),
+        choices=viewing.lab_choices("result-lab", index) | ranges,
         lead=laboratory.institute,
         notices=[notice for notice in evaluation.notices if notice.lab in (name, laboratory.name)],
         exhibits=[
-            *lab_figures(evaluation, name),
+            *(viewing.shown.exhibits(_over_all_points, name) if ranges else lab_figures(evaluation, name)),
             lab_table(evaluation, name),
             *budget_tables(evaluation, name),
             declared_budget_table(evaluation, laboratory.name),
@@ -216,6 +217,10 @@ def _lab(viewing: Viewing, index: int) -> HttpResponse:
         if laboratory.withdrawn
         else f"{name} has no result in this evaluation.",
     )
+
+
+def _over_all_points(shown: Shown, lab: str) -> Exhibits:
+    return list(lab_figures(shown.load(), lab))
 
 
 def _at(viewing: Viewing, point: PointEvaluation) -> str:

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from ....core.jobs import enqueue
 from ....core.models import Job
 from ...models import EvaluationRecord, MethodsRecord, Role
-from ...models.evaluation import unpack
+from ...models.packing import unpack
 from ...rules.access import Access
 from ..changes import locked
 

@@ -8,7 +8,7 @@ from ...models import EvaluationRecord, Role
 from ...rules.access import Access
 from ...rules.standing import open_draft, open_proposals, reporting_labs
 from ...rules.todo import Todo
-from ..anomalies import flagged_labs
+from ..digests import flagged_labs
 from ..drafts.comments import unanswered_comments
 from ..folders import evaluated_folder
 from ..worksheets.submitting import unconfirmed

@@ -55,7 +55,7 @@ def unresolved(record: EvaluationRecord) -> list[Unresolved]:
             route, action = "desk-what-if", "Try another method, or leave a result out"
             query["point"] = outline.protocol.points.index(place)
         else:
-            route, action = "desk-warnings", "Look into it on the review desk"
+            route, action = "desk-warnings", "See each warning"
             query["kind"] = code
         url = reverse(route, args=[record.comparison.slug], query=query)
         found.append(

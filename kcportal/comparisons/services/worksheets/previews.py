@@ -14,7 +14,7 @@ from ....core.errors import Refused
 from ....core.jobs import enqueue
 from ....core.models import Job
 from ...models import Comparison, StoredPreview, Submission, Upload
-from ...models.evaluation import pack, unpack
+from ...models.packing import pack, unpack
 from ...rules.access import Access
 
 KEPT = timedelta(days=7)
