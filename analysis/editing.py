@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from .protocol.base import Name, Part, Text
+from .protocol.base import Part, Text
 
 Placement = Literal["body", "appendix", "off"]
 ADDED = "added:"  # starts the key of a section that the pilot adds
@@ -39,4 +39,3 @@ class Editing(Part):
     exhibits: dict[Key, Choice] = {}  # tables and figures
     added: tuple[AddedSection, ...] = Field((), max_length=20)
     authors: tuple[Author, ...] = Field((), max_length=500)
-    not_in_kcdb: tuple[Name, ...] = ()  # laboratories that the KCDB workbook leaves out

@@ -24,7 +24,7 @@
 #show heading.where(level: 2): set text(11.5pt)
 #show heading.where(level: 3): set text(10.5pt)
 #show heading.where(level: 4): set text(10.5pt, style: "italic", weight: "regular")
-#show outline.entry.where(level: 1): set block(above: 0.85em)
+#show outline.entry: set block(above: 0.5em)
 
 #let maths(node) = {
   let (kind, value, children) = node
@@ -98,7 +98,7 @@
   })
 }
 
-// `title` is repeated with the heading on each page, and `notes` never start a page.
+// `title` and `notes` are repeated on each page, so neither is ever left there without a row.
 #let panel(part, title, notes) = {
   set text(part.size * 1pt, top-edge: 0.78em, bottom-edge: -0.24em, hyphenate: false)
   set par(justify: false, leading: 0.06em)
@@ -130,7 +130,7 @@
     ),
     ..if "columns" in part { (across(inset: 0pt, by-column(part, aligns)),) } else { part.cells.map(cell) },
     table.hline(stroke: 0.7pt),
-    ..if notes != () { (table.footer(repeat: false, remark(text(8pt, notes.join(" ")), (top: 4pt, bottom: 0pt))),) },
+    ..if notes != () { (table.footer(remark(text(8pt, notes.join(" ")), (top: 4pt, bottom: 0pt))),) },
   )
 }
 
@@ -178,7 +178,6 @@
 
 #let show-block(item) = {
   if item.kind == "heading" {
-    if item.new-page { pagebreak(weak: true) }
     let numbering = if item.number != "" { (..) => item.number + h(0.4em) }
     heading(level: item.level, numbering: numbering, outlined: item.number != "", bookmarked: true, item.text)
   }
@@ -204,18 +203,27 @@
   for line in doc.byline { par(runs(line)) }
 }
 
+#let listed(entry) = context {
+  let target = label(entry.anchor)
+  let cells = (entry.name, runs(entry.caption), align(right + bottom, str(locate(target).page())))
+  block(above: 0.5em, link(target, grid(columns: (4.6em, 1fr, 1.8em), ..cells)))
+}
+
 #if doc.front == () { title(18pt) } else {
-  v(70pt)
-  title(26pt)
-  v(24pt)
+  title(22pt)
   for item in doc.front { show-block(item) }
   pagebreak()
-  outline(title: "Contents", depth: 2, indent: 1.5em)
-  pagebreak()
+  set text(9pt)
+  set par(justify: false, leading: 0.4em)
+  outline(title: "Contents", depth: 1)
+  for part in doc.lists {
+    heading(level: 2, outlined: false, part.title)
+    part.entries.map(listed).join()
+  }
 }
 
 #for (index, part) in doc.parts.enumerate() {
-  if index > 0 { pagebreak(weak: true) }
+  if index > 0 or doc.front != () { pagebreak(weak: true) }
   set page(flipped: true, margin: (x: 43pt, top: 52pt, bottom: 46pt)) if part.landscape
   for item in part.blocks { show-block(item) }
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from xml.sax.saxutils import escape, quoteattr
 
 from .maths import EMPTY, OVERLINE, Node
+from .tree import printable
 
 _LARGE_OPERATORS = ("∑", "∏", "∫")
 _ENDS_A_TERM = ("=", "+", "−", ",", ";", "≤", "≥", "<", ">", "≈", "/")
@@ -24,6 +25,8 @@ def _xml(node: Node, bold: bool) -> str:
         return _row([node], bold)
     if node.kind == "matrix":
         columns = max((len(row.children) for row in node.children), default=0)
+        if not columns:
+            return _filled(EMPTY, bold)  # Word refuses a file whose matrix has no cell
         rows = [(*row.children, *[EMPTY] * (columns - len(row.children))) for row in node.children]
         return _tag("m", *(_tag("mr", *(_tag("e", _filled(cell, bold)) for cell in row)) for row in rows))
     if not node.children:
@@ -116,7 +119,9 @@ def _token(node: Node, bold: bool) -> str:
     else:
         style = _setting("sty", "bi") if bold else ""
     font = f'<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>{"<w:b/>" * bold}</w:rPr>'
-    return _tag("r", style and _tag("rPr", style), font, f'<m:t xml:space="preserve">{escape(text)}</m:t>')
+    return _tag(
+        "r", style and _tag("rPr", style), font, f'<m:t xml:space="preserve">{escape(printable(text))}</m:t>'
+    )
 
 
 def _tag(name: str, *content: str) -> str:

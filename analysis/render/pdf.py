@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 import re
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,11 @@ from .svg import Drawing
 from .table_layout import LANDSCAPE_WIDTH, PORTRAIT_WIDTH, Box, Panel, on_page, panels_of
 from .typeset import is_rare_mark, to_pdf, unprintable_characters
 
-_TEMPLATE = Path(__file__).with_name("document.typ")
+_TEMPLATE = Path(__file__).with_name("document.typ").read_bytes()
+# Latin, Greek, Cyrillic, punctuation and the mathematics that the report itself uses.
+_BUILT_IN = re.compile(
+    "[\0-\u017f\u0302-\u0305\u0391-\u045f\u2002-\u200b\u2010-\u2027\u202f\u2070-\u208e\u2190-\u22ff]"
+)
 _CELLS_ONE_BY_ONE, _BLANK = 100, "\u00a0"
 _ENDLESS_WORD = re.compile(r"\S{70}")
 
@@ -37,26 +41,33 @@ def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> by
         "byline": [_runs(line) for line in document.byline],
         "front": [layout.block(block) for block in document.front],
         "parts": layout.parts(document.body),
+        "lists": [
+            {"title": title, "entries": [_caption(block, tree.short_caption(block)) for block in blocks]}
+            for title, blocks in document.lists.items()
+        ],
     }
     text = json.dumps(data, ensure_ascii=False)
-    lettering = "".join(
-        drawings[b.figure.key].svg for b in document.blocks if isinstance(b, tree.FigureBlock)
-    )
-    missing = unprintable_characters(text + lettering)
     try:
-        return _typeset(text, layout.files, missing, document.issued)
-    except TypstError:
-        # A letter and its accents must come from one font, and the fonts may have them only apart.
-        if not (marks := [c for c in set(text + lettering) if is_rare_mark(c)]):
-            raise
-        return _typeset(text, layout.files, missing + marks, document.issued)
+        return to_pdf(_TEMPLATE, text, layout.files, document.issued)
+    except TypstError as error:
+        failure = error
+    for characters in _suspects(text + "".join(svg.decode() for svg in layout.files.values())):
+        codes = {ord(c): f"[U+{ord(c):04X}]" for c in characters}
+        files = {name: svg.decode().translate(codes).encode() for name, svg in layout.files.items()}
+        with suppress(TypstError):
+            return to_pdf(_TEMPLATE, text.translate(codes), files, document.issued)
+    raise failure
 
 
-def _typeset(text: str, files: dict[str, bytes], as_codes: list[str], day: date | None) -> bytes:
-    if codes := {ord(c): f"[U+{ord(c):04X}]" for c in as_codes}:
-        text = text.translate(codes)
-        files = {name: content.decode().translate(codes).encode() for name, content in files.items()}
-    return to_pdf(_TEMPLATE.read_bytes(), json.loads(text), files, day)
+def _suspects(text: str) -> Iterator[set[str]]:
+    """Ever larger sets of characters to print as their codes, until the fonts can set the rest."""
+    present, missing = set(text), set(unprintable_characters(text))
+    if missing:
+        yield missing
+    # A letter and its accents must come from one font, and the fonts may have them only apart.
+    if marks := {c for c in present if is_rare_mark(c)}:
+        yield missing | marks
+    yield missing | marks | {c for c in present if not _BUILT_IN.match(c)}
 
 
 @dataclass
@@ -81,7 +92,7 @@ class _Layout:
             case tree.Heading(level, text, number):
                 number = f"Appendix {number}" if block.is_appendix else number
                 fields = {"level": level, "text": _text(text), "number": number}
-                return {"kind": "heading", "new-page": block.is_appendix, **fields}
+                return {"kind": "heading", **fields}
             case tree.Paragraph(runs, style, marker, depth, leads):
                 return {
                     "kind": "paragraph",
@@ -185,14 +196,14 @@ def _runs(runs: tree.Runs) -> list[object]:
 
 
 def _run(run: tree.Text) -> object:
-    if run == tree.Text(run.text):
+    if not (run.bold or run.italic or run.code or run.script or run.url or run.anchor):
         return _text(run.text)
     styles = {name: getattr(run, name) for name in ("bold", "italic", "code", "script", "url", "target")}
     return {"text": _text(run.text), **styles}
 
 
 def _node(node: Node) -> list[object]:
-    return [node.kind, node.text, [_node(child) for child in node.children]]
+    return [node.kind, tree.printable(node.text), [_node(child) for child in node.children]]
 
 
 def _text(text: str) -> str:

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+import io
 import re
 import textwrap
+import zipfile
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from functools import cache
 from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
 
+import numpy as np
+from numpy.typing import NDArray
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
 from ..exhibits.model import Label
+from .packing import packed
 from .tree import printable
 
+BLANK = "<c/>"
+Rows = Callable[[], Iterable[Iterable[str]]]  # of cells as XML
 _LONGEST_NAME, _WIDTH, _LINE = 31, 18, 110
 _MOST_DECIMALS = 12
 
@@ -29,11 +38,19 @@ class Number(NamedTuple):
 Value = Number | float | str | None
 
 
+def text_cell(text: str) -> str:
+    """A cell for a sheet's tail."""
+    return f'<c t="inlineStr"><is><t>{escape(printable(text))}</t></is></c>' if text else BLANK
+
+
 class Book:
     """Every sheet starts with `title` and `mark`."""
 
-    def __init__(self, file: Workbook, title: str, mark: str, created: datetime) -> None:
-        self.file, self.title, self.mark = file, title, mark
+    def __init__(self, title: str, mark: str, created: datetime) -> None:
+        self._out = io.BytesIO()
+        self.file = file = Workbook(self._out, {"in_memory": True})
+        self.title, self.mark = title, mark
+        self.tails: dict[str, tuple[int, Rows]] = {}  # by the sheet's file
         file.set_properties({"title": printable(title), "created": created})
         self.number_format = cache(self._number_format)
         self.styles = {
@@ -48,7 +65,10 @@ class Book:
 
     def sheet(self, wanted: str) -> Sheet:
         """Named as nearly as Excel allows."""
-        base = re.sub(r"""[\[\]:*?/\\'"!]+""", " ", printable(wanted)).strip() or "Sheet"
+        # Excel counts a character beyond the basic plane as two, and its charts cannot refer to one.
+        base = (
+            re.sub(r"""[\[\]:*?/\\'"!\s\U00010000-\U0010ffff]+""", " ", printable(wanted)).strip() or "Sheet"
+        )
         taken = {
             "history",
             *(name.lower() for name in self.file.sheetnames),
@@ -58,6 +78,34 @@ class Book:
             number += 1
             name = f"{base[: _LONGEST_NAME - 6]} ({number})"
         return Sheet(self, name)
+
+    def content(self) -> bytes:
+        self.file.close()
+        with zipfile.ZipFile(self._out) as archive:
+            return packed((name, self._with_tail(name, archive.read(name))) for name in archive.namelist())
+
+    def _with_tail(self, name: str, xml: bytes) -> bytes:
+        if name not in self.tails:
+            return xml
+        first, rows = self.tails[name]
+        head, end, foot = re.sub(rb"<dimension [^>]*>", b"", xml, count=1).rpartition(b"</sheetData>")
+        out = io.BytesIO()
+        out.write(head)
+        out.writelines(
+            f'<row r="{n}">{"".join(row)}</row>'.encode() for n, row in enumerate(rows(), first + 1)
+        )
+        out.write(end + foot)
+        return out.getvalue()
+
+    def number_cells(self, decimals: int) -> Callable[[NDArray, NDArray], list[str]]:
+        """A function from numbers, and whether each fails, to their cells in a tail. NaN gives a blank."""
+        starts = [f'<c s="{self.number_format(decimals, f)._get_xf_index()}"><v>' for f in (False, True)]
+
+        def cells(values: NDArray, failed: NDArray) -> list[str]:
+            both = zip(values.tolist(), np.broadcast_to(failed, values.shape).tolist(), strict=True)
+            return [f"{starts[fails]}{x:.15g}</v></c>" if x == x else BLANK for x, fails in both]
+
+        return cells
 
     def _number_format(self, decimals: int, failed: bool) -> Any:
         pattern = "0.000000E+00" if decimals > _MOST_DECIMALS else f"{0:.{decimals}f}"
@@ -106,6 +154,10 @@ class Sheet:
             elif value is not None:
                 self.cells.write_number(self.next_row, column, value)
         self.next_row += 1
+
+    def tail(self, rows: Rows) -> None:
+        """End the sheet with these rows. They go in as XML: the library is too slow for a million cells."""
+        self.book.tails[f"xl/worksheets/sheet{self.cells.index + 1}.xml"] = self.next_row, rows
 
     def range(self, first: int, last: int, column: int) -> str:
         return f"='{self.name}'!{xl_range_abs(first, column, last, column)}"

@@ -29,7 +29,7 @@ from .svg_marks import (
 from .svg_names import Area, names
 from .table_layout import PORTRAIT_WIDTH, text_width
 from .ticks import Scale, category_scale, date_scale, linear_scale, log_scale
-from .tree import printable
+from .tree import Document, FigureBlock, printable
 
 WIDTH = PORTRAIT_WIDTH
 _HEIGHT, _STRIP_HEIGHT, _SQUARE_SIDE = 138.0, 85.0, 265.0
@@ -59,6 +59,11 @@ class _Frame:
 
     def up(self, value: float) -> float:
         return self.bottom - self.y.fraction(value) * (self.bottom - self.top)
+
+
+def drawings_of(document: Document) -> dict[str, Drawing]:
+    """Each figure of the document, by its key."""
+    return {b.figure.key: draw(b.figure) for b in document.blocks if isinstance(b, FigureBlock)}
 
 
 def draw(figure: Figure) -> Drawing:

@@ -14,18 +14,27 @@ from .maths import Node
 Align = Literal["left", "right", "center"]
 Style = Literal["body", "quote", "code", "bullet", "numbered", "reference"]
 
-# XML forbids most of these, and PDF/A the private-use characters and the byte-order mark.
+# XML forbids most of these, and PDF/A the private-use characters, the noncharacters and the byte-order mark.
 _UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\xad\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\ufffe\uffff"
-    "\U000f0000-\U0010ffff]"
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u202a-\u202e\u2066-\u2069\ud800-\uf8ff\ufdd0-\ufdef\ufeff\r"
+    + "".join(chr(plane << 16 | last) for plane in range(15) for last in (0xFFFE, 0xFFFF))
+    + "\U000f0000-\U0010ffff]"
 )
+_SEPARATOR = re.compile("[\x0b\x0c\x85\u2028\u2029]")
+_RARE_BLANK = re.compile("[\u1680\u2000\u2001\u205f\u3000]")  # the fonts lack them
 _UNBROKEN = re.compile(r" (=|×) (?=\d)")
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[GMkhcmµμn]?(?:Pa|Hz|[gmsKLNV])[²³]?|°C|%)(?!\w))")
-_SYMBOL = re.compile(r"((?<=\()k(?= = )|(?<=factor )k(?=:)|(?<=exceeds )k(?= times)|(?<=\|)E_n(?=\|))")
+_SYMBOL = re.compile(
+    r"((?<=\()k(?= = )|(?<=factor )k(?=:)|(?<=exceeds )k(?= times)|(?<=\|)(?:E_n|d)(?=\|)|\bE_n\b|τ|χ)"
+)
+_AFTER_THE_SUBJECT = re.compile(r"(?<=\w{3}|..[)\d])\.(?: |$)|, with .{10,40} below$")
 
 
 def printable(text: str) -> str:
-    return _UNPRINTABLE.sub("", text)
+    """The text without what no format can hold. Separators become line breaks, and rare blanks spaces."""
+    if text.isascii() and text.isprintable():
+        return text
+    return _UNPRINTABLE.sub("", _RARE_BLANK.sub(" ", _SEPARATOR.sub("\n", text)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +135,7 @@ Block = Heading | Paragraph | Equation | TableBlock | ProseTable | FigureBlock |
 
 @dataclass(frozen=True, slots=True)
 class Document:
-    """With `front`, the title has a page of its own, which those blocks share, and the contents follow."""
+    """With `front`, the title shares a page with those blocks; the contents and `lists` follow."""
 
     name: str
     title: str
@@ -142,6 +151,13 @@ class Document:
     def blocks(self) -> tuple[Block, ...]:
         return self.front + self.body
 
+    @property
+    def lists(self) -> dict[str, list[Captioned]]:
+        """The numbered figures and tables, by the heading of their list."""
+        numbered = [block for block in self.blocks if isinstance(block, Captioned) and block.number]
+        lists = {f"{word}s": [b for b in numbered if caption_word(b) == word] for word in ("Figure", "Table")}
+        return {title: blocks for title, blocks in lists.items() if blocks}
+
 
 def anchor(block: Captioned) -> str:
     return f"{caption_word(block)}{block.number}"
@@ -149,6 +165,20 @@ def anchor(block: Captioned) -> str:
 
 def caption_word(block: Captioned) -> str:
     return "Table" if isinstance(block, TableBlock | ProseTable) else "Figure"
+
+
+def caption_runs(block: Captioned) -> Runs:
+    if isinstance(block, TableBlock):
+        return sentence_runs(block.table.caption)
+    return sentence_runs(block.figure.caption) if isinstance(block, FigureBlock) else block.caption
+
+
+def short_caption(block: Captioned) -> Runs:
+    """The caption's first sentence, for a list."""
+    if isinstance(block, ProseTable | Picture):
+        return tuple(Text(run.text) if isinstance(run, Text) else run for run in block.caption)
+    caption = block.table.caption if isinstance(block, TableBlock) else block.figure.caption
+    return sentence_runs(_AFTER_THE_SUBJECT.split(caption)[0])
 
 
 def plain_text(runs: Iterable[Run]) -> str:

@@ -10,7 +10,7 @@ import json
 import os
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import cache, lru_cache
 from itertools import islice
@@ -18,11 +18,10 @@ from typing import Any
 
 import typst
 
-from .svg import Drawing
 from .tree import printable
 
 PNG_RESOLUTION = 200
-_MOST_UNJOINED = 8
+_MOST_UNJOINED, _PICTURES_KEPT = 8, 64
 _PDF_A: Any = ["a-2b"]
 _PROBE = b'#for c in json("data.json") [#c \\ ]'
 _PAGE = b'#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
@@ -34,14 +33,14 @@ def fonts() -> typst.Fonts:
     return typst.Fonts(font_paths=folders)
 
 
-def _compile(source: bytes, data: object, files: Mapping[str, bytes], **options: Any) -> Any:
+def _compile(source: bytes, data: str, files: Mapping[str, bytes], **options: Any) -> Any:
     # Text reaches Typst only as JSON data, so none of it is ever read as markup.
-    project: Any = {"main.typ": source, "data.json": json.dumps(data, ensure_ascii=False).encode(), **files}
+    project: Any = {"main.typ": source, "data.json": data.encode(), **files}
     return typst.compile(project, font_paths=fonts(), **options)
 
 
-def to_pdf(source: bytes, data: object, files: Mapping[str, bytes], day: date | None = None) -> bytes:
-    """PDF/A-2b. It carries `day` in place of the clock's time, so the same input gives the same bytes."""
+def to_pdf(source: bytes, data: str, files: Mapping[str, bytes], day: date | None = None) -> bytes:
+    """PDF/A-2b from a template and its JSON. It carries `day`, not the clock's time, so its bytes repeat."""
     stamp = datetime(day.year, day.month, day.day, tzinfo=UTC) if day else 0
     return _compile(source, data, files, pdf_standards=_PDF_A, timestamp=stamp, pdf_tags=False)
 
@@ -50,17 +49,15 @@ def page_count(pdf: bytes) -> int:
     return len(re.findall(rb"/Type\s*/Page\b", pdf))
 
 
-def to_pngs(drawings: Sequence[Drawing]) -> list[bytes]:
-    """One at a time, since Typst keeps each page's pixels until its cache turns over."""
-    return [
-        _compile(_PAGE, None, {"figure.svg": drawing.svg.encode()}, format="png", ppi=PNG_RESOLUTION)
-        for drawing in drawings
-    ]
+@lru_cache(maxsize=_PICTURES_KEPT)
+def to_png(svg: str) -> bytes:
+    """The latest are kept, since a new version of a report leaves most of its figures as they were."""
+    return _compile(_PAGE, "", {"figure.svg": svg.encode()}, format="png", ppi=PNG_RESOLUTION)
 
 
 def unprintable_characters(text: str) -> list[str]:
     """The characters of `text` that no font here has."""
-    rare = (c for c in set(printable(text)) if c > "\u017f" and unicodedata.category(c)[0] != "Z")
+    rare = (c for c in set(printable(text)) if c > "\u017f")
     return list(_without_glyph(tuple(sorted(rare))))
 
 
@@ -85,7 +82,7 @@ def unjoined_letters(text: str) -> list[str]:
 @lru_cache(maxsize=64)
 def _prints(texts: tuple[str, ...]) -> bool:
     try:
-        to_pdf(_PROBE, texts, {})
+        to_pdf(_PROBE, json.dumps(texts), {})
     except typst.TypstError:
         return False
     return True
@@ -95,12 +92,13 @@ def _prints(texts: tuple[str, ...]) -> bool:
 def _without_glyph(rare: tuple[str, ...]) -> tuple[str, ...]:
     try:
         if rare:
-            to_pdf(_PROBE, rare, {})
+            to_pdf(_PROBE, json.dumps(rare), {})
     except typst.TypstError as error:
         # PDF/A forbids the empty box, so Typst names each character that would have been one.
         quoted = "".join(re.findall(r'the text `"(.*?)"` could not be displayed', error.diagnostic))
         named = re.sub(r"\\u\{(\w+)\}", lambda escape: chr(int(escape[1], 16)), quoted)
-        if not named:
-            raise
-        return tuple(c for c in rare if c in named)
+        if found := tuple(c for c in rare if c in named):
+            return found
+        half = len(rare) // 2
+        return _without_glyph(rare[:half]) + _without_glyph(rare[half:]) if half else rare
     return ()

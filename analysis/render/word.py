@@ -103,8 +103,7 @@ class _Body:
         self.identifiers = count(1)
 
     def pieces(self, document: tree.Document) -> Iterator[str]:
-        lowered = '<w:spacing w:before="1400"/>' if document.front else ""
-        yield xml.paragraph("Title", xml.run(document.name), lowered)
+        yield xml.paragraph("Title", xml.run(document.name))
         if document.title:
             yield xml.paragraph("Subtitle", xml.run(document.title))
         yield xml.paragraph("Edition", xml.run(document.edition))
@@ -113,7 +112,8 @@ class _Body:
         )
         yield from map(self._block, document.front)
         if document.front:
-            yield _contents([b for b in document.body if isinstance(b, tree.Heading) and b.number])
+            yield from _contents(document)
+            yield self._block(tree.NewPage())
         yield from map(self._block, document.body)
         yield self._section()
 
@@ -180,16 +180,19 @@ class _Body:
         self, block: tree.TableBlock | tree.ProseTable, caption: tree.Runs, notes: tuple[str, ...]
     ) -> str:
         panels = panels_of(block, LANDSCAPE_WIDTH if self.landscape else PORTRAIT_WIDTH)
-        name = tree.Text(f"Table {block.number}", anchor=tree.anchor(block))
-        continued = xml.paragraph(
-            "TableCaption", xml.runs((name, tree.Text(", continued."))) if block.number else ""
-        )
-        # Without a paragraph after it, a table runs into the next one.
-        note = xml.paragraph(
-            "TableNote", xml.run(" ".join(notes)), "" if notes else '<w:spacing w:after="0"/>'
-        )
-        tables = (xml.table(panel, noted=bool(notes) and panel is panels[-1]) for panel in panels)
-        return self._caption(block, caption, "TableCaption") + continued.join(tables) + note
+        name = tree.Text(f"Table\u00a0{block.number}", bold=True, anchor=tree.anchor(block))
+        continued = xml.runs((name, tree.Text(", continued. ", bold=True), *caption)) if block.number else ""
+        titles = [self._caption(block, caption, "TableCaption")]
+        titles += [xml.paragraph("TableCaption", continued)] * (len(panels) - 1)
+        parts = []
+        for panel, title in zip(panels, titles, strict=True):
+            noted = bool(notes) and panel is panels[-1]
+            if panel.together or not block.number:
+                parts.append(title + xml.table(panel, noted))
+            else:
+                parts.append(xml.SPACER + xml.table(panel, noted, title))
+        spacing = "" if notes else '<w:spacing w:after="0"/>'
+        return "".join(parts) + xml.paragraph("TableNote", xml.run(" ".join(notes)), spacing)
 
     def _image(
         self, block: tree.Captioned, caption: tree.Runs, content: bytes, size: Drawing | tree.Picture
@@ -205,21 +208,23 @@ def _heading_bookmark(heading: tree.Heading) -> str:
     return "_RefSection" + heading.number.replace(".", "_")
 
 
-def _contents(headings: list[tree.Heading]) -> str:
+def _contents(document: tree.Document) -> Iterator[str]:
     """Page references in plain paragraphs. Inside a TOC field, LibreOffice would leave them blank."""
-    lines = [xml.paragraph("UnnumberedHeading", xml.run("Contents"), _NEW_PAGE)]
-    for heading in headings:
-        target = _heading_bookmark(heading)
-        number = (
-            xml.run(f"Appendix {heading.number}  ")
-            if heading.is_appendix
-            else xml.run(heading.number) + xml.TAB
-        )
-        entry = number + xml.run(heading.text) + xml.TAB + xml.field(f"PAGEREF {target} \\h", xml.run(""))
-        lines.append(
-            xml.paragraph(f"TOC{heading.level}", f'<w:hyperlink w:anchor="{target}">{entry}</w:hyperlink>')
-        )
-    return "".join(lines)
+    yield xml.paragraph("UnnumberedHeading", xml.run("Contents"), _NEW_PAGE)
+    for block in document.body:
+        if isinstance(block, tree.Heading) and block.number and block.level == 1:
+            number = f"Appendix {block.number}" if block.is_appendix else block.number
+            yield _entry("TOC1", number, xml.run(block.text), _heading_bookmark(block))
+    for title, blocks in document.lists.items():
+        yield xml.paragraph("UnnumberedHeading", xml.run(title))
+        for each in blocks:
+            name, target = f"{tree.caption_word(each)} {each.number}", xml.bookmark_name(tree.anchor(each))
+            yield _entry("TableOfFigures", name, xml.runs(tree.short_caption(each)), target)
+
+
+def _entry(style: str, name: str, title: str, target: str) -> str:
+    line = xml.run(name) + xml.TAB + title + xml.TAB + xml.field(f"PAGEREF {target} \\h", xml.run(""))
+    return xml.paragraph(style, f'<w:hyperlink w:anchor="{target}">{line}</w:hyperlink>')
 
 
 def _paragraph(block: tree.Paragraph) -> str:
@@ -234,4 +239,4 @@ def _paragraph(block: tree.Paragraph) -> str:
 
 def _equation(maths: str, number: int | None) -> str:
     label = xml.run("(") + xml.field("SEQ Equation \\* ARABIC", xml.run(str(number))) + xml.run(")")
-    return xml.paragraph("Equation", xml.TAB + maths + (xml.TAB + label if number else ""))
+    return xml.displayed(maths, label if number else "")

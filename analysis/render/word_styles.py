@@ -34,7 +34,6 @@ def apply_styles(document: Document) -> None:
 def _styles() -> list[str]:
     right = f'<w:tab w:val="right" w:pos="{twips(PORTRAIT_WIDTH)}"/>'
     dots = right.replace("w:pos", 'w:leader="dot" w:pos')
-    centre = f'<w:tab w:val="center" w:pos="{twips(PORTRAIT_WIDTH / 2)}"/>'
     rule = '<w:pBdr><w:top w:val="single" w:sz="6" w:space="8" w:color="17406B"/></w:pBdr>'
     chapter, section = f"<w:b/>{_ACCENT}{_size(13.5)}", f"<w:b/>{_ACCENT}{_size(11.5)}"
     return [
@@ -50,12 +49,16 @@ def _styles() -> list[str]:
         _style("heading 4", _heading(3), f"<w:i/>{_ACCENT}"),
         _style("Appendix Heading", _heading(0, APPENDIX_NUMBERS), base="Heading1"),
         _style("Unnumbered Heading", _KEEP + _space(16, 7), chapter),
-        _style("toc 1", f'<w:tabs><w:tab w:val="left" w:pos="400"/>{dots}</w:tabs>{_space(4, 0)}'),
-        _style("toc 2", f'<w:tabs><w:tab w:val="left" w:pos="960"/>{dots}</w:tabs><w:ind w:left="400"/>'),
+        _style("toc 1", f'<w:tabs><w:tab w:val="left" w:pos="1100"/>{dots}</w:tabs>{_space(2, 0)}', _size(9)),
+        _style(
+            "table of figures",
+            f'<w:tabs>{dots}</w:tabs>{_space(2, 0)}<w:ind w:left="1100" w:right="400" w:hanging="1100"/>',
+            _size(9),
+        ),
         _style("caption", "<w:keepLines/>" + _space(4, 10), _size(9.5)),
         _style("Table Caption", _KEEP + _space(10, 4), base="Caption"),
         _style("Figure", _KEEP + _space(6, 0) + '<w:jc w:val="center"/>'),
-        _style("Equation", f"<w:tabs>{centre}{right}</w:tabs>{_space(2, 8)}"),
+        _style("Equation", _space(2, 6)),
         _style("Table Text", "", _size(9)),
         _style("Table Text Small", '<w:spacing w:line="176" w:lineRule="exact"/>', _size(8)),
         _style("Table Text Smaller", '<w:spacing w:line="158" w:lineRule="exact"/>', _size(7.5)),
@@ -87,8 +90,7 @@ def _style(name: str, paragraph: str, run: str = "", base: str = "Normal") -> st
 
 def _heading(level: int, numbers: int = 0) -> str:
     numbered = _numbered(level, numbers) if numbers else ""
-    new_page = "<w:pageBreakBefore/>" * (numbers == APPENDIX_NUMBERS)
-    return f'{_KEEP}{new_page}{numbered}{_space(16 if level == 0 else 11, 6)}<w:outlineLvl w:val="{level}"/>'
+    return f'{_KEEP}{numbered}{_space(16 if level == 0 else 11, 6)}<w:outlineLvl w:val="{level}"/>'
 
 
 def _numbered(level: int, numbers: int) -> str:

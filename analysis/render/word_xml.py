@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from xml.sax.saxutils import escape, quoteattr
 
 from .maths import Node
 from .omml import omml
-from .table_layout import Box, Panel
+from .table_layout import PORTRAIT_WIDTH, Box, Panel
 from .tree import Align, Runs, Text, printable
 from .word_styles import TABLE_STYLES, twips
 
 TAB = "<w:r><w:tab/></w:r>"
 BOLD = "<w:b/>"
 _RULE = '<w:tcBorders><w:bottom w:val="single" w:sz="4" w:color="000000"/></w:tcBorders>'
+_RULE_BELOW_ONLY = _RULE.replace("<w:bottom", '<w:top w:val="nil"/><w:bottom')
+# Without a paragraph between them, Word joins two tables.
+SPACER = '<w:p><w:pPr><w:spacing w:line="20" w:lineRule="exact"/></w:pPr></w:p>'
+_EQUATION_NUMBER = 30.0
 _HAIRLINES = '<w:tblBorders><w:insideH w:val="single" w:sz="2" w:color="C8C8C8"/></w:tblBorders>'
 
 
@@ -77,12 +82,41 @@ def picture(relationship: str, number: int, width: float, height: float, descrip
     )
 
 
-def table(panel: Panel, noted: bool) -> str:
-    """If `noted`, the last row stays on the page of the note that follows."""
+def displayed(maths: str, label: str) -> str:
+    """Word displays an equation only if it is alone in its paragraph, so its number has a cell beside it."""
+    side = twips(_EQUATION_NUMBER)
+    widths = side, twips(PORTRAIT_WIDTH) - 2 * side, side
+    contents = ("", ""), (f"<m:oMathPara>{maths}</m:oMathPara>", ""), (label, '<w:jc w:val="right"/>')
+    cells = "".join(
+        f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/><w:vAlign w:val="center"/></w:tcPr>'
+        f"{paragraph('Equation', *content)}</w:tc>"
+        for width, content in zip(widths, contents, strict=True)
+    )
+    return (
+        f'<w:tbl><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/></w:tblPr>'
+        f"{_grid(widths)}<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr></w:tbl>{SPACER}"
+    )
+
+
+def _grid(widths: Sequence[int]) -> str:
+    return "<w:tblGrid>" + "".join(f'<w:gridCol w:w="{width}"/>' for width in widths) + "</w:tblGrid>"
+
+
+def table(panel: Panel, noted: bool, caption: str = "") -> str:
+    """`caption` becomes a heading row, which Word repeats on each page.
+
+    If `noted`, the last row stays on the page of the note that follows.
+    """
     above = twips(0.8 if panel.size < 8 else 1.4)
     margins = zip(("top", "left", "bottom", "right"), (above, twips(panel.padding)) * 2, strict=True)
     widths = [twips(width) for width in panel.widths]
     head = [_row(panel, row, widths, heading=True, keep=True) for row in panel.head]
+    if caption:
+        head.insert(
+            0,
+            f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr><w:tc><w:tcPr>"
+            f'<w:gridSpan w:val="{len(widths)}"/>{_RULE_BELOW_ONLY}</w:tcPr>{caption}</w:tc></w:tr>',
+        )
     last = len(panel.rows) - 1
     rows = [
         _row(
@@ -98,9 +132,7 @@ def table(panel: Panel, noted: bool) -> str:
         f'<w:tbl><w:tblPr><w:tblStyle w:val="ReportTable"/><w:tblW w:w="{sum(widths)}" w:type="dxa"/>'
         f'{_HAIRLINES * panel.ruled}<w:tblLayout w:type="fixed"/><w:tblCellMar>'
         + "".join(f'<w:{side} w:w="{width}" w:type="dxa"/>' for side, width in margins)
-        + "</w:tblCellMar></w:tblPr><w:tblGrid>"
-        + "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-        + f"</w:tblGrid>{''.join(head + rows)}</w:tbl>"
+        + f"</w:tblCellMar></w:tblPr>{_grid(widths)}{''.join(head + rows)}</w:tbl>"
     )
 
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from ..exhibits.model import Table
 from ..record import ComparisonFolder
 from ..render import tree
 from ..render.csv import table_csv
 from ..render.packing import packed
 from ..render.pdf import document_pdf
-from ..render.svg import Drawing, draw
-from ..render.typeset import page_count, to_pngs
+from ..render.svg import Drawing, draw, drawings_of
+from ..render.typeset import to_png
 from ..render.word import document_docx
 from ..results import Evaluation
 from .edition import Edition
-from .files import EXHIBITS, PDF, WORD, WORKBOOK, summary_name
-from .outline import Report, write_report
+from .files import EXHIBITS, PDF, RESULTS, WORD, WORKBOOK, summary_name
+from .outline import Report, report_on
 from .statements import reporting_labs
-from .summary import ROOMS, Summaries
+from .subject import Subject
+from .summary import Summaries
 from .workbook import kcdb_workbook
 
 
@@ -35,23 +39,35 @@ def build(
 
     `folder` gives the record, the prose and its images; every number comes from `evaluation`.
     """
-    press = _Press(folder, evaluation, edition)
+    subject = Subject(folder, evaluation, edition)
+    press = _Press(subject)
     # Each with what to call it, and its rough share of the work.
     tasks: dict[str, tuple[Callable[[], bytes], str, float]] = {
         PDF: (press.pdf, "Typesetting the PDF", 20),
-        WORD: (press.word, "Writing the Word file", 15),
-        WORKBOOK: (partial(kcdb_workbook, evaluation, edition), "Writing the workbook", 8),
+        WORD: (press.word, "Writing the Word file", 10),
+        WORKBOOK: (partial(kcdb_workbook, subject), "Writing the workbook", 8),
         EXHIBITS: (press.exhibits, "Packing the tables and figures", 2),
+        RESULTS: (lambda: subject.results_json, "Writing the results", 1),
     }
     for lab in reporting_labs(evaluation):
         tasks[summary_name(evaluation.protocol, lab)] = partial(press.summary, lab), f"Summary for {lab}", 1
     tasks = {name: task for name, task in tasks.items() if only is None or name in only}
+    if progress:
+        progress(0, "Writing the report")
+    if tasks.keys() & {PDF, WORD, EXHIBITS}:
+        _ = press.drawings  # what the threads share is made before they start
     files, done, total = {}, 0.0, sum(share for _, _, share in tasks.values())
-    for name, (make, doing, share) in tasks.items():
-        if progress:
-            progress(done / total, doing)
-        files[name] = make()
-        done += share
+    # Typst and zlib work without Python's lock, so a second thread keeps a second core busy.
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 2)) as pool:
+        futures: dict[str, Future[bytes]] = {name: pool.submit(task[0]) for name, task in tasks.items()}
+        try:
+            for name, (_make, doing, share) in tasks.items():
+                if progress and done:
+                    progress(done / total, doing)
+                files[name] = futures[name].result()
+                done += share
+        finally:
+            pool.shutdown(cancel_futures=True)
     return files
 
 
@@ -59,25 +75,23 @@ def build(
 class _Press:
     """Holds what several of the files share, so that it is made once."""
 
-    folder: ComparisonFolder
-    evaluation: Evaluation
-    edition: Edition
+    subject: Subject
 
     @cached_property
     def report(self) -> Report:
-        return write_report(self.folder, self.evaluation, self.edition)
+        return report_on(self.subject)
 
     @cached_property
     def drawings(self) -> dict[str, Drawing]:
-        return _drawings(self.report.document)
+        return drawings_of(self.report.document)
 
     @cached_property
     def pngs(self) -> dict[str, bytes]:
-        return dict(zip(self.drawings, to_pngs(list(self.drawings.values())), strict=True))
+        return {key: to_png(drawing.svg) for key, drawing in self.drawings.items()}
 
     @cached_property
     def summaries(self) -> Summaries:
-        return Summaries(self.evaluation, self.folder.record, self.edition)
+        return Summaries(self.subject)
 
     def pdf(self) -> bytes:
         return document_pdf(self.report.document, self.drawings)
@@ -86,29 +100,26 @@ class _Press:
         return document_docx(self.report.document, self.drawings, self.pngs)
 
     def summary(self, lab: str) -> bytes:
-        for rows, figures in ROOMS:
-            document = self.summaries.of(lab, rows, figures)
-            content = document_pdf(document, _drawings(document))
-            if page_count(content) <= 2:
-                break
-        return content
+        return self.summaries.pdf(lab)
 
     def exhibits(self) -> bytes:
         return packed(self._members())
 
     def _members(self) -> Iterator[tuple[str, bytes]]:
-        # With a byte-order mark, or Excel misreads the units.
         for block in self.report.document.blocks:
             if isinstance(block, tree.TableBlock):
-                name = f"tables/{block.number:02d}-{block.table.key}.csv"
-                yield name, table_csv(block.table).encode("utf-8-sig")
+                yield f"tables/{block.number:02d}-{block.table.key}.csv", _csv(block.table)
             elif isinstance(block, tree.FigureBlock):
                 key = block.figure.key
                 yield f"figures/{block.number:02d}-{key}.svg", self.drawings[key].svg.encode()
                 yield f"figures/{block.number:02d}-{key}.png", self.pngs[key]
-        for table in self.report.unprinted:
-            yield f"tables/{table.key}.csv", table_csv(table).encode("utf-8-sig")
+        for exhibit in self.report.arrangement.unprinted:
+            if isinstance(exhibit, Table):
+                yield f"tables/{exhibit.key}.csv", _csv(exhibit)
+            else:
+                yield f"figures/{exhibit.key}.svg", draw(exhibit).svg.encode()
 
 
-def _drawings(document: tree.Document) -> dict[str, Drawing]:
-    return {b.figure.key: draw(b.figure) for b in document.blocks if isinstance(b, tree.FigureBlock)}
+def _csv(table: Table) -> bytes:
+    """With a byte-order mark, or Excel misreads the units."""
+    return table_csv(table).encode("utf-8-sig", "replace")

@@ -6,6 +6,7 @@ from ..exhibits.naming import slug
 from ..protocol import Protocol
 
 PDF, WORD, WORKBOOK, EXHIBITS = "report.pdf", "report.docx", "results.xlsx", "exhibits.zip"
+RESULTS = "results.json"
 
 
 def summary_name(protocol: Protocol, lab: str) -> str:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..exhibits.model import Table
+from ..editing import Author
 from ..record import ComparisonFolder
 from ..render import tree
 from ..results import Evaluation
-from . import statements
-from .chapters import closing, equivalence, measurements, organisation
+from .arranging import Arrangement, arranged
+from .chapters import closing, equivalence, measurements, opening, organisation
 from .edition import Edition
-from .manuscript import Manuscript, paragraph
-from .sections import SECTION_TITLES
+from .manuscript import Manuscript
+from .sections import sections_of
+from .subject import Subject
+from .symbols import Symbols
 
 _CHAPTERS = (
-    organisation.introduction,
+    opening.abstract,
+    opening.changes,
+    opening.introduction,
     organisation.participants,
     organisation.transfer_standard,
     organisation.chronology,
@@ -26,45 +30,57 @@ _CHAPTERS = (
     equivalence.reference,
     equivalence.degrees,
     equivalence.link,
+    equivalence.matrices,
     closing.decisions,
     closing.conclusions,
-    closing.references,
-    equivalence.matrices,
+    closing.written,
     closing.checksums,
 )
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """`unprinted` holds the tables that are too long for paper."""
-
     document: tree.Document
-    unprinted: tuple[Table, ...]
+    arrangement: Arrangement
 
 
 def write_report(folder: ComparisonFolder, evaluation: Evaluation, edition: Edition) -> Report:
-    protocol, text = evaluation.protocol, Manuscript(folder)
-    front = _abstract(text, evaluation)
-    _changes(text, edition)
+    return report_on(Subject(folder, evaluation, edition))
+
+
+def report_on(subject: Subject) -> Report:
+    protocol, record, edition = subject.evaluation.protocol, subject.folder.record, subject.edition
+    sections = [
+        replace(s, title=f"Changes since {edition.replaces}")
+        if s.key == "changes" and edition.replaces
+        else s
+        for s in sections_of(record.editing)
+    ]
+    text = Manuscript(sections, record, subject.folder.images)
     for chapter in _CHAPTERS:
-        chapter(text, evaluation)
+        chapter(text, subject)
+    arrangement = arranged(text, _symbols(subject.evaluation))
     document = tree.Document(
         name=protocol.name,
         title=protocol.title,
         edition=edition.dated_label,
-        body=(tree.NewPage(), *map(text.resolved, text.blocks)),
+        body=arrangement.body,
         issued=edition.issued,
-        author=protocol.pilot or "",
-        byline=_byline(text, evaluation, edition),
-        front=tuple(map(text.resolved, front)),
+        author=", ".join(author.name for author in record.editing.authors) or protocol.pilot or "",
+        byline=_byline(text, subject),
+        front=arrangement.front,
         mark=edition.mark_for(protocol),
     )
-    return Report(document, tuple(text.unprinted))
+    return Report(document, arrangement)
 
 
-def _byline(text: Manuscript, evaluation: Evaluation, edition: Edition) -> tuple[tree.Runs, ...]:
-    protocol = evaluation.protocol
-    authors = text.prose("authors")
+def _symbols(evaluation: Evaluation) -> Symbols:
+    measurand, step = evaluation.protocol.measurand, evaluation.step_quantity
+    return Symbols({step.symbol: f"the {step.name}", measurand.symbol: f"the {measurand.quantity}"})
+
+
+def _byline(text: Manuscript, subject: Subject) -> tuple[tree.Runs, ...]:
+    protocol, edition = subject.evaluation.protocol, subject.edition
     lines = [f"This version replaces {edition.replaces}."] if edition.replaces else []
     if protocol.pilot:
         institute = protocol.lab(protocol.pilot).institute
@@ -72,28 +88,22 @@ def _byline(text: Manuscript, evaluation: Evaluation, edition: Edition) -> tuple
     if protocol.simulated or edition.kind == "specimen":
         lines.append("The data are simulated. They describe no real laboratory’s measurements.")
     return (
-        *(b.runs for b in authors if isinstance(b, tree.Paragraph)),
+        *_authors(text.record.editing.authors),
+        *(block.runs for block in text.prose("authors") if isinstance(block, tree.Paragraph)),
         *((tree.Text(line),) for line in lines),
     )
 
 
-def _abstract(text: Manuscript, evaluation: Evaluation) -> list[tree.Block]:
-    own = statements.Verdicts.own(evaluation)
-    summary = paragraph(
-        statements.scope(evaluation, text.folder.record),
-        statements.reference_method(evaluation),
-        statements.consistency(evaluation),
-        own.tally(),
-        own.exceptions_in_brief(),
-        statements.links(evaluation),
-        *(s for v in statements.Verdicts.linked(evaluation) for s in (v.tally(), v.exceptions_in_brief())),
-        statements.provisional(evaluation),
-    )
-    return [tree.Heading(1, SECTION_TITLES["abstract"]), *text.prose("abstract"), summary]
-
-
-def _changes(text: Manuscript, edition: Edition) -> None:
-    if edition.replaces or edition.changes:
-        text.add(tree.Heading(1, f"Changes since {edition.replaces or 'the last version'}"))
-        text.bullets(edition.changes)
-        text.say("" if edition.changes else "The results and the text are unchanged.")
+def _authors(authors: tuple[Author, ...]) -> list[tree.Runs]:
+    """The names with raised numbers, and then the affiliations that these stand for."""
+    affiliations = list(dict.fromkeys(filter(None, (a for author in authors for a in author.affiliations))))
+    names: list[tree.Run] = []
+    for author in authors:
+        numbers = ",".join(str(affiliations.index(a) + 1) for a in author.affiliations if a)
+        names += tree.Text(", " * bool(names) + author.name), tree.Text(numbers, script="super")
+    addresses = [
+        run
+        for number, address in enumerate(affiliations, 1)
+        for run in (tree.Text(str(number), script="super"), tree.Text(f"{address}  ", italic=True))
+    ]
+    return [tuple(runs) for runs in (names, addresses) if runs]

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ..exhibits.deviations import against, relative_scale, unilateral
-from ..exhibits.grid import grouped
 from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal, shared_coverage_note
 from ..exhibits.rounding import en_cell
+from ..pairs import Pairs
 from ..protocol import PointKey, Protocol
 from ..protocol.stability import Characterised
 from ..record import Record
 from ..reference import METHODS
 from ..render.ticks import MONTHS
-from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation
+from ..results import Equivalence, Evaluation, PointEvaluation
 from .wording import all_of, counted, listed, places, spelt
 
 _MOST_NAMES = 25
@@ -226,32 +227,9 @@ def instability(evaluation: Evaluation) -> str:
     return f"The relative instability of a device{taken} {size} ({STANDARD})."
 
 
-def gaps(evaluation: Evaluation) -> list[str]:
-    """Why a result or a reference value is missing. Warnings are the pilot's own, and are not printed."""
-    return _notices(evaluation.protocol, [n for n in evaluation.notices if n.severity == "error"])
-
-
-def link_gaps(evaluation: Evaluation) -> list[str]:
-    found = [n for n in evaluation.notices if n.code.startswith("link-") and n.severity != "error"]
-    return _notices(evaluation.protocol, found)
-
-
-def _notices(protocol: Protocol, notices: list[Notice]) -> list[str]:
-    by_message = grouped(notices, lambda notice: notice.message)
-    sentences = []
-    for message, same in list(by_message.items())[:_MOST_NAMES]:
-        keys = {(n.series, n.point) for n in same} & set(protocol.points)
-        where = places(protocol, keys).strip() if keys else ""
-        sentences.append(f"{capital(where)}: {message}" if where else message)
-    rest = len(by_message) - len(sentences)
-    return sentences + [
-        f"{capital(counted(rest, 'further remark'))} of this kind cannot be listed here."
-    ] * bool(rest)
-
-
-def pairs_tally(pairs: Iterable[Pair], points: Sequence[PointEvaluation]) -> str:
-    verdicts = [pair.equivalent for pair in pairs if pair.En is not None]
-    total, passed = len(verdicts), sum(map(bool, verdicts))
+def pairs_tally(points: Sequence[PointEvaluation]) -> str:
+    sizes = [abs(Pairs.of(point.pairs).En) for point in points]
+    total, passed = (sum(int((each <= limit).sum()) for each in sizes) for limit in (math.inf, 1))
     if total < 2:
         return ""
     subject = f"Of the {total} pairs of results, {spelt(passed)} {'agree' if passed > 1 else 'agrees'}"

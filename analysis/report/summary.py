@@ -5,40 +5,65 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+import numpy as np
+
 from ..exhibits.equivalence import lab_table
 from ..exhibits.graphs import equivalence_figure, lab_figures
+from ..exhibits.grid import grouped
 from ..exhibits.model import Figure, Table
 from ..exhibits.naming import is_bilateral
-from ..record import Record
+from ..pairs import Pairs
 from ..render import tree
-from ..results import Evaluation
+from ..render.pdf import document_pdf
+from ..render.svg import drawings_of
+from ..render.typeset import page_count
 from . import statements
-from .edition import Edition
 from .manuscript import paragraph
+from .qualifications import in_brief
+from .subject import Subject
 from .wording import listed
 
 # What two pages hold.
 _ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 5, 3, 3, 56
 # Rows and figures to try in turn: long names and sentences take their room.
-ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
+_ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
 
 
 class Summaries:
     """Goes through the results once, however many laboratories there are."""
 
-    def __init__(self, evaluation: Evaluation, record: Record, edition: Edition) -> None:
-        self.evaluation, self.edition = evaluation, edition
-        self.verdicts = [statements.Verdicts.own(evaluation), *statements.Verdicts.linked(evaluation)[:2]]
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.evaluation, self.edition = subject, subject.tabulated, subject.edition
+        evaluation = subject.evaluation
+        self.verdicts = [subject.verdicts, *subject.linked_verdicts[:2]]
         parts = statements.reference_method, statements.consistency, statements.provisional
-        self.opening = paragraph(statements.scope(evaluation, record), *(part(evaluation) for part in parts))
+        self.opening = paragraph(
+            statements.scope(evaluation, subject.folder.record),
+            *(part(evaluation) for part in parts),
+            f"The report qualifies the verdicts: {in_brief(subject.qualifications)}."
+            * bool(subject.qualifications),
+        )
         self.pairs: Counter[str] = Counter()
         self.disagreements: dict[str, Counter[str]] = defaultdict(Counter)
-        for pair in (pair for point in evaluation.points for pair in point.pairs if pair.En is not None):
-            self.pairs[pair.lab] += 1
-            self.pairs[pair.other] += 1
-            if not pair.equivalent:
-                self.disagreements[pair.lab][pair.other] += 1
-                self.disagreements[pair.other][pair.lab] += 1
+        for labels, points in grouped(evaluation.points, lambda point: Pairs.of(point.pairs).labels).items():
+            self._count(labels, [Pairs.of(point.pairs) for point in points])
+
+    def _count(self, labels: tuple[str, ...], at_points: list[Pairs]) -> None:
+        judged, failed = np.zeros((2, len(labels), len(labels)), dtype=int)
+        for pairs in at_points:
+            judged[pairs.first, pairs.second] += ~np.isnan(pairs.En)
+            failed[pairs.first, pairs.second] += abs(pairs.En) > 1
+        self.pairs.update(dict(zip(labels, (judged + judged.T).sum(axis=1).tolist(), strict=True)))
+        for label, row in zip(labels, (failed + failed.T).tolist(), strict=True):
+            self.disagreements[label].update({other: n for other, n in zip(labels, row, strict=True) if n})
+
+    def pdf(self, name: str) -> bytes:
+        for rows, figures in _ROOMS:
+            document = self.of(name, rows, figures)
+            content = document_pdf(document, drawings_of(document))
+            if page_count(content) <= 2:
+                break
+        return content
 
     def of(self, name: str, rows: int, figures: int) -> tree.Document:
         protocol = self.evaluation.protocol

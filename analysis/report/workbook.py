@@ -2,52 +2,56 @@
 
 from __future__ import annotations
 
-import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-import xlsxwriter
+import numpy as np
 
 from ..exhibits.deviations import Deviations, against, has_deviation, unilateral
 from ..exhibits.model import PALETTE, Label
 from ..exhibits.naming import STANDARD, capital, coverage_note, point_cells, point_headings, point_name
 from ..exhibits.reference import reference_band
 from ..exhibits.rounding import near_limit
+from ..pairs import Pairs
 from ..reference import METHODS
-from ..render.sheets import Book, Number, Sheet, Value
+from ..render.sheets import BLANK, Book, Number, Sheet, Value, text_cell
 from ..render.ticks import linear_scale
-from ..results import Equivalence, Evaluation, Pair, PointEvaluation
-from .edition import Edition
+from ..results import Equivalence, Pair, PointEvaluation
+from .kcdb import Entries
+from .subject import Subject
+from .sweep_sheets import decimals_for, pair_arrays, sweep_sheets
 
-# Above this the rows go through temporary files, so that memory stays flat.
-_PAIRS_IN_MEMORY = 50_000
 _CHART_ROWS = 19
+_MOST_SHEETS = 60  # points; beyond that, each measurand has one sheet of results and one of pairs
 
 
-def kcdb_workbook(evaluation: Evaluation, edition: Edition) -> bytes:
-    protocol, out = evaluation.protocol, io.BytesIO()
-    points = [point for point in evaluation.points if point.labs]
-    large = sum(len(p.pairs) + (len(p.link.pairs) if p.link else 0) for p in points) > _PAIRS_IN_MEMORY
-    with xlsxwriter.Workbook(out, {"constant_memory": large, "in_memory": not large}) as file:
-        created = datetime(*(edition.issued.timetuple()[:3] if edition.issued else (1980, 1, 1)))
-        book = Book(file, f"{protocol.name}, {edition.label}", edition.mark_for(protocol), created)
-        _overview(book.sheet("Overview"), evaluation, points)
-        for point in points:
-            name = point_name(protocol, point.series, point.point)
-            _point(book.sheet(name), evaluation, point, name)
-            if point.link and point.link.labs:
-                _link(book.sheet(f"Linked {name}"), evaluation, point, name)
-    return out.getvalue()
+def kcdb_workbook(subject: Subject) -> bytes:
+    """A laboratory that is not eligible for the database is left out."""
+    protocol, edition, entries = subject.evaluation.protocol, subject.edition, Entries(subject)
+    points = [point for point in subject.evaluation.points if point.labs]
+    created = datetime(*(edition.issued.timetuple()[:3] if edition.issued else (1980, 1, 1)))
+    book = Book(f"{protocol.name}, {edition.label}", edition.mark_for(protocol), created)
+    _overview(book.sheet("Overview"), subject, entries, points)
+    if len(points) > _MOST_SHEETS:
+        sweep_sheets(book, entries, points)
+        return book.content()
+    for point in points:
+        name = point_name(protocol, point.series, point.point)
+        _point(book.sheet(name), entries, point, name)
+        if point.link and point.link.labs:
+            _link(book.sheet(f"Linked {name}"), entries, point, name)
+    return book.content()
 
 
-def _overview(sheet: Sheet, evaluation: Evaluation, points: list[PointEvaluation]) -> None:
-    protocol = evaluation.protocol
+def _overview(sheet: Sheet, subject: Subject, entries: Entries, points: list[PointEvaluation]) -> None:
+    protocol = entries.protocol
     measurand = protocol.measurand
     sheet.lines(protocol.title, protocol.source and f"Source of the data: {protocol.source}")
-    sheet.lines(
-        "Cells hold unrounded numbers; only their display is rounded. Each point has a sheet of its own."
-    )
+    sheet.lines("Cells hold unrounded numbers; only their display is rounded.", entries.omission)
+    if subject.qualifications:
+        sheet.heading("Qualifications of the verdicts")
+        sheet.lines(*entries.qualifications)
     if referenced := [(point, point.reference) for point in points if point.reference]:
         symbol = f"{measurand.symbol}_ref"
         sheet.heading("Reference values")
@@ -70,12 +74,12 @@ def _overview(sheet: Sheet, evaluation: Evaluation, points: list[PointEvaluation
     sheet.heading("Participants")
     sheet.row("Label", "Laboratory", "Country", "Institute", style="stub", rest="stub")
     for lab in protocol.labs:
-        for standard in () if lab.withdrawn else lab.standards:
+        for standard in () if lab.withdrawn or lab.name in entries.ineligible else lab.standards:
             sheet.row(standard.name, lab.name, lab.country, lab.institute, rest="text")
 
 
-def _point(sheet: Sheet, evaluation: Evaluation, point: PointEvaluation, name: str) -> None:
-    protocol, measurand = evaluation.protocol, evaluation.protocol.measurand
+def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) -> None:
+    protocol, measurand = entries.protocol, entries.protocol.measurand
     symbol, unit, coverage = measurand.symbol, measurand.unit, coverage_note(point)
     sheet.lines(f"{capital(measurand.quantity)}: {name}" if len(protocol.points) > 1 else name)
     if reference := point.reference:
@@ -89,33 +93,37 @@ def _point(sheet: Sheet, evaluation: Evaluation, point: PointEvaluation, name: s
         sheet.row(*_measured(reference.value, reference.u), _measured(expanded, reference.u)[0])
     if point.normalisation != 1:
         sheet.lines("The results are scaled so that the reference value equals the nominal value.")
-    labs = unilateral(protocol, point)
+    labs = entries.eligible(unilateral(protocol, point))
     shown = Deviations.of(protocol, labs)
     sheet.heading(f"Results and degrees of equivalence: deviations from {against(protocol, [point])}")
     results = (Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=unit, note=STANDARD))
     counts = ("Counted in reference",) if reference else ()
-    sheet.labels("Laboratory", *_deviation_labels(shown, coverage), *results, *counts)
+    sheet.labels(
+        "Laboratory", *_deviation_labels(shown, coverage), *results, *counts, "Measured", "Qualification"
+    )
     first = sheet.next_row
     for lab in labs:
         included = (_yes(lab.included),) if reference else ()
-        sheet.row(lab.lab, *_deviation(shown, lab), *_measured(lab.value, lab.u), *included)
+        remarks = entries.measured(point, lab), entries.remark(point, lab)
+        sheet.row(lab.lab, *_deviation(shown, lab), *_measured(lab.value, lab.u), *included, *remarks)
     _chart(sheet, first, labs, shown)
-    _matrix(sheet, [lab.lab for lab in labs], point.pairs, Deviations.of(protocol, point.pairs), coverage)
+    _matrix(sheet, [lab.lab for lab in labs], point.pairs, shown, coverage)
 
 
-def _link(sheet: Sheet, evaluation: Evaluation, point: PointEvaluation, name: str) -> None:
-    link, protocol, coverage = point.link, evaluation.protocol, coverage_note(point)
+def _link(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) -> None:
+    link, coverage = point.link, coverage_note(point)
     assert link
-    shown = Deviations.of(protocol, link.labs, "D", link.unit)
+    labs = entries.eligible(link.labs)
+    shown = Deviations.of(entries.protocol, labs, "D", link.unit)
     sheet.lines(f"{name}, linked to {link.to} through {', '.join(link.linking_labs)}")
     sheet.heading(f"Degrees of equivalence: deviations from the reference value of {link.to}")
-    sheet.labels("Laboratory", *_deviation_labels(shown, coverage), "Measured in")
+    sheet.labels("Laboratory", *_deviation_labels(shown, coverage), "Measured in", "Measured")
     first = sheet.next_row
-    for lab in link.labs:
-        sheet.row(lab.lab, *_deviation(shown, lab), lab.origin)
-    _chart(sheet, first, link.labs, shown)
-    shown = Deviations.of(protocol, link.pairs, "D", link.unit)
-    _matrix(sheet, [lab.lab for lab in link.labs], link.pairs, shown, coverage)
+    for lab in labs:
+        measured = "" if lab.origin == link.to else entries.measured(point, lab)
+        sheet.row(lab.lab, *_deviation(shown, lab), lab.origin, measured)
+    _chart(sheet, first, labs, shown)
+    _matrix(sheet, [lab.lab for lab in labs], link.pairs, shown, coverage)
 
 
 def _deviation_labels(shown: Deviations, coverage: str) -> tuple[Label | str, ...]:
@@ -175,7 +183,7 @@ def _chart(sheet: Sheet, first: int, labs: Sequence[Equivalence], shown: Deviati
     sheet.cells.insert_chart(sheet.next_row + 1, 0, chart)
     sheet.next_row += _CHART_ROWS
     # With the matrix, a page would shrink until nothing on it could be read.
-    sheet.cells.print_area(0, 0, sheet.next_row, max(7, len(labs) // 8))
+    sheet.cells.print_area(0, 0, sheet.next_row, max(9, len(labs) // 8))
     sheet.cells.fit_to_pages(1, 1)
 
 
@@ -189,18 +197,26 @@ def _limits(labs: Sequence[Equivalence], shown: Deviations) -> dict[str, object]
     return {"min": low, "max": max(high, low + step), "major_unit": step, "num_format": "General"}
 
 
-def _matrix(sheet: Sheet, labs: list[str], pairs: Sequence[Pair], shown: Deviations, coverage: str) -> None:
+def _matrix(sheet: Sheet, labs: list[str], given: Sequence[Pair], shown: Deviations, coverage: str) -> None:
+    pairs = Pairs.of(given)
+    place = np.array([labs.index(label) if label in labs else -1 for label in pairs.labels], dtype=int)
+    pairs = pairs[(place[pairs.first] >= 0) & (place[pairs.second] >= 0)]
     if not pairs:
         return
-    cells: dict[tuple[str, str], tuple[Value, Value]] = {}
-    for pair in pairs:
-        d, U = _scaled(shown, pair)
-        cells[pair.lab, pair.other] = _measured(d, U, pair.equivalent is False)
-        cells[pair.other, pair.lab] = _measured(None if d is None else -d, U, pair.equivalent is False)
+    d, U, failed = pair_arrays(pairs, shown)
+    cells = sheet.book.number_cells(decimals_for(U))
+
+    def rows() -> Iterator[list[str]]:
+        grid = np.full((len(labs), 1 + 2 * len(labs)), BLANK, dtype=object)
+        grid[:, 0] = [text_cell(lab) for lab in labs]
+        first, second = place[pairs.first], place[pairs.second]
+        grid[first, 2 * second + 1], grid[second, 2 * first + 1] = cells(d, failed), cells(-d, failed)
+        grid[first, 2 * second + 2] = grid[second, 2 * first + 2] = np.array(cells(U, failed), dtype=object)
+        return iter(grid.tolist())
+
     sheet.heading(
         "Matrix of equivalence: row minus column, in bold where the difference exceeds its uncertainty"
     )
     sheet.labels("", *(name for lab in labs for name in (lab, lab)))
     sheet.labels("Laboratory", *(shown.label(), shown.u_label(coverage)) * len(labs))
-    for lab in labs:
-        sheet.row(lab, *(value for other in labs for value in cells.get((lab, other), (None, None))))
+    sheet.tail(rows)

@@ -3,47 +3,45 @@
 from __future__ import annotations
 
 import hashlib
+from functools import cache
 from importlib.metadata import version
 
-from ...document import results_json
 from ...exhibits.circulation import decisions_table
 from ...exhibits.model import Cell, Heading, Label, Table
 from ...exhibits.naming import LABORATORY, left
 from ...exhibits.rounding import count_cell
-from ...render import tree
-from ...results import Evaluation
 from .. import statements
 from ..disclosures import entries_table
-from ..manuscript import Manuscript
-from ..markdown import reference
+from ..manuscript import Group, Manuscript
+from ..subject import Subject
+from ..wording import listed
+from .opening import qualified
 
 _MOST_SPELT_OUT = 4
 _LIBRARIES = {"NumPy": "numpy", "SciPy": "scipy", "pandas": "pandas", "Typst": "typst"}
 
 
-def decisions(text: Manuscript, evaluation: Evaluation) -> None:
+def decisions(text: Manuscript, subject: Subject) -> None:
+    protocol = subject.evaluation.protocol
+    withdrawn = listed(lab.name for lab in protocol.labs if lab.withdrawn)
     text.section("decisions")
     text.show(
-        ([decisions_table(evaluation.protocol)], "list the pilot’s decisions with their reasons"),
-        ([entries_table(text.folder.record)], "list the revisions and the other events on the record"),
+        Group([decisions_table(protocol)], "list the pilot’s decisions with their reasons", fixed=True),
+        Group(
+            [entries_table(text.record)], "list the revisions and the other events on the record", fixed=True
+        ),
+        opening=[withdrawn and f"{withdrawn} withdrew, and no withdrawn result is reported."],
     )
 
 
-def conclusions(text: Manuscript, evaluation: Evaluation) -> None:
-    text.section("discussion")
-    text.write("discussion")
+def conclusions(text: Manuscript, subject: Subject) -> None:
+    evaluation, own = subject.evaluation, subject.verdicts
     text.section("conclusions")
-    own = statements.Verdicts.own(evaluation)
-    text.say(statements.consistency(evaluation), own.tally(), *_exceptions(own))
-    # Results that each agree with the reference value can still disagree with one another.
-    if paired := [point for point in evaluation.points if point.reference and point.pairs]:
-        text.say(statements.pairs_tally((pair for point in paired for pair in point.pairs), paired))
-    for linked in statements.Verdicts.linked(evaluation):
+    text.say(statements.consistency(evaluation), own.tally(), *_exceptions(own), subject.pairs_tally)
+    for linked in subject.linked_verdicts:
         text.say(linked.tally(), *_exceptions(linked))
-    text.say(statements.provisional(evaluation))
+    text.say(qualified(subject), statements.provisional(evaluation))
     text.write("conclusions")
-    text.section("acknowledgements")
-    text.write("acknowledgements")
 
 
 def _exceptions(verdicts: statements.Verdicts) -> list[str]:
@@ -51,32 +49,35 @@ def _exceptions(verdicts: statements.Verdicts) -> list[str]:
     return each if 1 < len(each) <= _MOST_SPELT_OUT else [verdicts.exceptions_in_brief()]
 
 
-def references(text: Manuscript, evaluation: Evaluation) -> None:
-    text.section("references")
-    cited = enumerate(text.cited, len(text.own_references) + 1)
-    text.add(*text.own_references, *(reference(number, (tree.Text(source),)) for number, source in cited))
+def written(text: Manuscript, subject: Subject) -> None:
+    """The sections that hold only what people wrote."""
+    for key in "discussion", "acknowledgements", "references", *(a.key for a in text.record.editing.added):
+        text.section(key)
+        text.write(key)
 
 
-def checksums(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol = evaluation.protocol
-    rows = tuple(
-        (count_cell(w.step), Cell(protocol.step(w.step).lab), Cell(w.sha256)) for w in evaluation.worksheets
-    )
+def checksums(text: Manuscript, subject: Subject) -> None:
+    evaluation, protocol = subject.evaluation, subject.evaluation.protocol
+    labs = {step.number: step.lab for step in protocol.steps}
+    rows = tuple((count_cell(w.step), Cell(labs[w.step]), Cell(w.sha256)) for w in evaluation.worksheets)
     headings = Heading(Label("Step")), LABORATORY, left("SHA-256")
     worksheets = Table("checksums", "Checksums of the worksheets as submitted", headings, rows)
     facts = {
         "Evaluated by": f"KC Portal {evaluation.engine_version}",
-        "Report built with": ", ".join(f"{name} {version(package)}" for name, package in _LIBRARIES.items()),
+        "Report built with": _libraries(),
         "Seed of any simulation": str(protocol.reference.seed),
-        "SHA-256 of results.json": hashlib.sha256(results_json(evaluation.points)).hexdigest(),
+        "SHA-256 of results.json": hashlib.sha256(subject.results_json).hexdigest(),
     }
     cells = tuple((Cell(name), Cell(value)) for name, value in facts.items())
-    text.appendix("checksums")
+    software = Table("versions", "Software and results", (left("Item"), left("Value")), cells)
+    text.section("checksums")
     text.show(
-        (
-            [Table("versions", "Software and results", (left("Item"), left("Value")), cells)],
-            "identify the results",
-        ),
-        ([worksheets] if rows else [], "identify the worksheets that they come from"),
-        opening=("The command “kcportal verify” recomputes every result from the comparison’s archive.",),
+        Group([software], "identify the results"),
+        Group([worksheets] if rows else [], "identify the worksheets that they come from", "off"),
+        opening=["The comparison’s archive holds the data from which every result can be recomputed."],
     )
+
+
+@cache
+def _libraries() -> str:
+    return ", ".join(f"{name} {version(package)}" for name, package in _LIBRARIES.items())

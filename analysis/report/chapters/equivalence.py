@@ -2,128 +2,148 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from ...exhibits.equivalence import bilateral_table, coverage_verdicts_table, en_tables, unilateral_tables
-from ...exhibits.graphs import bilateral_figures, equivalence_figure, linked_figure
+from ...exhibits.graphs import equivalence_figure, linked_figure
 from ...exhibits.link_working import offset_tables, parent_tables
 from ...exhibits.linked import linked_tables
+from ...exhibits.model import Figure
 from ...exhibits.naming import is_bilateral
 from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
 from ...link import explain_link
 from ...reference import explain_reference
-from ...render.table_layout import fits_upright
+from ...render import tree
 from ...results import Evaluation, PointEvaluation
 from .. import statements
 from ..files import WORKBOOK
-from ..manuscript import Manuscript
-from ..sections import SECTION_TITLES
+from ..manuscript import Group, Manuscript, Sentence, section_mention
+from ..marks import with_qualifications
+from ..qualifications import in_own_words
+from ..subject import Subject, most_telling
 from ..tables import normalised_tables
+from .measurements import body_if_short
 
 # A matrix of this many results fills one page. Larger ones are printed in parts, while the pages stay few.
 _ONE_PAGE, _MOST_PAGES = 24, 40
-_MOST_EXCEPTIONS = 40
+_MOST_EXCEPTIONS = 12
+# So many graphs of equivalence stand in the body, and so many more in an appendix.
+_IN_THE_BODY, _IN_AN_APPENDIX = 4, 9
 
 
-def reference(text: Manuscript, evaluation: Evaluation) -> None:
+def reference(text: Manuscript, subject: Subject) -> None:
+    evaluation = subject.tabulated
     if is_bilateral(evaluation):
         return
     text.section("reference")
     # The last two stages, the deviations and the pairs, are explained beside their results.
-    text.explain(explain_reference(evaluation.protocol)[:-2], headed=True)
-    text.subsection("Outcome")
+    text.explain(explain_reference(evaluation.protocol)[:-2])
     sentences = statements.reference_method, statements.outside_reference, statements.consistency
     several = sum(bool(point.consistency) for point in evaluation.points) > 2
     weighted = len({e.weight for point in evaluation.points for e in point.labs if e.included}) > 1
     text.show(
-        ([reference_table(evaluation)], "give the reference values"),
-        (
-            text.fitting(normalised_tables(evaluation), "The normalised results"),
-            "give the normalised results",
-        ),
-        ([chi_squared_figure(evaluation)] * several, "set chi-squared beside its limit"),
-        (
-            text.fitting(weights_tables(evaluation) * weighted, "The weights"),
-            "show what each result contributes",
-        ),
-        opening=[sentence(evaluation) for sentence in sentences],
+        Group([reference_table(evaluation)], "give the reference values"),
+        Group(normalised_tables(evaluation), "give the normalised results", "appendix", "reported"),
+        Group([chi_squared_figure(evaluation)] * several, "set chi-squared beside its limit", "off"),
+        Group(weights_tables(evaluation) * weighted, "show what each result contributes", "off"),
+        opening=[sentence(subject.evaluation) for sentence in sentences],
     )
 
 
-def degrees(text: Manuscript, evaluation: Evaluation) -> None:
+def degrees(text: Manuscript, subject: Subject) -> None:
+    evaluation, protocol = subject.tabulated, subject.evaluation.protocol
+    stages, bilateral = explain_reference(protocol), is_bilateral(evaluation)
     text.section("equivalence")
-    verdicts = statements.Verdicts.own(evaluation)
-    stages = explain_reference(evaluation.protocol)
-    if is_bilateral(evaluation):
-        text.explain(stages)
-        _verdicts(text, verdicts)
-        text.show(
-            (text.fitting([bilateral_table(evaluation)], "The deviations"), "give the deviations"),
-            (bilateral_figures(evaluation), "show them"),
-        )
-    else:
-        text.subsection("With the reference value")
-        text.explain(stages[-2:-1])
-        _verdicts(text, verdicts)
-        tables = text.fitting(unilateral_tables(evaluation), "The degrees of equivalence")
-        text.show(
-            (tables, "give the degrees of equivalence"),
-            (text.fitting(en_tables(evaluation), "The ratios"), "divide each deviation by its uncertainty"),
-            ([equivalence_figure(evaluation, point) for point in evaluation.points], "show the deviations"),
-        )
-    if points := _with_matrix(evaluation, linked=False):
+    text.subsection("With the pilot" if bilateral else "With the reference value")
+    text.explain(stages if bilateral else stages[-2:-1])
+    _verdicts(text, subject.verdicts)
+    text.bullets(in_own_words(protocol, (n for n in subject.evaluation.notices if n.severity == "error")))
+    if subject.qualifications:
+        text.say("The verdicts are qualified as follows.", leads=True)
+        text.bullets(sentence for each in subject.qualifications for sentence in each.sentences)
+    if not (protocol.decisions or text.record.entries) and evaluation.lab_results:
+        text.say("No exclusion and no revision is on the record.")
+    tables = [bilateral_table(evaluation)] if bilateral else unilateral_tables(evaluation)
+    ratios = [] if bilateral else en_tables(evaluation)
+    graphs = [] if bilateral else _graphs(subject, equivalence_figure, evaluation.points)
+    text.show(
+        Group(with_qualifications(tables, subject.qualifications), "give the degrees of equivalence"),
+        Group(
+            with_qualifications(ratios, subject.qualifications),
+            "divide each deviation by its uncertainty",
+            body_if_short(ratios),
+        ),
+        *graphs,
+    )
+    if points := _with_matrix(subject.evaluation, linked=False):
         text.subsection("Between pairs of laboratories")
-        if not is_bilateral(evaluation):
-            text.explain(stages[-1:])
-        pairs = (pair for point in points for pair in point.pairs)
-        failing = any(pair.equivalent is False for point in points for pair in point.pairs)
+        text.explain(() if bilateral else stages[-1:])
         text.show(
-            (
-                [coverage_verdicts_table(evaluation)] if failing else [],
+            Group(
+                [coverage_verdicts_table(evaluation)],
                 "show which exceptions remain at a wider coverage",
+                "off",
             ),
-            opening=(statements.pairs_tally(pairs, points), _where_matrices(points, linked=False)),
+            opening=[subject.pairs_tally, _where_matrices(text, points, linked=False)],
         )
 
 
-def link(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol = evaluation.protocol
+def link(text: Manuscript, subject: Subject) -> None:
+    evaluation, protocol = subject.tabulated, subject.evaluation.protocol
     if not protocol.links:
         return
     text.section("link")
-    text.explain(explain_link(protocol), headed=True)
-    text.subsection("Offsets")
+    text.explain(explain_link(protocol))
     text.show(
-        (
-            text.fitting(parent_tables(evaluation), "The linking results"),
-            "give the linking laboratories’ results",
-        ),
-        (offset_tables(evaluation), "derive the offsets"),
+        Group(parent_tables(evaluation), "give the linking laboratories’ results", "appendix"),
+        Group(offset_tables(evaluation), "derive the offsets"),
+        closing=in_own_words(protocol, (n for n in evaluation.notices if n.code == "link-point-missing")),
     )
-    text.bullets(statements.link_gaps(evaluation))
-    text.subsection("Linked degrees of equivalence")
-    for verdicts in statements.Verdicts.linked(evaluation):
+    for verdicts in subject.linked_verdicts:
         _verdicts(text, verdicts)
-    points = _with_matrix(evaluation, linked=True)
+    points, tables = _with_matrix(subject.evaluation, linked=True), linked_tables(evaluation)
     text.show(
-        (
-            text.fitting(linked_tables(evaluation), "The linked deviations"),
-            "give the linked degrees of equivalence",
-        ),
-        ([linked_figure(evaluation, point) for point in evaluation.points], "show them"),
-        closing=(_where_matrices(points, linked=True) if points else "",),
+        Group(tables, "give the linked degrees of equivalence"),
+        *_graphs(subject, linked_figure, [point for point in evaluation.points if point.link], linked=True),
+        closing=[_where_matrices(text, points, linked=True) if points else ""],
     )
 
 
-def matrices(text: Manuscript, evaluation: Evaluation) -> None:
-    tables = [
-        table
-        for linked in (False, True)
-        if _are_printed(points := _with_matrix(evaluation, linked), linked)
-        for point in points
-        if (table := pairwise_matrix(evaluation, point, linked=linked))
+def matrices(text: Manuscript, subject: Subject) -> None:
+    evaluation = subject.evaluation
+    text.section("pairs")
+    for linked in (False, True) if text.is_printed("pairs") else ():
+        if _fit_on_paper(points := _with_matrix(evaluation, linked), linked):
+            tables = [pairwise_matrix(evaluation, point, linked=linked) for point in points]
+            text.show(Group(tables, f"give the {'linked ' * linked}differences between pairs of results"))
+
+
+def _graphs(
+    subject: Subject,
+    graph: Callable[[Evaluation, PointEvaluation], Figure | None],
+    points: Sequence[PointEvaluation],
+    *,
+    linked: bool = False,
+) -> list[Group]:
+    """The body has all the graphs of a small comparison, and the most telling ones of a larger."""
+    few = len(points) <= _IN_THE_BODY
+    first = list(points) if few else most_telling(points, linked=linked)
+    if len(first) > _IN_THE_BODY:
+        first = []
+    rest = [point for point in points if all(point is not each for each in first)]
+    shown, others = (
+        with_qualifications([graph(subject.tabulated, point) for point in own], subject.qualifications)
+        for own in (first, rest)
+    )
+    return [
+        Group(shown, "show the deviations" + " at the point with the largest |E_n|" * (not few)),
+        Group(
+            others,
+            "show them at the other points" if first else "show the deviations",
+            "appendix" if len(rest) <= _IN_AN_APPENDIX and not (linked or subject.is_sampled) else "off",
+        ),
     ]
-    text.appendix("pairs", landscape=not all(map(fits_upright, tables)))
-    text.add(*text.numbered(tables))
 
 
 def _verdicts(text: Manuscript, verdicts: statements.Verdicts) -> None:
@@ -150,7 +170,7 @@ def _with_matrix(evaluation: Evaluation, linked: bool) -> list[PointEvaluation]:
     return [point for point in evaluation.points if _size(point, linked) >= fewest]
 
 
-def _are_printed(points: list[PointEvaluation], linked: bool) -> bool:
+def _fit_on_paper(points: list[PointEvaluation], linked: bool) -> bool:
     sizes = [_size(point, linked) for point in points]
     if linked and max(sizes, default=0) > _ONE_PAGE:
         return False
@@ -160,8 +180,10 @@ def _are_printed(points: list[PointEvaluation], linked: bool) -> bool:
     )
 
 
-def _where_matrices(points: list[PointEvaluation], linked: bool) -> str:
+def _where_matrices(text: Manuscript, points: list[PointEvaluation], linked: bool) -> Sentence:
     subject = "The linked matrices of equivalence" if linked else "The matrices of equivalence"
-    if _are_printed(points, linked):
-        return f"{subject} are in the appendix “{SECTION_TITLES['pairs']}”."
+    if not text.is_printed("pairs"):
+        return f"{subject} are in the workbook {WORKBOOK}."
+    if _fit_on_paper(points, linked):
+        return tree.Text(f"{subject} are in "), section_mention("pairs"), tree.Text(".")
     return f"{subject} are too large to print, and are in the workbook {WORKBOOK}."

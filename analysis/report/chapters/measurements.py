@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...editing import Placement
 from ...exhibits.measurements import budget_tables, declared_budget_table, reported_tables, result_tables
-from ...exhibits.model import Figure
+from ...exhibits.model import Figure, Table
 from ...exhibits.naming import is_bilateral
 from ...exhibits.stability import (
     characterisations_table,
@@ -16,93 +17,105 @@ from ...exhibits.stability import (
 )
 from ...exhibits.uncertainties import uncertainty_figures
 from ...exhibits.youden import youden_figures
-from ...explanation import Explanation
+from ...explanation import Equation, Explanation
 from ...protocol import PointKey
 from ...reduction import explain_reduction
+from ...render import tree
 from ...results import Evaluation
 from .. import statements
-from ..manuscript import Manuscript
+from ..files import WORKBOOK
+from ..manuscript import Group, Manuscript, section_mention
+from ..subject import Subject
 from ..tables import contribution_tables
 
-_MOST_FIGURES = 12
+_IN_THE_BODY, _MOST_FIGURES = 4, 12
+_SHORT = 30  # rows
 
 
-def reduction(text: Manuscript, evaluation: Evaluation) -> None:
+def reduction(text: Manuscript, subject: Subject) -> None:
+    stages = [stage for stage in _stages(subject.evaluation) if not _is_stability(stage)]
+    if not any(isinstance(part, Equation) for stage in stages for part in stage.body):
+        text.section("procedure")
+        text.explain(stages, first=True)
+        return
     text.section("reduction")
-    text.explain(_explanations(evaluation)[0])
+    text.explain(stages, headed=True, first=True)
+    if text.is_printed("reduction"):
+        text.section("procedure")
+        text.say(
+            (section_mention("reduction"), tree.Text(" derives each laboratory’s result from its data."))
+        )
 
 
-def stability(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol = evaluation.protocol
-    text.section("stability")
-    text.explain(_explanations(evaluation)[1])
+def stability(text: Manuscript, subject: Subject) -> None:
+    evaluation, protocol = subject.tabulated, subject.evaluation.protocol
     visits = {r.step for r in evaluation.step_results if protocol.step(r.step).lab == protocol.pilot}
     table = stability_table(evaluation) if len(visits) > 1 else None
     histories = (
         [f for key in _sample(evaluation, 1) for f in stability_figures(evaluation, *key)] if table else []
     )
+    characterisations = characterisations_table(evaluation)
+    text.section("stability")
+    if table or characterisations or evaluation.drifts or text.text("stability"):
+        text.explain(filter(_is_stability, _stages(evaluation)))
     text.show(
-        ([characterisations_table(evaluation)], "give the characterisations of the transfer standard"),
-        (text.fitting([table], "The pilot’s visits"), "compare the pilot’s visits"),
-        ([visit_summaries_table(evaluation)], "give each visit’s mean over the points"),
-        (visits_figures(evaluation)[:_MOST_FIGURES], "show the visits point by point"),
-        (histories[:_MOST_FIGURES], "follow the transfer standard through the circulation"),
-        closing=(statements.instability(evaluation),),
+        Group([characterisations], "give the characterisations of the transfer standard"),
+        Group(histories[:_IN_THE_BODY], "follow the transfer standard through the circulation"),
+        Group(histories[_IN_THE_BODY:_MOST_FIGURES], "follow it further", "appendix"),
+        Group([table], "compare the pilot’s visits at each point", "appendix"),
+        Group([visit_summaries_table(evaluation)], "give each visit’s mean over the points"),
+        Group(visits_figures(evaluation)[:_MOST_FIGURES], "show the visits point by point", "off"),
+        opening=[statements.instability(subject.evaluation)],
     )
     text.write("stability")
 
 
-def results(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol = evaluation.protocol
-    text.section("results")
-    # With one step and one device for each, the steps' results are the laboratories' own.
-    if not _same_values(evaluation):
-        text.subsection("Results of the steps")
-        tables = text.fitting(reported_tables(evaluation), "The results of the steps")
-        youden = [] if is_bilateral(evaluation) else _youden(evaluation)
-        text.show(
-            (tables, "give what was measured at each step"),
-            (
-                text.fitting(contribution_tables(evaluation), "The devices’ values"),
-                "give the values that are combined",
-            ),
-            (
-                youden,
-                "set one device against another",
-            ),
-        )
-    disclosed = protocol.decisions or text.folder.record.entries or not evaluation.lab_results
-    text.subsection("Results of the laboratories")
-    tables = text.fitting(result_tables(evaluation), "The laboratories’ results")
-    text.show(
-        (tables, "give the results that are compared"),
-        closing=(
-            statements.provisional(evaluation),
-            "" if disclosed else "No exclusion and no revision is on the record.",
-        ),
-    )
-    text.bullets(statements.gaps(evaluation))
+def results(text: Manuscript, subject: Subject) -> None:
+    evaluation, protocol = subject.tabulated, subject.evaluation.protocol
+    # With one step and one artefact for each, the steps' results are the laboratories' own.
+    reduced = not _same_values(evaluation)
+    compared = result_tables(evaluation)
     budgets = [table for label in protocol.standards for table in budget_tables(evaluation, label)]
-    text.subsection("Uncertainty budgets" if budgets else "Uncertainties")
-    has_points = len(protocol.points) > len(protocol.series)
-    figures = uncertainty_figures(evaluation, on_paper=True) if has_points else []
-    if len(figures) > _MOST_FIGURES:
-        figures = uncertainty_figures(evaluation)
+    has_points = any(point is not None for _, point in protocol.points)
+    youden = _youden(evaluation) if reduced and not is_bilateral(evaluation) else []
+    figures = uncertainty_figures(evaluation, on_paper=True)[:_MOST_FIGURES] if has_points else []
+    sampled = (
+        f"The tables hold {len(evaluation.points)} of the {len(subject.evaluation.points)} points, "
+        f"and the workbook {WORKBOOK} has them all."
+    )
+    text.section("results")
     text.show(
-        (figures[:_MOST_FIGURES], "compare the laboratories’ uncertainties"),
-        (text.fitting(budgets, "The budgets"), "break the uncertainty of each result into its components"),
-        (
-            text.fitting([declared_budget_table(evaluation)], "The declared components"),
-            "list the components that the laboratories declare for their standards",
+        Group(
+            reported_tables(evaluation) * reduced,
+            "give what was measured at each step",
+            "appendix",
+            "reported",
         ),
+        Group(
+            contribution_tables(evaluation) * reduced,
+            "give the values that are combined",
+            "appendix",
+            "reported",
+        ),
+        Group(compared, "give the results that are compared", body_if_short(compared), "reported"),
+        Group(budgets, "break each laboratory’s uncertainty into its components", "appendix", "budgets"),
+        Group([declared_budget_table(evaluation)], "list the components as declared", "off", "budgets"),
+        Group(figures, "compare the laboratories’ uncertainties", "body" if len(figures) == 1 else "off"),
+        Group(youden, "set one artefact against another", "off"),
+        closing=[sampled * subject.is_sampled, statements.provisional(subject.evaluation)],
     )
 
 
-def _explanations(evaluation: Evaluation) -> tuple[Sequence[Explanation], Sequence[Explanation]]:
-    """For the reduction and for the stability, which takes its model unless a later stage builds on it."""
-    stages = explain_reduction(evaluation.protocol, evaluation.step_results)
-    cut = len(stages) - (bool(stages) and stages[-1].title.startswith("Stability"))
-    return stages[:cut], stages[cut:]
+def body_if_short(tables: Sequence[Table]) -> Placement:
+    return "body" if sum(len(table.rows) for table in tables) <= _SHORT else "appendix"
+
+
+def _stages(evaluation: Evaluation) -> Sequence[Explanation]:
+    return explain_reduction(evaluation.protocol, evaluation.step_results)
+
+
+def _is_stability(stage: Explanation) -> bool:
+    return stage.title.startswith("Stability")
 
 
 def _same_values(evaluation: Evaluation) -> bool:

@@ -3,89 +3,92 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ...editing import Placement
 from ...exhibits.circulation import chronology_table, devices_table, incidents_table, participants_table
 from ...exhibits.model import Table
 from ...exhibits.naming import capital, nominal
 from ...exhibits.rounding import plain
 from ...protocol import Protocol
 from ...render import tree
-from ...results import Evaluation
-from .. import statements
-from ..manuscript import Manuscript
+from ..manuscript import Group, Manuscript, section_mention
+from ..qualifications import departures
 from ..sections import STANDARD
+from ..subject import Subject
 from ..wording import counted, listed, sentence, spelt
 
-_REPORTED = {
-    "readings": "The evaluation starts from the single readings of each step.",
-    "devices": "The evaluation starts from one result for each step, device and point, with its uncertainty.",
-    "results": "The evaluation starts from each laboratory’s result at each point, with its uncertainty.",
-}
+_LONGEST_IN_THE_BODY = 30  # rows
 
 
-def introduction(text: Manuscript, evaluation: Evaluation) -> None:
-    text.section("introduction")
-    text.write("introduction")
-    if not text.text("introduction"):
-        text.say(
-            f"This is the report on the comparison {evaluation.protocol.name}.",
-            statements.scope(evaluation, text.folder.record),
-        )
-    if source := evaluation.protocol.source:
-        text.say(f"Source of the data: {sentence(source)}")
-
-
-def participants(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol = evaluation.protocol
-    withdrawn = listed(lab.name for lab in protocol.labs if lab.withdrawn)
+def participants(text: Manuscript, subject: Subject) -> None:
+    protocol = subject.evaluation.protocol
     several = listed(lab.name for lab in protocol.labs if len(lab.standards) > 1)
+    text.section("standards")
+    for lab in protocol.labs:
+        if not lab.withdrawn and (blocks := text.prose(STANDARD + lab.name, top_level=4)):
+            text.add(*_named(lab.name, blocks))
+    described: tree.Runs = ()
+    if text.items["standards"] and text.is_printed("standards"):
+        described = section_mention("standards"), tree.Text(" describes their standards.")
     text.section("participants")
     table = participants_table(protocol)
     names = _only_column(table)
     text.show(
-        ([None if names else table], "list the participants"),
-        opening=(f"The participants are {listed(names)}." if len(names) > 1 else "",),
-        closing=(
-            several and f"{several} compared more than one standard, and each has its own results.",
-            withdrawn and f"{withdrawn} withdrew, and no withdrawn result is reported.",
-        ),
+        Group([None if names else table], "list the participants"),
+        opening=[f"The participants are {listed(names)}." if len(names) > 1 else ""],
+        closing=[
+            described,
+            several and f"{several} compared more than one standard, each with its own results.",
+        ],
     )
-    for lab in protocol.labs:
-        if not lab.withdrawn and (blocks := text.prose(STANDARD + lab.name, top_level=4)):
-            text.add(tree.Heading(3, lab.name), *blocks)
 
 
-def transfer_standard(text: Manuscript, evaluation: Evaluation) -> None:
+def _named(name: str, blocks: list[tree.Block]) -> list[tree.Block]:
+    """The name opens the first paragraph, which takes less room than a heading."""
+    first, *rest = blocks
+    if isinstance(first, tree.Paragraph) and first.style == "body":
+        return [replace(first, runs=(tree.Text(f"{name}. ", bold=True), *first.runs)), *rest]
+    return [tree.Heading(3, name), *blocks]
+
+
+def transfer_standard(text: Manuscript, subject: Subject) -> None:
     text.section("transfer-standard")
     text.write("transfer-standard")
-    text.show(([devices_table(evaluation.protocol)], "identify the transfer standard"))
+    table = devices_table(subject.evaluation.protocol)
+    if names := _only_column(table):
+        text.say(f"The {'artefacts are' if len(names) > 1 else 'artefact is'} {listed(names, 25)}.")
+    elif table:
+        text.show(Group([table], "identify the transfer standard", _place(table)))
 
 
-def chronology(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol, record = evaluation.protocol, text.folder.record
+def chronology(text: Manuscript, subject: Subject) -> None:
+    protocol, record = subject.evaluation.protocol, text.record
     steps = [step for step in protocol.steps if step.status != "cancelled"]
     visits = sum(step.lab == protocol.pilot for step in steps)
     by_pilot = f", {spelt(visits)} of them at the pilot" if visits else ""
-    if not protocol.steps:
-        return
-    incidents = incidents_table(protocol, record)
+    table, incidents = chronology_table(protocol, record), incidents_table(protocol, record)
     told = _only_column(incidents)
     text.section("chronology")
-    text.show(
-        ([chronology_table(protocol, record)], "give their order"),
-        ([None if told else incidents], "list the incidents"),
-        opening=(f"The circulation had {counted(len(steps), 'step')}{by_pilot}.",),
-        closing=("" if record.incidents else "No incident was recorded.",),
-    )
+    # A list of steps with no date, artefact or remark would only repeat the participants.
+    if table and len(table.headings) > 2:
+        opening = [f"The circulation had {counted(len(steps), 'step')}{by_pilot}."]
+        closing = ["" if record.incidents else "No incident was recorded."]
+        text.show(Group([table], "give their order", _place(table)), opening=opening, closing=closing)
+    text.show(Group([None if told else incidents], "list the incidents", fixed=True))
     for incident in told:
         text.say(sentence(incident))
 
 
-def procedure(text: Manuscript, evaluation: Evaluation) -> None:
-    protocol = evaluation.protocol
+def procedure(text: Manuscript, subject: Subject) -> None:
+    protocol = subject.evaluation.protocol
     text.section("procedure")
     text.write("procedure")
-    text.say(*_points(protocol), _requirements(protocol), _REPORTED[protocol.level])
+    text.say(*_points(protocol), _requirements(protocol), *departures(subject.evaluation))
+
+
+def _place(table: Table) -> Placement:
+    return "body" if len(table.rows) <= _LONGEST_IN_THE_BODY else "appendix"
 
 
 def _only_column(table: Table | None) -> list[str]:

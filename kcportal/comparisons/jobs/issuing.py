@@ -8,7 +8,6 @@ from typing import Any
 
 from django.utils import timezone
 
-from analysis import results_json
 from analysis.record import ComparisonFolder, Record
 
 from ...core.downloads import safe_name
@@ -106,7 +105,6 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     )
     files = build(folder, evaluation, edition, progress=lambda done, text: attempt.progress(0.9 * done, text))
     attempt.progress(0.9, "Packing the archives")
-    files["results.json"] = results_json(evaluation.points)
     return {
         **files,
         PUBLIC_ARCHIVE: make_archive(folder, evaluation, files, public=True),

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -57,6 +58,30 @@ def one_file(case, name, edition=None):
 
 def blocks_of(case, edition=None):
     return write_report(*case, edition or Edition()).document.blocks
+
+
+def tables_of(case):
+    """By key: those that are printed, as they are printed, and those left to the zip."""
+    report = write_report(*case, Edition())
+    printed = [b.table for b in report.document.blocks if isinstance(b, tree.TableBlock)]
+    return {table.key: table for table in (*report.arrangement.unprinted, *printed)}
+
+
+def section_of(case, title):
+    """Its paragraphs as one text."""
+    inside, texts = False, []
+    for block in blocks_of(case):
+        if isinstance(block, tree.Heading) and block.level == 1:
+            inside = block.text == title
+        elif inside and isinstance(block, tree.Paragraph):
+            texts.append(tree.plain_text(block.runs))
+    return spaced(" ".join(texts))
+
+
+def edited(case, **editing):
+    folder, evaluation = case
+    record = Record.model_validate({**dict(folder.record), "editing": editing})
+    return replace(folder, record=record), evaluation
 
 
 def sentences_of(case, edition=None):

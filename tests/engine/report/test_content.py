@@ -8,14 +8,24 @@ from analysis.document import results_json
 from analysis.folder import evaluate_folder
 from analysis.render import tree
 from analysis.report import SECTION_TITLES, Edition, changes_between, report_sections
-from analysis.report.outline import write_report
-from tests.engine.report.support import EXAMPLES, VALUES, blocks_of, example, sentences_of, small, spaced
+from tests.engine.report.support import (
+    EXAMPLES,
+    VALUES,
+    blocks_of,
+    edited,
+    example,
+    one_file,
+    pdf_pages,
+    section_of,
+    sentences_of,
+    small,
+    tables_of,
+)
 
 ALL_EXAMPLES = sorted(path.parent.name for path in EXAMPLES.glob("*/comparison.toml"))
 
 
-def tables_of(case):
-    return {b.table.key: b.table for b in blocks_of(case) if isinstance(b, tree.TableBlock)}
+WITH_PAIRS = {"pairs": {"place": "appendix"}}
 
 
 def test_the_sentences_give_the_verdicts_worked_out_by_hand():
@@ -69,12 +79,16 @@ def test_every_section_has_content_and_every_number_follows_the_last(name):
     assert not [run for run in runs if isinstance(run, tree.Text) and run.code and "\\" in run.text]
 
 
-def test_euramet_has_a_graph_and_a_matrix_for_each_point_and_both_links():
+def test_euramet_keeps_to_25_pages_with_a_body_of_15():
     case = example("euramet-m-p-k8")
-    figures = [b.figure.key for b in blocks_of(case) if isinstance(b, tree.FigureBlock)]
-    assert sum(key.startswith("graph-") for key in figures) == 16
-    assert sum(key.startswith("pairs-") for key in tables_of(case)) == 16
+    pages = pdf_pages(one_file(case, "report.pdf"))
+    body = next(n for n, page in enumerate(pages[2:]) if "Appendix A The participants" in page)
+    assert len(pages) <= 25
+    assert body <= 15
+    assert "row minus column" not in " ".join(pages)
     assert "linked to CCM.P-K6 through VSL and PTB, and to CCM.P-K2" in sentences_of(case)
+    assert sum(key.startswith("graph-") for key in tables_of(case)) >= 14, "the other graphs are in the zip"
+    assert sum(key.startswith("pairs-") for key in tables_of(edited(case, sections=WITH_PAIRS))) == 16
 
 
 def test_a_bilateral_report_speaks_of_no_reference_value_and_no_matrix():
@@ -109,7 +123,9 @@ def test_the_checksums_are_those_of_the_worksheets_and_the_results():
 def test_the_concealment_factor_is_not_printed():
     case = example("simulated-gauge-package")
     factor = case[0].protocol.instrument.concealment_factor
-    cells = [cell.text for table in tables_of(case).values() for row in table.rows for cell in row]
+    cells = [
+        cell.text for table in tables_of(case).values() for row in getattr(table, "rows", ()) for cell in row
+    ]
     words = " ".join([sentences_of(case), *cells]).replace(",", " ").split()
     assert factor != 1
     assert not [word for word in words if word.rstrip(".") == repr(factor)]
@@ -136,6 +152,7 @@ def test_missing_worksheets_make_the_report_provisional():
 
 def test_matrices_too_large_for_paper_are_left_to_the_workbook():
     case = small({f"L{n}": (10 + n / 1e4, 20.0) for n in range(130)})
+    case = edited(case, sections=WITH_PAIRS)
     assert not [key for key in tables_of(case) if key.startswith("pairs-")]
     assert "too large to print, and are in the workbook results.xlsx" in sentences_of(case)
 
@@ -183,17 +200,14 @@ def test_a_method_that_holds_at_some_points_is_stated_for_those():
 
 def test_the_abstract_does_not_hide_exceptions_that_only_the_link_shows():
     # Published Table 17: 22 laboratories at four points. FORCE and MKEH fail twice each, and CEM ties once.
-    front = write_report(*example("euramet-m-p-k8"), Edition()).document.front
-    abstract = spaced(tree.plain_text(front[-1].runs))
+    abstract = section_of(example("euramet-m-p-k8"), "Abstract")
     assert "Of the 88 linked results, 83 are equivalent to the reference value of CCM.P-K6" in abstract
     assert "The exceptions are results of CEM, MKEH and FORCE." in abstract
 
 
 def test_the_conclusions_count_the_pairs():
     # Of six pairs at each point, only the three of C at the first differ by more than 0.028.
-    blocks = blocks_of(small())
-    start = next(i for i, b in enumerate(blocks) if isinstance(b, tree.Heading) and b.text == "Conclusions")
-    assert tree.plain_text(blocks[start + 2].runs).startswith("Of the 12 pairs of results, nine agree")
+    assert "Of the 12 pairs of results, nine agree" in section_of(small(), "Conclusions")
 
 
 def test_missing_characterisations_are_admitted():

@@ -14,8 +14,19 @@ from defusedxml import ElementTree
 from PIL import Image
 
 from analysis.render import typeset
-from analysis.report import SPECIMEN, Edition, build, missing_glyphs, summary_name, workbook
-from tests.engine.report.support import EXAMPLES, example, members, one_file, pdf_pages, png, small, word_text
+from analysis.report import SPECIMEN, Edition, build, missing_glyphs, summary_name
+from tests.engine.report.support import (
+    EXAMPLES,
+    edited,
+    example,
+    members,
+    one_file,
+    pdf_pages,
+    png,
+    sentences_of,
+    small,
+    word_text,
+)
 
 DRAFT = Edition("draft-a", "Draft A.1", date(2025, 3, 4))
 PROSE = {
@@ -41,6 +52,7 @@ def test_the_files_and_the_progress(case, files):
         "report.docx",
         "results.xlsx",
         "exhibits.zip",
+        "results.json",
         *(f"summary-{lab}.pdf" for lab in "pabc"),
     ]
     told = []
@@ -97,17 +109,23 @@ def test_a_specimen_says_so_on_every_page_and_sheet():
 
 
 def test_a_long_table_repeats_its_caption_and_heading():
-    case = small({f"L{n}": (10 + n / 1e4,) for n in range(70)})
-    pages = [
-        page for page in pdf_pages(one_file(case, "report.pdf")) if re.search(r"L\d+ [0-9a-f]{64}", page)
-    ]
+    case = edited(
+        small({f"L{n}": (10 + n / 1e4,) for n in range(70)}), exhibits={"checksums": {"place": "body"}}
+    )
+    files = build(*case, only={"report.pdf", "report.docx"})
+    pages = [page for page in pdf_pages(files["report.pdf"]) if re.search(r"L\d+ [0-9a-f]{64}", page)]
     assert len(pages) > 1
     assert all("Checksums of the worksheets" in page and "Laboratory SHA-256" in page for page in pages)
+    repeated = (
+        docx.Document(io.BytesIO(files["report.docx"])).tables[-1]._tbl.xpath("w:tr[w:trPr/w:tblHeader]")
+    )
+    assert "Checksums of the worksheets" in "".join(repeated[0].itertext())
 
 
 def test_a_matrix_of_22_laboratories_takes_one_page_and_keeps_its_order():
     case = small({f"Lab {n}": (10 + n / 1e3,) for n in range(22)})
-    (page,) = [page for page in pdf_pages(one_file(case, "report.pdf")) if "row minus column" in page]
+    case = edited(case, sections={"pairs": {"place": "appendix"}})
+    (page,) = [page for page in pdf_pages(one_file(case, "report.pdf"))[2:] if "row minus column" in page]
     # The first column: each laboratory less Lab 0, above 2·√2·0.01.
     assert " ".join(f"0.{n:03d} 0.028" for n in range(1, 22)) in page
 
@@ -120,7 +138,10 @@ def test_word_has_styles_captions_equations_and_repeated_headings(files):
     body = file.element.body
     fields = {text.split()[0] + text.split()[1] for text in body.xpath(".//w:instrText/text()")}
     assert {"SEQTable", "SEQFigure", "SEQEquation", "PAGEREF_RefSection1"} <= fields
-    assert all(table._tbl.xpath("w:tr/w:trPr/w:tblHeader") for table in file.tables)
+    equations = body.xpath("w:tbl[.//w:instrText[contains(., 'SEQ Equation')]]")
+    assert all(table.xpath(".//w:p/m:oMathPara") for table in equations), "displayed, not inline"
+    assert all(t.xpath("w:tr/w:trPr/w:tblHeader") for t in body.xpath("w:tbl") if t not in equations)
+    assert {"PAGEREF_RefFigure1", "PAGEREF_RefTable1"} <= fields, "the lists of figures and tables"
     assert body.xpath(".//m:sSup/m:e/m:d"), "a power holds its whole bracket"
     assert "Confidential" in file.sections[0].header.paragraphs[0].text
     assert "Figure 1. A bench" in word_text(files["report.docx"])
@@ -137,9 +158,7 @@ def test_libreoffice_opens_the_word_file_and_fills_in_the_contents(files, tmp_pa
     assert "¿" not in " ".join(pages), "its sign for a faulty equation"
 
 
-@pytest.mark.parametrize("pairs_in_memory", [1000, 0])
-def test_the_workbook_holds_numbers_and_a_chart_for_each_point(case, monkeypatch, pairs_in_memory):
-    monkeypatch.setattr(workbook, "_PAIRS_IN_MEMORY", pairs_in_memory)
+def test_the_workbook_holds_numbers_and_a_chart_for_each_point(case):
     content = one_file(case, "results.xlsx")
     book = openpyxl.load_workbook(io.BytesIO(content))
     assert book.sheetnames == ["Overview", "10 kPa", "20 kPa"]
@@ -154,6 +173,35 @@ def test_the_workbook_holds_numbers_and_a_chart_for_each_point(case, monkeypatch
     assert len(charts) == 2
     first = [row[0] for row in rows].index("P") + 1
     assert f"<c:plus><c:numRef><c:f>'10 kPa'!$C${first}:$C${first + 3}<".encode() in charts[0]
+
+
+def test_the_workbook_dates_and_qualifies_each_result():
+    steps = [{"number": n, "lab": lab, "start": date(2024, n, 1)} for n, lab in enumerate("PABC", 1)]
+    steps[0]["precision"] = "month"
+    stay = {"step": 3, "arrived": date(2024, 3, 2), "departed": date(2024, 3, 9)}
+    book = openpyxl.load_workbook(
+        io.BytesIO(one_file(small(steps=steps, record={"stays": [stay]}), "results.xlsx"))
+    )
+    rows = {row[0]: row for row in reversed(list(book["10 kPa"].values))}
+    assert [rows[lab][8] for lab in "PAB"] == ["2024-01", "2024-02-01", "2024-03-02 to 2024-03-09"]
+    assert rows["P"][9] == "depends on the estimator"
+
+
+def test_a_sweep_has_a_row_for_each_result_and_pair_and_prints_a_sample():
+    case = small({"P": (10.0,) * 70, "A": (10.01,) * 70, "B": (10.02,) * 69 + (10.05,)})
+    book = openpyxl.load_workbook(io.BytesIO(one_file(case, "results.xlsx")))
+    results, pairs = (list(book[name].values) for name in ("Results", "Pairs"))
+    # The mean is 10.02, with U(d) = 2 × 0.01 × √(2/3).
+    assert results[-1][:4] == (700, "B", pytest.approx(0.03), pytest.approx(0.01632993))
+    assert pairs[-1] == (700, "A", "B", pytest.approx(-0.04), pytest.approx(0.02828427))
+    assert len(results) == len(pairs) == 3 + 210
+    assert "The tables hold 8 of the 70 points" in sentences_of(case)
+
+
+def test_an_empty_matrix_is_valid_in_word():
+    case = small(record={"prose": {"discussion": "$$a \\begin{matrix}\\end{matrix}$$"}})
+    body = docx.Document(io.BytesIO(one_file(case, "report.docx"))).element.body
+    assert not body.xpath(".//m:m[not(m:mr/m:e)]")
 
 
 def test_each_figure_and_table_is_a_file(files):

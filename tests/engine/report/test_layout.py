@@ -98,7 +98,7 @@ def test_the_workbook_shows_why_a_close_result_fails():
     sheet = openpyxl.load_workbook(io.BytesIO(one_file(case, "results.xlsx"))).worksheets[1]
     row = next(row for row in sheet.iter_rows() if row[0].value == "C")
     assert (row[3].number_format, row[4].value) == ("0.000", "no")
-    assert sheet.print_area.split("!")[1].startswith("$A$1:$H$")
+    assert sheet.print_area.split("!")[1].startswith("$A$1:$J$")
 
 
 def test_in_word_a_table_stays_with_its_note():

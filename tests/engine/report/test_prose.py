@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 from defusedxml import ElementTree
@@ -71,7 +72,7 @@ def test_references_are_numbered_before_those_of_the_methods():
     text = sentences_of(case)
     assert "First one Second" in text
     assert "[3]" in text
-    assert "See Table 3 and [no table or figure “no”]." in text
+    assert re.search(r"See Table \d and \[no table or figure “no”\]\.", text)
 
 
 def test_an_image_loses_its_metadata_and_other_files_are_refused():

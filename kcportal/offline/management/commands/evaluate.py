@@ -17,7 +17,7 @@ from ...command import OfflineCommand, read_file
 if TYPE_CHECKING:
     from analysis.results import Evaluation
 
-REPORT_FILES = {"report.pdf", "report.docx", "results.xlsx"}
+REPORT_FILES = {"report.pdf", "report.docx", "results.xlsx", "results.json"}
 Answer = tuple[int | None, str, str]  # the step, if it is for one; the option; its value
 
 
@@ -125,13 +125,11 @@ class Command(OfflineCommand):
         )
 
     def write_files(self, out: Path, folder: ComparisonFolder, evaluation: Evaluation, extras: bool) -> None:
-        from analysis import results_json
         from analysis.archive import make_archive
         from analysis.report import build, missing_glyphs
 
         out.mkdir(parents=True, exist_ok=True)
         files = build(folder, evaluation, only=None if extras else REPORT_FILES)
-        files["results.json"] = results_json(evaluation.points)
         files["archive.zip"] = make_archive(folder, evaluation, files, public=False)
         for name, content in files.items():
             (out / name).write_bytes(content)

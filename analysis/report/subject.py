@@ -1,0 +1,95 @@
+"""What a report is about: the evaluation, the part of it that fits on paper, and its verdicts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+from ..document import results_json
+from ..exhibits.grid import grouped
+from ..record import ComparisonFolder
+from ..results import Evaluation, PointEvaluation
+from .edition import Edition
+from .qualifications import Qualification, qualifications
+from .statements import Verdicts, pairs_tally
+
+T = TypeVar("T")
+# A measurand with more points than this is a sweep: curves show it whole, and tables a sample.
+_SWEEP, _SAMPLE, _MOST_RESULTS = 20, 8, 1200
+
+
+@dataclass
+class Subject:
+    folder: ComparisonFolder
+    evaluation: Evaluation
+    edition: Edition
+
+    @cached_property
+    def tabulated(self) -> Evaluation:
+        """The evaluation at the points that the tables hold."""
+        whole = self.evaluation
+        by_series = grouped(whole.points, lambda point: point.series)
+        crowded = sum(len(point.labs) for point in whole.points) > _MOST_RESULTS
+        room = _MOST_RESULTS // max(sum(len(own[0].labs) for own in by_series.values()), 1)
+        count = max(min(_SAMPLE, room), 3) if crowded else _SAMPLE
+        points = [
+            point
+            for own in by_series.values()
+            for point in (spread(own, count) if crowded or len(own) > _SWEEP else own)
+        ]
+        if len(points) == len(whole.points):
+            return whole
+        keys = {(point.series, point.point) for point in points}
+        return replace(
+            whole,
+            points=tuple(points),
+            lab_results=tuple(r for r in whole.lab_results if (r.series, r.point) in keys),
+            step_results=tuple(r for r in whole.step_results if (r.series, r.point) in keys),
+            drifts=tuple(d for d in whole.drifts if (d.series, d.point) in keys),
+        )
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.tabulated is not self.evaluation
+
+    @cached_property
+    def verdicts(self) -> Verdicts:
+        return Verdicts.own(self.evaluation)
+
+    @cached_property
+    def linked_verdicts(self) -> list[Verdicts]:
+        return Verdicts.linked(self.evaluation)
+
+    @cached_property
+    def pairs_tally(self) -> str:
+        """Results that each agree with the reference value can still disagree with one another."""
+        return pairs_tally(
+            [point for point in self.evaluation.points if len(point.pairs) > 1 or point.reference]
+        )
+
+    @cached_property
+    def qualifications(self) -> list[Qualification]:
+        return qualifications(self.evaluation, self.tabulated)
+
+    @cached_property
+    def results_json(self) -> bytes:
+        return results_json(self.evaluation.points)
+
+
+def spread(items: Sequence[T], count: int) -> list[T]:
+    """At most `count` of them at even steps, with the first and the last."""
+    if len(items) <= count:
+        return list(items)
+    return [items[round(i * (len(items) - 1) / (count - 1))] for i in range(count)]
+
+
+def most_telling(points: Sequence[PointEvaluation], *, linked: bool = False) -> list[PointEvaluation]:
+    """For each measurand, the point with the largest |E_n|."""
+
+    def worst(point: PointEvaluation) -> float:
+        labs = point.link.labs if linked and point.link else point.labs
+        return max((abs(lab.En or 0) for lab in labs), default=0.0)
+
+    return [max(own, key=worst) for own in grouped(points, lambda point: point.series).values()]
