@@ -1,4 +1,4 @@
-"""Everything is loaded in one transaction, so a start that is cut short leaves nothing to mend."""
+"""Everything is loaded in one transaction, so a start that is cut short leaves no half-loaded demo."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 import secrets
 from copy import copy
 from dataclasses import replace
+from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.hashers import get_hasher, make_password
 from django.db import transaction
+from django.utils import timezone
 
 from analysis import load_folder
 
@@ -27,35 +29,61 @@ from ..rules.access import Access
 from ..services.circulation import report_movement
 from ..services.drafts.stages import complete_measurements, issue_draft, publish_as_final
 from ..services.folders import create_comparison
+from .dates import ending_on
 from .jobs import in_background, queue_approvals
-from .plan import EXAMPLES, UNFINISHED, Example
+from .plan import OPERATOR, UNFINISHED, example_slugs, plan_for
 
 ACCOUNTS = "demo-accounts.json"
+OPERATOR_ACCOUNT = "demo-operator.json"
 
 
 def load_demo() -> list[dict[str, Any]]:
-    """Load the examples unless that has been done, and return their accounts."""
+    """Load the examples unless that has been done, and return their members' accounts."""
     path = settings.DATA_DIR / ACCOUNTS
     settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     with transaction.atomic():
         loaded = User.objects.filter(is_demo=True).exists()
-        for example in () if loaded else EXAMPLES:
-            if not Comparison.objects.filter(slug=example.slug).exists():
-                _load(example)
+        for slug in () if loaded else example_slugs():
+            if not Comparison.objects.filter(slug=slug).exists():
+                _load(slug)
         if not loaded or not path.exists():
-            accounts = [_open_account(member) for member in _members()]
-            write_private(path, json.dumps(accounts, indent=2, ensure_ascii=False) + "\n")
+            _keep(path, [_open_account(member) for member in _members()])
     return list(json.loads(path.read_text(encoding="utf-8")))
 
 
+def operator_account() -> dict[str, str] | None:
+    """The demo's operator, made if need be. None if a real person has that address."""
+    path = settings.DATA_DIR / OPERATOR_ACCOUNT
+    with transaction.atomic():
+        user = User.objects.filter(email=OPERATOR).first()
+        if user and not user.is_demo:
+            return None
+        if user is None or not path.exists():
+            user = user or create_account(OPERATOR, name="Operator", is_demo=True, is_operator=True)
+            _keep(path, {"email": OPERATOR, "password": _new_password(user)})
+    return dict(json.loads(path.read_text(encoding="utf-8")))
+
+
 def withheld_worksheet() -> Path:
-    return max((settings.EXAMPLES_DIR / UNFINISHED.slug / "worksheets").glob("[0-9]*"))
+    """The copy with the demo's dates or, in a demo that release 1.0.0 loaded, the example's own."""
+    original = max((settings.EXAMPLES_DIR / UNFINISHED.slug / "worksheets").glob("[0-9]*"))
+    dated = settings.DATA_DIR / original.name
+    return dated if dated.exists() else original
 
 
-def _load(example: Example) -> None:
-    folder = load_folder(settings.EXAMPLES_DIR / example.slug)
+def _keep(path: Path, accounts: object) -> None:
+    write_private(path, json.dumps(accounts, indent=2, ensure_ascii=False) + "\n")
+
+
+def _load(slug: str) -> None:
+    folder = load_folder(settings.EXAMPLES_DIR / slug)
+    example = plan_for(slug, folder.protocol)
+    if folder.protocol.simulated:
+        folder = ending_on(folder, timezone.localdate() - timedelta(example.ended))
     if example is UNFINISHED:
-        sent = {step: file for step, file in folder.files.items() if file.name != withheld_worksheet().name}
+        sent = dict(folder.files)
+        withheld = sent.pop(max(sent))
+        (settings.DATA_DIR / withheld_worksheet().name).write_bytes(withheld.content)
         folder = replace(folder, files=sent)
     pilot, *others = (
         (seat, create_account(seat.email, name=seat.name, is_demo=True, may_pilot=seat.role == Role.PILOT))
@@ -102,17 +130,22 @@ def _members() -> list[Membership]:
     return sorted(first.values(), key=lambda member: member.pk)
 
 
-def _open_account(member: Membership) -> dict[str, Any]:
-    user, password = member.user, secrets.token_urlsafe(12)
+def _new_password(user: User) -> str:
+    password = secrets.token_urlsafe(12)
     # Twenty hashes at full cost would hold up the first start, and 96 random bits need no slow hash.
     # Django raises the cost at the first sign-in.
     hasher: Any = copy(get_hasher())
     hasher.memory_cost, hasher.time_cost, hasher.parallelism = 1024, 1, 1
     user.password = make_password(password, hasher=hasher)
     user.save(update_fields=["password"])
+    return password
+
+
+def _open_account(member: Membership) -> dict[str, Any]:
+    user = member.user
     return {
         "email": user.email,
-        "password": password,
+        "password": _new_password(user),
         "token": create_token(user, "Demo", may_write=True),
         "role": member.role,
         "lab": member.lab or None,

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from django.conf import settings
 from django.utils.text import slugify
+
+from analysis.protocol import Protocol
 
 from ..models import Role, Status
 
@@ -32,6 +35,7 @@ class Example:
     stage: Status
     participants: tuple[str, ...] = ()
     has_reviewer: bool = False
+    ended: int = 45  # for a simulated one: how many days before the first start its last step ended
 
     @property
     def seats(self) -> list[Seat]:
@@ -43,18 +47,36 @@ class Example:
 
 # Its last worksheet is left for the user to upload. Every laboratory has an account, so it can be made final.
 UNFINISHED = Example(
-    "simulated-rotor-loops", Status.MEASURING, tuple(f"Lab {lab}" for lab in "ABCDEF"), has_reviewer=True
+    "simulated-rotor-loops",
+    Status.MEASURING,
+    tuple(f"Lab {lab}" for lab in "ABCDEF"),
+    has_reviewer=True,
+    ended=2,
 )
-EXAMPLES = (
+_STAGED = (
     UNFINISHED,
-    Example("simulated-transducers", Status.MEASURING, ("Lab A",)),
+    Example("simulated-transducers", Status.MEASURING, ("Lab A",), ended=14),
     Example("simulated-gauge-package", Status.COMPLETE, ("Lab A",)),
-    Example("simulated-pressure-balance", Status.DRAFT_A, ("Lab A",), has_reviewer=True),
-    Example("simulated-rotor-bilateral", Status.DRAFT_B, ("Lab A",), has_reviewer=True),
-    # Their reports are built in this order. The largest is last, since a running build holds up an upload.
-    Example("coomet-m-p-k15", Status.FINAL),
-    Example("apmp-m-p-k7-1", Status.FINAL),
-    Example("ccm-p-k4-2012", Status.FINAL),
-    Example("ccm-p-k15", Status.FINAL),
-    Example("euramet-m-p-k8", Status.FINAL),
+    Example("simulated-pressure-balance", Status.DRAFT_A, ("Lab A",), has_reviewer=True, ended=70),
+    Example("simulated-rotor-bilateral", Status.DRAFT_B, ("Lab A",), has_reviewer=True, ended=120),
 )
+# Reports are built in the order of loading. The largest is last, since a running build holds up an upload.
+_LARGEST = "euramet-m-p-k8"
+OPERATOR = "operator@example.org"
+
+
+def example_slugs() -> list[str]:
+    """Every folder of examples, in the order of loading."""
+    staged = [example.slug for example in _STAGED]
+    others = {path.parent.name for path in settings.EXAMPLES_DIR.glob("*/comparison.toml")} - set(staged)
+    return staged + sorted(others, key=lambda slug: (slug == _LARGEST, slug))
+
+
+def plan_for(slug: str, protocol: Protocol) -> Example:
+    """Unless it is staged above, a published example is final, and a simulated one ready for its Draft A."""
+    if staged := next((example for example in _STAGED if example.slug == slug), None):
+        return staged
+    if not protocol.simulated:
+        return Example(slug, Status.FINAL)
+    participants = [lab.name for lab in protocol.labs if lab.name != protocol.pilot]
+    return Example(slug, Status.COMPLETE, tuple(participants[:1]))

@@ -3,13 +3,14 @@ from django.urls import URLPattern, URLResolver, include, path
 from . import exchange
 from .history import history
 from .home import views as home
+from .home.overview import chase, overview
 from .progress import poll
 from .protocols import views as protocols
 
 # Each part of the process adds its routes below one comparison.
 comparison_patterns: list[URLPattern | URLResolver] = [
-    path("", home.overview, name="overview"),
-    path("remind/", home.chase, name="chase"),
+    path("", overview, name="overview"),
+    path("remind/", chase, name="chase"),
     path("export/", exchange.export, name="export"),
     path("", include("kcportal.comparisons.pages.worksheets.urls")),
     path("", include("kcportal.comparisons.pages.protocols.urls")),

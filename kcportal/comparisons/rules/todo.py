@@ -15,6 +15,7 @@ class Todo:
     text: str
     url: str
     due: date | None = None
+    can_wait: bool = False  # it holds nothing up
 
     @property
     def is_late(self) -> bool:

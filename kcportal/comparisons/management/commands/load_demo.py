@@ -10,7 +10,7 @@ from django.db import DatabaseError
 from analysis import InputError
 
 from ....core.errors import Refused
-from ...demo.loading import ACCOUNTS, load_demo, withheld_worksheet
+from ...demo.loading import ACCOUNTS, load_demo, operator_account, withheld_worksheet
 from ...demo.plan import UNFINISHED
 from ...models import Comparison, Status
 from ...rules.standing import missing_steps
@@ -23,7 +23,7 @@ class Command(BaseCommand):
         if settings.PRODUCTION:
             raise CommandError("A production site takes no demo: its accounts' passwords are printed.")
         try:
-            accounts = load_demo()
+            accounts, operator = load_demo(), operator_account()
         except (InputError, Refused, OSError) as error:
             raise CommandError(f"The demo was not loaded: {error}") from None
         except DatabaseError as error:
@@ -34,6 +34,8 @@ class Command(BaseCommand):
             write(f"  {slug}")
             for account in members:
                 write(f"    {account['role']:<12} {account['email']:<38} {account['password']}")
+        if operator:
+            write(f"  the site\n    {'operator':<12} {operator['email']:<38} {operator['password']}")
         if not settings.SMTP:
             write(f"Mail, invitations included, is not sent but kept in {settings.DATA_DIR / 'mail'}")
         unfinished = Comparison.objects.filter(slug=UNFINISHED.slug, status=Status.MEASURING).first()

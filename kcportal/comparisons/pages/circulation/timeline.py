@@ -11,6 +11,7 @@ from django.utils.html import format_html_join
 from ...rules.schedule import StepState
 
 _MOST_TICKS = 7
+_NEAR = 60  # days
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,15 @@ class Timeline:
 
 
 def timeline(states: list[StepState], today: date | None) -> Timeline:
-    """`today` is None once the circulation is over. It stretches the axis only for a stay that goes on."""
+    """`today` is None once the circulation is over. The axis reaches it if it is near, or a stay goes on."""
     plans = [(state.step.start, state.step.end) for state in states]
     stays = [(s.arrived, today if s.holds_standard and not s.is_home else s.departed) for s in states]
     days = [day.toordinal() for span in plans + stays for day in span if day]
     if not days:
         return Timeline([Row(state) for state in states], [])
     first, last = min(days), max(days)
+    if today and first - _NEAR <= today.toordinal() <= last + _NEAR:
+        first, last = min(first, today.toordinal()), max(last, today.toordinal() + 1)
 
     def at(day: int) -> float:
         return round(100 * (day - first) / (last + 1 - first), 2)

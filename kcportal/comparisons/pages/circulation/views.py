@@ -12,6 +12,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from ....core.downloads import download
 from ...models import Movement, Role, Status
 from ...rules.access import MEMBERS, Access
+from ...rules.route import leg_of
 from ...rules.schedule import schedule, sets_out_from, whereabouts
 from ...services import circulation as services
 from ...services.protocols import rerouting
@@ -83,6 +84,7 @@ def stay(request: HttpRequest, access: Access, step: int) -> HttpResponse:
         "circulation",
         state=state,
         step=state.step,
+        leg=leg_of(access, state),
         devices=access.protocol.devices_at(state.step),
         reports=reports,
         form=form,

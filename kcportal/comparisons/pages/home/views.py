@@ -1,22 +1,20 @@
+"""The list of a person's comparisons, with what waits in each."""
+
 from __future__ import annotations
 
 from typing import Any
 
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Case, Exists, OuterRef, Q, When
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST, require_safe
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
 
-from ...models import Membership, Proposal, ReportVersion, Role, Status
-from ...rules.access import ANYONE, Access
-from ...rules.schedule import schedule, whereabouts
+from ...models import Membership, Proposal, ReportVersion, Status
+from ...rules.access import Access
 from ...services.digests import flagged_labs
-from ...services.waiting import chasing
 from ...services.waiting.gathering import holdups_of, todos_of
-from ..base import comparison_view, page
-from .stages import TRACK, meaning_of_stage
+from .front import front_page
 
 # Each comparison that is still running costs some queries, so this bounds them.
 PAGE_SIZE = 10
@@ -26,7 +24,7 @@ PAGE_SIZE = 10
 def home(request: HttpRequest) -> HttpResponse:
     user = request.user
     if not user.is_authenticated:
-        return render(request, "home/welcome.html")
+        return front_page(request)
     proposed = Exists(Proposal.objects.filter(comparison=OuterRef("comparison"), end=None))
     reports = ReportVersion.objects.filter(comparison=OuterRef("comparison"))
     reported = Exists(reports.filter(evaluation__input_version=OuterRef("comparison__input_version")))
@@ -47,49 +45,13 @@ def home(request: HttpRequest) -> HttpResponse:
         if membership.at_rest:
             closed.append(access)
         else:
-            running.append(_standing(access.for_reading()))
+            running.append(to_do(access.for_reading()))
     context = {"page": shown, "running": running, "closed": closed, "search": search}
     return render(request, "home/home.html", context)
 
 
-@require_safe
-@comparison_view(*ANYONE)
-def overview(request: HttpRequest, access: Access) -> HttpResponse:
-    access = access.for_reading()
-    comparison, protocol = access.comparison, access.protocol
-    status = comparison.status if access.is_member else Status.FINAL
-    days = [day for step in protocol.steps for day in (step.start, step.end) if day]
-    reports = access.reports().defer("record_json")
-    return page(
-        request,
-        access,
-        "home/overview.html",
-        "overview",
-        standing=_standing(access),
-        meaning=meaning_of_stage(access),
-        track=TRACK if status in TRACK else [],
-        reached=TRACK.index(Status(status)) if status in TRACK else None,
-        protocol=protocol,
-        labs=[lab for lab in protocol.labs if not lab.withdrawn],
-        period=days and (min(days), max(days)),
-        report=reports.filter(kind=status).first() if status == Status.FINAL else reports.first(),
-        whereabouts=whereabouts(schedule(access)) if status == Status.MEASURING else [],
-    )
-
-
-@require_POST
-@comparison_view(Role.PILOT)
-def chase(request: HttpRequest, access: Access) -> HttpResponse:
-    if mailed := chasing.chase(access, request.POST.getlist("lab")):
-        messages.success(request, f"A reminder is on its way to {', '.join(mailed)}.")
-    else:
-        messages.warning(
-            request, "Nothing was sent: they were reminded today, or nobody is invited for them."
-        )
-    return redirect(access.comparison)
-
-
-def _standing(access: Access) -> dict[str, Any]:
+def to_do(access: Access) -> dict[str, Any]:
+    """What waits for this person and, for a pilot, for others."""
     return {
         "access": access,
         "todos": todos_of(access),

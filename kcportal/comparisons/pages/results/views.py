@@ -85,6 +85,12 @@ def point(viewing: Viewing, point: int) -> HttpResponse:
     )
 
 
+def graph_at(shown: Shown, point: int) -> Exhibits:
+    """The graph of equivalence alone, for the overview and the front page."""
+    evaluation = shown.load(only(point))
+    return [equivalence_figure(evaluation, evaluation.points[0])]
+
+
 def _point(shown: Shown, point: int) -> Exhibits:
     evaluation = shown.load(only(point))
     (here,) = evaluation.points

@@ -20,12 +20,12 @@ from . import checks, drafts
 
 
 def todos_of(access: Access) -> list[Todo]:
-    """What is late comes first, then what can be done now, then what has a date ahead."""
+    """What is late comes first, then what can be done now, then what has a date, then what can wait."""
     if access.comparison.status == Status.ABANDONED or not access.is_member:
         return []
     parts = (checks, drafts, schedule, worksheets, writing)
     todos = [todo for part in parts for todo in part.waiting_for(access)]
-    return sorted(todos, key=lambda todo: (not todo.is_late, todo.due or date.min))
+    return sorted(todos, key=lambda todo: (not todo.is_late, todo.can_wait, todo.due or date.min))
 
 
 def awaited_by_pilot(access: Access) -> list[Holdup]:

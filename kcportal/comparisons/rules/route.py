@@ -1,0 +1,81 @@
+"""Where a step's artefacts come from, and where they go next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from analysis.exhibits import grouped
+from analysis.protocol import Laboratory, Protocol, Step
+
+from .access import Access
+from .schedule import StepState, schedule
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A neighbour on the route. `day` is when the artefacts leave it, or when it expects them."""
+
+    lab: Laboratory
+    artefacts: tuple[str, ...]
+    day: date | None
+    people: tuple[str, ...]
+    has_sent: bool = False
+
+
+@dataclass(frozen=True)
+class Leg:
+    state: StepState
+    origins: list[Stop]
+    destinations: list[Stop]
+
+
+def next_leg(access: Access) -> Leg | None:
+    """That of the first step of this person's laboratory that the artefacts have not left."""
+    ahead = (s for s in schedule(access) if s.step.lab == access.lab and s.is_visited and not s.passed)
+    state = next(ahead, None)
+    return leg_of(access, state) if state else None
+
+
+def leg_of(access: Access, state: StepState) -> Leg | None:
+    """None if nothing comes to this step from another laboratory, and nothing goes on to one."""
+    protocol, step = access.protocol, state.step
+    route = [each for each in schedule(access) if each.is_visited or each.step == step]
+    here = [each.step for each in route].index(step)
+    members = access.comparison.memberships.filter(user__is_active=True).select_related("user")
+    people = grouped(members, lambda member: member.lab)
+
+    def stop(lab: str, artefacts: Iterable[str], day: date | None, has_sent: bool = False) -> Stop:
+        names = tuple(member.user.signature for member in people.get(lab, ()))
+        return Stop(protocol.lab(lab), tuple(filter(None, artefacts)), day, names, has_sent)
+
+    origins = [
+        stop(other.step.lab, names, other.departed or other.step.end, other.departure is not None)
+        for other, names in _neighbours(protocol, step, route[:here][::-1])
+    ]
+    destinations = [
+        stop(other.step.lab, names, other.step.start)
+        for other, names in _neighbours(protocol, step, route[here + 1 :])
+    ]
+    return Leg(state, origins, destinations) if origins or destinations else None
+
+
+def _neighbours(protocol: Protocol, step: Step, others: list[StepState]) -> list[tuple[StepState, list[str]]]:
+    """For each artefact of the step, the first of `others` that has it too, unless that is the same place."""
+    found: dict[int, tuple[StepState, list[str]]] = {}
+    for name in _artefacts(protocol, step):
+        for other in others:
+            same_package = not (step.package and other.step.package) or step.package == other.step.package
+            if name in _artefacts(protocol, other.step) and (name or same_package):
+                if other.step.lab != step.lab:
+                    found.setdefault(other.step.number, (other, []))[1].append(name)
+                break
+    return list(found.values())
+
+
+def _artefacts(protocol: Protocol, step: Step) -> list[str]:
+    """One empty name where the protocol lists no devices."""
+    if not protocol.devices:
+        return [""]
+    return [device.name for device in protocol.devices_at(step) if device.role != "check"]
