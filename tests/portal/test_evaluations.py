@@ -1,7 +1,14 @@
-import pytest
+from dataclasses import replace
+from datetime import timedelta
 
+import pytest
+from django.db import connection
+
+from analysis import Evaluation
 from analysis.folder import evaluate_folder
+from kcportal.comparisons.models.packing import pack
 from kcportal.comparisons.services.changes import locked
+from kcportal.comparisons.services.digests import digest_of
 from kcportal.comparisons.services.evaluations import inputs_changed
 from kcportal.comparisons.services.folders import current_folder
 from kcportal.core.models import Job
@@ -48,3 +55,21 @@ def test_evaluations_and_submissions_cannot_be_changed_or_deleted(cast):
         ):
             with pytest.raises(TypeError, match="never"):
                 attempt()
+
+
+@pytest.mark.parametrize("release", ["this", "1.0.0"])
+def test_a_part_of_an_evaluation_is_that_part_of_the_whole(cast, release):
+    record = cast.comparison.evaluations.get()
+    whole, digest = record.load(details=True), digest_of(record)
+    if release == "1.0.0":
+        with connection.cursor() as cursor:
+            cursor.execute("UPDATE comparisons_pointrecord SET details = NULL")
+            body = pack(Evaluation, replace(whole, points=()))
+            cursor.execute("UPDATE comparisons_evaluationbody SET digest = NULL, details = %s", [body])
+        record.created_at += timedelta(seconds=1)  # so that nothing cached answers
+    part = record.load(points=range(1, 2), details=["lab_results"], labs=["Lab B"])
+    assert part.points == whole.points[1:]
+    assert [(r.lab, r.point, r.value) for r in part.lab_results] == [("Lab B", 20, 199.962841)]
+    assert part.step_results == ()
+    assert record.load(details=True) == whole
+    assert digest_of(record) == digest

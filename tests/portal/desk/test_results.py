@@ -229,3 +229,31 @@ def test_a_large_matrix_comes_in_blocks(cast, monkeypatch):
     assert header[1:] == ["Lab P", "Lab P, U", "Lab A", "Lab A, U"]
     assert [row[0] for row in rows] == ["Lab B", "Lab C"]
     assert float(rows[1][1]) == pytest.approx(100.216937 - 100.013571)
+
+
+def test_many_points_come_in_runs_and_the_heat_map_keeps_the_worst_of_each(db):
+    cast, points = make_cast(()), range(1, 101)
+
+    def worksheet(odd=None):
+        rows = "".join(f"{point},{point + (point == odd)},0.1\n" for point in points)
+        return WorksheetFile("sweep.csv", f"point,value,u\n{rows}".encode())
+
+    files = {1: worksheet(), 2: worksheet(), 3: worksheet(), 4: worksheet(odd=50)}
+    protocol = small_protocol(series=[{"points": list(points)}])
+    create_comparison(cast.users["pilot"], "sweep", ComparisonFolder(protocol, files))
+    run_jobs()
+
+    def columns(query):
+        return set(
+            re.findall(r"/points/(\d+)/labs/0/", text(cast, "pilot", f"results/points/{query}", "sweep"))
+        )
+
+    assert columns("") == {str(index) for index in range(34)}
+    assert columns("?point=99") == {str(index) for index in range(68, 100)}
+    # d = 1 − 1/4 and U(d) = 2 √(0.01 − 0.0025), so En = 4.33.
+    assert re.search('/points/49/labs/3/" title="Lab C, 50 kPa: En = 4.33', text(cast, "pilot", "", "sweep"))
+    with CaptureQueriesContext(connection) as queries:
+        text(cast, "pilot", "results/points/70/labs/3/", "sweep")
+    (read,) = [query["sql"] for query in queries if "comparisons_pointrecord" in query["sql"]]
+    assert '"index" >= 70' in read
+    assert '"index" < 71' in read

@@ -81,7 +81,9 @@ def test_the_overview_shows_a_graph_and_a_heat_map_only_to_those_who_may_see_the
     assert ["heat-map" in overview(who) for who in ("pilot", "a", "reviewer")] == [True, False, False]
     assert "data-plot" not in overview("a")
     # By hand, at 10 kPa: d = 100.216937 − 100.039 = 0.178, U(d) = 2 √(0.035773² − 0.0130²) = 0.0666.
-    cell = r'class="high-3"><a href="[^"]*/points/0/labs/3/" title="Lab C, 10 kPa: En = 2.6\d, not equivalent"'
+    cell = (
+        r'class="high-3"><a href="[^"]*/points/0/labs/3/" title="Lab C, 10 kPa: En = 2.6\d, not equivalent"'
+    )
     assert re.search(cell, overview("pilot"))
     advance(cast, "draft-a")
     assert ["heat-map" in overview(who) for who in ("a", "reviewer")] == [True, False]
@@ -104,7 +106,7 @@ def test_a_participant_sees_the_neighbours_of_its_own_package(db):
     assert neighbours("a") == [("Lab P", ("W1",), date(2024, 1, 20)), ("Lab C", ("W1",), date(2024, 4, 2))]
     assert neighbours("b") == [("Lab P", ("W2",), date(2024, 1, 20)), ("Lab P", ("W2",), date(2024, 5, 2))]
     page = text_of(cast.client("a").get(f"/comparisons/{cast.slug}/"))
-    assert "Contact: C <c@example.org>" in page
+    assert "Contact: C &lt;c@example.org" in page
     assert "To arrive by <strong>2024-04-02" in page
 
 

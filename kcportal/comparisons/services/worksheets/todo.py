@@ -37,7 +37,11 @@ def waiting_for(access: Access) -> list[Todo]:
                 url = reverse("step", args=[comparison.slug, state.step.number])
                 todos.append(Todo(f"Upload your results for step {state.step.number}", url, state.due))
     return todos + [
-        Todo(f"Confirm your data of step {submission.step} as read and reduced", _receipt(access, submission), can_wait=True)
+        Todo(
+            f"Confirm your data of step {submission.step} as read and reduced",
+            _receipt(access, submission),
+            can_wait=True,
+        )
         for submission in unconfirmed(access)
         if submission.lab == lab
     ]

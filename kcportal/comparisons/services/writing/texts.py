@@ -112,7 +112,11 @@ def waiting_for(access: Access) -> list[Todo]:
     else:
         return []
     texts = dict(access.prose().filter(section__in=wanted).order_by("pk").values_list("section", "text"))
-    return [Todo(text, editor_url(access, key), can_wait=True) for key, text in wanted.items() if not texts.get(key)]
+    return [
+        Todo(text, editor_url(access, key), can_wait=True)
+        for key, text in wanted.items()
+        if not texts.get(key)
+    ]
 
 
 def _log(access: Access, section: ProseSection, text: str) -> None:
