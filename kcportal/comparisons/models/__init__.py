@@ -11,7 +11,7 @@ from .comparison import (
 )
 from .evaluation import DecisionRecord, EvaluationRecord, PointRecord
 from .methods import MethodsRecord
-from .prose import Prose, ProseImage
+from .prose import EditorChoices, Prose, ProseImage
 from .publication import Publication, PublishedLab
 from .recomputation import Keeping, Recomputation
 from .report import Comment, Dispute, DraftAnswer, ReportFile, ReportVersion, Ruling
@@ -30,6 +30,7 @@ __all__ = [
     "DecisionRecord",
     "Dispute",
     "DraftAnswer",
+    "EditorChoices",
     "EvaluationRecord",
     "Handover",
     "Incident",

@@ -23,3 +23,13 @@ class ProseImage(StoredFile):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["comparison", "name"], name="one_image_per_name")]
+
+
+class EditorChoices(Signed):
+    """One saved version of the pilot's choices as the report's editor: an `Editing`. The latest counts."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="editor_choices")
+    data = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"editor’s choices {self.pk}"
