@@ -7,6 +7,7 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from .csv import table_csv
+    from .document_html import document_html as html_of_document
     from .html import table_html
     from .plotly import figure_spec
     from .prose_html import prose_html as html_of_prose

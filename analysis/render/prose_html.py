@@ -59,6 +59,7 @@ def _runs(runs: tree.Runs) -> str:
 
 def _text(run: tree.Text) -> str:
     text = escape(run.text).replace("\n", "<br>")
+    text = _tag("sub" if run.script == "sub" else "sup", text) if run.script else text
     for tag, wanted in ("code", run.code), ("em", run.italic), ("strong", run.bold):
         text = _tag(tag, text) if wanted else text
     return f'<a href="{escape(run.url)}" rel="noopener noreferrer nofollow">{text}</a>' if run.url else text

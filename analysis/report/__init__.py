@@ -12,13 +12,17 @@ from .files import summary_name
 from .sections import SECTION_TITLES, report_sections
 
 if TYPE_CHECKING:
+    from ..editing import ADDED, AddedSection, Author, Choice, Editing
+    from .arranging import OutlineEntry
     from .building import build
     from .changes import changes_between
     from .files import PDF
     from .glyphs import missing_glyphs, missing_in
     from .images import MAX_BYTES, read_picture
     from .markdown import parse_section
-    from .sections import STANDARD, ProseSection, prose_sections
+    from .outline import Report, write_report
+    from .sections import PROTOCOL_TEXT, STANDARD, ProseSection, printed_prose, prose_sections
+    from .technical_protocol import Terms, protocol_file
     from .wording import places
 
 

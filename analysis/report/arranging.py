@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from string import ascii_uppercase
 
-from ..editing import Choice, Placement
+from ..editing import ADDED, Choice, Placement
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import in_sentence, left
 from ..render import tree
@@ -16,7 +16,7 @@ from ..render.table_layout import fits_upright
 from .files import EXHIBITS
 from .manuscript import Exhibit, Group, Item, Manuscript, Method, Sentence, Showing, Subheading, paragraph
 from .markdown import maths_or_text, reference
-from .sections import Section
+from .sections import WRITTEN, Section
 from .symbols import Symbols
 from .wording import sentence
 
@@ -32,7 +32,12 @@ class Offer:
     proposed: Placement
     place: Placement
     fixed: bool
+    caption: str  # as chosen
     name: str = ""  # such as "Table 3", if it is printed
+
+    @property
+    def word(self) -> str:
+        return "Table" if isinstance(self.exhibit, Table) else "Figure"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +46,17 @@ class OutlineEntry:
     section: Section  # as chosen
     number: str  # empty if it is not printed, or has none
     offers: tuple[Offer, ...]
+
+    @property
+    def is_offered(self) -> bool:
+        """Whether the editor has anything to decide: it is printed, is left out, or waits for its text."""
+        key = self.section.key
+        return (
+            bool(self.number or self.offers)
+            or self.section.place == "off"
+            or key in WRITTEN
+            or key.startswith(ADDED)
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,7 +139,7 @@ class _Arranger:
         place = (
             proposed if group.fixed else self.editing.exhibits.get(exhibit.key, Choice()).place or proposed
         )
-        self.offers[key].append(Offer(exhibit, proposed, place, group.fixed))
+        self.offers[key].append(Offer(exhibit, proposed, place, group.fixed, self._caption(group, exhibit)))
         if place == "off" or self.sections[key].place == "off":
             return ""
         home = group.appendix if place == "appendix" and self.sections[key].place == "body" else key
@@ -131,8 +147,12 @@ class _Arranger:
 
     def _captioned(self, group: Group, exhibit: Exhibit) -> Exhibit:
         self.symbols.note(exhibit)
-        caption = "" if group.fixed else self.editing.exhibits.get(exhibit.key, Choice()).caption
-        return replace(exhibit, caption=caption) if caption else exhibit
+        return replace(exhibit, caption=self._caption(group, exhibit))
+
+    def _caption(self, group: Group, exhibit: Exhibit) -> str:
+        return (
+            "" if group.fixed else self.editing.exhibits.get(exhibit.key, Choice()).caption
+        ) or exhibit.caption
 
     def _explained(self, key: str, method: Method) -> Iterator[tree.Block]:
         explanation = method.explanation

@@ -135,9 +135,13 @@ def _texts(protocol: Protocol, old: Record, new: Record) -> Iterator[str]:
         yield "Dates of arrival or departure changed in the chronology."
     if old.incidents != new.incidents:
         yield "The list of incidents changed."
+    if old.editing.authors != new.editing.authors:
+        yield "The authors or their affiliations changed."
+    if (old.editing.sections, old.editing.exhibits) != (new.editing.sections, new.editing.exhibits):
+        yield "Sections, tables or figures were moved, renamed, added or left out."
     edited = [
         f"“{section.title}”"
-        for section in prose_sections(protocol)
+        for section in prose_sections(protocol, new.editing)
         if old.prose.get(section.key, "").strip() != new.prose.get(section.key, "").strip()
     ]
     if edited:

@@ -14,7 +14,7 @@ from .edition import Edition
 from .manuscript import Manuscript
 from .sections import sections_of
 from .subject import Subject
-from .symbols import Symbols
+from .symbols import symbols_of
 
 _CHAPTERS = (
     opening.abstract,
@@ -59,7 +59,7 @@ def report_on(subject: Subject) -> Report:
     text = Manuscript(sections, record, subject.folder.images)
     for chapter in _CHAPTERS:
         chapter(text, subject)
-    arrangement = arranged(text, _symbols(subject.evaluation))
+    arrangement = arranged(text, symbols_of(protocol))
     document = tree.Document(
         name=protocol.name,
         title=protocol.title,
@@ -72,11 +72,6 @@ def report_on(subject: Subject) -> Report:
         mark=edition.mark_for(protocol),
     )
     return Report(document, arrangement)
-
-
-def _symbols(evaluation: Evaluation) -> Symbols:
-    measurand, step = evaluation.protocol.measurand, evaluation.step_quantity
-    return Symbols({step.symbol: f"the {step.name}", measurand.symbol: f"the {measurand.quantity}"})
 
 
 def _byline(text: Manuscript, subject: Subject) -> tuple[tree.Runs, ...]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from ..editing import Choice, Editing, Placement
+from ..editing import ADDED, Choice, Editing, Placement
 from ..protocol import Protocol
 
 STANDARD = "standard:"
@@ -89,7 +90,11 @@ class ProseSection:
 
 
 _OPENING = (
-    ProseSection("authors", "Authors", "Names and affiliations, for the title page."),
+    ProseSection(
+        "authors",
+        "Authors",
+        "Further lines for the title page. The outline has a form for authors and affiliations.",
+    ),
     ProseSection("abstract", "Abstract", "The purpose. A summary of the results is added after your text."),
     ProseSection("introduction", "Introduction", "Why the comparison was made, and under which committee."),
 )
@@ -102,6 +107,7 @@ _CLOSING = (
     ProseSection("acknowledgements", "Acknowledgements", "Whom you wish to thank."),
     ProseSection("references", "References", "One a line. The methods' own sources are added after yours."),
 )
+WRITTEN = frozenset(section.key for section in (*_OPENING, *_CLOSING))
 # Every member can read these from the start, in the technical protocol.
 PROTOCOL_TEXT = "protocol:"
 _OF_THE_PROTOCOL = tuple(
@@ -132,3 +138,14 @@ def prose_sections(protocol: Protocol, editing: Editing = Editing()) -> tuple[Pr
         for lab in protocol.labs
     )
     return (*_OPENING, *standards, *_CLOSING, *added, *_OF_THE_PROTOCOL)
+
+
+def printed_prose(prose: Mapping[str, str], editing: Editing) -> dict[str, str]:
+    """Without the texts of sections that the editor has left out or removed."""
+    places = {section.key: section.chosen(editing).place for section in sections_of(editing)}
+
+    def is_printed(key: str) -> bool:
+        unknown = "off" if key.startswith(ADDED) else "body"
+        return places.get("standards" if key.startswith(STANDARD) else key, unknown) != "off"
+
+    return {key: text for key, text in prose.items() if is_printed(key)}

@@ -8,6 +8,8 @@ from dataclasses import replace
 
 from ..exhibits.model import Figure, Table
 from ..explanation import Explanation
+from ..instruments import step_quantity
+from ..protocol import Protocol
 from ..render import tree
 from ..render.maths import EMPTY, LatexError, Node, parse_latex
 
@@ -94,6 +96,11 @@ class Symbols:
             self.used.setdefault(name, None)
         elif name not in _UNLISTED:
             self.undefined.add(name)
+
+
+def symbols_of(protocol: Protocol) -> Symbols:
+    measurand, step = protocol.measurand, step_quantity(protocol)
+    return Symbols({step.symbol: f"the {step.name}", measurand.symbol: f"the {measurand.quantity}"})
 
 
 def _parsed(latex: str) -> Node:

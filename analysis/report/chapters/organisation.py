@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from ...editing import Placement
 from ...exhibits.circulation import chronology_table, devices_table, incidents_table, participants_table
 from ...exhibits.model import Table
-from ...exhibits.naming import capital, nominal
-from ...exhibits.rounding import plain
-from ...protocol import Protocol
 from ...render import tree
+from .. import conditions
 from ..manuscript import Group, Manuscript, section_mention
 from ..qualifications import departures
 from ..sections import STANDARD
@@ -84,7 +81,11 @@ def procedure(text: Manuscript, subject: Subject) -> None:
     protocol = subject.evaluation.protocol
     text.section("procedure")
     text.write("procedure")
-    text.say(*_points(protocol), _requirements(protocol), *departures(subject.evaluation))
+    text.say(
+        *conditions.points(protocol, "was"),
+        conditions.requirements(protocol, "asked"),
+        *departures(subject.evaluation),
+    )
 
 
 def _place(table: Table) -> Placement:
@@ -94,30 +95,3 @@ def _place(table: Table) -> Placement:
 def _only_column(table: Table | None) -> list[str]:
     """What a table of one column holds, since that reads better as text."""
     return [cell.text for (cell,) in table.rows] if table and len(table.headings) == 1 else []
-
-
-def _points(protocol: Protocol) -> Iterator[str]:
-    by_points: dict[tuple[float, ...], list[str]] = {}
-    for series in protocol.series:
-        by_points.setdefault(series.points, []).append(series.name or "")
-    for points, names in by_points.items():
-        which = f"in the series {listed(names)}, " if len(protocol.series) > 1 else ""
-        values = listed(nominal(protocol, point).replace(" ", "\u00a0") for point in points)
-        if points and protocol.measurand.point_quantity != "point":
-            yield capital(f"{which}the {protocol.measurand.point_quantity} was set to {values}.")
-        elif points:
-            yield capital(f"{which}the laboratories measured at {values}.")
-
-
-def _requirements(protocol: Protocol) -> str:
-    limits, asked = protocol.tolerances, []
-    if limits.runs:
-        asked.append(
-            counted(limits.runs, "run") + " on separate days" * (limits.separate_days and limits.runs > 1)
-        )
-    if limits.repeats:
-        asked.append(f"{counted(limits.repeats, 'reading')} of each point in a run")
-    bounds = ("at least", limits.temperature_min), ("at most", limits.temperature_max)
-    if within := [f"{word} {plain(bound)}\u00a0°C" for word, bound in bounds if bound is not None]:
-        asked.append(f"a temperature of {listed(within)}")
-    return f"The protocol asked for {listed(asked)}." if asked else ""

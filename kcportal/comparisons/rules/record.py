@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from analysis import record as engine
-from analysis.report import STANDARD
+from analysis.report import STANDARD, Editing, printed_prose
 
 from ..models import Comparison
 
 
+def editing_of(comparison: Comparison) -> Editing:
+    return Editing.model_validate(
+        comparison.editor_choices.order_by("pk").values_list("data", flat=True).last() or {}
+    )
+
+
 def record_of(comparison: Comparison) -> engine.Record:
     days = {(m.step, m.kind): m.day for m in comparison.movements.order_by("pk")}
-    # No report prints a withdrawn laboratory's text, so it must not reach the public archive either.
+    # Text that no report prints, such as a withdrawn laboratory's, must stay out of the public archive too.
     unprinted = [STANDARD + lab.name for lab in comparison.protocol.labs if lab.withdrawn]
     prose = dict(
         comparison.prose.exclude(section__in=unprinted).order_by("pk").values_list("section", "text")
     )
+    editing = editing_of(comparison)
     return engine.Record(
         stays=tuple(
             engine.Stay(
@@ -32,5 +39,6 @@ def record_of(comparison: Comparison) -> engine.Record:
             )
             for e in comparison.entries.order_by("pk")
         ),
-        prose={section: text for section, text in prose.items() if text.strip()},
+        prose={section: text for section, text in printed_prose(prose, editing).items() if text.strip()},
+        editing=editing,
     )

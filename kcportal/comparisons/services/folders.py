@@ -17,6 +17,7 @@ from ...core.models import Audience
 from ..models import (
     Comparison,
     DecisionRecord,
+    EditorChoices,
     EvaluationRecord,
     Incident,
     Membership,
@@ -137,5 +138,7 @@ def _store_record(access: Access, folder: ComparisonFolder) -> None:
         RecordEntry.objects.create(**signed, **entry.model_dump(exclude_none=True))
     for section, text in record.prose.items():
         Prose.objects.create(**signed, section=section, text=text)
+    if choices := record.editing.model_dump(mode="json", exclude_defaults=True):
+        EditorChoices.objects.create(**signed, data=choices)
     for name, content in folder.images.items():
         ProseImage.objects.create(**signed, name=name, content=content)

@@ -25,7 +25,11 @@ TABS: dict[str, list[tuple[str, str, tuple[str, ...]]]] = {
     ],
     "Results": [("results", "Results", ANYONE)],
     "Review desk": [("desk", "Review desk", (Role.PILOT,))],
-    "Reports": [("reports", "Versions", ANYONE), ("writing", "Text", _LABORATORIES)],
+    "Reports": [
+        ("reports", "Versions", ANYONE),
+        ("outline", "Outline", (Role.PILOT,)),
+        ("writing", "Text", _LABORATORIES),
+    ],
 }
 
 

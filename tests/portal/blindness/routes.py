@@ -35,7 +35,7 @@ _BY_GATE = {
     "members": """
         attachment calendar circulation history job people protocol protocol-link-table stay
         comment-reply report-approve report-comment report-object
-        api-job api-jobs api-step api-steps
+        protocol-document api-job api-jobs api-step api-steps
     """,
     # The pilot and the participants.
     "laboratories": """
@@ -50,7 +50,7 @@ _BY_GATE = {
         member-invite member-remove back-up no-results postpone replace-device check-ask check-close
         abandon complete-measurements issue-approved issue-draft reopen-measurements
         drop-amendment proposal-go-past report-build report-extend report-go-past
-        chase working-copy working-copy-file
+        chase outline working-copy working-copy-file
         desk desk-adopt desk-capabilities desk-compare desk-decisions desk-diagnostics desk-methods
         desk-run-methods desk-warnings desk-weights desk-what-if desk-withdraw evaluate-again
     """,
@@ -78,6 +78,7 @@ _RECORDS = {
 }
 _VALUES = {
     "key": ["spent"],
+    "kind": ["pdf", "docx"],
     "lab": range(4),
     "number": range(1, 5),
     "part": ["stages"],

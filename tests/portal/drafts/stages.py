@@ -13,7 +13,7 @@ def quick_builds():
     """Builds that make the workbook, the results and the archives, and draw no figures."""
     from analysis import report
 
-    return mock.patch.object(report, "build", partial(report.build, only={"results.xlsx"}))
+    return mock.patch.object(report, "build", partial(report.build, only={"results.xlsx", "results.json"}))
 
 
 def advance(cast, stage, *, quick=True):

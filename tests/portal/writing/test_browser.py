@@ -45,3 +45,11 @@ def test_write_with_a_live_preview_and_build_a_working_copy(site, browser):
         page.get_by_role("link", name="Download the PDF").click()
     assert copy.value.path().read_bytes().startswith(b"%PDF")
     inspect(page, "writing-sections")
+
+    page.get_by_role("link", name="Outline").click()
+    section = page.locator("details", has_text="Reference value and consistency")
+    section.locator("summary").click()
+    section.get_by_role("textbox", name="caption").first.fill("The KCRV")
+    section.get_by_role("button", name="Save").click()
+    expect(page.locator(".preview .caption", has_text="The KCRV")).to_be_attached()
+    inspect(page, "writing-outline")

@@ -1,9 +1,11 @@
-from django.urls import path
+from django.urls import path, re_path
 
-from . import views
+from . import outline, views
 
 urlpatterns = [
     path("text/", views.index, name="writing"),
+    path("outline/", outline.outline, name="outline"),
+    re_path(r"^technical-protocol\.(?P<kind>pdf|docx)$", outline.protocol_document, name="protocol-document"),
     path("text/edit/", views.edit, name="writing-section"),
     path("text/preview/", views.preview, name="writing-preview"),
     path("text/images/<int:pk>/", views.image, name="writing-image"),

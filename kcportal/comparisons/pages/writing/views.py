@@ -8,6 +8,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from analysis import InputError
 from analysis.record import ComparisonFolder
+from analysis.report import PROTOCOL_TEXT
 
 from ....core.downloads import download
 from ....core.models import Job
@@ -29,7 +30,8 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     texts = services.latest_texts(access)
     rows = [(s, services.editor_url(access, s.key), texts.get(s.key)) for s in services.sections_of(access)]
     context: dict[str, object] = {
-        "pilot_rows": [row for row in rows if not row[0].lab],
+        "pilot_rows": [row for row in rows if not row[0].lab and not row[0].key.startswith(PROTOCOL_TEXT)],
+        "protocol_rows": [row for row in rows if row[0].key.startswith(PROTOCOL_TEXT)],
         "lab_rows": [row for row in rows if row[0].lab],
     }
     if access.is_pilot:

@@ -11,12 +11,13 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.text import slugify
 
-from analysis.report import STANDARD, ProseSection, prose_sections
+from analysis.report import STANDARD, Editing, ProseSection, prose_sections
 
 from ....core.errors import Refused
 from ....core.models import Audience
 from ...models import Prose, ProseImage, Role, Status
 from ...rules.access import Access
+from ...rules.record import editing_of
 from ...rules.todo import Todo
 from ..changes import locked, log, require_status
 
@@ -40,7 +41,9 @@ class EditedMeanwhile(Refused):
 
 def sections_of(access: Access) -> list[ProseSection]:
     """The pilot writes all of them, and a laboratory the one on its own standard."""
-    sections = prose_sections(access.protocol)
+    sections = prose_sections(
+        access.protocol, editing_of(access.comparison) if access.is_pilot else Editing()
+    )
     return [s for s in sections if access.is_pilot or (s.lab and access.acts_for(s.lab))]
 
 

@@ -1,0 +1,46 @@
+import pytest
+
+from analysis.folder import load_folder
+from analysis.render import tree
+from analysis.report.technical_protocol import Terms, protocol_document
+from tests.engine.report.support import EXAMPLES, small, spaced
+
+ALL_EXAMPLES = sorted(path.parent.name for path in EXAMPLES.glob("*/comparison.toml"))
+
+
+def document_of(protocol):
+    return protocol_document(protocol, {}, {}, Terms())
+
+
+def test_it_has_artefacts_schedule_handling_what_to_report_and_the_method():
+    document = document_of(load_folder(EXAMPLES / "simulated-rotor-loops").protocol)
+    titles = {block.text for block in document.body if isinstance(block, tree.Heading)}
+    assert {
+        "Artefacts",
+        "Schedule",
+        "Handling and transport",
+        "What to report",
+        "Method of evaluation",
+    } <= titles
+    assert any(isinstance(block, tree.Equation) for block in document.body)
+    text = spaced(" ".join(tree.plain_text(b.runs) for b in document.body if isinstance(b, tree.Paragraph)))
+    assert "two runs, three readings of each point in a run" in text
+    assert "within 42 days" in text
+
+
+@pytest.mark.parametrize("name", ALL_EXAMPLES)
+def test_every_example_has_one_with_no_broken_reference(name):
+    assert "[no table" not in repr(document_of(load_folder(EXAMPLES / name).protocol))
+
+
+def test_no_secret_changes_it():
+    concealed = load_folder(EXAMPLES / "simulated-gauge-package").protocol
+    other = concealed.changed(instrument={**dict(concealed.instrument), "concealment_factor": 1.0777})
+    assert document_of(concealed) == document_of(other)
+    secret, bare = (
+        small(
+            reference={"method": "assigned", "assigned": [{"value": value, "u": 0.01}]}, decisions=decisions
+        )[0]
+        for value, decisions in ((10.777, [{"kind": "exclude", "lab": "C", "reason": "Far off."}]), (3.0, []))
+    )
+    assert document_of(secret.protocol) == document_of(bare.protocol)
