@@ -6,6 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.db import connection
+
 
 def check_settings(*, secret_key: str, debug: bool, site_url: str) -> None:
     causes = []
@@ -23,13 +27,8 @@ def check_settings(*, secret_key: str, debug: bool, site_url: str) -> None:
 
 
 def check_accounts() -> None:
-    from django.conf import settings
-    from django.db import connection
-
-    from .accounts.models import User
-
     if settings.PRODUCTION:
-        found = User.objects.filter(is_demo=True, is_active=True).exists()
+        found = get_user_model().objects.filter(is_demo=True, is_active=True).exists()
         connection.close()  # the server forks next
         _refuse(
             ["The database holds demo accounts. Start from an empty one, or close them."] if found else []

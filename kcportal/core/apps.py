@@ -7,5 +7,5 @@ class CoreConfig(AppConfig):
     name = "kcportal.core"
 
     def ready(self) -> None:
-        for module in ".mail", ".tidying":  # they declare jobs
+        for module in ".mail", ".tidying", ".tasks":  # they declare jobs and tasks
             import_module(module, self.name)

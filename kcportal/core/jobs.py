@@ -13,7 +13,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from ..celery import work
+from ..celery import app
 from .models import Job
 
 logger = logging.getLogger(__name__)
@@ -112,7 +112,7 @@ def enqueue_periodic() -> None:
 
 def wake_worker() -> None:
     try:
-        work.apply_async()
+        app.send_task("kcportal.work", ignore_result=True)
     except Exception as error:
         # The job is safe in the database, and a worker's next pulse finds it.
         logger.warning("The broker cannot be reached (%s); jobs wait in the database.", type(error).__name__)

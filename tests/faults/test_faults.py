@@ -122,7 +122,7 @@ def test_redis_comes_back_empty(site, remote, redis):
 def test_a_task_is_delivered_again_and_again(site, remote):
     site.start_worker(), site.start_worker()
     job = upload_and_hold(site, remote, "a")
-    site.python("from kcportal.celery import work; [work.delay() for _ in range(5)]")
+    site.python("from kcportal.core.tasks import work; [work.delay() for _ in range(5)]")
     release(site)
     remote.await_state(job, "done")
     remote.assert_nothing_lost()

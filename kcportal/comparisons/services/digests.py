@@ -96,5 +96,5 @@ def flagged_labs(access: Access) -> list[str]:
         return []
     evaluation = access.evaluations().first()
     found = flags_by_lab(evaluation) if evaluation else {}
-    asked = set(access.checks().values_list("lab", flat=True)) if found else set()
+    asked = set(access.checks().values_list("lab", flat=True))
     return [lab for lab in found if lab not in asked]

@@ -1,0 +1,49 @@
+"""Celery's tasks and hooks, which only hand over to `worker`."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from billiard import current_process
+from celery import bootsteps, signals
+from django.conf import settings
+
+from ..celery import app
+from .worker import pulse, run_next, run_schedule
+
+
+@app.task(name="kcportal.work")
+def work() -> None:
+    """A message only wakes a worker. The database says what to do, so a message may be lost or repeated."""
+    run_next()
+
+
+@app.task(name="kcportal.schedule")
+def schedule() -> None:
+    run_schedule()
+
+
+@signals.worker_process_init.connect
+def yield_to_pages(**_: Any) -> None:
+    """Where a worker shares a machine with the web processes, people waiting for a page come first."""
+    if hasattr(os, "nice") and current_process().daemon:  # a process of the pool, not the embedded thread
+        os.nice(10)
+
+
+class Pulse(bootsteps.StartStopStep):
+    """Has every worker show that it lives, and pick up what others dropped."""
+
+    requires = ("celery.worker.components:Timer",)
+    timer_entry: Any = None
+
+    def start(self, worker: Any) -> None:
+        pulse(worker.hostname)
+        self.timer_entry = worker.timer.call_repeatedly(settings.JOB_PULSE_SECONDS, pulse, (worker.hostname,))
+
+    def stop(self, worker: Any) -> None:
+        if self.timer_entry:
+            self.timer_entry.cancel()
+
+
+app.steps["worker"].add(Pulse)
