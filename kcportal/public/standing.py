@@ -64,7 +64,7 @@ def standings(entries: Sequence[PublishedLab]) -> list[Standing]:
 
 
 def overview_figure(acronym: str, shown: Sequence[Standing]) -> Figure | None:
-    """Comparisons differ in unit and range, so only the normalised errors can share a graph."""
+    """The institute's En in each comparison. Units and ranges differ, so only En can share a graph."""
     names = [
         s.publication.name + f" ({s.label})" * (s.label != acronym) + ", simulated" * s.publication.simulated
         for s in shown
@@ -117,7 +117,7 @@ def _standing(publication: Publication, evaluation: Evaluation, label: str, tabl
 
 
 def _evaluations(keys: list[int]) -> dict[int, Evaluation]:
-    """In three queries, and with pairs only where they stand in for a reference value."""
+    """The evaluations by key, in three queries, with pairs only where there is no reference value."""
     records = PointRecord.objects.filter(evaluation__in=keys)
     loaded = [(record, record.load()) for record in records.defer("pairs", "details")]
     unreferenced = records.filter(pk__in=[record.pk for record, point in loaded if point.reference is None])

@@ -44,7 +44,7 @@ def comparisons(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def institutes(request: HttpRequest) -> HttpResponse:
-    """The institute is a parameter, since an acronym can hold a slash, as in NMIJ/AIST."""
+    """The list of institutes, or with ?lab= one of them. An acronym can hold a slash, as in NMIJ/AIST."""
     labs = PublishedLab.objects.all()
     if wanted := request.GET.get("lab", "").replace("\0", "\ufffd"):
         named = labs.filter(acronym=wanted.casefold())

@@ -106,7 +106,7 @@ def _load(slug: str) -> None:
 
 
 def _circulate(access: Access) -> None:
-    """As planned, from the first step's departure to the last one's arrival."""
+    """Report each departure and arrival as planned, up to the arrival at the last step."""
     earlier = list(Job.objects.filter(kind="mail", finished_at=None).values_list("pk", flat=True))
     for leaving, reaching in pairwise(access.protocol.steps):
         if leaving.end and reaching.start:
@@ -117,7 +117,7 @@ def _circulate(access: Access) -> None:
 
 
 def _run_now(job: Job) -> None:
-    """So that the results are there when the site first answers. No worker sees the job before the commit."""
+    """Run the job here, so that its results exist when the site first answers."""
     job.state, job.attempts = Job.State.RUNNING, 1
     job.save()
     KINDS[job.kind].run(Attempt(job))

@@ -14,7 +14,7 @@ from ..models import Role, Status
 
 @dataclass(frozen=True)
 class Seat:
-    """Each account is in one comparison only, so that every other one shows what an outsider gets."""
+    """A demo account's role in one comparison. In all the others it is an outsider."""
 
     comparison: str
     role: str
@@ -39,7 +39,7 @@ class Example:
 
     @property
     def seats(self) -> list[Seat]:
-        """The pilot's comes first."""
+        """The accounts to make, the pilot's first."""
         participants = [Seat(self.slug, Role.PARTICIPANT.value, lab) for lab in self.participants]
         reviewers = [Seat(self.slug, Role.REVIEWER.value)] * self.has_reviewer
         return [Seat(self.slug, Role.PILOT.value), *participants, *reviewers]

@@ -14,7 +14,7 @@ from ...core.seals import seal
 
 
 class Signed(AppendOnly):
-    """Who and when. The author is empty where the portal itself acted."""
+    """A record with its author and time. The author is empty where the portal itself acted."""
 
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -30,7 +30,7 @@ class FileManager(models.Manager):
 
 @contextmanager
 def _sent_as_binary() -> Iterator[None]:
-    """Django splices a file into the query as hex, which takes five times its size in memory."""
+    """Send parameters apart from the query. As hex within it, a file takes five times its size in memory."""
     if connection.vendor != "postgresql":
         yield
         return
@@ -45,7 +45,10 @@ def _sent_as_binary() -> Iterator[None]:
 
 
 class StoredFile(Signed):
-    """Bytes live in the database, so one transaction and one backup cover them. They load on first use."""
+    """A file kept in the database, so that one transaction and one backup cover it.
+
+    `content` loads lazily.
+    """
 
     name = models.CharField(max_length=255)
     content = models.BinaryField()

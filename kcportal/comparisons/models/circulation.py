@@ -32,7 +32,7 @@ class Movement(Signed):
 
 
 class Incident(Signed):
-    """One that `corrects` another takes its place. With no description, it retracts the other."""
+    """A mishap during the circulation. It replaces the one that it `corrects`, or retracts it if empty."""
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="incidents")
     description = models.TextField()
@@ -54,7 +54,7 @@ class Attachment(StoredFile):
 
 
 class Reminder(Signed):
-    """That a reminder went out. A deadline that moves is a new one."""
+    """A reminder that was sent, kept so that it is not sent twice for the same deadline."""
 
     BY_HAND = "by-hand:"  # and the laboratory: the subject of one that the pilot sent, on the day `due`
 

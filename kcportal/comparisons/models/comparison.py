@@ -74,12 +74,12 @@ class Comparison(models.Model):
 
     @property
     def protocol(self) -> Protocol:
-        """With the pilot's secrets. What a user may see is `Access.protocol`."""
+        """The current protocol, with the pilot's secrets. What a user may see is `Access.protocol`."""
         return protocol_from_json(self.protocol_json)
 
     @property
     def open_protocol(self) -> Protocol:
-        """Without the pilot's secrets."""
+        """The current protocol, without the pilot's secrets."""
         return _open_protocol(self.protocol_json)
 
     @property
@@ -93,7 +93,7 @@ class Comparison(models.Model):
 
     @property
     def standing_incidents(self) -> models.QuerySet:
-        """Each as last corrected, and none that was retracted."""
+        """The incidents in force: each as last corrected, and none that was retracted."""
         return self.incidents.filter(correction=None).exclude(description="").order_by("pk")
 
     @property
@@ -103,12 +103,12 @@ class Comparison(models.Model):
 
     @property
     def is_blind(self) -> bool:
-        """No draft has been issued, and the comparison goes on."""
+        """Whether the comparison goes on and no draft has been issued yet."""
         return self.status in (Status.PLANNED, Status.MEASURING, Status.COMPLETE)
 
 
 class ProtocolVersion(Signed):
-    """One with a `reason` is an amendment."""
+    """The protocol as it was once saved. A version with a `reason` is an amendment."""
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="protocol_versions")
     number = models.PositiveIntegerField()

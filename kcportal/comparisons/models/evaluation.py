@@ -69,7 +69,7 @@ class EvaluationRecord(AppendOnly):
 
     @property
     def outline(self) -> Evaluation:
-        """Its protocol, notices and worksheets, without any result."""
+        """The evaluation's protocol, notices and list of worksheets, without any result."""
         return _outline(self.pk, self.created_at)
 
     @property

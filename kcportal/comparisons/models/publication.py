@@ -55,13 +55,13 @@ class PublishedLab(models.Model):
 
 
 def searchable(text: str) -> str:
-    """Without case or accents, so that "tubitak" finds TÜBİTAK on every database."""
+    """The text without case or accents, so that "tubitak" finds TÜBİTAK on every database."""
     letters = unicodedata.normalize("NFKD", text).casefold()
     return "".join(letter for letter in letters if not unicodedata.combining(letter) and letter != "\0")
 
 
 def _key_of(lab: Laboratory) -> str:
-    """Two countries can use one acronym, as with INM, and one institute two, as with NMIJ and NMIJ/AIST."""
+    """The institute's key. Two countries can share an acronym (INM), and one institute have two (NMIJ)."""
     acronym, country = lab.name.casefold(), lab.country.upper()
     same = Q(acronym=acronym) & (Q(country__in=[country, ""]) if country else Q())
     if lab.institute and country:

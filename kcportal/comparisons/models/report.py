@@ -50,7 +50,7 @@ class ReportVersion(Signed):
         return self.deadline is not None and self.deadline < timezone.localdate()
 
     def extend_to(self, deadline: date) -> None:
-        """The one thing about it that can change: no file prints the deadline."""
+        """Move the deadline. Nothing else of a version can change, and no file prints the deadline."""
         ReportVersion._base_manager.filter(pk=self.pk).update(deadline=deadline)
         self.deadline = deadline
 
@@ -72,7 +72,7 @@ class ReportFile(StoredFile):
 
 
 class Comment(Signed):
-    """On one section of a draft, or with no `section` on the whole. Whoever sees the draft sees it.
+    """A comment on one section of a draft, or with no `section` on the whole. Its readers are the draft's.
 
     One with an `objection` is a reply to that, and is shown beside it.
     """
@@ -93,7 +93,7 @@ class Comment(Signed):
 
 
 class DraftAnswer(Signed):
-    """Where a laboratory stands on a Draft A, or with no `lab` a reviewer on a Draft B. The latest counts."""
+    """An approval, objection or silence, by a laboratory or (with no `lab`) a reviewer. The latest counts."""
 
     class Kind(models.TextChoices):
         APPROVAL = "approval", "Approved"

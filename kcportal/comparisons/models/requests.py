@@ -9,7 +9,7 @@ from .comparison import Comparison
 
 
 class CheckRequest(Signed):
-    """It has no text and names no point, so it cannot tell the size or the sign of an anomaly."""
+    """A request that a laboratory check its numbers. It has no text, so it cannot tell a size or a sign."""
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="check_requests")
     lab = models.CharField(max_length=60)
@@ -36,7 +36,7 @@ class CheckAnswer(Signed):
 
 
 class Proposal(Signed):
-    """A change to a laboratory's results once everyone has seen everyone's."""
+    """A proposed change to a laboratory's results after Draft A, which needs everyone's agreement."""
 
     class Kind(models.TextChoices):
         REVISION = "revision"

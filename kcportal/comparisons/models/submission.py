@@ -46,7 +46,7 @@ class Submission(StoredFile):
 
     @property
     def confirmation(self) -> Confirmation | None:
-        """The one that holds under today's protocol."""
+        """The laboratory's confirmation, if it was given under the present instrument model."""
         return next((c for c in self.confirmations.all() if c.instrument == self.comparison.instrument), None)
 
 

@@ -32,14 +32,14 @@ class Leg:
 
 
 def next_leg(access: Access) -> Leg | None:
-    """That of the first step of this person's laboratory that the artefacts have not left."""
+    """The route to and from this person's laboratory, at its first step that the artefacts have not left."""
     ahead = (s for s in schedule(access) if s.step.lab == access.lab and s.is_visited and not s.passed)
     state = next(ahead, None)
     return leg_of(access, state) if state else None
 
 
 def leg_of(access: Access, state: StepState) -> Leg | None:
-    """None if nothing comes to this step from another laboratory, and nothing goes on to one."""
+    """The route to and from a step. None if no other laboratory sends to it or receives from it."""
     protocol, step = access.protocol, state.step
     route = [each for each in schedule(access) if each.is_visited or each.step == step]
     here = [each.step for each in route].index(step)
@@ -75,7 +75,7 @@ def _neighbours(protocol: Protocol, step: Step, others: list[StepState]) -> list
 
 
 def _artefacts(protocol: Protocol, step: Step) -> list[str]:
-    """One empty name where the protocol lists no devices."""
+    """The names of the step's travelling devices, or one empty name where the protocol lists none."""
     if not protocol.devices:
         return [""]
     return [device.name for device in protocol.devices_at(step) if device.role != "check"]

@@ -26,7 +26,7 @@ class Late:
 
 @dataclass(frozen=True)
 class StepState:
-    """`reported` is None where this person may not know whether a worksheet has come."""
+    """How a step stands. `reported` is None where this person may not know whether a worksheet has come."""
 
     step: Step
     arrival: Movement | None
@@ -58,7 +58,7 @@ class StepState:
 
     @property
     def is_visited(self) -> bool:
-        """The transfer standard has gone there, or is still to go."""
+        """Whether the transfer standard has gone there, or is still to go."""
         return bool(self.arrival or self.departure) or not (self.withdrawn or self.step.status == "cancelled")
 
     @property
@@ -73,12 +73,12 @@ class Whereabouts:
 
 
 def due_date(end: date | None, days: int) -> date | None:
-    """Results are due that many days after a step has ended, or after it was to end."""
+    """The day on which results are due: `days` after the step's end, actual or planned."""
     return end and min(end, date.max - timedelta(days)) + timedelta(days)
 
 
 def schedule(access: Access) -> list[StepState]:
-    """In the order of circulation, for a member."""
+    """How each step stands, in the order of circulation. For members only."""
     known = {} if access.known is None else access.known
     if "schedule" not in known:
         known["schedule"] = _states(access)
@@ -135,12 +135,12 @@ def _late(protocol: Protocol, state: StepState, today: date) -> Iterator[Late]:
 
 
 def sets_out_from(protocol: Protocol, step: Step) -> bool:
-    """At the pilot's first step the transfer standard is at home, so it does not arrive."""
+    """Whether it is the pilot's first step, where the transfer standard is at home and does not arrive."""
     return step.number == protocol.steps[0].number and step.lab == protocol.pilot
 
 
 def whereabouts(states: list[StepState]) -> list[Whereabouts]:
-    """One for each package that has been reported on."""
+    """Where each package is, for those that have been reported on."""
     found = []
     for package in dict.fromkeys(state.step.package for state in states):
         route = [state for state in states if state.step.package == package and state.is_visited]

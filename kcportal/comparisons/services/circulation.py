@@ -34,7 +34,10 @@ def report_movement(
     remarks: str = "",
     files: Sequence[tuple[str, bytes]] = (),
 ) -> Movement:
-    """By the step's laboratory or the pilot. A second report of one kind corrects the first."""
+    """Store an arrival or a departure, by the step's laboratory or the pilot.
+
+    A second one corrects the first.
+    """
     with locked(access, *_PARTIES) as comparison:
         require_status(comparison, *UNDER_WAY, action="report an arrival or a departure")
         step = step_acted_for(access, number)
@@ -75,7 +78,7 @@ def record_incident(
     device: str = "",
     corrects: Incident | None = None,
 ) -> Incident:
-    """The report prints it. A participant records only what happened at its own steps."""
+    """Store an incident for the report to print. A participant records only those of its own steps."""
     with locked(access, *_PARTIES) as comparison:
         require_status(comparison, *OPEN, action="record an incident")
         if step is not None:
@@ -97,7 +100,7 @@ def record_incident(
 
 
 def retract_incident(access: Access, incident: Incident) -> None:
-    """It stays stored and in any version issued with it, but no later one prints it."""
+    """Leave the incident out of later versions of the report. It stays stored."""
     with locked(access, *_PARTIES) as comparison:
         require_status(comparison, *OPEN, action="retract an incident")
         _store_incident(access, "retracted", incident, step=incident.step, author_lab=_author_lab(access))

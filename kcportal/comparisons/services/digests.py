@@ -29,7 +29,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Digest:
-    """It is stored with the evaluation, so a new field needs a default."""
+    """An evaluation in brief. It is stored, so a new field needs a default."""
 
     outcome: str
     en: tuple[dict[str, float], ...]  # for each point, by the label of the result
@@ -86,12 +86,12 @@ def make_digest(evaluation: Evaluation) -> Digest:
 
 
 def flags_by_lab(record: EvaluationRecord) -> dict[str, list[Flag]]:
-    """By the laboratory's name. One that compares several standards can have several."""
+    """The apparent anomalies by laboratory. One that compares several standards can have several."""
     return grouped(digest_of(record).flags, lambda flag: record.protocol.lab_of(flag.lab).name)
 
 
 def flagged_labs(access: Access) -> list[str]:
-    """Those with an apparent anomaly that can still be asked to check, and have not been."""
+    """The laboratories with an apparent anomaly that can still be asked to check, and have not been."""
     if not access.is_pilot or access.comparison.status not in BLIND:
         return []
     evaluation = access.evaluations().first()

@@ -103,7 +103,7 @@ def store_protocol(access: Access, protocol: Protocol, reason: str = "") -> None
 
 
 def current_folder(comparison: Comparison) -> ComparisonFolder:
-    """Everything as it stands, secrets and worksheets included: for the pilot and the worker only."""
+    """The comparison as a folder, with its secrets and worksheets: for the pilot and the worker only."""
     return _with_record(
         comparison, inputs_of(protocol_with_decisions(comparison), current_submissions(comparison))
     )

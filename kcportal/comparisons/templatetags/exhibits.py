@@ -23,7 +23,7 @@ Exhibits = Sequence[Table | Figure | None]
 
 @register.simple_tag(takes_context=True)
 def table(context: dict[str, Any], table: Table | None) -> str:
-    """A page may give `result_link(lab, series, point)` and `csv_link(key)`, which return addresses."""
+    """The table as HTML. A page may give `result_link(lab, series, point)` and `csv_link(key)` for links."""
     if not table:
         return ""
     csv_link = context.get("csv_link")
@@ -32,7 +32,7 @@ def table(context: dict[str, Any], table: Table | None) -> str:
 
 @register.simple_tag
 def figure(figure: Figure | None) -> str:
-    """The page needs `plot_scripts` too."""
+    """The figure as an element that Plotly draws. The page needs `plot_scripts` too."""
     if not figure:
         return ""
     spec = figure_spec(figure)
@@ -54,7 +54,7 @@ def figure(figure: Figure | None) -> str:
 
 @register.simple_tag
 def plot_scripts() -> str:
-    """For the block `scripts`."""
+    """The scripts that draw figures, for the block `scripts`."""
     return format_html(
         '<script src="{}" defer></script><script src="{}" defer></script>',
         static("plotly/plotly.min.js"),
@@ -76,7 +76,7 @@ def has_any(exhibits: Exhibits) -> bool:
 
 @register.filter
 def has_figure(exhibits: Exhibits) -> bool:
-    """Plotly is several megabytes, so a page of tables does without it."""
+    """Whether there is a figure. A page without one need not load Plotly's several megabytes."""
     return any(isinstance(exhibit, Figure) for exhibit in exhibits)
 
 

@@ -56,7 +56,7 @@ def close(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 
 def _anomalies(record: EvaluationRecord) -> list[tuple[str, list[tuple[Flag, list[str]]]]]:
-    """By laboratory, each with the names of its points."""
+    """The apparent anomalies by laboratory, each with the names of its points."""
     names = [point_name(record.protocol, *point) for point in record.protocol.points]
     return [
         (lab, [(flag, [names[index] for index in flag.points]) for flag in flags])

@@ -16,7 +16,7 @@ from ...rules.schedule import schedule
 
 
 def calendar_of(access: Access) -> bytes:
-    """Each stay, and the deadlines for the results that this person acts for.
+    """An iCalendar file of every stay, and of the deadlines of this person's laboratory (a pilot gets all).
 
     An event keeps its UID, so importing the file again moves it instead of doubling it.
     """

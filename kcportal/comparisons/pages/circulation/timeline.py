@@ -40,7 +40,7 @@ class Timeline:
 
 
 def timeline(states: list[StepState], today: date | None) -> Timeline:
-    """`today` is None once the circulation is over. The axis reaches it if it is near, or a stay goes on."""
+    """The bars and ticks for these steps. `today` is None once the circulation is over."""
     plans = [(state.step.start, state.step.end) for state in states]
     stays = [(s.arrived, today if s.holds_standard and not s.is_home else s.departed) for s in states]
     days = [day.toordinal() for span in plans + stays for day in span if day]

@@ -66,7 +66,7 @@ def withdraw(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 @evaluation_view(Role.PILOT, tab="desk")
 def compare(viewing: Viewing) -> HttpResponse:
-    """?evaluation= against ?before=, which is by default the evaluation before it."""
+    """Compare ?evaluation= with ?before=, which is by default the evaluation before it."""
     access = viewing.access
     records = list(access.evaluations())
     issued = {report.evaluation_id: report for report in access.reports().reverse()}

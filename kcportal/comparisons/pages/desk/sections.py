@@ -17,7 +17,7 @@ def show(
     point: int = 0,
     **context: Any,
 ) -> HttpResponse:
-    """`name` is the route of the section to mark as current. The other sections open at the same `point`."""
+    """Render a page of the desk. `name` is its route, and the other sections open at the same `point`."""
     warnings = sum(notice.severity != "note" for notice in viewing.shown.notices)
     at, has = {"point": point} if point else {}, viewing.digest.has
 

@@ -23,7 +23,7 @@ _EXAMPLE = "ccm-p-k4-2012"
 
 
 def front_page(request: HttpRequest) -> HttpResponse:
-    """It reads only final reports. Real comparisons come before simulated ones, and larger ones first."""
+    """Show the largest final report's graph, a real comparison's before a simulated one's."""
     published = (
         Publication.objects.select_related("comparison", "report__evaluation")
         .defer("words", "comparison__protocol_json", "report__record_json")

@@ -78,7 +78,7 @@ def chase(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _equivalence(request: HttpRequest, access: Access) -> dict[str, Any]:
-    """From the newest evaluation that this person may see, if there is one."""
+    """The graph and heat map of the newest evaluation that this person may see, if there is one."""
     record = access.evaluations().first()
     if record is None:
         return {}
@@ -94,7 +94,7 @@ def _equivalence(request: HttpRequest, access: Access) -> dict[str, Any]:
 
 
 def _timeline(access: Access, is_measuring: bool) -> dict[str, Any]:
-    """Of a long circulation, the steps around the first one that is not over."""
+    """The timeline's context. Of a long circulation it holds the steps around the present one."""
     states = schedule(access)
     ahead = (index for index, s in enumerate(states) if s.is_visited and not (s.passed or s.reported))
     start = max(min(next(ahead, len(states)) - 5, len(states) - _MOST_STEPS), 0)

@@ -81,7 +81,7 @@ def sections(access: Access) -> dict[str, Section]:
 
 
 def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None = None) -> Section:
-    """For anyone but the pilot `part` has lost its secrets, and their defaults would mislead."""
+    """One part of the protocol for display. Secret settings are left out for anyone but the pilot."""
     result = Section(key, TITLES.get(key, GENERAL))
     model = type(part)
     if "model" in model.model_fields:
@@ -108,7 +108,7 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
 
 
 def _grid(title: str, model: type[Part], rows: Sequence[Part], secret: bool) -> Grid:
-    """Without the columns that no row has set."""
+    """A list of settings as a table, without the columns that no row has set."""
     fields = model.model_fields
     names = [name for name, info in fields.items() if any(getattr(row, name) != info.default for row in rows)]
     cells = [[choice_text(name, in_words(getattr(row, name))) for name in names] for row in rows]
@@ -127,7 +127,7 @@ def capability_text(claim: Capability) -> str:
 
 
 def amendments(access: Access) -> list[Amendment]:
-    """Newest first. The reason for changing a secret could give it away, so only the pilot reads it."""
+    """The amendments, newest first. Only the pilot gets the reason for one that changes a secret."""
     versions = access.comparison.protocol_versions.order_by("number")
     first = versions.exclude(reason="").values_list("number", flat=True).first()
     found = []

@@ -83,7 +83,7 @@ def as_typed(value: Any) -> Any:
 
 
 def field_for(model: type[Part], name: str, names: Names, typed: Any) -> forms.Field | None:
-    """None where there is nothing to choose from, as with the series of a comparison that has only one."""
+    """The form field for a setting, or None where there is nothing to choose from."""
     info = model.model_fields[name]
     shape = shape_of(info.annotation)
     may_be_empty = shape.optional or shape.many or shape.base is bool or info.default == ""
@@ -119,7 +119,7 @@ def field_for(model: type[Part], name: str, names: Names, typed: Any) -> forms.F
 
 
 def sentence(error: Any) -> str:
-    """One of pydantic's errors, for someone who has never heard of it."""
+    """One of pydantic's errors as a plain sentence."""
     if error["type"] == "string_pattern_mismatch":
         return "It cannot hold control characters."
     text = re.sub(r"^(Input|String) should", "It must", error["msg"].removeprefix("Value error, "))

@@ -107,5 +107,5 @@ class LinkEditor(Editor):
 
 
 def _published(slug: str) -> EvaluationRecord:
-    """As the public sees it, even if this pilot could see a newer draft."""
+    """The evaluation in a comparison's final report, even if this pilot could see a newer one."""
     return Access(public_comparisons().get(slug=slug), None, PUBLIC).reports()[0].evaluation

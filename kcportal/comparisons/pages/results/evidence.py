@@ -103,7 +103,7 @@ def uncertainties(viewing: Viewing) -> HttpResponse:
 
 @evaluation_view(*ANYONE)
 def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
-    """Everyone sees the budget. The rest is for the pilot, whose secrets the corrections can hold."""
+    """One result with its budget. Only the pilot gets corrections and rows, since they can hold secrets."""
     protocol, name = viewing.protocol, viewing.lab(lab)
     evaluation, here = viewing.at(point, details=["lab_results", "step_results"], labs=[name])
     place = name, here.series, here.point

@@ -37,7 +37,10 @@ class HeatMap:
 
 
 def heat_map(protocol: Protocol, en: En, link: Callable[[str, int], str]) -> HeatMap | None:
-    """Where there are too many points or laboratories, those with the largest |En| stand for the rest."""
+    """The map, or None with no En.
+
+    Of too many points or laboratories, it keeps those with the largest |En|.
+    """
     largest: dict[str, float] = {}
     for at_point in en:
         for lab, value in at_point.items():

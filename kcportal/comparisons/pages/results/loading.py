@@ -29,7 +29,7 @@ class Shown:
 
     @classmethod
     def to(cls, access: Access, record: EvaluationRecord) -> Shown:
-        """`record` must come from `access.evaluations()`."""
+        """What this person is shown of `record`, which must come from `access.evaluations()`."""
         return cls(record, record.created_at, access.is_pilot)
 
     @cached_property

@@ -12,7 +12,7 @@ from .viewing import Section, Viewing
 def show(
     viewing: Viewing, name: str, heading: str, template: str = "exhibits", point: int = 0, **context: Any
 ) -> HttpResponse:
-    """`name` is the route of the section to mark as current. The other sections open at the same `point`."""
+    """Render a page of the results. `name` is its route, and the other sections open at the same `point`."""
     pilot, has, points = viewing.access.is_pilot, viewing.digest.has, viewing.protocol.points
 
     def section(route: str, label: str, *numbers: int, applies: bool = True) -> Section:

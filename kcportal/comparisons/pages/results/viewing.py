@@ -62,7 +62,7 @@ class Viewing:
 
     @cached_property
     def labs(self) -> list[str]:
-        """A laboratory's number in an address is its place here."""
+        """The labels of the results. An address names one by its place in this list."""
         return list(self.protocol.standards)
 
     @cached_property
@@ -104,7 +104,7 @@ class Viewing:
         return self.labs[index]
 
     def url(self, name: str, *numbers: int, **query: object) -> str:
-        """Stays with this evaluation if the address named it."""
+        """The address of a route of this comparison. It keeps ?evaluation= if this page's address has it."""
         query = {"evaluation": self.record.pk, **query} if self.pinned else query
         path = reverse(name, args=[self.access.comparison.slug, *numbers])
         return f"{path}?{urlencode(query)}" if query else path

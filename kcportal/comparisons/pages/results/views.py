@@ -168,7 +168,7 @@ def _pairs(shown: Shown, point: int, rows: Sequence[str], columns: Sequence[str]
 
 @evaluation_view(*ANYONE)
 def labs(viewing: Viewing) -> HttpResponse:
-    """A participant starts at its own laboratory."""
+    """The results of this person's own laboratory, or else of the first."""
     own = [
         i for i, name in enumerate(viewing.labs) if viewing.protocol.lab_of(name).name == viewing.access.lab
     ]

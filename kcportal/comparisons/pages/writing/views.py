@@ -96,7 +96,7 @@ def edit(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _content(upload: UploadedFile) -> bytes:
-    """One byte more than the limit is enough for the refusal."""
+    """The uploaded bytes, read only to one byte past the limit."""
     from analysis.report import MAX_BYTES
 
     return upload.read(MAX_BYTES + 1)

@@ -20,7 +20,7 @@ KIND = "side-by-side"
 
 
 def start(access: Access, record: EvaluationRecord) -> Job | None:
-    """None if this evaluation has been through every method already."""
+    """Queue the evaluation by every method. Returns the job, or None if that has been done."""
     with locked(access, Role.PILOT) as comparison:
         if record.methods.exists():
             return None
@@ -36,7 +36,7 @@ def latest_job(access: Access, record: EvaluationRecord) -> Job | None:
 
 
 def load(records: QuerySet[MethodsRecord], part: str) -> list[PointMethods]:
-    """`part` is "outline" or "data"."""
+    """The stored results by every method: whole if `part` is "data", and in brief if it is "outline"."""
     from analysis.review import PointMethods
 
     return [unpack(PointMethods, content) for content in records.values_list(part, flat=True)]

@@ -12,7 +12,7 @@ _HISTORY = {"start": None, "end": None, "precision": "day", "status": "expected"
 
 
 def copy_of(source: Access, *, with_labs: bool) -> dict[str, Any]:
-    """Its method and plan. No secret comes along, even for its own pilot, and no result, date or link."""
+    """The method and plan of another comparison, without its secrets, results, dates or links."""
     data = source.protocol.without_secrets().model_dump(exclude={"links", "decisions", "source"})
     if with_labs:
         data["labs"] = [lab | {"withdrawn": False} for lab in data["labs"]]
@@ -26,7 +26,7 @@ def copy_of(source: Access, *, with_labs: bool) -> dict[str, Any]:
 def first_protocol(
     start: dict[str, Any], *, name: str, title: str, simulated: bool, pilot: Laboratory
 ) -> Protocol:
-    """`start` is a copy, or names a preset."""
+    """A new comparison's protocol. `start` comes from `copy_of`, or names a preset."""
     labs = list(start.get("labs", ()))
     if pilot.name not in [lab["name"] for lab in labs]:
         labs.insert(0, pilot.model_dump())

@@ -16,7 +16,7 @@ from .amending import OPEN, amend
 
 
 def give_up_on(access: Access, number: int, reason: str) -> None:
-    """For a laboratory that never reports: the comparison goes on without this step's results."""
+    """Mark a step as having no results, so that the comparison can go on without them."""
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, *OPEN, action="change the protocol")
         if step_acted_for(access, number).status != "expected":
@@ -46,7 +46,7 @@ def postpone(access: Access, first: int, start: date, reason: str) -> None:
 
 
 def replace_device(access: Access, old: str, first: int, reason: str, **new: str) -> None:
-    """From step `first` on, another device travels in place of `old`.
+    """Let another device travel in place of `old`, from step `first` on.
 
     `new` has its name, and unless the protocol lists it already, any description and serial number.
     """
@@ -84,7 +84,7 @@ def back_up_packages(protocol: Protocol) -> dict[str, list[str]]:
 
 
 def send_back_up(access: Access, package: str, first: int, reason: str) -> None:
-    """From step `first` on, this package travels in place of the one that was to go there."""
+    """Let this package travel from step `first` on, in place of the one that was to go there."""
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, *OPEN, action="change the protocol")
         protocol = comparison.protocol

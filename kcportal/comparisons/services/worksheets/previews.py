@@ -49,7 +49,7 @@ class Source:
         return {"end": days["departure"]} if days else {}
 
     def at_hand(self) -> Preview | None:
-        """None for a large file that the worker has yet to read."""
+        """The preview, or None for a large file that the worker has yet to read."""
         if not is_large(self.file.content):
             return self.read()
         stored = StoredPreview.objects.filter(key=self.key).first()

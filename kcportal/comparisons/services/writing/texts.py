@@ -40,7 +40,7 @@ class EditedMeanwhile(Refused):
 
 
 def sections_of(access: Access) -> list[ProseSection]:
-    """The pilot writes all of them, and a laboratory the one on its own standard."""
+    """The sections that this person writes: all for the pilot, and for a laboratory that on its standard."""
     sections = prose_sections(
         access.protocol, editing_of(access.comparison) if access.is_pilot else Editing()
     )
@@ -82,7 +82,7 @@ def save_text(access: Access, key: str, text: str, *, based_on: int | None) -> b
 
 
 def add_image(access: Access, key: str, name: str, content: bytes) -> ProseImage:
-    """It belongs to the section's laboratory, if it has one."""
+    """Store an image for a section. It belongs to the section's laboratory, if there is one."""
     from analysis.report import read_picture
 
     access.require(*WRITERS)
