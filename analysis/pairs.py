@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, fields
 from functools import lru_cache
 from itertools import repeat
@@ -50,6 +50,16 @@ class Pairs(Sequence[Pair]):
     """
 
     __slots__ = ("first", "labels", "second", "table")
+
+    # Release 1.0.0 gave a tuple. So `isinstance` takes this for one, and `dataclasses.asdict`, which
+    # rebuilds a tuple by calling its type on a generator of rows, gets a real one.
+    __class__ = tuple  # type: ignore[assignment]
+
+    def __new__(cls, labels: Iterable[Any] = (), *columns: Any, **named: Any) -> Any:
+        return tuple(labels) if isinstance(labels, Generator) and not columns else object.__new__(cls)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Pairs, (self.labels, self.first, self.second, self.table)
 
     def __init__(
         self, labels: Iterable[str] = (), first: ArrayLike = (), second: ArrayLike = (), table: ArrayLike = ()

@@ -1,5 +1,7 @@
 import json
 import pickle
+from copy import deepcopy
+from dataclasses import asdict, make_dataclass
 
 import pandas as pd
 import pytest
@@ -25,6 +27,13 @@ def test_pairs_read_like_a_tuple():
     assert pd.DataFrame(PAIRS)["other"].tolist() == ["B", "C", "C"]
     with pytest.raises(IndexError):
         PAIRS[3]
+
+
+def test_a_program_for_release_1_finds_a_tuple():
+    holder = make_dataclass("Holder", ["pairs"])
+    assert isinstance(PAIRS, tuple)
+    assert json.dumps(asdict(holder(PAIRS))) == json.dumps(asdict(holder(ROWS)))
+    assert deepcopy(PAIRS) == ROWS
 
 
 def test_the_pairs_of_some_results():
