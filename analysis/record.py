@@ -18,6 +18,25 @@ from .worksheet import WorksheetFile
 Words = Annotated[str, StringConstraints(pattern=r"^[^\x00]*$")]
 StepNumber = Annotated[int, Field(ge=1, le=99999)]
 
+# What a report discloses, with its title there.
+ENTRY_KINDS = {
+    "revision": "Revised worksheet",
+    "check": "Request to check",
+    "withdrawal": "Withdrawal",
+    "amendment": "Amendment",
+    "on-behalf": "Submitted by the pilot",
+    "silence": "No answer by the deadline",
+    "agreed-change": "Agreed change",
+    "retraction": "Retracted worksheet",
+    "exposure": "Exposure of results",
+    "dissent": "Dissent",
+    "ruling": "Reviewer's ruling",
+    "lapse": "Lapsed objection",
+    "kept-figures": "Earlier figures kept",
+    "rewording": "Amended reason",
+    "handover": "Change of pilot",
+}
+
 
 class Stay(Part):
     """When the transfer standard really arrived at a step, and left."""
@@ -37,23 +56,7 @@ class Incident(Part):
 class Entry(Part):
     """Something that the report must disclose, with its reason or outcome in `text`."""
 
-    kind: Literal[
-        "revision",
-        "check",
-        "withdrawal",
-        "amendment",
-        "on-behalf",
-        "silence",
-        "agreed-change",
-        "retraction",
-        "exposure",
-        "dissent",
-        "ruling",
-        "lapse",
-        "kept-figures",
-        "rewording",
-        "handover",
-    ]
+    kind: Literal[tuple(ENTRY_KINDS)]  # type: ignore[valid-type]
     text: Words
     day: date | None = None
     lab: Name | None = None

@@ -6,7 +6,7 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ..document import results_json
@@ -15,7 +15,7 @@ from ..problems import InputError, Problem
 from ..record import ComparisonFolder
 from ..render.packing import packed
 from ..results import Evaluation
-from ..version import __version__
+from ..version import __version__, libraries
 from .unpacking import unpack
 
 FORMAT = 1
@@ -23,12 +23,18 @@ MANIFEST, CHECKSUMS, RESULTS, REPORT = "archive.json", "SHA256SUMS", "results.js
 
 
 def make_archive(
-    folder: ComparisonFolder, evaluation: Evaluation | None, files: Mapping[str, bytes], *, public: bool
+    folder: ComparisonFolder,
+    evaluation: Evaluation | None,
+    files: Mapping[str, bytes],
+    *,
+    public: bool,
+    computed_with: Mapping[str, str] | None = None,
 ) -> bytes:
-    """`evaluation` is the folder's, with its pairs and details, and `files` are its report's.
+    """The zip of a folder, its evaluation (with pairs and details) and its report's `files`.
 
-    They may include results.json, which is then not written again. A public archive has step results in
-    place of the worksheets. The same input gives the same bytes.
+    The files may include results.json, which is then not written again. A public archive has step results in
+    place of the worksheets. `computed_with` gives the libraries of an evaluation that this process did not
+    compute. The same input gives the same bytes.
     """
     if public:
         if evaluation is None:
@@ -39,6 +45,7 @@ def make_archive(
         "comparison": folder.protocol.name,
         "public": public,
         "engine_version": evaluation.engine_version if evaluation else __version__,
+        "libraries": dict(sorted((libraries() if computed_with is None else computed_with).items())),
     }
     members = {MANIFEST: (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()}
     members |= folder_to_files(folder)
@@ -67,6 +74,7 @@ class Archive:
     digests: Mapping[str, str]
     public: bool = False
     engine_version: str = ""
+    libraries: Mapping[str, str] = field(default_factory=dict)  # empty if release 1.0.0 computed it
 
     @property
     def sealed(self) -> bool:
@@ -107,8 +115,17 @@ def open_archive(content: bytes) -> Archive:
     if MANIFEST not in archive.contents:
         return archive
     manifest = read_json(archive.contents[MANIFEST], MANIFEST, FORMAT)
-    version = re.sub(r"[^!-~]", "?", str(manifest.get("engine_version", ""))[:20])
-    return replace(archive, public=manifest.get("public") is True, engine_version=version)
+    stated = manifest.get("libraries")
+    return replace(
+        archive,
+        public=manifest.get("public") is True,
+        engine_version=_printable(manifest.get("engine_version", "")),
+        libraries={n: _printable(stated[n]) for n in libraries() if isinstance(stated, dict) and n in stated},
+    )
+
+
+def _printable(version: object) -> str:
+    return re.sub(r"[^!-~]", "?", str(version)[:20])
 
 
 def read_json(content: bytes, path: str, newest: int) -> dict:

@@ -1,112 +1,74 @@
-"""Recomputing an archive, and naming what differs."""
+"""Recomputing an archive, and telling a known correction or another random stream from tampering."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator
-from typing import Any
+import warnings
+from dataclasses import dataclass, field
 
 from .. import document
-from ..folder import evaluate_folder
 from ..problems import InputError, Problem
+from ..version import libraries
+from .arithmetic import contradictions
 from .contents import RESULTS, Archive, read_json
+from .recomputing import recompute
 
-# Machines differ in the last digits of a sum, and in where an iteration stops. These two allow for that:
-# a fraction of the number's uncertainty, and a fraction of the values that it was computed from.
-OF_UNCERTAINTY, OF_VALUE = 1e-7, 1e-13
-_MOST_NOISE = 1e-3  # of an uncertainty, however small that is beside its value
-_UNCERTAINTY_OF = {"value": "u", "tau": "u", "monte_carlo_error": "u", "d": "U_d", "d_rel": "U_d_rel"}
-_PURE_NUMBERS = ("En", "chi2", "p", "birge_ratio")
-_NAMING = {"points": ("series", "point"), "labs": ("lab", "origin"), "pairs": ("lab", "other")}
+
+@dataclass
+class Verdict:
+    """All three are sentences. An archive fails if it has any `differences`."""
+
+    differences: list[str]
+    notes: list[str] = field(default_factory=list)  # on how it was compared
+    corrected: list[str] = field(default_factory=list)  # the figures that a known correction explains
+    corrections: list[str] = field(default_factory=list)
 
 
 def verify(archive: Archive) -> list[str]:
-    """Each difference from the archive's checksums and results, as a sentence. An empty list is a pass."""
+    """Each difference from the archive's checksums and results, as a sentence. An empty list is a pass.
+
+    Figures that a later release has corrected are no such difference: they raise a `UserWarning`, which names
+    the correction and what could not be checked.
+
+    >>> from analysis import evaluate_folder, load_folder, open_archive
+    >>> from analysis.archive import make_archive
+    >>> folder = load_folder("examples/apmp-m-p-k7-1")
+    >>> verify(open_archive(make_archive(folder, evaluate_folder(folder), {}, public=False)))
+    []
+    """
+    verdict = examine(archive)
+    if verdict.corrected:
+        warnings.warn(" ".join([*verdict.corrections, *verdict.notes]), stacklevel=2)
+    return verdict.differences
+
+
+def examine(archive: Archive) -> Verdict:
+    """All that `verify` finds. Raises `InputError` if there is nothing to verify."""
     if not archive.sealed:
         raise InputError(Problem("no-archive", "the zip has no checksums, so it is not an archive"))
-    differences = archive.altered()
+    verdict, release = Verdict(archive.altered()), archive.engine_version
     try:
         if RESULTS not in archive.contents:
             raise InputError(Problem("no-results", "the archive holds no results to compare with"))
         stored = read_json(archive.contents[RESULTS], RESULTS, document.FORMAT)
-        recomputed = document.results_document(evaluate_folder(archive.folder).points)
+        again = recompute(archive.folder, stored, release, archive.libraries)
     except InputError as error:
-        if not differences:
+        if not verdict.differences:
             raise
-        return [*differences, *(f"not recomputed: {problem}" for problem in error.problems)]
-    return [*differences, *_compare(stored, recomputed, (RESULTS,), OF_UNCERTAINTY)]
+        verdict.differences += [f"not recomputed: {problem}" for problem in error.problems]
+        return verdict
+    if again.simulated or (archive.libraries and archive.libraries != libraries()):
+        verdict.notes.append(_on_streams(archive, again.simulated))
+    unexplained = again.differences
+    verdict.differences += map(str, unexplained)
+    if again.simulated or verdict.corrected:
+        verdict.differences += contradictions(stored, again.document, archive.folder.protocol, release)
+    return verdict
 
 
-def _compare(
-    stored: dict[str, Any], fresh: dict[str, Any], place: tuple[str, ...], noise: float
-) -> Iterator[str]:
-    for key in {**fresh, **stored}:
-        old, new = stored.get(key), fresh.get(key)
-        if isinstance(old, dict) and isinstance(new, dict):
-            yield from _compare(old, new, (*place, key), noise)
-        elif isinstance(old, list) and isinstance(new, list):
-            yield from _compare_lists(key, old, new, place, noise)
-        elif not _agree(old, new, noise * _scale(key, fresh)):
-            yield f"{', '.join(place)}: {key} is {_shown(old)} in the archive, but {_shown(new)} recomputed"
-
-
-def _compare_lists(
-    kind: str, stored: list[Any], fresh: list[Any], place: tuple[str, ...], noise: float
-) -> Iterator[str]:
-    def identity(item: Any) -> str:
-        return json.dumps([item.get(key) for key in _NAMING[kind]] if isinstance(item, dict) else item)
-
-    unmatched = {identity(item): item for item in fresh}
-    for old in stored:
-        if new := unmatched.pop(identity(old), None):
-            own_noise = _noise(new) if kind == "points" else noise
-            yield from _compare(old, new, (*place, _name(kind, new)), own_noise)
-        else:
-            yield f"{', '.join(place)}: {_name(kind, old)} is in the archive, but not recomputed"
-    for new in unmatched.values():
-        yield f"{', '.join(place)}: {_name(kind, new)} is recomputed, but not in the archive"
-
-
-def _noise(point: dict[str, Any]) -> float:
-    """What rounding can do at this point, as a fraction of an uncertainty."""
-    ratios = [abs(lab["value"]) / lab["u"] for lab in point["labs"] if lab["value"] and lab["u"]]
-    return min(OF_UNCERTAINTY + OF_VALUE * max(ratios, default=0), _MOST_NOISE)
-
-
-def _scale(key: str, fresh: dict[str, Any]) -> float:
-    """The size against which a change in this number is judged."""
-    number = fresh.get(key)
-    if not _is_number(number):
-        return 0
-    if key in _PURE_NUMBERS:
-        return max(1, abs(number or 0))
-    return abs(fresh.get(_UNCERTAINTY_OF.get(key, key)) or 0)
-
-
-def _agree(old: Any, new: Any, tolerance: float) -> bool:
-    if _is_number(old) and _is_number(new):
-        tolerance = max(tolerance, 1e-15 * abs(new))
-        return bool(new - tolerance <= old <= new + tolerance)
-    return type(old) is type(new) and bool(old == new)
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float)
-
-
-def _name(kind: str, item: Any) -> str:
-    if not isinstance(item, dict):
-        return _shown(item)
-    first, second = (item.get(key) for key in _NAMING[kind])
-    if kind == "pairs":
-        return f"{first} − {second}"
-    if kind == "labs":
-        return f"{first} ({second})" if second else str(first)
-    names = [first and f"series {first}", second is not None and f"point {second}"]
-    return ", ".join(name for name in names if name) or "the only point"
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, dict | list):
-        return "present"
-    return "absent" if value is None else json.dumps(value, ensure_ascii=False)
+def _on_streams(archive: Archive, count: int) -> str:
+    then, now = (", ".join(map(" ".join, each.items())) for each in (archive.libraries, libraries()))
+    return (
+        f"The archive was computed with {then or 'unrecorded libraries'}, and this is {now}. Random streams "
+        "can differ between versions, so simulated figures were compared within their Monte Carlo error: "
+        + (f"{count} agree only that closely." if count else "none needed that allowance.")
+    )

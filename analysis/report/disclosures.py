@@ -5,37 +5,19 @@ from __future__ import annotations
 from ..exhibits.grid import without_empty_columns
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import day_name, left
-from ..record import Entry, Record
+from ..record import ENTRY_KINDS, Entry, Record
 from .wording import sentence
-
-_ENTRY_KINDS = {
-    "revision": "Revised worksheet",
-    "check": "Request to check",
-    "withdrawal": "Withdrawal",
-    "amendment": "Amendment",
-    "on-behalf": "Submitted by the pilot",
-    "silence": "No answer by the deadline",
-    "agreed-change": "Agreed change",
-    "retraction": "Retracted worksheet",
-    "exposure": "Exposure of results",
-    "dissent": "Dissent",
-    "ruling": "Reviewer's ruling",
-    "lapse": "Lapsed objection",
-    "kept-figures": "Earlier figures kept",
-    "rewording": "Amended reason",
-    "handover": "Change of pilot",
-}
 
 
 def entry_text(entry: Entry) -> str:
     subject = ", ".join(filter(None, (entry.lab, f"step {entry.step}" if entry.step else "")))
-    return f"{_ENTRY_KINDS[entry.kind]}{f' ({subject})' if subject else ''}. {sentence(entry.text)}"
+    return f"{ENTRY_KINDS[entry.kind]}{f' ({subject})' if subject else ''}. {sentence(entry.text)}"
 
 
 def entries_table(record: Record) -> Table | None:
     rows = tuple(
         (
-            Cell(_ENTRY_KINDS[entry.kind]),
+            Cell(ENTRY_KINDS[entry.kind]),
             Cell(day_name(entry.day)),
             Cell(entry.lab or ""),
             Cell(str(entry.step or ""), entry.step),

@@ -14,7 +14,8 @@ from rest_framework.response import Response
 
 from analysis import InputError, Problem
 
-from ..comparisons.services.worksheets.uploads import StillReadingError
+from ..comparisons.rules.doubts import DoubtfulError
+from ..comparisons.services.worksheets.unseen import StillReadingError
 from ..core.errors import Refused
 
 logger = logging.getLogger(__name__)
@@ -77,6 +78,9 @@ def _describe(error: Exception) -> tuple[int, dict[str, Any]]:
             return 404, error_data("not-found", NOT_FOUND)
         case PermissionDenied():
             return 403, error_data("forbidden", "Your role in this comparison does not allow this.")
+        case DoubtfulError():
+            detail = f"{error} If it does belong to this step, send it again with confirmed=true."
+            return 409, error_data("wrong-step", detail, problems_data(error.doubts))
         case Refused():
             return 409, error_data("refused", str(error))
         case StillReadingError():

@@ -84,18 +84,21 @@ _SUBMISSION = _file("lab-a.xlsx", 7412, "submissions/8/download/") | {
 }
 SUBMISSION = _example(_SUBMISSION)
 RECEIPT = _example(_SUBMISSION | {"problems": []})
-JOB = _example(
-    {
-        "url": f"{_HERE}jobs/31/",
-        "kind": "evaluate",
-        "title": "Evaluation",
-        "state": "running",
-        "progress": 0.5,
-        "message": "",
-        "created_at": _NOW,
-        "finished_at": None,
-    }
-)
+_JOB = {
+    "url": f"{_HERE}jobs/31/",
+    "kind": "evaluate",
+    "title": "Evaluation",
+    "state": "running",
+    "progress": 0.5,
+    "message": "",
+    "created_at": _NOW,
+    "finished_at": None,
+    "submission": None,
+    "error": None,
+}
+JOB = _example(_JOB)
+_SUBMITTING = _JOB | {"kind": "submit-worksheet", "title": "Reading and submitting the file"}
+ACCEPTED = [OpenApiExample("Accepted", _SUBMITTING, response_only=True, status_codes=[202])]
 _EVALUATION = {
     "url": f"{_HERE}evaluations/5/",
     "results": f"{_HERE}evaluations/5/results/",

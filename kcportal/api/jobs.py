@@ -8,10 +8,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
+
+from analysis import Problem, storage
 
 from ..comparisons.rules.access import MEMBERS
 from ..comparisons.rules.job_status import job_status
@@ -19,6 +21,12 @@ from ..core.models import Job
 from ..core.worker import is_worker_alive
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
+from .errors import ErrorSerializer, error_data, problems_data
+
+
+@extend_schema_field(ErrorSerializer)
+class _Error(serializers.JSONField):
+    pass
 
 
 class JobSerializer(serializers.Serializer):
@@ -30,20 +38,30 @@ class JobSerializer(serializers.Serializer):
     message = serializers.CharField(help_text="What is under way, or why it failed.")
     created_at = serializers.DateTimeField()
     finished_at = serializers.DateTimeField(allow_null=True)
+    submission = Link(
+        "api-submission", "submission", allow_null=True, help_text="What an upload's job stored."
+    )
+    error = _Error(allow_null=True, help_text="Why an upload's job stored nothing.")
 
     @cached_property
     def has_worker(self) -> bool:
-        """Asked once for a whole list."""
+        """Whether a worker lives. One query serves a whole list."""
         return is_worker_alive()
 
     def to_representation(self, job: Job) -> dict[str, Any]:
         moments = {name: getattr(job, name) for name in ("pk", "created_at", "finished_at")}
         # The job's own message never gets here: it may quote another laboratory's worksheet.
-        return super().to_representation(
-            SimpleNamespace(
-                **moments, **job_status(self.context["view"].access, job, lambda: self.has_worker)
-            )
-        )
+        access = self.context["view"].access
+        status = job_status(access, job, lambda: self.has_worker)
+        outcome: dict[str, Any] = {"submission": None, "error": None}
+        if job.kind == "submit-worksheet" and access.acts_for(job.lab):
+            outcome["submission"] = job.result.get("submission")
+            if job.state == Job.State.FAILED:
+                problems = storage.load(tuple[Problem, ...], job.result.get("problems", "[]"))
+                outcome["error"] = error_data(
+                    job.result.get("code", "fault"), job.message, problems_data(problems)
+                )
+        return super().to_representation(SimpleNamespace(**moments, **status, **outcome))
 
 
 class JobQuery(PageQuery):
@@ -62,7 +80,7 @@ class Jobs(ListResource):
     roles = MEMBERS
 
     def items(self) -> QuerySet:
-        return self.access.jobs().filter(**self.where("state", "kind")).defer("result").order_by("-pk")
+        return self.access.jobs().filter(**self.where("state", "kind")).order_by("-pk")
 
 
 @extend_schema(tags=["jobs"])

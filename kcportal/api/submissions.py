@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,13 +18,17 @@ from analysis.worksheets import MAX_BYTES, OPTIONS, WorksheetFile, is_option
 
 from ..comparisons.models import Submission
 from ..comparisons.rules.access import Access
-from ..comparisons.services.worksheets import submitting, uploads
+from ..comparisons.rules.doubts import doubts_about
+from ..comparisons.services.worksheets import submitting, unseen
+from ..core.models import Job
 from . import examples
 from .base import Link, ListResource, PageQuery, Resource
 from .errors import ProblemSerializer, TooLarge, problems_data
 from .files import A_FILE, FileSerializer, send_file
+from .jobs import JobSerializer
 
 _ROOM_FOR_FIELDS = 2**16
+_RESPOND_ASYNC = re.compile(r"(?:^|,)\s*respond-async\s*(?:[,;]|$)", re.IGNORECASE)
 
 
 def _visible(access: Access) -> QuerySet[Submission]:
@@ -54,8 +59,14 @@ class ReceiptSerializer(SubmissionSerializer):
 
     @extend_schema_field(ProblemSerializer(many=True, allow_null=True))
     def get_problems(self, submission: Submission) -> list[dict[str, Any]] | None:
-        preview = submitting.preview_of(self.context["view"].access, submission)
-        return problems_data(preview.problems) if preview else None
+        access = self.context["view"].access
+        preview = submitting.preview_of(access, submission)
+        if preview is None:
+            return None
+        doubts = doubts_about(
+            access, access.protocol.step(submission.step), submission.file, preview.problems
+        )
+        return problems_data(dict.fromkeys([*doubts, *preview.problems]))
 
 
 @extend_schema_field(OpenApiTypes.BINARY)
@@ -68,6 +79,9 @@ class UploadSerializer(serializers.Serializer):
     step = serializers.IntegerField(required=False, help_text="Needed unless you act for one step only.")
     reason = serializers.CharField(
         required=False, allow_blank=True, max_length=2000, help_text="Needed for a revision."
+    )
+    confirmed = serializers.BooleanField(
+        required=False, help_text="The pilot's word that a file which looks like another step's belongs here."
     )
 
     def get_fields(self) -> dict[str, Any]:
@@ -105,8 +119,11 @@ class Submissions(ListResource):
         operation_id="submit",
         summary="Submit a worksheet",
         request=UploadSerializer,
-        responses={201: ReceiptSerializer},
-        examples=examples.RECEIPT,
+        parameters=[
+            OpenApiParameter("Prefer", str, "header", description="respond-async asks for a job to follow.")
+        ],
+        responses={201: ReceiptSerializer, 202: JobSerializer},
+        examples=[*examples.RECEIPT, *examples.ACCEPTED],
     )
     def post(self, request: Request, slug: str) -> Response:
         """A file with errors is refused with all its problems, and changes nothing.
@@ -114,7 +131,8 @@ class Submissions(ListResource):
         A problem with a `question` is settled by sending the file again with the field that it names.
         Besides those below, there are `column:KEY`, `unit:KEY` and `k:KEY`.
         The same file sent twice is stored once.
-        A large file is read by the worker while the request waits; `jobs/` shows the progress.
+        A large file is read by the worker while the request waits. With `Prefer: respond-async` the reply is
+        202 at once, with a job that ends in a `submission` or an `error`.
         """
         access = self.access
         if int(request.META.get("CONTENT_LENGTH") or 0) > MAX_BYTES + _ROOM_FOR_FIELDS:
@@ -124,14 +142,26 @@ class Submissions(ListResource):
         fields = upload.validated_data
         options = {name: value for name, value in fields.items() if is_option(name)}
         file = WorksheetFile(fields["file"].name, fields["file"].read(), options)
-        submission = uploads.submit_unseen(
-            access, self.step(fields.get("step")), file, reason=fields.get("reason", "")
+        send = (
+            unseen.submit_later
+            if _RESPOND_ASYNC.search(request.headers.get("Prefer", ""))
+            else unseen.submit_now
         )
-        receipt = ReceiptSerializer(_visible(access).get(pk=submission.pk), context={"view": self}).data
+        sent = send(
+            access,
+            self.step(fields.get("step")),
+            file,
+            reason=fields.get("reason", ""),
+            confirmed=fields.get("confirmed", False),
+        )
+        if isinstance(sent, Job):
+            job = JobSerializer(sent, context={"view": self}).data
+            return Response(job, 202, headers={"Location": job["url"], "Preference-Applied": "respond-async"})
+        receipt = ReceiptSerializer(_visible(access).get(pk=sent.pk), context={"view": self}).data
         return Response(receipt, 201, headers={"Location": receipt["url"]})
 
     def step(self, sent: int | None) -> int:
-        """The form may leave the step to the address, which is how a step links here."""
+        """The step's number: from the form, from the address, or the only step that the sender acts for."""
         protocol = self.access.protocol
         number = self.query.get("step") if sent is None else sent
         if self.query.get("step", number) != number:

@@ -78,14 +78,11 @@ def _planned(comparison: Comparison, arguments: dict[str, Any]) -> ReportVersion
 
 
 def _as_approved(approved: ReportVersion) -> Record:
-    """The approved text, and who was passed over on the way to the approval."""
+    """The approved text, with the procedural entries that were added on the way to its approval."""
     record = approved.record
-    silences = [
-        entry
-        for entry in record_of(approved.comparison).entries
-        if entry.kind == "silence" and entry not in record.entries
-    ]
-    return record.model_copy(update={"entries": (*record.entries, *silences)})
+    printed = sum(entry.kind in standing.PROCEDURAL for entry in record.entries)
+    procedural = [e for e in record_of(approved.comparison).entries if e.kind in standing.PROCEDURAL]
+    return record.model_copy(update={"entries": (*record.entries, *procedural[printed:])})
 
 
 def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
@@ -105,10 +102,10 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     )
     files = build(folder, evaluation, edition, progress=lambda done, text: attempt.progress(0.9 * done, text))
     attempt.progress(0.9, "Packing the archives")
-    return {
-        **files,
-        PUBLIC_ARCHIVE: make_archive(folder, evaluation, files, public=True),
-        FULL_ARCHIVE: make_archive(folder, evaluation, files, public=False),
+    libraries = version.evaluation.libraries
+    return files | {
+        name: make_archive(folder, evaluation, files, public=name == PUBLIC_ARCHIVE, computed_with=libraries)
+        for name in (PUBLIC_ARCHIVE, FULL_ARCHIVE)
     }
 
 

@@ -4,6 +4,7 @@ from . import exchange
 from .history import history
 from .home import views as home
 from .home.overview import chase, overview
+from .people.handover import hand_over
 from .progress import poll
 from .protocols import views as protocols
 
@@ -28,6 +29,7 @@ comparison_patterns: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", home.home, name="home"),
     path("new/", protocols.new_comparison, name="new-comparison"),
+    path("accounts/operator/handover/", hand_over, name="operator-handover"),
     path("import/", exchange.import_page, name="import-comparison"),
     path("comparisons/<slug:slug>/", include(comparison_patterns)),
 ]

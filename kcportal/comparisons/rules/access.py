@@ -1,4 +1,4 @@
-"""Who sees what. Pages, the API and downloads read through here, and nowhere else.
+"""Who sees what. Whatever confidential record a page, the API or a download shows is selected here.
 
 Results are shown by the kind of the report that holds them, not by the comparison's status: a new upload
 after Draft A stays hidden until a version with it is issued, and a final report stays public.
@@ -11,7 +11,8 @@ from typing import Any
 
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import Contains
 from django.http import Http404
 
 from analysis.protocol import Protocol
@@ -24,6 +25,7 @@ from ..models import (
     CheckRequest,
     Comment,
     Comparison,
+    Dispute,
     EvaluationRecord,
     Incident,
     Membership,
@@ -31,8 +33,11 @@ from ..models import (
     Prose,
     ProseImage,
     Publication,
+    Recomputation,
+    RecordEntry,
     ReportFile,
     ReportVersion,
+    Retraction,
     Role,
     Status,
     Submission,
@@ -124,6 +129,18 @@ class Access:
     def is_member(self) -> bool:
         return self.role != PUBLIC
 
+    @property
+    def has_departed(self) -> bool:
+        """Whether this person's laboratory has withdrawn, and the pilot has not kept it among the readers."""
+        return self.is_participant and self.lab in self.comparison.departed_labs
+
+    def _before_withdrawal(self, moment: str = "created_at") -> Q:
+        """Selects the records from before this person's laboratory departed, or all if it has not."""
+        if not self.has_departed:
+            return Q()
+        withdrawals = self.comparison.entries.filter(kind="withdrawal", lab=self.lab).order_by("-pk")
+        return Q(**{f"{moment}__lt": Subquery(withdrawals.values("created_at")[:1])})
+
     def require(self, *roles: str) -> None:
         if self.role not in roles:
             raise PermissionDenied if self.is_member else Http404
@@ -150,9 +167,18 @@ class Access:
     def submissions(self) -> QuerySet[Submission]:
         return self.own(self.comparison.submissions.all())
 
+    def retractions(self) -> QuerySet[Retraction]:
+        """The pilot's alone. For everyone else a retracted worksheet does not exist."""
+        found = Retraction.objects.filter(submission__comparison=self.comparison)
+        return (
+            found.select_related("submission").defer("submission__content") if self.is_pilot else found.none()
+        )
+
     def uploads(self) -> QuerySet[Upload]:
         """Until it is submitted, a file is its author's alone: not even the pilot sees it."""
-        return self.own(self.comparison.uploads.filter(author__pk=self.user.pk if self.user else 0))
+        return self.own(
+            self.comparison.uploads.filter(author__pk=self.user.pk if self.user else 0, unseen=False)
+        )
 
     def prose(self) -> QuerySet[Prose]:
         """Every saved version. Others' texts reach a laboratory only in an issued report."""
@@ -166,18 +192,39 @@ class Access:
 
     def reports(self) -> QuerySet[ReportVersion]:
         """Newest first."""
-        return self.comparison.reports.filter(kind__in=_REPORT_KINDS[self.role])
+        reports = self.comparison.reports.filter(kind__in=_REPORT_KINDS[self.role])
+        return (
+            reports.filter(self._before_withdrawal() | Q(kind=Kind.FINAL)) if self.has_departed else reports
+        )
 
     def report_files(self) -> QuerySet[ReportFile]:
         files = ReportFile.objects.filter(version__in=self.reports())
         return files if self.is_pilot else files.filter(pilot_only=False)
 
     def comments(self) -> QuerySet[Comment]:
-        comments = Comment.objects.filter(version__in=self.reports())
+        comments = Comment.objects.filter(self._before_withdrawal(), version__in=self.reports())
         return comments if self.is_member else comments.none()
 
+    def disputes(self) -> QuerySet[Dispute]:
+        """A reviewer reads the objection and the pilot's view of it, and still not the Draft A."""
+        disputes = Dispute.objects.filter(objection__version__comparison=self.comparison)
+        if self.is_participant:
+            return disputes.filter(objection__version__in=self.reports())
+        return disputes if self.is_member else disputes.none()
+
+    def entries(self) -> QuerySet[RecordEntry]:
+        """What the report will disclose: all of it for the pilot, and for others what they wrote."""
+        entries = self.comparison.entries.order_by("pk")
+        if self.is_pilot:
+            return entries
+        return entries.filter(author=self.user) if self.is_member else entries.none()
+
+    def recomputations(self) -> QuerySet[Recomputation]:
+        found = Recomputation.objects.filter(evaluation__comparison=self.comparison)
+        return found if self.is_pilot else found.none()
+
     def proposals(self) -> QuerySet[Proposal]:
-        proposals = self.comparison.proposals.all()
+        proposals = self.comparison.proposals.filter(self._before_withdrawal())
         return proposals if self.is_pilot or self.is_participant else proposals.none()
 
     def checks(self) -> QuerySet[CheckRequest]:
@@ -237,5 +284,15 @@ class Access:
             return events
         if self.is_participant:
             shared = Q(audience__in=[Audience.MEMBERS, Audience.PARTICIPANTS])
-            return events.filter(shared | Q(audience=Audience.LAB, lab=self.lab))
+            if self.has_departed:
+                # The others' objections and proposals may quote a later draft.
+                shared &= self._before_withdrawal("at") | Q(kind__in=["stage", "withdrawal", "member"])
+            # The line of a submission has the file's checksum and its sender's reason.
+            retracted = Retraction.objects.filter(
+                Contains(OuterRef("text"), F("submission__sha256")),
+                submission__comparison=self.comparison,
+                submission__lab=self.lab,
+                created_at__gte=OuterRef("at"),
+            )
+            return events.filter(shared | Q(~Exists(retracted), audience=Audience.LAB, lab=self.lab))
         return events.filter(audience=Audience.MEMBERS) if self.is_reviewer else events.none()

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from django.db.models import QuerySet
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 
 from analysis.protocol import Protocol, Step
 from analysis.record import Record
 
 from ...core.models import Job
-from ..models import Comparison, DraftAnswer, EvaluationRecord, Proposal, ReportVersion, Role, Status
+from ..models import (
+    Comparison,
+    DraftAnswer,
+    EvaluationRecord,
+    Membership,
+    Proposal,
+    ReportVersion,
+    Role,
+    Status,
+)
 from .record import record_of
+from .upgrades import obstacle_from_upgrade
 
 Kind = ReportVersion.Kind
 Answer = DraftAnswer.Kind
@@ -17,6 +27,8 @@ Answer = DraftAnswer.Kind
 # The stages from which a Draft A can be issued, and those at which everyone has seen one.
 UNBLINDED = (Status.DRAFT_A, Status.DRAFT_B, Status.FINAL)
 DRAFTING = (Status.COMPLETE, *UNBLINDED)
+# The kinds of entry that tell how a draft went through, and so pass into its successor without new approvals.
+PROCEDURAL = ("silence", "dissent", "ruling", "lapse", "kept-figures", "retraction", "exposure", "handover")
 
 
 def reporting_labs(protocol: Protocol) -> list[str]:
@@ -38,26 +50,40 @@ def open_draft(comparison: Comparison) -> ReportVersion | None:
 
 
 def last_version(comparison: Comparison) -> ReportVersion | None:
-    """What the next Draft A replaces, which is no draft of a dropped amendment."""
+    """The version that the next Draft A replaces: the newest that is no draft of a dropped amendment."""
     reports = comparison.reports
     return (reports.filter(kind=Kind.FINAL) if comparison.status == Status.FINAL else reports).first()
 
 
 def is_overtaken(version: ReportVersion) -> bool:
-    """An input changed after it was issued. A new release of the engine alone leaves it standing."""
+    """Whether a worksheet, the protocol or a decision has changed since it was issued."""
     return version.evaluation.input_version != version.comparison.input_version
 
 
+def given_answers(version: ReportVersion) -> QuerySet[DraftAnswer]:
+    """Every answer to this version, oldest first, each with `lapsed`.
+
+    An objection lapses when its author no longer takes part, unless a reviewer has ruled on it.
+    """
+    still_member = Membership.objects.filter(
+        comparison=version.comparison_id, user=OuterRef("author"), lab=OuterRef("lab"), user__is_active=True
+    )
+    lapsed = Q(~Exists(still_member), kind=Answer.OBJECTION, dispute__ruling=None)
+    answers = version.answers.select_related("author", "dispute__ruling")
+    return answers.annotate(lapsed=Case(When(lapsed, then=True), default=False))
+
+
 def answers_to(version: ReportVersion) -> dict[str, DraftAnswer | None]:
-    """By those who must approve it: laboratories for a Draft A, and "" for the reviewers of a Draft B.
+    """The answer that counts for each party: laboratories for a Draft A, "" for the reviewers of a Draft B.
 
     The pilot laboratory approves by issuing it, unless none of the pilots is one of its people.
     """
-    answers = version.answers.select_related("author")
+    answers = given_answers(version).filter(lapsed=False)  # type: ignore[misc]
     if version.kind != Kind.DRAFT_A:
         # Each reviewer speaks for themselves, and one objection outweighs any approval.
         each = {answer.author_id: answer for answer in answers}.values()
-        return {"": max(each, key=lambda answer: answer.kind == Answer.OBJECTION, default=None)}
+        counting = [answer for answer in each if answer.kind == Answer.APPROVAL or answer.holds_the_draft]
+        return {"": max(counting, key=lambda answer: answer.holds_the_draft, default=None)}
     comparison = version.comparison
     protocol = version.evaluation.protocol if is_overtaken(version) else comparison.protocol
     asked = reporting_labs(protocol)
@@ -68,9 +94,16 @@ def answers_to(version: ReportVersion) -> dict[str, DraftAnswer | None]:
 
 
 def outstanding(version: ReportVersion) -> dict[str, DraftAnswer | None]:
-    """Those who have not answered, and those who object."""
+    """The parties who have not answered, and those whose objection holds the draft."""
     answers = answers_to(version).items()
-    return {lab: answer for lab, answer in answers if answer is None or answer.kind == Answer.OBJECTION}
+    return {lab: answer for lab, answer in answers if answer is None or answer.holds_the_draft}
+
+
+def open_objections(version: ReportVersion) -> list[DraftAnswer]:
+    """The objections that hold this version and have no ruling: the pilot can refer them, a reviewer rule."""
+    answers = given_answers(version).filter(lapsed=False)  # type: ignore[misc]
+    latest = {answer.lab or answer.author_id: answer for answer in answers}.values()
+    return [answer for answer in latest if answer.kind == Answer.OBJECTION and answer.ruling is None]
 
 
 def open_proposals(comparison: Comparison) -> QuerySet[Proposal]:
@@ -86,7 +119,7 @@ def build_under_way(comparison: Comparison) -> Job | None:
 
 
 def files_under_way(version: ReportVersion) -> bool:
-    """Only a published example is issued before its files are built."""
+    """Whether its files are being built, which happens after the issue only for a published example."""
     jobs = Job.objects.filter(scope=version.comparison.scope, kind="published-files")
     return jobs.filter(finished_at=None).exists()
 
@@ -95,7 +128,11 @@ def has_new_text(version: ReportVersion) -> bool:
     """Whether the prose or the record differs from what this version prints."""
 
     def as_approved(record: Record) -> Record:
-        return record.model_copy(update={"entries": tuple(e for e in record.entries if e.kind != "silence")})
+        # A final report has no successor to carry a procedural entry, so there it takes an amendment.
+        carried = ("silence",) if version.kind == Kind.FINAL else PROCEDURAL
+        return record.model_copy(
+            update={"entries": tuple(e for e in record.entries if e.kind not in carried)}
+        )
 
     return as_approved(record_of(version.comparison)) != as_approved(version.record)
 
@@ -134,6 +171,8 @@ def obstacles_to_next(version: ReportVersion) -> list[str]:
     if is_overtaken(version):
         return [f"The inputs have changed since {version}, so a new Draft A is needed."]
     obstacles = [f"The proposal of {proposal} is open." for proposal in open_proposals(version.comparison)]
+    if upgrade := obstacle_from_upgrade(version):
+        obstacles.append(upgrade)
     waiting = outstanding(version)
     if waiting.get(""):
         obstacles.append(f"A reviewer objects to {version}.")

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 
+from ...accounts.models import User
 from ...core import events, mail
 from ...core.errors import Refused
 from ...core.models import Audience
@@ -41,6 +42,13 @@ def locked(access: Access, *roles: str) -> Iterator[Comparison]:
         yield comparison
 
 
+def required(reason: str) -> str:
+    """The reason without its outer spaces. Raises `Refused` if that leaves nothing."""
+    if not reason.strip():
+        raise Refused("Give a reason.")
+    return reason.strip()
+
+
 def require_status(comparison: Comparison, *allowed: str, action: str) -> None:
     if comparison.status not in allowed:
         raise Refused(f"You cannot {action} at the stage “{comparison.get_status_display()}”.")
@@ -61,11 +69,19 @@ def log(access: Access, kind: str, text: str, audience: str = Audience.PILOT, la
     events.append(access.comparison.scope, actor, kind, text, audience, lab)
 
 
-def disclose(access: Access, kind: str, text: str, *, lab: str = "", step: int | None = None) -> None:
-    """Put something on the record that the report prints."""
+def disclose(
+    access: Access,
+    kind: str,
+    text: str,
+    *,
+    lab: str = "",
+    step: int | None = None,
+    author: User | None = None,
+) -> None:
+    """Put something on the record that the report prints. `author` wrote its reason, if the actor did not."""
     RecordEntry.objects.create(
         comparison=access.comparison,
-        author=access.user,
+        author=author or access.user,
         kind=kind,
         text=text,
         day=timezone.localdate(),
@@ -83,11 +99,16 @@ def notify(
     lab: str = "",
     path: str = "",
 ) -> None:
-    """Mail the members in these roles, and the people of `lab`. Put no result in mail: anyone may read it."""
+    """Mail the members in these roles, unless their laboratory has departed, and the people of `lab`.
+
+    Put no result in mail: anyone may read it.
+    """
     members = comparison.memberships.filter(user__is_active=True).select_related("user")
-    roles = set(roles)
+    roles, departed = set(roles), comparison.departed_labs
     addresses = [
-        m.user.email for m in members if m.role in roles or (lab and m.lab == lab and m.role != Role.REVIEWER)
+        m.user.email
+        for m in members
+        if (m.role in roles and m.lab not in departed) or (lab and m.lab == lab and m.role != Role.REVIEWER)
     ]
     link = mail.site_link(path or comparison.get_absolute_url())
     mail.send(addresses, f"{comparison.name}: {subject}", f"{text}\n\n{link}\n")

@@ -48,7 +48,7 @@ def close_unanswered(access: Access, request: CheckRequest) -> None:
 
 def answer_by_revision(access: Access, submission: Submission) -> None:
     """A revised worksheet answers an open request. Call it inside the `locked` that stores the worksheet."""
-    if submission.revision > 1:
+    if access.submissions().filter(step=submission.step).count() > 1:
         for request in access.checks().filter(lab=submission.lab, answer=None):
             outcome = f"It revised the worksheet of step {submission.step}."
             _answer(access, request, CheckAnswer.Kind.REVISED, outcome)

@@ -10,6 +10,7 @@ from ...core.downloads import safe_name
 from ...core.errors import Refused
 from ..models import Comparison, Role
 from ..rules.access import Access
+from ..rules.upgrades import obstacle_from_upgrade
 from .changes import locked, log
 from .drafts.files import FULL_ARCHIVE, PUBLIC_ARCHIVE
 from .folders import create_comparison, current_folder
@@ -62,13 +63,21 @@ def export_comparison(access: Access) -> bytes:
         evaluating = access.jobs().filter(kind="evaluate", finished_at=None)
         if evaluation is None and folder.files and evaluating.exists():
             raise Refused("The latest change is still being evaluated. Export again when that is done.")
-        report = access.reports().filter(evaluation=evaluation).first() if evaluation else None
+        report = access.reports().filter(evaluation__input_version=comparison.input_version).first()
+        # After an upgrade the same inputs have two evaluations. The report's stands, unless it is in doubt.
+        if report and obstacle_from_upgrade(report) and report.evaluation != evaluation:
+            report = None
+        evaluation = report.evaluation if report else evaluation
         log(access, "download", "Exported the comparison, with its worksheets.")
     stored = (
         access.report_files().filter(version=report).exclude(name__in=[FULL_ARCHIVE, PUBLIC_ARCHIVE, RESULTS])
     )
     files = {name: bytes(content) for name, content in stored.values_list("name", "content")}
-    return make_archive(folder, evaluation.load(pairs=True) if evaluation else None, files, public=False)
+    if evaluation is None:
+        return make_archive(folder, None, files, public=False)
+    return make_archive(
+        folder, evaluation.load(pairs=True), files, public=False, computed_with=evaluation.libraries
+    )
 
 
 def _free_slug(name: str) -> str:

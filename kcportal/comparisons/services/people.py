@@ -8,13 +8,13 @@ from ...accounts.invitations import invite
 from ...accounts.models import User
 from ...core.errors import Refused
 from ...core.models import Audience
-from ..models import Comparison, Membership, Role, Status
+from ..models import Membership, Role, Status
 from ..rules.access import Access
-from .changes import locked, log, notify
+from .changes import locked, log
 
 
 def add_member(access: Access, email: str, role: str, *, lab: str = "", name: str = "") -> Membership:
-    """A participant needs a `lab`. A pilot belongs to the pilot laboratory, and a reviewer to none."""
+    """Invite someone. A participant needs a `lab`; a pilot gets the pilot laboratory, and a reviewer none."""
     with locked(access, Role.PILOT) as comparison:
         protocol = comparison.protocol
         if comparison.status == Status.ABANDONED:
@@ -53,7 +53,7 @@ def invite_again(access: Access, pk: int) -> Membership:
 
 
 def remove_member(access: Access, pk: int) -> Membership:
-    """Every request and token is checked against the membership, so access ends with it."""
+    """End a person's access at once, tokens included. An objection of theirs lapses."""
     with locked(access, Role.PILOT) as comparison:
         member = get_object_or_404(comparison.memberships, pk=pk)
         others = comparison.memberships.filter(role=Role.PILOT, user__is_active=True).exclude(pk=pk)
@@ -74,20 +74,18 @@ def remove_member(access: Access, pk: int) -> Membership:
         return member
 
 
-def appoint_pilot(comparison: Comparison, user: User) -> None:
-    """For the operator's command alone: with no pilot left, nobody could invite one."""
-    portal = Access.of_portal(comparison)
-    with locked(portal, Role.PILOT):
-        pilots = comparison.memberships.filter(role=Role.PILOT, user__is_active=True).select_related("user")
-        if any(member.user.has_usable_password() for member in pilots):
-            raise Refused(
-                "It has a pilot, who can invite another. If that pilot has left, close the account first."
+def keep_as_readers(access: Access, lab: str, *, kept: bool) -> None:
+    """Let a withdrawn laboratory's people read the later drafts, or no longer. It is logged for all."""
+    with locked(access, Role.PILOT) as comparison:
+        if lab not in {known.name for known in comparison.protocol.labs if known.withdrawn}:
+            raise Refused(f"“{lab}” is not a withdrawn laboratory.")
+        if kept != (lab in comparison.kept_labs):
+            comparison.kept_labs = sorted({*comparison.kept_labs} ^ {lab})
+            comparison.save(update_fields=["kept_labs"])
+            text = (
+                f"The people of the withdrawn {lab} {'can' if kept else 'can no longer'} read later drafts."
             )
-        role = {"role": Role.PILOT, "lab": comparison.protocol.pilot or ""}
-        comparison.memberships.update_or_create(user=user, defaults=role)
-        text = f"No pilot was left, so the site's operator made {user.signature} a pilot."
-        log(portal, "member", text, Audience.MEMBERS)
-        notify(comparison, "a new pilot", text, roles=Role.values)
+            log(access, "member", text, Audience.PARTICIPANTS)
 
 
 def standing(member: Membership) -> str:

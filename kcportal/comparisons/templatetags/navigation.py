@@ -29,6 +29,7 @@ TABS: dict[str, list[tuple[str, str, tuple[str, ...]]]] = {
         ("reports", "Versions", ANYONE),
         ("outline", "Outline", (Role.PILOT,)),
         ("writing", "Text", _LABORATORIES),
+        ("record", "Record", MEMBERS),
     ],
 }
 

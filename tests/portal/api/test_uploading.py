@@ -7,9 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from kcportal.comparisons.models import Submission, Upload
-from kcportal.comparisons.services.worksheets import previews, uploads
+from kcportal.comparisons.services.worksheets import previews, unseen, uploads
+from kcportal.core.jobs import enqueue
 from kcportal.core.models import Heartbeat
 from tests.portal.cast import make_cast, run_jobs, worksheet_of
+from tests.portal.drafts.acts import days_later
 from tests.portal.drafts.stages import advance
 
 HERE = "/api/v1/comparisons/sim-test-k1/"
@@ -68,7 +70,7 @@ def worker(waiting, monkeypatch):
 
     work(0)
     Heartbeat.objects.create(worker="test", at=timezone.now() + timedelta(hours=1))
-    monkeypatch.setattr(uploads, "time", SimpleNamespace(sleep=work, monotonic=time.monotonic))
+    monkeypatch.setattr(unseen, "time", SimpleNamespace(sleep=work, monotonic=time.monotonic))
     return work
 
 
@@ -88,12 +90,81 @@ def test_a_file_that_the_worker_has_not_read_in_time_is_taken_when_sent_again(
 ):
     client = api(waiting, "a")
     with monkeypatch.context() as patch:
-        patch.setattr(uploads, "PATIENCE", -1)
-        reply = post(client, GOOD + NOTES)
-    assert (reply.status_code, reply.json()["code"]) == (503, "still-reading")
+        patch.setattr(unseen, "PATIENCE", -1)
+        replies = [post(client, GOOD + NOTES) for _ in range(2)]
+    assert {(reply.status_code, reply.json()["code"]) for reply in replies} == {(503, "still-reading")}
+    assert client.get(f"{HERE}jobs/?kind=read-worksheet").json()["count"] == 1
     worker(0)
     assert not Submission.objects.filter(lab="Lab A").exists()
     assert post(client, GOOD + NOTES).status_code == 201
+
+
+def post_async(client, content=GOOD, **fields):
+    file = SimpleUploadedFile("sheet.csv", content)
+    return client.post(
+        f"{HERE}submissions/", {"file": file, **fields}, headers={"Prefer": "wait=1, respond-async"}
+    )
+
+
+@pytest.mark.parametrize("content", [GOOD, GOOD + NOTES], ids=["small", "large"])
+def test_a_client_that_prefers_it_gets_a_job_which_a_resent_file_joins(waiting, api, content):
+    client = api(waiting, "a")
+    reply = post_async(client, content)
+    job = reply.json()["url"]
+    assert (reply.status_code, reply["Location"], reply["Preference-Applied"]) == (202, job, "respond-async")
+    assert post_async(client, content).json()["url"] == job
+    assert "is being read" in post_async(client, content + b"\n").json()["detail"]
+    assert api(waiting, "b").get(job).status_code == 404
+    with days_later(30):
+        enqueue("clear-uploads", priority=9)
+        run_jobs()
+    done = client.get(job).json()
+    assert (done["state"], done["error"]) == ("done", None)
+    assert client.get(client.get(done["submission"]).json()["download"]).content == content
+    assert post_async(client, content).json() == done
+    assert (Submission.objects.filter(lab="Lab A").count(), Upload.objects.count()) == (1, 0)
+
+
+def test_a_job_ends_in_the_error_that_the_request_would_have_got(waiting, api):
+    client, faulty = api(waiting, "a"), GOOD.replace(b",u\n", b",U\n")
+    job = post_async(client, faulty).json()["url"]
+    run_jobs()
+    failed = client.get(job).json()
+    assert (failed["state"], failed["submission"]) == ("failed", None)
+    assert failed["error"] == post(client, faulty).json()
+    assert not Upload.objects.exists()
+
+
+def test_a_job_neither_overtakes_a_later_file_nor_outlives_its_senders_role(waiting, api):
+    client, pilot = api(waiting, "a"), api(waiting, "pilot")
+    job = post_async(client, GOOD + b"\n", reason="Ours.").json()["url"]
+    post(client)
+    run_jobs()
+    assert "after this one was sent" in pilot.get(job).json()["error"]["detail"]
+    job = post_async(client, GOOD + b"\n", reason="Ours.").json()["url"]
+    waiting.comparison.memberships.filter(lab="Lab A").delete()
+    run_jobs()
+    assert "no longer acts" in pilot.get(job).json()["error"]["detail"]
+    assert Submission.objects.filter(lab="Lab A").count() == 1
+
+
+@pytest.mark.parametrize("send", [post, post_async])
+def test_a_program_leaves_its_owners_preview_alone(waiting, api, worker, send):
+    preview = uploads.start_upload(waiting.access("a"), 2, "draft.csv", GOOD)
+    assert send(api(waiting, "a"), GOOD + NOTES).status_code in (201, 202)
+    assert list(waiting.access("a").uploads()) == [preview]
+
+
+def test_the_pilots_program_must_confirm_another_steps_file(waiting, api):
+    pilot, stray = api(waiting, "pilot"), worksheet_of("Lab B").content
+    refusal = post(pilot, stray, step=2)
+    assert (refusal.status_code, refusal.json()["code"]) == (409, "wrong-step")
+    job = post_async(pilot, stray, step=2).json()["url"]
+    run_jobs()
+    assert pilot.get(job).json()["error"]["problems"] == refusal.json()["problems"]
+    assert api(waiting, "a").get(job).status_code == 404
+    assert not Submission.objects.filter(lab="Lab A").exists()
+    assert post(pilot, stray, step=2, confirmed="true").json()["problems"][0]["code"] == "same-file"
 
 
 def test_a_large_file_is_taken_while_no_worker_runs(waiting, api):

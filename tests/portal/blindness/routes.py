@@ -22,7 +22,7 @@ _BY_GATE = {
     """,
     "operator": """
         operator-institute operator-institutes operator-invite operator-log operator-new-institute
-        operator-people operator-person operator-person-erase
+        operator-people operator-person operator-person-erase operator-handover
     """,
     # Members, and everyone once there is a final report.
     "readers": """
@@ -34,8 +34,10 @@ _BY_GATE = {
     """,
     "members": """
         attachment calendar circulation history job people protocol protocol-link-table stay
+        record entry-amend dispute objection-reply
         comment-reply report-approve report-comment report-object
         protocol-document api-job api-jobs api-step api-steps
+        confirm-pilot
     """,
     # The pilot and the participants.
     "laboratories": """
@@ -51,6 +53,7 @@ _BY_GATE = {
         abandon complete-measurements issue-approved issue-draft reopen-measurements
         drop-amendment proposal-go-past report-build report-extend report-go-past
         chase outline working-copy working-copy-file
+        submission-retract submission-retracted-file objection-refer decision-amend upgrade keep-readers
         desk desk-adopt desk-capabilities desk-compare desk-decisions desk-diagnostics desk-methods
         desk-run-methods desk-warnings desk-weights desk-what-if desk-withdraw evaluate-again
     """,
@@ -62,6 +65,10 @@ _RECORDS = {
     "attachment": models.Attachment,
     "check": models.CheckRequest,
     "comment": models.Comment,
+    "decision": models.DecisionRecord,
+    "dispute": models.Dispute,
+    "entry": models.RecordEntry,
+    "objection": models.DraftAnswer,
     "desk": models.DecisionRecord,
     "evaluation": models.EvaluationRecord,
     "incident": models.Incident,
@@ -114,7 +121,7 @@ def addresses(name, parameters, slug):
         model = next(
             model for start, model in _RECORDS.items() if name.removeprefix("api-").startswith(start)
         )
-        return model.objects.exclude(kind="mail") if model is Job else model.objects.all()
+        return model.objects.exclude(kind="mail") if model is Job else model._base_manager.all()
 
     for chosen in product(*map(values, parameters)):
         record = next((value for value in chosen if hasattr(value, "pk")), None)

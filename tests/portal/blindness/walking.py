@@ -81,9 +81,9 @@ def walk(visitor, slug, *, published=False):
         gate = GATES[name]
         admitted = gate == "site" or visitor.who in ADMITTED[gate] or (gate == "readers" and published)
         for address, record in addresses(name, parameters, slug):
-            # Another laboratory's record is shut to Lab A, unless it is a proposal or a comment to answer.
+            # Another laboratory's record is shut to Lab A, unless it is there for all to answer.
             foreign = visitor.who == "a" and getattr(record, "lab", "") not in ("", "Lab A")
-            shut = not admitted or (foreign and not name.startswith(("proposal", "comment")))
+            shut = not admitted or (foreign and not name.startswith(("proposal", "comment", "objection")))
             for query in [""] if shut else queries(name):
                 reply = visitor.get(address + query)
                 if shut and not is_turned_away(reply):

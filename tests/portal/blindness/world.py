@@ -13,7 +13,8 @@ from kcportal.comparisons.models import Membership
 from kcportal.comparisons.services.checks import confirm_results, request_check
 from kcportal.comparisons.services.circulation import record_incident, report_movement
 from kcportal.comparisons.services.desk.decisions import adopt
-from kcportal.comparisons.services.drafts import agreements, comments, stages
+from kcportal.comparisons.services.drafts import agreements, comments, disputes, stages
+from kcportal.comparisons.services.worksheets.retracting import retract
 from kcportal.comparisons.services.worksheets.submitting import submit
 from kcportal.comparisons.services.worksheets.uploads import start_upload
 from kcportal.comparisons.services.writing.texts import add_image, save_text
@@ -67,6 +68,9 @@ def advance_to(world, stage):
     if issued:
         version = advance(cast, "draft-a")
         comments.add_comment(cast.access("b"), version, "hush-comment")
+        stages.object_to(cast.access("c"), version, "The text is too short.")
+        disputes.reply_to_objection(cast.access("pilot"), version.answers.last(), "hush-comment")
+        disputes.refer(cast.access("pilot"), version.answers.last(), "It says all there is to say.")
         proposal = agreements.propose_change(
             cast.access("b"), "revision", lab="Lab B", step=3, reason="hush-proposal"
         )
@@ -84,7 +88,15 @@ def advance_to(world, stage):
             stages.issue_draft(cast.access("pilot"), note="hush-comment")
             run_jobs()
 
-    never = {"hush-attachment", "hush-upload", "hush-image", "hush-cell", 100.777123}
+    never = {
+        "hush-attachment",
+        "hush-upload",
+        "hush-image",
+        "hush-cell",
+        100.777123,
+        "hush-stray",
+        100.666421,
+    }
     among_participants = {"hush-comment", "hush-proposal", LATE_VALUE}
     own = {number for result in RESULTS["Lab A"] for number in result}
     world.secrets = {
@@ -101,6 +113,8 @@ def advance_to(world, stage):
 def _measure(cast):
     """Returns what Draft A will print, apart from Lab A's own numbers."""
     pilot, b = cast.access("pilot"), cast.access("b")
+    stray = WorksheetFile("hush-stray.csv", b"point,value,u\n10,100.666421,0.03\n20,200.01,0.04\n")
+    retract(pilot, submit(pilot, 2, stray), "hush-retraction", owner="Lab B")
     for step, who in enumerate("abc", 2):
         content = worksheet_of(f"Lab {who.upper()}").content
         if who == "b":
@@ -125,7 +139,7 @@ def _measure(cast):
     printed = {
         f"hush-{word}" for word in ("remark", "incident", "standard", "discussion", "answer", "decision")
     }
-    printed |= {"sheet-of-b", "sheet-of-c"}
+    printed |= {"sheet-of-b", "sheet-of-c", "hush-retraction"}
     for evaluation in cast.comparison.evaluations.all():
         for point in evaluation.load(pairs=True).points:
             printed |= {number for lab in point.labs if lab.lab != "Lab A" for number in (lab.value, lab.u)}

@@ -32,7 +32,7 @@ def _reports(access: Access) -> str:
     return reverse("reports", args=[access.comparison.slug])
 
 
-def _form_page(
+def act_on_form(
     request: HttpRequest,
     access: Access,
     form: Form,
@@ -61,7 +61,7 @@ def complete(request: HttpRequest, access: Access) -> HttpResponse:
 @form_methods
 @comparison_view(Role.PILOT)
 def reopen(request: HttpRequest, access: Access) -> HttpResponse:
-    return _form_page(
+    return act_on_form(
         request,
         access,
         ReasonForm(request.POST or None),
@@ -75,7 +75,7 @@ def reopen(request: HttpRequest, access: Access) -> HttpResponse:
 @form_methods
 @comparison_view(Role.PILOT)
 def abandon(request: HttpRequest, access: Access) -> HttpResponse:
-    return _form_page(
+    return act_on_form(
         request,
         access,
         ReasonForm(request.POST or None),
@@ -90,7 +90,7 @@ def abandon(request: HttpRequest, access: Access) -> HttpResponse:
 @form_methods
 @comparison_view(Role.PILOT)
 def drop_amendment(request: HttpRequest, access: Access) -> HttpResponse:
-    return _form_page(
+    return act_on_form(
         request,
         access,
         ReasonForm(request.POST or None),
@@ -119,7 +119,7 @@ def issue(request: HttpRequest, access: Access) -> HttpResponse:
     label = f"Draft A.{access.reports().filter(kind=standing.Kind.DRAFT_A).count() + 1}"
     items = unresolved(evaluation) if evaluation and not obstacles else []
     form = IssueForm(request.POST or None, initial=initial, amending=final is not None, unresolved=items)
-    return _form_page(
+    return act_on_form(
         request,
         access,
         form,
@@ -157,7 +157,7 @@ def build_files(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @comparison_view(Role.PILOT)
 def extend(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     version = get_object_or_404(access.reports(), pk=pk)
-    return _form_page(
+    return act_on_form(
         request,
         access,
         DeadlineForm(request.POST or None, initial={"deadline": version.deadline}),
@@ -182,14 +182,15 @@ def approve(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @comparison_view(*MEMBERS)
 def object_to(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     version = get_object_or_404(access.reports(), pk=pk)
-    return _form_page(
+    return act_on_form(
         request,
         access,
         ReasonForm(request.POST or None),
         lambda reason: stages.object_to(access, version, reason),
         back=version.get_absolute_url(),
         heading=f"Object to {version}",
-        lead="The pilot cannot go past an objection. It ends when you approve, or with the next version.",
+        lead="It holds the draft until you approve, a new version is issued, or a reviewer rules on it. "
+        "A reviewer may therefore read your reason, and the public report may print it as your dissent.",
         button="Object",
     )
 
@@ -206,7 +207,7 @@ def go_past(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @comparison_view(*MEMBERS)
 def comment(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     version = get_object_or_404(access.reports(), pk=pk)
-    return _form_page(
+    return act_on_form(
         request,
         access,
         CommentForm(request.POST or None, version=version),
@@ -221,7 +222,7 @@ def comment(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @comparison_view(*MEMBERS)
 def reply(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     first = get_object_or_404(access.comments(), pk=pk)
-    return _form_page(
+    return act_on_form(
         request,
         access,
         ReplyForm(request.POST or None),
@@ -243,7 +244,7 @@ def propose(request: HttpRequest, access: Access) -> HttpResponse:
         chosen = form.possible[change]
         agreements.propose_change(access, chosen.kind, lab=chosen.lab, step=chosen.step, reason=reason)
 
-    return _form_page(
+    return act_on_form(
         request,
         access,
         form,
@@ -266,7 +267,7 @@ def agree(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 @comparison_view(*_PARTIES)
 def decline(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     proposal = get_object_or_404(access.proposals(), pk=pk)
-    return _form_page(
+    return act_on_form(
         request,
         access,
         ReasonForm(request.POST or None),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import actions, views
+from . import actions, disputes, record, upgrade, views
 
 urlpatterns = [
     path("reports/", views.reports, name="reports"),
@@ -19,6 +19,13 @@ urlpatterns = [
     path("reports/<int:pk>/go-past/", actions.go_past, name="report-go-past"),
     path("reports/<int:pk>/comment/", actions.comment, name="report-comment"),
     path("comments/<int:pk>/reply/", actions.reply, name="comment-reply"),
+    path("objections/<int:pk>/reply/", disputes.reply, name="objection-reply"),
+    path("objections/<int:pk>/refer/", disputes.refer, name="objection-refer"),
+    path("disputes/<int:pk>/", disputes.dispute, name="dispute"),
+    path("record/", record.record, name="record"),
+    path("record/entries/<int:pk>/", record.amend_entry, name="entry-amend"),
+    path("record/decisions/<int:pk>/", record.amend_decision, name="decision-amend"),
+    path("upgrade/", upgrade.upgrade, name="upgrade"),
     path("proposals/new/", actions.propose, name="propose-change"),
     path("proposals/<int:pk>/agree/", actions.agree, name="proposal-agree"),
     path("proposals/<int:pk>/decline/", actions.decline, name="proposal-decline"),

@@ -11,10 +11,11 @@ from django.views.decorators.http import require_safe
 
 from ....core.downloads import download, safe_name
 from ....core.models import Job
-from ...models import Comment, ReportVersion, Status
+from ...models import Comment, DraftAnswer, ReportVersion, Status
 from ...rules import standing
 from ...rules.access import ANYONE, Access
 from ...rules.standing import Answer, Kind
+from ...rules.upgrades import differing_recomputation
 from ...services.drafts.agreements import (
     deadline_of,
     may_be_passed_over,
@@ -43,10 +44,18 @@ def reports(request: HttpRequest, access: Access) -> HttpResponse:
     if access.is_member:
         context |= {"draft": standing.open_draft(comparison), **_build(access)}
     if (access.is_pilot or access.is_participant) and versions:
-        context |= {"proposals": _proposals(access), "may_propose": comparison.status in standing.UNBLINDED}
+        context |= {
+            "proposals": _proposals(access),
+            "may_propose": comparison.status in standing.UNBLINDED and not access.has_departed,
+        }
+    if access.is_reviewer:
+        context["disputes"] = (
+            access.disputes().select_related("objection__version__comparison").order_by("-pk")
+        )
     if access.is_pilot:
         draft = context["draft"]
         context |= {
+            "recomputation": differing_recomputation(access),
             "missing": standing.missing_steps(comparison) if comparison.status == Status.MEASURING else [],
             "obstacles": draft and standing.obstacles_to_next(draft),
             "new_text": draft and standing.has_new_text(draft),
@@ -120,7 +129,9 @@ def _discussion(access: Access, version: ReportVersion) -> dict[str, Any]:
     return {
         "is_open": is_open,
         "overtaken": overtaken,
-        "answers": answers.items(),
+        "answers": _answers(access, version, answers),
+        "may_object": not (own and hasattr(own, "dispute")),
+        "may_refer": takes_answers and access.is_pilot,
         "party": party,
         "may_answer": takes_answers and party in answers and not (own and own.kind == Answer.APPROVAL),
         "may_extend": takes_answers and access.is_pilot,
@@ -130,10 +141,27 @@ def _discussion(access: Access, version: ReportVersion) -> dict[str, Any]:
     }
 
 
+def _answers(access: Access, version: ReportVersion, counting: dict[str, DraftAnswer | None]) -> list[dict]:
+    """For each party its answers in order, each with its replies, and whether it has yet to answer."""
+    replies: dict[int | None, list[Comment]] = {}
+    for reply in access.comments().filter(version=version).exclude(objection=None).select_related("author"):
+        replies.setdefault(reply.objection_id, []).append(reply)
+    given = list(standing.given_answers(version))
+    latest = {answer.lab or answer.author_id: answer for answer in given if not answer.lapsed}  # type: ignore[attr-defined]
+    return [
+        {
+            "lab": lab,
+            "given": [(a, a in latest.values(), replies.get(a.pk, [])) for a in given if a.lab == lab],
+            "is_silent": answer is None,
+        }
+        for lab, answer in counting.items()
+    ]
+
+
 def _threads(access: Access, version: ReportVersion) -> list[tuple[str, list[list[Comment]]]]:
     """By section in the report's order: its title, and each comment followed by its replies."""
     threads: dict[int, list[Comment]] = {}
-    for comment in access.comments().filter(version=version).select_related("author"):
+    for comment in access.comments().filter(version=version, objection=None).select_related("author"):
         threads.setdefault(comment.reply_to_id or comment.pk, []).append(comment)
     titles = sections_of(version) if threads else {}
     by_section: dict[str, list[list[Comment]]] = {key: [] for key in titles}

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from ...models import Membership, Proposal, ReportVersion, Status
+from ...models import Membership, Proposal, Publication, Recomputation, ReportVersion, Role, Status
 from ...rules.access import Access
 from ...services.digests import flagged_labs
 from ...services.waiting.gathering import holdups_of, todos_of
@@ -28,7 +28,13 @@ def home(request: HttpRequest) -> HttpResponse:
     proposed = Exists(Proposal.objects.filter(comparison=OuterRef("comparison"), end=None))
     reports = ReportVersion.objects.filter(comparison=OuterRef("comparison"))
     reported = Exists(reports.filter(evaluation__input_version=OuterRef("comparison__input_version")))
-    at_rest = Q(comparison__status=Status.ABANDONED) | Q(reported, ~proposed, comparison__status=Status.FINAL)
+    changed = Recomputation.objects.filter(
+        ~Q(count=0, refusal=""), keeping=None, evaluation__reports__in=Publication.objects.values("report")
+    )
+    upgraded = Q(Exists(changed.filter(evaluation__comparison=OuterRef("comparison"))), role=Role.PILOT)
+    at_rest = Q(comparison__status=Status.ABANDONED) | Q(
+        reported, ~proposed, ~upgraded, comparison__status=Status.FINAL
+    )
     memberships = Membership.objects.filter(user=user).annotate(
         at_rest=Case(When(at_rest, then=True), default=False)
     )

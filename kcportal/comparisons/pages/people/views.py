@@ -8,9 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods, require_POST
 
+from ....core import mail
 from ...models import Role
 from ...rules.access import MEMBERS, Access
 from ...rules.schedule import labs_without_people
+from ...services import handover
 from ...services import people as services
 from ..base import comparison_view, form_page, page, refusals_on
 
@@ -53,6 +55,12 @@ def people(request: HttpRequest, access: Access) -> HttpResponse:
         comparison.memberships.select_related("user"),
         key=lambda member: (Role.values.index(member.role), member.lab.casefold(), member.user.email),
     )
+    bounces = (
+        mail.bounces(member.user.email for member in members if member.user.is_active)
+        if access.is_pilot
+        else {}
+    )
+    successor = None if access.is_pilot else handover.proposed_pilot(comparison)
     return page(
         request,
         access,
@@ -60,9 +68,27 @@ def people(request: HttpRequest, access: Access) -> HttpResponse:
         "people",
         form=form,
         members=members,
-        withdrawn={lab.name for lab in access.protocol.labs if lab.withdrawn},
+        bounces=bounces,
+        successor=successor,
+        may_confirm=successor and handover.may_confirm(access, successor),
+        withdrawn=[lab.name for lab in access.protocol.labs if lab.withdrawn],
         uninvited=labs_without_people(comparison) if access.is_pilot else (),
     )
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def keep_as_readers(request: HttpRequest, access: Access) -> HttpResponse:
+    services.keep_as_readers(access, request.POST.get("lab", ""), kept=request.POST.get("kept") == "yes")
+    return redirect("people", access.comparison.slug)
+
+
+@require_POST
+@comparison_view(Role.PARTICIPANT, Role.REVIEWER)
+def confirm_pilot(request: HttpRequest, access: Access) -> HttpResponse:
+    handover.confirm_pilot(access, request.POST.get("successor", ""))
+    messages.success(request, "The comparison has a pilot again.")
+    return redirect("people", access.comparison.slug)
 
 
 @require_POST
@@ -86,6 +112,6 @@ def remove(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
             )
     lead = (
         f"{member.user.email} is {services.standing(member)}. Their access ends at once, tokens included. "
-        "What they have sent stays on the record."
+        "What they have sent stays on the record, but an objection of theirs lapses, and the report says so."
     )
     return form_page(request, access, "people", form, f"Remove {member.user}", lead=lead, button="Remove")

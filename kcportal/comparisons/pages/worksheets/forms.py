@@ -81,8 +81,11 @@ class AnswersForm(forms.Form):
 class SubmitForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
 
-    def __init__(self, *args: Any, is_revision: bool, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, is_revision: bool, to_confirm: str = "", **kwargs: Any) -> None:
+        """`to_confirm` is what the sender must vouch for, where the file looks like another step's."""
         super().__init__(*args, **kwargs)
+        if to_confirm:
+            self.fields["confirmed"] = forms.BooleanField(label=to_confirm)
         if is_revision:
             self.fields["reason"] = ReasonField(
                 label="Reason for the revision", help_text="The report prints it."

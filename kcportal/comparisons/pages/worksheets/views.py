@@ -15,6 +15,7 @@ from ....core.downloads import download
 from ....core.errors import Refused
 from ...models import Submission, Upload
 from ...rules.access import Access
+from ...rules.doubts import doubts_about
 from ...rules.schedule import schedule
 from ...services.drafts.agreements import speaks_for
 from ...services.worksheets import submitting, uploads
@@ -87,6 +88,7 @@ def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
         state=next(state for state in schedule(access) if state.step.number == number),
         layout=layout_for(access.comparison.open_protocol, number),
         revisions=_revisions(access, [number]),
+        retractions=access.retractions().filter(submission__step=number).order_by("-pk"),
         pending=access.uploads().filter(step=number, submission=None).defer("content").first(),
         **_standing(access, found),
     )
@@ -127,7 +129,14 @@ def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     latest = submitting.latest_submission(access, found.number)
     is_same = latest is not None and (latest.sha256, latest.options) == (source.file.sha256, pending.options)
     answers = AnswersForm(preview.problems if preview else (), request.POST if action == "answer" else None)
-    form = SubmitForm(request.POST if action == "submit" else None, is_revision=bool(latest) and not is_same)
+    doubts = doubts_about(access, found, source.file, preview.problems) if preview and not is_same else []
+    form = SubmitForm(
+        request.POST if action == "submit" else None,
+        is_revision=bool(latest) and not is_same,
+        to_confirm=f"I have checked that it holds the results of {found.lab} for step {found.number}"
+        if doubts
+        else "",
+    )
     if answers.is_valid():
         uploads.set_answers(access, pending, pending.options | answers.cleaned_data)
         return redirect(pending)
@@ -146,7 +155,7 @@ def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         seen=source.key,
         latest=latest,
         is_same=is_same,
-        twin=access.submissions().filter(sha256=source.file.sha256).exclude(lab=found.lab).first(),
+        doubts=doubts,
         kept_days=KEPT.days,
         **_standing(access, found),
         **_shown(access, pending, preview),

@@ -39,19 +39,21 @@ def deadline_of(proposal: Proposal) -> date:
 
 
 def may_be_passed_over(access: Access, proposal: Proposal) -> list[str]:
-    """Never the laboratory whose results are to change: that needs its own word."""
+    """The silent laboratories that the pilot may go on without. Never the one whose results are to change."""
     if not access.is_pilot or timezone.localdate() <= deadline_of(proposal):
         return []
     return [lab for lab in yet_to_agree(proposal) if lab not in (proposal.lab, speaks_for(access))]
 
 
 def propose_change(access: Access, kind: str, *, lab: str, step: int | None = None, reason: str) -> Proposal:
-    """Whoever proposes a change agrees to it. A revision names a step; an amendment names no laboratory."""
+    """Ask all laboratories, and agree for one's own. A revision names a step, and an amendment no `lab`."""
     with locked(access, *_PARTIES) as comparison:
         require_status(comparison, *UNBLINDED, action="propose a change")
         protocol = comparison.protocol
         if not access.acts_for(lab):
             raise Refused("You can propose a change only to your own laboratory's results.")
+        if lab in {known.name for known in protocol.labs if known.withdrawn}:
+            raise Refused(f"{lab} has withdrawn, so the report holds no results of it.")
         if kind == Proposal.Kind.AMENDMENT:
             access.require(Role.PILOT)
             lab, step = "", None
@@ -104,7 +106,7 @@ def go_past(access: Access, proposal: Proposal, lab: str) -> None:
 
 
 def decline(access: Access, proposal: Proposal, reason: str) -> None:
-    """One refusal ends the proposal."""
+    """Refuse a proposal for one's laboratory, which ends it."""
     with locked(access, *_PARTIES):
         proposal = _still_open(access, proposal)
         if not reason.strip():
@@ -136,7 +138,7 @@ def agreed_change(comparison: Comparison, kind: str, *, lab: str, step: int | No
 
 
 def use_agreed_change(access: Access, kind: str, *, lab: str, step: int | None = None) -> None:
-    """Spend the agreement: it allows one change. Call it inside the `locked` that makes the change."""
+    """Close the agreed proposal, which allows one change. Call it inside the `locked` that makes that."""
     proposal = agreed_change(access.comparison, kind, lab=lab, step=step)
     ProposalEnd.objects.create(proposal=proposal, author=access.user, kind=ProposalEnd.Kind.MADE)
     text = f"After Draft A, {_who_agreed(proposal)} agreed to {proposal}: {proposal.reason}"

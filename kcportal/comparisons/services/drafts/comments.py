@@ -9,7 +9,7 @@ from ....core.errors import Refused
 from ....core.models import Audience
 from ...models import Comment, ReportVersion, Role
 from ...rules.access import MEMBERS, Access
-from ...rules.standing import UNBLINDED, Kind, open_draft
+from ...rules.standing import UNBLINDED, Kind, is_overtaken, open_draft
 from ..changes import locked, log, notify, require_status
 
 
@@ -34,10 +34,18 @@ def require_open(access: Access, version: ReportVersion) -> ReportVersion:
     return draft
 
 
+def require_current(access: Access, version: ReportVersion) -> ReportVersion:
+    """As `require_open`, for a version whose inputs have not changed since."""
+    version = require_open(access, version)
+    if is_overtaken(version):
+        raise Refused(f"The inputs have changed since {version}. Wait for the next version.")
+    return version
+
+
 def unanswered_comments(version: ReportVersion) -> QuerySet[Comment]:
-    """Those that start a thread in which the pilot has not written."""
+    """The comments that start a thread in which the pilot has not written."""
     replied = Exists(Comment.objects.filter(reply_to=OuterRef("pk"), role=Role.PILOT))
-    return version.comments.filter(~replied, reply_to=None).exclude(role=Role.PILOT)
+    return version.comments.filter(~replied, reply_to=None, objection=None).exclude(role=Role.PILOT)
 
 
 def add_comment(

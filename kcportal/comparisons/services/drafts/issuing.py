@@ -11,10 +11,13 @@ from ...models import ReportVersion
 from ...rules import standing
 from ...rules.access import Access
 from ...rules.standing import Kind
+from ...rules.upgrades import awaits_recomputation
+from ..changes import disclose
+from ..evaluations import queue_recomputation
 
 
 def queue_report(access: Access, kind: str, **arguments: Any) -> Job:
-    """Call it inside `locked`. Only one version is built at a time, and a second click gets the same job."""
+    """The job that builds a version. One runs at a time, and a second click gets the same. Needs `locked`."""
     comparison = access.comparison
     arguments |= {"comparison": comparison.pk, "kind": kind}
     if job := standing.build_under_way(comparison):
@@ -25,6 +28,9 @@ def queue_report(access: Access, kind: str, **arguments: Any) -> Job:
 
 
 def queue_successor(access: Access, approved: ReportVersion) -> Job:
+    """Queue the Draft B or the final report that follows an approved draft. Call it inside `locked`."""
+    if approved.kind == Kind.DRAFT_B:
+        _disclose_lapsed(access, approved)
     kind = Kind.DRAFT_B if approved.kind == Kind.DRAFT_A else Kind.FINAL
     return queue_report(access, kind, approved=approved.pk)
 
@@ -32,6 +38,20 @@ def queue_successor(access: Access, approved: ReportVersion) -> Job:
 def advance(access: Access) -> Job | None:
     """Queue Draft B or the final report if nothing is in its way any more. Call it inside `locked`."""
     draft = standing.open_draft(access.comparison)
+    if draft and awaits_recomputation(draft.evaluation):
+        queue_recomputation(draft.evaluation, then_advance=True)
     if draft is None or standing.obstacles_to_next(draft) or standing.build_under_way(access.comparison):
         return None
     return queue_successor(access, draft)
+
+
+def _disclose_lapsed(access: Access, approved: ReportVersion) -> None:
+    latest = {answer.author_id: answer for answer in standing.given_answers(approved)}
+    for answer in latest.values():
+        text = (
+            f"A reviewer objected to {approved}. That lapsed when the reviewer ceased to take part. "
+            f"Reason: {answer.reason}"
+        )
+        disclosed = access.comparison.entries.filter(kind="lapse", author=answer.author, text=text)
+        if answer.lapsed and not disclosed.exists():  # type: ignore[attr-defined]
+            disclose(access, "lapse", text, author=answer.author)

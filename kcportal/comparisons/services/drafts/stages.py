@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from datetime import date, timedelta
 
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from ....core.errors import Refused
@@ -14,10 +15,10 @@ from ...rules import standing
 from ...rules.access import MEMBERS, Access
 from ...rules.record import record_of
 from ...rules.standing import Answer, Kind
-from ..changes import disclose, locked, log, move, notify, require_status
+from ..changes import disclose, locked, log, move, notify, require_status, required
 from ..evaluations import queue_evaluation
 from .agreements import speaks_for
-from .comments import audience_of, require_open, unanswered_comments
+from .comments import audience_of, require_current, unanswered_comments
 from .issuing import advance, queue_report, queue_successor
 
 
@@ -36,34 +37,34 @@ def complete_measurements(access: Access) -> None:
 def reopen_measurements(access: Access, reason: str) -> None:
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, Status.COMPLETE, action="reopen the measurements")
-        move(access, Status.MEASURING, _required(reason))
+        move(access, Status.MEASURING, required(reason))
         notify(comparison, "measuring goes on", "The pilot has reopened the measurements.", roles=MEMBERS)
 
 
 def abandon(access: Access, reason: str) -> None:
-    """Nothing becomes visible by it, and nothing can be changed after it."""
+    """End the comparison for good, without a report. Nothing becomes visible by it."""
     with locked(access, Role.PILOT) as comparison:
         if comparison.reports.filter(kind=Kind.FINAL).exists():
             raise Refused("A comparison with a final report cannot be abandoned.")
-        move(access, Status.ABANDONED, _required(reason))
+        move(access, Status.ABANDONED, required(reason))
         notify(comparison, "abandoned", "The pilot has abandoned the comparison.", roles=MEMBERS)
 
 
 def drop_amendment(access: Access, reason: str) -> None:
-    """The final report stands. What was changed for the amendment stays, for any later one."""
+    """Close an amendment's drafts and leave the final report standing. Changed inputs stay changed."""
     with locked(access, Role.PILOT) as comparison:
         final = comparison.reports.filter(kind=Kind.FINAL).first()
         if final is None or standing.open_draft(comparison) is None:
             raise Refused("No amendment of a final report is under way.")
         if standing.build_under_way(comparison):
             raise Refused("A version of the report is being built. Wait until it is done.")
-        move(access, Status.FINAL, f"The amendment was dropped: {_required(reason)}")
+        move(access, Status.FINAL, f"The amendment was dropped: {required(reason)}")
         text = "The pilot has dropped the amendment, and the final report stands."
         notify(comparison, "the amendment is dropped", text, roles=MEMBERS, path=final.get_absolute_url())
 
 
 def evaluate_again(access: Access) -> Job:
-    """For an evaluation that failed, or that an earlier release of the engine made."""
+    """Queue an evaluation of the present inputs, after one that failed or that an earlier release made."""
     with locked(access, Role.PILOT) as comparison:
         return queue_evaluation(comparison)
 
@@ -97,9 +98,9 @@ def issue_draft(
 
 
 def extend_deadline(access: Access, version: ReportVersion, deadline: date) -> None:
-    """The answers given so far stand."""
+    """Move a draft's deadline to a later day. The answers given so far stand."""
     with locked(access, Role.PILOT) as comparison:
-        version = _current(access, version)
+        version = require_current(access, version)
         if version.deadline is None:
             raise Refused(f"{version} has no deadline.")
         if deadline <= version.deadline:
@@ -113,28 +114,36 @@ def extend_deadline(access: Access, version: ReportVersion, deadline: date) -> N
 
 
 def approve(access: Access, version: ReportVersion) -> Job | None:
-    """The last laboratory's approval queues Draft B, and a reviewer's the final report if none objects."""
+    """Record an approval. Returns the job that builds the next version, if this was the last one needed."""
     with locked(access, *MEMBERS):
         version, lab, before = _turn_to_answer(access, version)
         if before and before.kind == Answer.APPROVAL:
             return None
-        earlier = DraftAnswer.objects.filter(version__comparison=access.comparison, lab=lab)
-        last = earlier.exclude(kind=Answer.OBJECTION).last()
-        was_passed_over = last is not None and last.kind == Answer.SILENCE
+        last = (
+            _earlier_answers(access, lab)
+            .filter(~Q(kind=Answer.OBJECTION) | Q(dispute__ruling__upheld=False))
+            .last()
+        )
         DraftAnswer.objects.create(version=version, author=access.user, lab=lab, kind=Answer.APPROVAL)
-        if was_passed_over:
+        if last and last.kind == Answer.SILENCE:
             disclose(access, "silence", f"{lab} approved Draft A afterwards.", lab=lab)
+        elif last and last.kind == Answer.OBJECTION:
+            disclose(access, "dissent", f"{lab or 'That reviewer'} approved {version} afterwards.", lab=lab)
         log(access, "approval", f"{lab or 'A reviewer'} approved {version}.", audience_of(version))
         return advance(access)
 
 
 def object_to(access: Access, version: ReportVersion, reason: str) -> None:
-    """Withhold approval. The pilot cannot go past an objection; an approval or a new version ends it."""
+    """Hold the draft until its objector approves or leaves, a reviewer rules, or a new version is issued."""
     with locked(access, *MEMBERS) as comparison:
         version, lab, before = _turn_to_answer(access, version)
         if before and before.kind == Answer.APPROVAL:
             raise Refused(f"{version} has been approved already. You can still comment on it.")
-        reason = _required(reason)
+        if before and hasattr(before, "dispute"):
+            raise Refused(
+                f"Your objection to {version} has been referred to a reviewer. You can still reply to it."
+            )
+        reason = required(reason)
         DraftAnswer.objects.create(
             version=version, author=access.user, lab=lab, kind=Answer.OBJECTION, reason=reason
         )
@@ -146,29 +155,46 @@ def object_to(access: Access, version: ReportVersion, reason: str) -> None:
 def go_past(access: Access, version: ReportVersion, lab: str) -> Job | None:
     """Go on without a laboratory that has let the deadline pass in silence. The report says so."""
     with locked(access, Role.PILOT) as comparison:
-        version = _current(access, version)
+        version = require_current(access, version)
         waiting = standing.outstanding(version)
         if version.deadline is None or lab not in waiting:
             raise Refused(f"No answer to {version} is awaited from this laboratory.")
         if not version.is_past_deadline:
             raise Refused(f"{lab} may answer until {version.deadline}.")
         if waiting[lab]:
-            raise Refused(f"{lab} is not silent: it objects to {version}.")
+            raise Refused(f"{lab} is not silent: it objects to {version}. You can refer that to a reviewer.")
         if unanswered_comments(version).filter(lab=lab).exists():
             raise Refused(f"{lab} is not silent: reply to its comments first.")
+        text = _disclose_silence(access, version, lab)
         DraftAnswer.objects.create(version=version, author=access.user, lab=lab, kind=Answer.SILENCE)
-        text = (
-            f"{lab} had neither approved Draft A nor objected to it by the deadline of {version.deadline}, "
-            "and the pilot went on without its approval."
-        )
-        disclose(access, "silence", text, lab=lab)
         log(access, "approval", text, Audience.PARTICIPANTS)
         notify(comparison, f"going on without your approval of {version}", text, lab=lab)
         return advance(access)
 
 
+def _disclose_silence(access: Access, version: ReportVersion, lab: str) -> str:
+    """Put on the record what the laboratory had said before it fell silent, and return the news."""
+    going_on = f"by the deadline of {version.deadline}, and the pilot went on without its approval."
+    last = _earlier_answers(access, lab).exclude(kind=Answer.SILENCE).last()
+    if last is None or last.kind == Answer.APPROVAL:
+        draft = version if last else "Draft A"
+        text = f"{lab} had neither approved {draft} nor objected to it {going_on}"
+        disclose(access, "silence", text, lab=lab)
+    else:
+        lapsed = ", and that lapsed when its author ceased to take part" if last.version == version else ""
+        text = f"{lab} had objected to {last.version}{lapsed}. It had not approved {version} {going_on}"
+        disclose(access, "dissent", f"{text} Reason: {last.reason}", lab=lab, author=last.author)
+    return text
+
+
+def _earlier_answers(access: Access, lab: str) -> QuerySet[DraftAnswer]:
+    """A laboratory's answers to any version, or with no `lab` this reviewer's."""
+    answers = DraftAnswer.objects.filter(version__comparison=access.comparison, lab=lab)
+    return answers if lab else answers.filter(author=access.user)
+
+
 def issue_approved(access: Access) -> Job:
-    """Build Draft B or the final report once more, after a build that failed."""
+    """Build Draft B or the final report by hand: after a failed build, or once an objection has lapsed."""
     with locked(access, Role.PILOT) as comparison:
         draft = standing.open_draft(comparison)
         if draft is None:
@@ -202,7 +228,7 @@ def publish_as_final(access: Access) -> Job:
 
 
 def build_files(access: Access, version: ReportVersion) -> Job:
-    """For a published example that has none, be it because an earlier build failed."""
+    """Queue the files of a published example that has none, as after a build that failed."""
     with locked(access, Role.PILOT) as comparison:
         if standing.files_under_way(version) or version.files.exists():
             raise Refused(f"The files of {version} exist, or are being built.")
@@ -217,34 +243,20 @@ def answers_as(access: Access, version: ReportVersion) -> str | None:
 
 
 def own_answer(access: Access, version: ReportVersion) -> DraftAnswer | None:
-    """The latest of this person's laboratory, or of this very reviewer."""
-    if access.is_reviewer:
-        return version.answers.filter(author=access.user).last()
-    return version.answers.filter(lab=speaks_for(access)).last()
+    """The latest answer of this person's laboratory, or of this very reviewer, that has not lapsed."""
+    answers = standing.given_answers(version).filter(lapsed=False)  # type: ignore[misc]
+    return answers.filter(Q(author=access.user) if access.is_reviewer else Q(lab=speaks_for(access))).last()
 
 
 def _turn_to_answer(access: Access, version: ReportVersion) -> tuple[ReportVersion, str, DraftAnswer | None]:
-    version = _current(access, version)
+    version = require_current(access, version)
     lab = answers_as(access, version)
     if lab is None or lab not in standing.answers_to(version):
         raise Refused(f"{version} does not need your approval.")
     return version, lab, own_answer(access, version)
 
 
-def _current(access: Access, version: ReportVersion) -> ReportVersion:
-    version = require_open(access, version)
-    if standing.is_overtaken(version):
-        raise Refused(f"The inputs have changed since {version}. Wait for the next version.")
-    return version
-
-
 def _require_ahead(deadline: date) -> None:
     # A mistyped year could not be put right, since a deadline never moves closer.
     if not 0 < (deadline - timezone.localdate()).days <= 730:
         raise Refused("The deadline for comments must be after today, and within two years.")
-
-
-def _required(reason: str) -> str:
-    if not reason.strip():
-        raise Refused("Give a reason.")
-    return reason.strip()

@@ -187,7 +187,7 @@ def _record_withdrawal(access: Access, lab: str, reason: str) -> None:
     text = f"{lab} withdrew."
     log(access, "withdrawal", text, Audience.MEMBERS)
     disclose(access, "withdrawal", f"{text} {reason}".strip(), lab=lab)
-    notify(access.comparison, f"{lab} withdrew", text, roles=[Role.PILOT, Role.PARTICIPANT])
+    notify(access.comparison, f"{lab} withdrew", text, roles=[Role.PILOT, Role.PARTICIPANT], lab=lab)
 
 
 def _use_agreements(access: Access, new: Protocol, leaving: set[str]) -> None:

@@ -34,7 +34,11 @@ def cautions(access: Access, evaluation: EvaluationRecord) -> list[Todo]:
         (
             "people",
             "Without results, but their people will see the draft",
-            [lab.name for lab in protocol.labs if lab.name in staffed - {*reporting, protocol.pilot}],
+            [
+                lab.name
+                for lab in protocol.labs
+                if lab.name in staffed - {*reporting, protocol.pilot, *comparison.departed_labs}
+            ],
         ),
     ]
     found = [(name, f"{text}: {', '.join(dict.fromkeys(labs))}") for name, text, labs in about_labs if labs]

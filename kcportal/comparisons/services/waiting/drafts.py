@@ -11,6 +11,7 @@ from ...rules.standing import Kind
 from ...rules.todo import Holdup, Todo
 from ..drafts.agreements import deadline_of, speaks_for, yet_to_agree
 from ..drafts.comments import unanswered_comments
+from ..drafts.disputes import awaiting_ruling, may_rule
 from ..drafts.stages import answers_as, own_answer
 
 
@@ -22,6 +23,9 @@ def waiting_for(access: Access) -> list[Todo]:
     draft = standing.open_draft(comparison)
     if access.is_pilot:
         return todos + (_for_the_pilot(access, draft) if draft else _after_the_final_report(access))
+    if access.is_reviewer:
+        disputes = [dispute for dispute in awaiting_ruling(access) if may_rule(access, dispute)]
+        todos += [Todo(f"Rule on {dispute}", dispute.get_absolute_url()) for dispute in disputes]
     party = draft and answers_as(access, draft)
     if draft and party is not None and not standing.is_overtaken(draft):
         waiting = standing.outstanding(draft)
@@ -45,6 +49,12 @@ def holdups(access: Access) -> list[Holdup]:
     draft = standing.open_draft(comparison)
     if draft and not standing.is_overtaken(draft):
         for lab, objection in standing.outstanding(draft).items():
+            if objection and hasattr(objection, "dispute") and not objection.ruling:
+                url = objection.dispute.get_absolute_url()
+                found.append(
+                    Holdup(f"Ruling on {objection.dispute}", url, who="Reviewer", can_be_chased=False)
+                )
+                continue
             text = f"Objects to {draft}" if objection else f"Approval of {draft}"
             url, silent = draft.get_absolute_url(), bool(lab) and not objection
             found.append(Holdup(text, url, draft.deadline, who=lab or "Reviewer", can_be_chased=silent))
@@ -71,9 +81,14 @@ def _for_the_pilot(access: Access, draft: ReportVersion) -> list[Todo]:
     reviewers = access.comparison.memberships.filter(role=Role.REVIEWER, user__is_active=True)
     if "" in waiting and not reviewers.exists():
         todos.append(Todo(f"Invite a reviewer for {draft}", reverse("people", args=[access.comparison.slug])))
-    if any(waiting.values()):
-        todos.append(Todo(f"Settle the objection to {draft}", url))
-    elif waiting and draft.is_past_deadline:
+    objections = [answer for answer in waiting.values() if answer]
+    if any(objection.ruling for objection in objections):
+        todos.append(
+            Todo(f"An objection to {draft} was upheld: mend the report, and issue a new Draft A", url)
+        )
+    elif any(not hasattr(objection, "dispute") for objection in objections):
+        todos.append(Todo(f"Settle the objection to {draft}, or refer it to a reviewer", url))
+    elif len(waiting) > len(objections) and draft.is_past_deadline:
         todos.append(Todo(f"The deadline of {draft} has passed: wait, or go on without the silent", url))
     elif not (waiting or standing.obstacles_to_next(draft) or standing.build_under_way(access.comparison)):
         successor = "Draft B" if draft.kind == Kind.DRAFT_A else "the final report"

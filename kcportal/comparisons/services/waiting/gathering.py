@@ -16,14 +16,14 @@ from ...rules.access import Access
 from ...rules.todo import Holdup, Todo
 from ..worksheets import submitting as worksheets
 from ..writing import texts as writing
-from . import checks, drafts
+from . import checks, drafts, mishaps
 
 
 def todos_of(access: Access) -> list[Todo]:
     """What is late comes first, then what can be done now, then what has a date, then what can wait."""
     if access.comparison.status == Status.ABANDONED or not access.is_member:
         return []
-    parts = (checks, drafts, schedule, worksheets, writing)
+    parts = (mishaps, checks, drafts, schedule, worksheets, writing)
     todos = [todo for part in parts for todo in part.waiting_for(access)]
     return sorted(todos, key=lambda todo: (not todo.is_late, todo.can_wait, todo.due or date.min))
 

@@ -15,8 +15,9 @@ from analysis.worksheets import Preview, WorksheetFile
 from ....core.downloads import safe_name
 from ....core.errors import Refused
 from ....core.models import Audience
-from ...models import Confirmation, Role, Submission
+from ...models import Confirmation, Opening, Role, Submission
 from ...rules.access import Access
+from ...rules.doubts import DoubtfulError, doubts_about
 from ..changes import disclose, locked, log, notify, require_status
 from ..checks import answer_by_revision
 from ..drafts.agreements import agreed_change, speaks_for, use_agreed_change
@@ -74,8 +75,14 @@ def template_for(access: Access, step: int, format: str) -> WorksheetFile:
     return make_template(access.comparison.open_protocol, step, format)
 
 
-def submit(access: Access, step: int, file: WorksheetFile, *, reason: str = "") -> Submission:
-    """Raises InputError with all of a file's problems. Sending the current revision again returns it."""
+def submit(
+    access: Access, step: int, file: WorksheetFile, *, reason: str = "", confirmed: bool = True
+) -> Submission:
+    """Store a worksheet, or return the current revision if it is this very file.
+
+    Raises `InputError` with all of the file's problems, and unless it is `confirmed` to be this step's,
+    `DoubtfulError` if it looks like another's.
+    """
     file = replace(file, name=safe_name(file.name), options=dict(file.options))
     reason = reason.strip()
     if same := check_sending(access, step, file, reason):
@@ -91,6 +98,10 @@ def submit(access: Access, step: int, file: WorksheetFile, *, reason: str = "") 
             if same := check_sending(access, step, file, reason):
                 return same
             if comparison.protocol_version == version:
+                if not confirmed and (
+                    doubts := doubts_about(access, own_step(access, step), file, preview.problems)
+                ):
+                    raise DoubtfulError(doubts)
                 source.keep(preview)
                 return _store(access, own_step(access, step), file, reason, preview)
 
@@ -116,12 +127,13 @@ def _store(access: Access, step: Step, file: WorksheetFile, reason: str, preview
     if not comparison.is_blind:
         use_agreed_change(access, "revision", lab=lab, step=number)
     latest = latest_submission(access, number)
+    ever = Submission.with_retracted.filter(comparison=comparison, step=number)
     submission = Submission.objects.create(
         comparison=comparison,
         author=access.user,
         step=number,
         lab=lab,
-        revision=latest.revision + 1 if latest else 1,
+        revision=ever.count() + 1,
         name=file.name,
         content=file.content,
         options=file.options,
@@ -187,17 +199,26 @@ def confirm(access: Access, submission: Submission) -> Confirmation:
 
 def preview_of(access: Access, submission: Submission) -> Preview | None:
     """Its warnings, rows and reduced results. None for a large file that the worker must read again."""
-    _require_visible(access, submission)
+    _open(access, submission, Opening.Way.RECEIPT)
     return Source.of(access.comparison, submission).at_hand()
 
 
 def fetch(access: Access, submission: Submission) -> WorksheetFile:
     """The file as it was sent. The download is logged."""
-    _require_visible(access, submission)
+    _open(access, submission, Opening.Way.DOWNLOAD)
     with transaction.atomic():
         text = f"Downloaded revision {submission.revision} of the worksheet of step {submission.step}."
         log(access, "download", text, Audience.LAB, submission.lab)
     return submission.file
+
+
+def _open(access: Access, submission: Submission, way: str) -> None:
+    """Note a participant's first look, under the lock, so that a retraction knows of all who had one."""
+    _require_visible(access, submission)
+    if access.is_participant and not submission.openings.filter(author=access.user, way=way).exists():
+        with locked(access, Role.PARTICIPANT):
+            _require_visible(access, submission)
+            Opening.objects.get_or_create(submission=submission, author=access.user, way=way)
 
 
 def _require_visible(access: Access, submission: Submission) -> None:

@@ -2,35 +2,25 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
 
 from django.shortcuts import get_object_or_404
 
-from analysis.worksheets import WorksheetFile, is_large, require_size
+from analysis.worksheets import require_size
 
 from ....core.downloads import safe_name
 from ....core.errors import Refused
-from ....core.models import Job
-from ....core.worker import is_worker_alive
 from ...models import Submission, Upload
 from ...rules.access import Access
-from ...rules.job_status import job_status
 from ..changes import locked
 from .previews import Source, queue_reading
-from .submitting import SENDERS, check_sending, own_step, require_open, submit
-
-PATIENCE = 90  # seconds, within the two minutes that the web server gives a request
-
-
-class StillReadingError(Exception):
-    """The worker goes on and keeps what it reads, so the same file is taken when it is sent again."""
+from .submitting import SENDERS, own_step, require_open, submit
 
 
 def start_upload(
     access: Access, step: int, name: str, content: bytes, options: Mapping[str, str] | None = None
 ) -> Upload:
-    """It replaces this person's earlier upload for the step."""
+    """Keep a file for its preview, in place of this person's earlier one for the step."""
     require_size(len(content))
     with locked(access, *SENDERS) as comparison:
         found = own_step(access, step)
@@ -63,8 +53,10 @@ def discard(access: Access, upload: Upload) -> None:
         access.uploads().filter(pk=upload.pk).only("pk").delete()
 
 
-def submit_upload(access: Access, upload: Upload, *, seen: str, reason: str = "") -> Submission:
-    """`seen` is the key of the preview that its author looked at: nothing else may be submitted."""
+def submit_upload(
+    access: Access, upload: Upload, *, seen: str, reason: str = "", confirmed: bool = False
+) -> Submission:
+    """Submit the upload as its author saw it: `seen` is that preview's key. See `submit` for `confirmed`."""
     with locked(access, *SENDERS) as comparison:
         upload = get_object_or_404(access.uploads(), pk=upload.pk)
         if upload.submission:
@@ -74,28 +66,10 @@ def submit_upload(access: Access, upload: Upload, *, seen: str, reason: str = ""
                 "The protocol, the step's dates or your answers have changed since that preview. "
                 "Look at this one first."
             )
-        upload.submission, upload.content = submit(access, upload.step, upload.file, reason=reason), b""
+        upload.submission = submit(access, upload.step, upload.file, reason=reason, confirmed=confirmed)
+        upload.content = b""
         upload.save(update_fields=["submission", "content"])
         return upload.submission
-
-
-def submit_unseen(access: Access, step: int, file: WorksheetFile, *, reason: str = "") -> Submission:
-    """For a program, which wants no preview. It waits while a worker, if one runs, reads a large file."""
-    if not (is_large(file.content) and is_worker_alive()):
-        return submit(access, step, file, reason=reason)
-    if same := check_sending(access, step, file, reason.strip()):
-        return same
-    upload = start_upload(access, step, file.name, file.content, file.options)
-    reading = Job.objects.filter(pk=upload.job_id or 0)
-    deadline = time.monotonic() + PATIENCE
-    while (job := reading.get()).is_open and is_worker_alive():
-        if time.monotonic() > deadline:
-            raise StillReadingError
-        time.sleep(0.2)
-    discard(access, upload)
-    if job.state == Job.State.FAILED:
-        raise Refused(f"The file could not be read. {job_status(access, job)['message']}")
-    return submit(access, step, file, reason=reason)
 
 
 def read_again(access: Access, submission: Submission) -> None:

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from ....accounts.models import User
 from ....comparisons.models import Comparison
-from ....comparisons.services.people import appoint_pilot
+from ....comparisons.services.handover import appoint_pilot
 from ....core.database import require_migrated
 from ....core.errors import Refused
 

@@ -17,18 +17,28 @@ class Command(OfflineCommand):
         parser.add_argument("path", metavar="ARCHIVE", type=Path, help="an archive's zip file")
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
-        from analysis.archive import MAX_TOTAL, open_archive, verify
+        from analysis.archive import MAX_TOTAL, examine, open_archive
 
         archive = open_archive(read_file(Path(path), MAX_TOTAL))
-        differences = verify(archive)
+        verdict = examine(archive)
         if archive.engine_version not in ("", __version__):
             self.warn(f"The archive was computed by version {archive.engine_version}; this is {__version__}.")
-        if differences:
+        if differences := verdict.differences:
             count = "1 difference" if len(differences) == 1 else f"{len(differences)} differences"
-            raise CommandError("\n".join([f"{path} does not verify, with {count}:", *differences]))
+            lines = [
+                f"{path} does not verify, with {count}:",
+                *differences,
+                *verdict.corrections,
+                *verdict.notes,
+            ]
+            raise CommandError("\n".join(lines))
         folder = archive.folder
         source = "files of step results" if archive.public else "worksheets"
+        extent, apart = (" in part", ", apart from known corrections") if verdict.corrected else ("", "")
         self.stdout.write(
-            f"{folder.protocol.name} is verified: {len(archive.digests) - 1} files match their checksums, "
-            f"and the results recomputed from {len(folder.files)} {source} agree with those inside."
+            f"{folder.protocol.name} is verified{extent}: {len(archive.digests) - 1} files match their "
+            f"checksums, and the results recomputed from {len(folder.files)} {source} agree with those "
+            f"inside{apart}."
         )
+        for line in (*verdict.corrections, *verdict.notes, *verdict.corrected):
+            self.stdout.write(line)

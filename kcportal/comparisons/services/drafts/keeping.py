@@ -1,0 +1,46 @@
+"""Keeping issued figures that a later release computes otherwise."""
+
+from __future__ import annotations
+
+from ....core.errors import Refused
+from ....core.models import Audience, Job
+from ...models import Keeping, Role
+from ...rules import standing
+from ...rules.access import Access
+from ...rules.upgrades import concerned_version, differing_recomputation
+from ..changes import disclose, locked, log, notify, require_status, required
+from .issuing import advance
+
+
+def keep_old_figures(access: Access, reason: str) -> Job | None:
+    """Let the open draft or the final report stand. Returns the job of the next version, if one follows."""
+    with locked(access, Role.PILOT) as comparison:
+        require_status(comparison, *standing.UNBLINDED, action="keep the figures of a report")
+        recomputation, version = differing_recomputation(access), concerned_version(access)
+        if not (version and recomputation and recomputation.is_unsettled):
+            raise Refused("No change of figures awaits your choice.")
+        keeping = Keeping.objects.create(
+            recomputation=recomputation, author=access.user, reason=required(reason)
+        )
+        outcome = (
+            "does not accept their inputs"
+            if recomputation.refusal
+            else f"gives other values for {recomputation.count} of them"
+        )
+        news = (
+            f"The figures of {version} were computed by release {version.evaluation.engine_version} "
+            "of KC Portal. "
+            f"Release {recomputation.engine_version} {outcome}."
+        )
+        text = " ".join(
+            [news, *recomputation.corrections, f"The pilot kept the old figures. Reason: {keeping.reason}"]
+        )
+        disclose(access, "kept-figures", text)
+        log(access, "upgrade", text, Audience.PARTICIPANTS)
+        notify(
+            comparison,
+            f"the figures of {version} are kept",
+            f"{news} The pilot has kept the old figures, and the history gives the reason.",
+            roles=[Role.PILOT, Role.PARTICIPANT],
+        )
+        return advance(access)
