@@ -153,7 +153,7 @@ def test_missing_doubled_and_malformed_results_are_named():
 
     expected = [
         "point 10: MSL is recomputed, but not in the archive",
-        "point 20: NMIJ/AIST is in the archive, but not recomputed",
+        "point 20: NMIJ/AIST (no. 2) is in the archive, but not recomputed",
         "passed is 1 in the archive, but true recomputed",
         "point 40: reference is absent in the archive, but present recomputed",
         "d is NaN in the archive",

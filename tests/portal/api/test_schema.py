@@ -39,12 +39,12 @@ def application():
         signal.connect(close_old_connections)
 
 
-def test_the_description_is_valid_openapi(tmp_path):
+def test_the_description_is_valid_openapi(db, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", str(tmp_path / "schema.yaml"))
     assert Client().get("/api/v1/schema/").text.startswith("openapi: 3.")
 
 
-def test_every_json_reply_has_an_example_that_fits_its_schema():
+def test_every_json_reply_has_an_example_that_fits_its_schema(db):
     description = Client().get("/api/v1/schema/?format=json").json()
     assert description["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
     for path, operations in description["paths"].items():
