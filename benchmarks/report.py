@@ -1,6 +1,6 @@
 """From the last upload to an issued Draft A with all its files, in a fresh process with its own database.
 
-The target is 10 s and 500 MB for EURAMET.M.P-K8. The baseline stops at the evaluation.
+Each case has a baseline that stops at the evaluation. `--large` adds 220 laboratories and a sweep.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -22,29 +23,29 @@ from analysis.record import ComparisonFolder
 from analysis.worksheet import WorksheetFile
 
 EURAMET = Path(__file__).parents[1] / "examples" / "euramet-m-p-k8"
-POINTS = range(10, 170, 10)
 
 
-def simulated(labs: int) -> ComparisonFolder:
+def simulated(labs: int, count: int = 16) -> ComparisonFolder:
+    points = range(10, 10 * count + 1, 10)
     names, draw = [f"Lab {number}" for number in range(1, labs + 1)], random.Random(1)
     protocol = Protocol.model_validate(
         {
             "name": "SIM.LARGE",
             "simulated": True,
             "pilot": names[0],
-            "series": [{"points": list(POINTS)}],
+            "series": [{"points": list(points)}],
             "labs": [{"name": name} for name in names],
             "steps": [{"number": number, "lab": name} for number, name in enumerate(names, 1)],
         }
     )
-    sheets = ("".join(f"{point},{draw.gauss(100, 0.01)},0.01\n" for point in POINTS) for _ in names)
+    sheets = ("".join(f"{point},{draw.gauss(100, 0.01)},0.01\n" for point in points) for _ in names)
     files = {
         n: WorksheetFile("results.csv", f"point,value,u\n{rows}".encode()) for n, rows in enumerate(sheets, 1)
     }
     return ComparisonFolder(protocol, files)
 
 
-def measure(labs: int | None, issue: bool, data: str) -> str:
+def measure(size: tuple[int, int] | None, issue: bool, data: str) -> str:
     for name in "DATABASE_URL", "REDIS_URL", "EMAIL_URL":
         os.environ.pop(name, None)
     os.environ.update(KCPORTAL_DATA_DIR=data, DJANGO_SETTINGS_MODULE="kcportal.settings")
@@ -66,7 +67,7 @@ def measure(labs: int | None, issue: bool, data: str) -> str:
         while attempt := claim_next():
             execute(attempt)
 
-    folder = simulated(labs) if labs else load_folder(EURAMET)
+    folder = simulated(*size) if size else load_folder(EURAMET)
     last = max(folder.files)
     earlier = {step: file for step, file in folder.files.items() if step != last}
     pilot = create_account("pilot@example.org", os.urandom(12).hex(), name="Pilot", may_pilot=True)
@@ -79,7 +80,8 @@ def measure(labs: int | None, issue: bool, data: str) -> str:
     if issue:
         complete_measurements(access)
         issue_draft(access)
-        work()
+        while not access.reports().exists() and (attempt := claim_next()):
+            execute(attempt)
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
 
     files = access.report_files()
@@ -92,12 +94,16 @@ def measure(labs: int | None, issue: bool, data: str) -> str:
 def main() -> None:
     print("| From the last upload to | Time / s | CPU / s | Peak memory / MB | Files |")
     print("|---|--:|--:|--:|--:|")
-    cases = [("EURAMET.M.P-K8 evaluated (baseline)", None, False), ("EURAMET.M.P-K8 Draft A", None, True)]
+    sizes: dict[str, tuple[int, int] | None] = {"EURAMET.M.P-K8": None}
     if "--large" in sys.argv:
-        cases.append((f"Draft A for 220 simulated laboratories at {len(POINTS)} points", 220, True))
-    for name, labs, issue in cases:
+        sizes |= {
+            f"{labs} simulated laboratories at {points:,} points": (labs, points)
+            for labs, points in ((22, 16), (220, 16), (20, 200), (20, 2000))
+        }
+    for (case, size), issue in product(sizes.items(), (False, True)):
+        name = f"{case}: {'Draft A' if issue else 'evaluated (baseline)'}"
         with tempfile.TemporaryDirectory() as data, ProcessPoolExecutor(1, get_context("spawn")) as process:
-            print(f"| {name} | {process.submit(measure, labs, issue, data).result()} |", flush=True)
+            print(f"| {name} | {process.submit(measure, size, issue, data).result()} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic_core import to_json
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
@@ -102,8 +103,10 @@ class Book:
         starts = [f'<c s="{self.number_format(decimals, f)._get_xf_index()}"><v>' for f in (False, True)]
 
         def cells(values: NDArray, failed: NDArray) -> list[str]:
-            both = zip(values.tolist(), np.broadcast_to(failed, values.shape).tolist(), strict=True)
-            return [f"{starts[fails]}{x:.15g}</v></c>" if x == x else BLANK for x, fails in both]
+            # Pydantic writes numbers several times faster than Python does.
+            texts = to_json(values.tolist(), inf_nan_mode="null").decode()[1:-1].split(",")
+            both = zip(texts, np.broadcast_to(failed, values.shape).tolist(), strict=False)
+            return [BLANK if x == "null" else f"{starts[fails]}{x}</v></c>" for x, fails in both]
 
         return cells
 

@@ -71,7 +71,7 @@ class Summaries:
             s.name: t for s in protocol.lab(name).standards if (t := lab_table(self.evaluation, s.name))
         }
         labels = list(tables)[:_STANDARDS]
-        rows = max((rows - _ROWS_OF_A_CAPTION * (len(labels) - 1)) // len(labels), 1)
+        rows = max((rows - _ROWS_OF_A_CAPTION * (len(labels) - 1)) // max(len(labels), 1), 1)
         body: list[tree.Block] = [self.opening, *map(self._verdicts, labels)]
         if len(tables) > len(labels):
             body.append(
