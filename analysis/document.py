@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 import io
-import json
 from collections.abc import Iterable
 from typing import Any
+
+from pydantic_core import to_json
 
 from .results import Equivalence, LinkResult, Pair, PointEvaluation
 
@@ -29,7 +30,7 @@ def results_json(points: Iterable[PointEvaluation]) -> bytes:
     out.write(b'{"format": %d, "points": [\n' % FORMAT)
     for index, point in enumerate(points):
         out.write(b",\n" if index else b"")
-        out.write(json.dumps(_point(point), ensure_ascii=False, allow_nan=False).encode())
+        out.write(to_json(_point(point), inf_nan_mode="null"))
     out.write(b"\n]}\n")
     return out.getvalue()
 

@@ -27,7 +27,7 @@ _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[GMkhcmµμn]?(?:Pa|Hz|[gmsKLNV])[²
 _SYMBOL = re.compile(
     r"((?<=\()k(?= = )|(?<=factor )k(?=:)|(?<=exceeds )k(?= times)|(?<=\|)(?:E_n|d)(?=\|)|\bE_n\b|τ|χ)"
 )
-_AFTER_THE_SUBJECT = re.compile(r"(?<=\w{3}|..[)\d])\.(?: |$)|, with .{10,40} below$")
+_AFTER_THE_SUBJECT = re.compile(r"(?<!\b[A-Z])\.(?: (?=[A-Z])|$)|, with .{10,40} below$")
 
 
 def printable(text: str) -> str:

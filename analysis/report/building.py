@@ -34,6 +34,7 @@ def build(
     *,
     progress: Callable[[float, str], None] | None = None,
     only: Collection[str] | None = None,
+    summaries: bool = True,
 ) -> dict[str, bytes]:
     """The files by name, or those of them in `only`. The same arguments give the same bytes.
 
@@ -49,7 +50,7 @@ def build(
         EXHIBITS: (press.exhibits, "Packing the tables and figures", 2),
         RESULTS: (lambda: subject.results_json, "Writing the results", 1),
     }
-    for lab in reporting_labs(evaluation):
+    for lab in reporting_labs(evaluation) if summaries else ():
         tasks[summary_name(evaluation.protocol, lab)] = partial(press.summary, lab), f"Summary for {lab}", 1
     tasks = {name: task for name, task in tasks.items() if only is None or name in only}
     if progress:

@@ -33,10 +33,12 @@ _SHORT = 30  # rows
 
 
 def reduction(text: Manuscript, subject: Subject) -> None:
-    stages = [stage for stage in _stages(subject.evaluation) if not _is_stability(stage)]
+    """Equations go to an appendix. Stages that need none are told in the main text."""
+    stages = _stages(subject.evaluation)
     if not any(isinstance(part, Equation) for stage in stages for part in stage.body):
-        text.section("procedure")
-        text.explain(stages, first=True)
+        for stage in stages:
+            text.section("stability" if _is_stability(stage) else "procedure")
+            text.explain([stage], first=stage is stages[0])
         return
     text.section("reduction")
     text.explain(stages, headed=True, first=True)
@@ -56,8 +58,6 @@ def stability(text: Manuscript, subject: Subject) -> None:
     )
     characterisations = characterisations_table(evaluation)
     text.section("stability")
-    if table or characterisations or evaluation.drifts or text.text("stability"):
-        text.explain(filter(_is_stability, _stages(evaluation)))
     text.show(
         Group([characterisations], "give the characterisations of the transfer standard"),
         Group(histories[:_IN_THE_BODY], "follow the transfer standard through the circulation"),

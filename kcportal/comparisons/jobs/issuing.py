@@ -9,10 +9,11 @@ from typing import Any
 from django.utils import timezone
 
 from analysis.record import ComparisonFolder, Record
+from analysis.report import Edition
 
 from ...core.downloads import safe_name
 from ...core.errors import Refused
-from ...core.jobs import Attempt, handler
+from ...core.jobs import Attempt, enqueue, handler
 from ...core.models import Audience
 from ..models import Comparison, ReportFile, ReportVersion, Role, Status
 from ..rules import standing
@@ -22,6 +23,8 @@ from ..rules.record import record_of
 from ..rules.standing import Kind
 from ..services.changes import locked, log, move, notify, require_status
 from ..services.drafts.files import FULL_ARCHIVE, PUBLIC_ARCHIVE
+
+_MOST_SUMMARIES_AT_ONCE = 50
 
 
 @handler("issue-report", "Building the report", time_limit=1800, priority=1)
@@ -47,6 +50,18 @@ def issue_report(attempt: Attempt) -> None:
 def add_published_files(attempt: Attempt) -> None:
     version = ReportVersion.objects.get(pk=attempt.arguments["report"])
     files = _build(version, attempt)
+    with attempt.finishing():
+        _store(version, files)
+
+
+@handler("summaries", "Writing the laboratories’ summaries", time_limit=1800, priority=-1)
+def add_summaries(attempt: Attempt) -> None:
+    from analysis.report import build, summary_name
+
+    version = ReportVersion.objects.get(pk=attempt.arguments["report"])
+    evaluation = version.evaluation.load(pairs=True, details=True)
+    names = {summary_name(evaluation.protocol, lab.name) for lab in evaluation.protocol.labs}
+    files = build(_folder(version), evaluation, _edition(version), progress=attempt.progress, only=names)
     with attempt.finishing():
         _store(version, files)
 
@@ -88,19 +103,18 @@ def _as_approved(approved: ReportVersion) -> Record:
 def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     # Here, so that a web process starts without pandas and typst.
     from analysis.archive import make_archive
-    from analysis.report import Edition, build
+    from analysis.report import build
 
     attempt.progress(0, "Loading the evaluation")
     evaluation = version.evaluation.load(pairs=True, details=True)
     folder = _folder(version)
-    edition = Edition(
-        kind=version.kind,  # type: ignore[arg-type]
-        label=str(version),
-        issued=timezone.localdate(version.created_at),
-        replaces=str(version.replaces or ""),
-        changes=tuple(version.changes),
+    files = build(
+        folder,
+        evaluation,
+        _edition(version),
+        progress=lambda done, text: attempt.progress(0.9 * done, text),
+        summaries=not _summaries_follow(version),
     )
-    files = build(folder, evaluation, edition, progress=lambda done, text: attempt.progress(0.9 * done, text))
     attempt.progress(0.9, "Packing the archives")
     libraries = version.evaluation.libraries
     return files | {
@@ -109,11 +123,28 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     }
 
 
+def _edition(version: ReportVersion) -> Edition:
+    return Edition(
+        kind=version.kind,  # type: ignore[arg-type]
+        label=str(version),
+        issued=timezone.localdate(version.created_at),
+        replaces=str(version.replaces or ""),
+        changes=tuple(version.changes),
+    )
+
+
+def _summaries_follow(version: ReportVersion) -> bool:
+    """With many laboratories they take longer than all else, so the version does not wait for them."""
+    return len(version.evaluation.protocol.labs) > _MOST_SUMMARIES_AT_ONCE
+
+
 def _store(version: ReportVersion, files: dict[str, bytes]) -> None:
     for name, content in files.items():
         ReportFile.objects.create(
             version=version, name=safe_name(name), content=content, pilot_only=name == FULL_ARCHIVE
         )
+    if FULL_ARCHIVE in files and _summaries_follow(version):
+        enqueue("summaries", {"report": version.pk}, scope=version.comparison.scope)
 
 
 def _folder(version: ReportVersion) -> ComparisonFolder:

@@ -3,9 +3,13 @@ from django.urls import reverse
 
 from analysis import open_archive
 from analysis.report import Author, Choice
+from kcportal.comparisons.jobs import issuing
 from kcportal.comparisons.rules.record import record_of
+from kcportal.comparisons.services.drafts import stages
 from kcportal.comparisons.services.writing import texts
+from kcportal.core.worker import claim_next, execute
 from tests.engine.report.support import pdf_pages, word_text
+from tests.portal.cast import run_jobs
 from tests.portal.drafts.stages import advance
 
 
@@ -81,3 +85,15 @@ def test_every_member_gets_the_same_technical_protocol_without_the_reports_text(
         assert "Wear gloves." in text
         assert "10.02" not in text
     assert cast.client("outsider").get(pdf).status_code == 404
+
+
+def test_with_many_laboratories_the_summaries_follow_the_version(cast, monkeypatch):
+    monkeypatch.setattr(issuing, "_MOST_SUMMARIES_AT_ONCE", 3)
+    advance(cast, "measurements-complete")
+    stages.issue_draft(cast.access("pilot"))
+    execute(claim_next())
+    before = {file.name for file in cast.access("a").report_files()}
+    run_jobs()
+    after = {file.name for file in cast.access("a").report_files()}
+    assert "report.pdf" in before
+    assert after - before == {f"summary-lab-{lab}.pdf" for lab in "pabc"}
