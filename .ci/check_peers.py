@@ -23,7 +23,6 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
-from analysis.budget import Budget, Component  # noqa: E402
 from analysis.protocol import Protocol  # noqa: E402
 from analysis.reference import evaluate_point  # noqa: E402
 from analysis.reference.posterior import Model, Posterior, tau_prior_scale  # noqa: E402
@@ -32,6 +31,7 @@ from analysis.reference.sampling import sample_of  # noqa: E402
 from analysis.reference.subset import consistent_subsets  # noqa: E402
 from analysis.results import LabResult, PointEvaluation  # noqa: E402
 from analysis.review import diagnose  # noqa: E402
+from analysis.uncertainty import Budget, Component  # noqa: E402
 
 SETS = 14
 # Provenance, the state of a Markov chain, and an untuned run that is given for information.

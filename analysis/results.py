@@ -1,17 +1,19 @@
 """What each stage hands on. Everything is immutable, unrounded and finite.
 
 `lab` is always the label of a result, which is the laboratory's name unless it compares several standards.
+`series` is always a measurand's id.
 Evaluations are stored in this shape for years: a new field needs a default, and none may be renamed.
 """
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 from datetime import date
 
-from .budget import Budget
 from .problems import Severity
 from .protocol import Protocol
+from .uncertainty import Budget
 from .worksheet import DeclaredComponent
 
 
@@ -59,7 +61,10 @@ class StepResult:
 
 @dataclass(frozen=True, slots=True)
 class Contribution:
-    """A step result as it enters a laboratory's result, after the transfer standard has been divided out."""
+    """A step result as it enters a laboratory's result, after any correction for the artefact.
+
+    A row of a least-squares fit also has its `day` and its `budget`, from which the fit can be made again.
+    """
 
     step: int
     device: str | None
@@ -67,11 +72,17 @@ class Contribution:
     u: float
     weight: float
     corrections: tuple[Correction, ...] = ()
+    day: date | None = None
+    budget: Budget | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class LabResult:
-    """A laboratory's one result at a point, in the measurand's unit. No `dof` means infinitely many."""
+    """A laboratory's one result at a point, in the measurand's unit. No `dof` means infinitely many.
+
+    A `fitted` result is the laboratory's effect in a least-squares fit plus the artefacts' mean value. In an
+    ongoing comparison a laboratory has a result for each `step`.
+    """
 
     lab: str
     series: str | None
@@ -82,10 +93,18 @@ class LabResult:
     provisional: bool = False
     contributions: tuple[Contribution, ...] = ()
     corrections: tuple[Correction, ...] = ()
+    fitted: bool = False
+    step: int | None = None
+    day: date | None = None
+    entry: str | None = None  # tells it from the laboratory's other results, as in "PTB (2008)"
 
     @property
     def u(self) -> float:
         return self.budget.u
+
+    @property
+    def label(self) -> str:
+        return self.entry or self.lab
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,8 +125,34 @@ class Drift:
     point: float | None
     device: str | None
     nodes: tuple[DriftNode, ...]
-    u_relative: float | None = None  # the instability as one figure: the largest, if it differs by loop
+    u_relative: float | None = None  # `u` as a fraction, where that means something
     slope_per_day: float | None = None
+    u: float | None = None  # the instability as one figure: the largest, if it differs by loop
+
+
+@dataclass(frozen=True, slots=True)
+class ArtefactValue:
+    """An artefact's fitted value on the scale of the reference value. If it drifts, that is on `day`."""
+
+    name: str
+    value: float
+    u: float
+    day: date | None = None
+    drift_per_day: float | None = None
+    u_drift_per_day: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Residual:
+    """A measurement less its fitted value, with the measurement's own u. Fractions, if the fit is
+    relative."""
+
+    step: int
+    lab: str
+    artefact: str
+    day: date | None
+    value: float
+    u: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,9 +164,11 @@ class Quantity:
 
 @dataclass(frozen=True, slots=True)
 class Reference:
+    """`value` and `u` are None where there is no single one: several artefacts, a drift, or own values."""
+
     method: str
-    value: float
-    u: float
+    value: float | None
+    u: float | None
     tau: float | None = None
     interval: tuple[float, float] | None = None
     monte_carlo_error: float | None = None  # of `u`
@@ -154,6 +201,20 @@ class Equivalence:
     chi2_share: float | None = None  # its fraction of chi-squared
     origin: str | None = None  # in a linked table: the comparison that it was measured in
     monte_carlo_error: float | None = None  # of `U_d`
+    date: datetime.date | None = None  # this and the next three: of an entry in an ongoing comparison
+    step: int | None = None
+    entry: str | None = None
+    shown: bool = True
+    assigned: float | None = None  # the result's own reference value
+    u_assigned: float | None = None
+    z: float | None = None
+    z_prime: float | None = None
+    zeta: float | None = None
+
+    @property
+    def label(self) -> str:
+        """Unique at a point, and the name that its pairs use."""
+        return self.entry or self.lab
 
     @property
     def equivalent(self) -> bool | None:
@@ -215,6 +276,15 @@ class PointEvaluation:
     coverage_probability: float = 0.95
     normalisation: float = 1.0  # `labs` holds the laboratory results times this
     provisional: bool = False
+    unit: str = ""
+    cutoff: float | None = None  # the least uncertainty in the weights; a fraction if `relative`
+    relative: bool = False  # logarithms were fitted
+    artefacts: tuple[ArtefactValue, ...] = ()
+    residuals: tuple[Residual, ...] = ()
+
+    @property
+    def measurand(self) -> str | None:
+        return self.series
 
 
 @dataclass(frozen=True, slots=True)

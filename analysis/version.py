@@ -2,7 +2,7 @@
 
 import sys
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 
 def libraries() -> dict[str, str]:

@@ -25,10 +25,10 @@ import numpy as np
 from scipy.special import chdtri
 
 from analysis import Protocol, evaluate, load_folder, read_worksheets
-from analysis.budget import Budget, Component
 from analysis.reference import ESTIMATORS, evaluate_point
 from analysis.results import LabResult
 from analysis.review import side_by_side
+from analysis.uncertainty import Budget, Component
 from benchmarks.reduction import cpu_seconds
 
 REPLICATES = 10_000

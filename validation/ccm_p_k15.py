@@ -72,9 +72,8 @@ def _from_table_12(comparison: Comparison, report: Report) -> None:
     ]
     # The table is normalised already. Normalising again would make any reference value equal to P.
     reference = {**dict(comparison.protocol.reference), "normalise": False}
-    e = comparison.evaluate(
-        rows, level="results", stability={"model": "none"}, combining={"model": "mean"}, reference=reference
-    )
+    finished = {"design": {"devices_alike": True}, "stability": {}, "combining": {}}
+    e = comparison.evaluate(rows, level="results", reference=reference, **finished)
     start = "Table 12"
     report.check("Table 12, reference value", start, 1e-4, "*P*", _reference(comparison, e, "value"))
     report.check("Table 12, u of the reference", start, 0.7, "%", _reference(comparison, e, "u"))

@@ -8,8 +8,9 @@ from datetime import date
 from statistics import fmean
 
 from ..protocol import Protocol
-from ..protocol.stability import Characterised, PilotMean
 from ..results import Drift, DriftNode, Evaluation, Quantity, StepResult
+from ..stability.characterisations import Characterised
+from ..stability.pilot_mean import PilotMean
 from .deviations import relative_scale
 from .grid import grouped, without_empty_columns
 from .model import ZERO, Axis, Cell, Figure, Heading, Label, Table, Trace

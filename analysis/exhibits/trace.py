@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from datetime import date
 
-from ..budget import Budget
 from ..layout import Layout
 from ..protocol import Protocol
 from ..results import Correction, LabResult
+from ..uncertainty import Budget
 from ..worksheet import Worksheet
 from .grid import without_empty_columns
 from .measurements import COMBINED

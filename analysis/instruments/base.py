@@ -2,39 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date
-from typing import TYPE_CHECKING, NamedTuple
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+from pydantic import Field
 
 from ..explanation import Explanation
-from ..findings import Place
 from ..layout import Layout
-from ..protocol import Protocol, Step
-from ..protocol.instruments import NamedComponent
+from ..protocol import Method, Part, Protocol, Step
+from ..protocol.base import Name
 from ..results import Quantity, StepResult
 
 if TYPE_CHECKING:
-    from .sheet import Sheet
+    from .sheet import Measured, RowProblem, Sheet
 
 STANDARD = "Laboratory's standard"
+REPORTED = "Reported uncertainty"  # a total, all of which is taken to come from the standard
 
 
-class RowProblem(NamedTuple):
-    row: int
-    key: str
-    message: str
+class NamedComponent(Part):
+    name: Name = Field(title="Name", description="Air buoyancy, say, gives the column u_air_buoyancy.")
+    common: bool = Field(
+        False,
+        title="Common",
+        description="Shared by a laboratory's devices and visits, so never averaged down.",
+    )
+
+    @property
+    def key(self) -> str:
+        return "u_" + re.sub(r"\W+", "_", self.name.casefold()).strip("_")
 
 
-class Reading(NamedTuple):
-    """One corrected reading. Each `branch`, such as rising pressure, may have a drift line of its own."""
-
-    value: float
-    day: date | None
-    branch: str
-
-
-class Source(NamedTuple):
+class Overlap(NamedTuple):
     """The result that another was rescaled to, and the factor on the instability that it passes on."""
 
     point: float
@@ -42,41 +42,41 @@ class Source(NamedTuple):
     factor: float
 
 
-@dataclass(frozen=True, slots=True)
-class Measured:
-    """A step result with what only the later stages need. `opposed` names the common components whose
-    cause lowers this result, where it raises others."""
+class Instrument(Method):
+    """The columns of a worksheet of raw readings, and the way from its rows to step results.
 
-    result: StepResult
-    readings: tuple[Reading, ...] = ()
-    provisional: bool = False
-    opposed: tuple[str, ...] = ()
-
-    @property
-    def place(self) -> Place:
-        result = self.result
-        return Place(result.step, result.lab, result.series, result.point, result.device)
-
-
-@dataclass(frozen=True)
-class Instrument:
-    """`layout`, `check` and `reduce` deal with raw readings; `reduce` gets every worksheet at hand.
-
-    With a `ratio`, step results are that quantity, and a result is the nominal value times it. Without,
-    they are the measurand itself, and drift is removed as a difference.
+    With a `ratio`, step results are that quantity, and a result is the point's nominal value times it.
+    Without, they are the measurand itself, and drift is removed as a difference.
     """
 
-    layout: Callable[[Protocol, Step], Layout]
-    reduce: Callable[[Sequence[Sheet]], Iterable[Measured]]
-    explain: Callable[[Protocol], Explanation]
-    check: Callable[[Sheet], Iterable[RowProblem]] = lambda sheet: ()
-    ratio: Quantity | None = None
-    # The parameters that were fitted to the worksheets, as an `Explanation` lists them.
-    fitted: Callable[[Protocol, Iterable[StepResult]], Iterable[tuple[str, str]]] = lambda *given: ()
-    keeps_readings: bool = False  # drift lines are fitted to single readings
-    # The components that a worksheet of step results names, besides the standard.
-    components: Callable[[Protocol], Sequence[NamedComponent]] = lambda protocol: ()
-    counts: Callable[[Protocol, float | None, str | None], bool] = lambda protocol, point, device: True
-    source: Callable[[Protocol, float | None, str | None], Source | None] = lambda protocol, point, device: (
-        None
-    )
+    ratio: ClassVar[Quantity | None] = None
+    keeps_readings: ClassVar[bool] = False  # drift lines are fitted to single readings
+
+    def layout(self, protocol: Protocol, step: Step) -> Layout:
+        raise NotImplementedError
+
+    def reduce(self, sheets: Sequence[Sheet]) -> Iterable[Measured]:
+        """The step results of every worksheet at hand."""
+        raise NotImplementedError
+
+    def explain(self, protocol: Protocol) -> Explanation:
+        raise NotImplementedError
+
+    def check(self, sheet: Sheet) -> Iterable[RowProblem]:
+        """The errors that no single column shows, such as an empty cell that this kind of row needs."""
+        return ()
+
+    def fitted(self, protocol: Protocol, results: Iterable[StepResult]) -> Iterable[tuple[str, str]]:
+        """The parameters that were fitted to the worksheets, as an `Explanation` lists them."""
+        return ()
+
+    def named_components(self) -> Sequence[NamedComponent]:
+        """The components that a worksheet of step results names, besides the standard."""
+        return ()
+
+    def counts(self, point: float | None, device: str | None) -> bool:
+        """Whether the device is within its range at this point."""
+        return True
+
+    def rescaled_to(self, point: float | None, device: str | None) -> Overlap | None:
+        return None

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..layout import Column
-from ..protocol import Protocol, Series, Step
-from ..protocol.instruments import NamedComponent
+from ..protocol import Measurand, Protocol, Step
+from ..results import Quantity
+from .base import NamedComponent
 
 Row = dict[str, Any]
 
@@ -17,15 +18,29 @@ RUN = Column(
 )
 
 
+def common_quantity(protocol: Protocol) -> Quantity:
+    """What all measurands have in common. Where their units differ, each row is in its measurand's."""
+    measurands = protocol.measurands
+    return Quantity(
+        _same({m.quantity for m in measurands}, "value"),
+        _same({m.symbol for m in measurands}, "x"),
+        _same({m.unit for m in measurands}, ""),
+    )
+
+
+def _same(texts: set[str], otherwise: str) -> str:
+    return texts.pop() if len(texts) == 1 else otherwise
+
+
 def labels_at(protocol: Protocol, step: Step) -> list[str]:
     return [standard.name for standard in protocol.lab(step.lab).standards]
 
 
 def whose_columns(protocol: Protocol, step: Step) -> list[Column]:
-    """The series, and the standard where the laboratory has several."""
+    """The measurand, and the standard where the laboratory has several."""
     columns = []
-    if protocol.series[0].name is not None:
-        columns.append(Column("series", "series", "The series", required=len(protocol.series) > 1))
+    if protocol.measurands[0].name is not None:
+        columns.append(Column("series", "series", "The measurand", required=len(protocol.measurands) > 1))
     several = len(labels_at(protocol, step)) > 1
     if several or protocol.level == "results":
         columns.append(Column("lab", "lab", "The label of the standard", required=several))
@@ -33,11 +48,11 @@ def whose_columns(protocol: Protocol, step: Step) -> list[Column]:
 
 
 def point_columns(protocol: Protocol) -> list[Column]:
-    if not any(series.points for series in protocol.series):
+    if not any(series.points for series in protocol.measurands):
         return []
-    measurand = protocol.measurand
-    blank = not all(series.points for series in protocol.series)
-    return [Column("point", "point", "The nominal value", measurand.point_unit, blank=blank)]
+    unit = _same({m.point_unit for m in protocol.measurands if m.points}, "")
+    blank = not all(series.points for series in protocol.measurands)
+    return [Column("point", "point", "The nominal value", unit, blank=blank)]
 
 
 def device_columns(protocol: Protocol, step: Step) -> list[Column]:
@@ -63,22 +78,6 @@ def indication_columns(protocol: Protocol, step: Step, unit: str) -> list[Column
     ]
 
 
-def pressure_columns(unit: str, *, blank: bool) -> list[Column]:
-    return [
-        Column(
-            "p",
-            "number",
-            "The pressure of the laboratory's standard",
-            unit,
-            blank=blank,
-            positive=True,
-            aliases=("pressure", "applied pressure", "p_std"),
-            role="applied",
-        ),
-        Column("u_p", "uncertainty", "Its standard uncertainty", unit, blank=blank, positive=True, of="p"),
-    ]
-
-
 def direction_column(*choices: str) -> Column:
     return Column("direction", "choice", "Whether the pressure is rising or falling", choices=choices)
 
@@ -98,7 +97,7 @@ def plan(
     protocol: Protocol,
     step: Step,
     columns: Iterable[Column],
-    rows_of_run: Callable[[Series], Iterable[Row]],
+    rows_of_run: Callable[[Measurand], Iterable[Row]],
     runs: int = 1,
 ) -> tuple[Row, ...]:
     """Every run of every series and standard, with the cells for which there is a column."""
@@ -110,13 +109,13 @@ def plan(
             if key in keys
         }
         for label in labels_at(protocol, step)
-        for series in protocol.series
+        for series in protocol.measurands
         for run in range(1, runs + 1)
         for row in rows_of_run(series)
     )
 
 
-def repeated_rows(protocol: Protocol, step: Step, series: Series, repeats: int) -> list[Row]:
+def repeated_rows(protocol: Protocol, step: Step, series: Measurand, repeats: int) -> list[Row]:
     devices: list[str | None] = [device.name for device in protocol.devices_at(step)]
     return [
         {"point": point, "device": device}

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import ClassVar, Literal, cast
 
 import numpy as np
+from pydantic import Field
 
-from ..budget import Component
-from ..exhibits.rounding import plain
 from ..explanation import Equation, Explanation
-from ..findings import Place, listed
 from ..layout import Column, Layout
-from ..protocol import Protocol, Series, Step
-from ..protocol.instruments import GaugePackage
+from ..notices import Place
+from ..protocol import INSTRUMENTS, Measurand, Part, Protocol, Step
+from ..protocol.base import SECRET, Name
 from ..results import Correction, Quantity
+from ..uncertainty import Component, Share, Source, effective_dof, total
+from ..wording import listed, plain
 from . import columns as shared
-from .base import STANDARD, Instrument, Measured, RowProblem, Source
-from .scatter import effective_dof, repeatability
-from .sheet import Sheet
+from .base import STANDARD, Overlap
+from .pressure import PressureInstrument, point_unit, pressure_columns
+from .scatter import repeatability
+from .sheet import Measured, RowProblem, Sheet
 
 _CELSIUS = 273.15
 _TORR = 133.322  # Pa, as the constants of the Takaishi–Sensui equation assume
@@ -33,86 +34,180 @@ class _Ratio:
     zeros: list[int]
     corrections: list[Correction]
     scatter: Component
-    dof: int
 
     @property
     def value(self) -> float:
         return self.corrections[-1].value
 
 
+class GaugePair(Part):
+    low: Name = Field(title="Low-range gauge", description="It counts below the overlap, such as CDG1.")
+    high: Name = Field(title="High-range gauge", description="It counts from the overlap up, such as RSG1.")
+
+
+@INSTRUMENTS.register
+class GaugePackage(PressureInstrument):
+    """Differential gauges read against a reference vacuum give calibration ratios."""
+
+    model: Literal["gauge-package"] = "gauge-package"
+    title = "Package of differential gauges"
+    rank: ClassVar[int] = 4
+    ratio = Quantity("calibration ratio", "b")
+    device_columns = True
+
+    concealment_factor: float = Field(
+        1.0,
+        gt=0,
+        title="Concealment factor",
+        description="Hidden in the readings of all but the low-range gauges, and known to the pilot alone.",
+        json_schema_extra=SECRET,
+    )
+    transpiration: bool = Field(
+        True, title="Thermal transpiration", description="Correct the pressure to the package's temperature."
+    )
+    inlet_diameter: float = Field(4.6, gt=0, title="Inlet diameter", description="Of the tubing, in mm.")
+    gas_a: float = Field(1.2e6, ge=0, title="Gas constant a", description="Of the Takaishi–Sensui equation.")
+    gas_b: float = Field(1.0e3, ge=0, title="Gas constant b", description="Of the Takaishi–Sensui equation.")
+    gas_c: float = Field(14.0, ge=0, title="Gas constant c", description="Of the Takaishi–Sensui equation.")
+    pairs: tuple[GaugePair, ...] = Field(
+        (), title="Gauge pairs", description="Each low-range gauge is rescaled to its high-range gauge."
+    )
+    overlap: float = Field(100.0, gt=0, title="Overlap", description="The point at which a pair is matched.")
+    overlap_uncertainty: Literal["unscaled", "relative", "none"] = Field(
+        "unscaled",
+        title="Uncertainty of the overlap",
+        description="Passed down to lower points as a pressure, as a fraction, or not at all.",
+    )
+
+    def layout(self, protocol: Protocol, step: Step) -> Layout:
+        warm, tolerances = self.transpiration, protocol.tolerances
+        pressure, u_pressure = pressure_columns("Pa", blank=True)
+        columns = (
+            shared.DATE,
+            *shared.whose_columns(protocol, step),
+            shared.RUN,
+            *shared.point_columns(protocol),
+            Column("zero", "choice", "Marks a zero reading", blank=True, choices=("start", "point", "end")),
+            *shared.indication_columns(protocol, step, "Pa"),
+            Column("p_ref", "number", "The pressure on the reference side", "Pa", blank=True),
+            Column("t_package", "number", "The temperature of the package", "°C", warm, True),
+            pressure,
+            Column("t", "number", "The temperature of the standard", "°C", warm, True, role="temperature"),
+            u_pressure,
+        )
+
+        def run(series: Measurand) -> list[shared.Row]:
+            readings = [{"point": point} for point in series.points for _ in range(tolerances.repeats or 5)]
+            start, end = ([{"point": 0.0, "zero": when} for _ in range(10)] for when in ("start", "end"))
+            return [*start, *readings, *end]
+
+        instructions = (
+            "Give the readings as displayed, and leave a gauge's cell empty above its range.",
+            "Zero readings before and after a run have point 0, and start or end in the column zero.",
+            "For a static expansion, add zero readings before a point: give that point, and “point” under "
+            "zero.",
+        )
+        plan = shared.plan(protocol, step, columns, run, tolerances.runs or 5)
+        return Layout(columns, plan=plan, instructions=instructions, zero_rows=True)
+
+    def check(self, sheet: Sheet) -> Iterator[RowProblem]:
+        read = np.any([sheet.filled(device) for device in sheet.devices], axis=0)
+        zero = np.array(sheet.cells("zero", ""), str)
+        needed = ["p", "u_p", "p_ref", *(("t", "t_package") if self.transpiration else ())]
+        at_zero = sheet["point"] == 0
+        yield from sheet.missing(
+            read & (zero == "") & ~at_zero, needed, "only a zero reading can do without it"
+        )
+        yield from sheet.missing(read & (zero == "point"), ("p_ref",), "a zero before a point needs it")
+        for position in np.flatnonzero(read & (at_zero != np.isin(zero, ("start", "end")))):
+            message = "a row at point 0 needs start or end here, and a row at another point cannot have them"
+            yield RowProblem(sheet.numbers[position], "zero", message)
+
+    def reduce(self, sheets: Sequence[Sheet]) -> Iterator[Measured]:
+        for sheet in sheets:
+            ratios = {place: ratio for device in sheet.devices for place, ratio in _ratios(sheet, device)}
+            for place in ratios:
+                if self.counts(place.point, place.device):
+                    yield from _result(sheet, place, ratios)
+
+    def explain(self, protocol: Protocol) -> Explanation:
+        body: list[str | Equation] = [
+            "A concealment factor, if there is one, is first divided out of all but the low-range gauges. "
+            "Each reading $r$ is then corrected by the mean zero $r_0$ before its run or its point, and by "
+            r"the reference pressure, and is divided by the laboratory's pressure $p$:",
+            Equation(
+                rf"b = \frac{{r - r_0 + p_{{\mathrm{{ref}}}}}}{{{'f p' if self.transpiration else 'p'}}}"
+            ),
+        ]
+        body.append(
+            "A zero before a point is read with the bypass closed, so its own reference pressure is added to "
+            "it."
+        )
+        parameters = []
+        if self.transpiration:
+            body += [
+                "The factor $f$ allows for thermal transpiration between the standard at $T_s$ and the "
+                "package at $T_p$, after Takaishi and Sensui, with $p$ in Pa and the inlet diameter $d$ in "
+                "mm:",
+                Equation(
+                    r"f = \frac{Z + 1}{Z + \sqrt{T_s / T_p}}, \quad Z = A Y^2 + B Y + C \sqrt{Y}, \quad "
+                    r"Y = \frac{2 p d}{133.322 (T_s + T_p)}"
+                ),
+            ]
+            constants = f"{plain(self.gas_a)}, {plain(self.gas_b)}, {plain(self.gas_c)}"
+            parameters += [
+                ("Inlet diameter", f"{plain(self.inlet_diameter)} mm"),
+                ("Gas constants A, B, C", constants),
+            ]
+        body += [
+            "The step result $y$ is the mean of the $n$ run means, whose standard deviation is $s$:",
+            Equation(r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2"),
+        ]
+        if self.pairs:
+            body += [
+                "Below the overlap $P_0$ only the low-range gauges count, and from there up only the "
+                "high-range gauges. Each low-range gauge is rescaled to its partner at the same step:",
+                Equation(r"y'(P) = y(P) \frac{y_{\mathrm{high}}(P_0)}{y_{\mathrm{low}}(P_0)}"),
+            ]
+            if self.overlap_uncertainty != "none":
+                size = "pressures" if self.overlap_uncertainty == "unscaled" else "fractions of the pressure"
+                body.append(
+                    "The type A terms of both gauges at $P_0$, and the instability of the high-range gauge "
+                    f"there, are added to the lower points as {size}."
+                )
+            parameters += [
+                ("Overlap", f"{plain(self.overlap)} {point_unit(protocol)}"),
+                ("Rescaled gauges", ", ".join(f"{pair.low} to {pair.high}" for pair in self.pairs)),
+            ]
+        return Explanation("Calibration ratio", tuple(body), tuple(parameters))
+
+    def partner(self, device: str | None) -> str | None:
+        """The high-range gauge that a low-range one is rescaled to."""
+        return next((pair.high for pair in self.pairs if pair.low == device), None)
+
+    def counts(self, point: float | None, device: str | None) -> bool:
+        if cast(float, point) < self.overlap:
+            return all(pair.high != device for pair in self.pairs)
+        return self.partner(device) is None
+
+    def rescaled_to(self, point: float | None, device: str | None) -> Overlap | None:
+        high = self.partner(device)
+        if high is None or self.overlap_uncertainty == "none":
+            return None
+        factor = 1.0 if self.overlap_uncertainty == "unscaled" else cast(float, point) / self.overlap
+        return Overlap(self.overlap, high, factor)
+
+    def misfits(self, protocol: Protocol) -> Iterator[str]:
+        yield from super().misfits(protocol)
+        low = [pair.low for pair in self.pairs] if protocol.level != "results" else []
+        if len(set(low)) < len(low) or set(low) & {pair.high for pair in self.pairs}:
+            yield "instrument: a low-range gauge can be in one pair only"
+        if low and any(self.overlap not in measurand.points for measurand in protocol.measurands):
+            yield f"instrument: the overlap {self.overlap:g} is not among the points"
+
+
 def _settings(protocol: Protocol) -> GaugePackage:
     return cast(GaugePackage, protocol.instrument)
-
-
-def _partner(protocol: Protocol, device: str | None) -> str | None:
-    """The high-range gauge that a low-range one is rescaled to."""
-    return next((pair.high for pair in _settings(protocol).pairs if pair.low == device), None)
-
-
-def _counts(protocol: Protocol, point: float | None, device: str | None) -> bool:
-    settings = _settings(protocol)
-    if cast(float, point) < settings.overlap:
-        return all(pair.high != device for pair in settings.pairs)
-    return _partner(protocol, device) is None
-
-
-def _source(protocol: Protocol, point: float | None, device: str | None) -> Source | None:
-    settings, high = _settings(protocol), _partner(protocol, device)
-    if high is None or settings.overlap_uncertainty == "none":
-        return None
-    factor = 1.0 if settings.overlap_uncertainty == "unscaled" else cast(float, point) / settings.overlap
-    return Source(settings.overlap, high, factor)
-
-
-def _layout(protocol: Protocol, step: Step) -> Layout:
-    warm, tolerances = _settings(protocol).transpiration, protocol.tolerances
-    pressure, u_pressure = shared.pressure_columns("Pa", blank=True)
-    columns = (
-        shared.DATE,
-        *shared.whose_columns(protocol, step),
-        shared.RUN,
-        *shared.point_columns(protocol),
-        Column("zero", "choice", "Marks a zero reading", blank=True, choices=("start", "point", "end")),
-        *shared.indication_columns(protocol, step, "Pa"),
-        Column("p_ref", "number", "The pressure on the reference side", "Pa", blank=True),
-        Column("t_package", "number", "The temperature of the package", "°C", warm, True),
-        pressure,
-        Column("t", "number", "The temperature of the standard", "°C", warm, True, role="temperature"),
-        u_pressure,
-    )
-
-    def run(series: Series) -> list[shared.Row]:
-        readings = [{"point": point} for point in series.points for _ in range(tolerances.repeats or 5)]
-        start, end = ([{"point": 0.0, "zero": when} for _ in range(10)] for when in ("start", "end"))
-        return [*start, *readings, *end]
-
-    instructions = (
-        "Give the readings as displayed, and leave a gauge's cell empty above its range.",
-        "Zero readings before and after a run have point 0, and start or end in the column zero.",
-        "For a static expansion, add zero readings before a point: give that point, and “point” under zero.",
-    )
-    plan = shared.plan(protocol, step, columns, run, tolerances.runs or 5)
-    return Layout(columns, plan=plan, instructions=instructions, zero_rows=True)
-
-
-def _check(sheet: Sheet) -> Iterator[RowProblem]:
-    read = np.any([sheet.filled(device) for device in sheet.devices], axis=0)
-    zero = np.array(sheet.cells("zero", ""), str)
-    needed = ["p", "u_p", "p_ref", *(("t", "t_package") if _settings(sheet.protocol).transpiration else ())]
-    at_zero = sheet["point"] == 0
-    yield from sheet.missing(read & (zero == "") & ~at_zero, needed, "only a zero reading can do without it")
-    yield from sheet.missing(read & (zero == "point"), ("p_ref",), "a zero before a point needs it")
-    for position in np.flatnonzero(read & (at_zero != np.isin(zero, ("start", "end")))):
-        message = "a row at point 0 needs start or end here, and a row at another point cannot have them"
-        yield RowProblem(sheet.numbers[position], "zero", message)
-
-
-def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
-    for sheet in sheets:
-        ratios = {place: ratio for device in sheet.devices for place, ratio in _ratios(sheet, device)}
-        for place in ratios:
-            if _counts(sheet.protocol, place.point, place.device):
-                yield from _result(sheet, place, ratios)
 
 
 def _transpiration(sheet: Sheet) -> np.ndarray:
@@ -142,10 +237,10 @@ def _offsets(sheet: Sheet, device: str, read: np.ndarray) -> tuple[np.ndarray, d
 
 
 def _ratios(sheet: Sheet, device: str) -> Iterator[tuple[Place, _Ratio]]:
-    protocol, settings, p, runs = sheet.protocol, _settings(sheet.protocol), sheet["p"], sheet["run"]
+    settings, p, runs = _settings(sheet.protocol), sheet["p"], sheet["run"]
     read = sheet[device]
     stages = {"Reading over pressure": read / p}
-    if settings.concealment_factor != 1 and _partner(protocol, device) is None:
+    if settings.concealment_factor != 1 and settings.partner(device) is None:
         read = read / settings.concealment_factor
         stages["Concealment factor"] = read / p
     offsets, zero_rows = _offsets(sheet, device, read)
@@ -156,15 +251,15 @@ def _ratios(sheet: Sheet, device: str) -> Iterator[tuple[Place, _Ratio]]:
 
     readings = np.array([kind is None for kind in sheet.cells("zero")], bool) & (sheet["point"] != 0)
     for place, index in sheet.groups(readings & sheet.filled(device, "p"), device).items():
-        if not (_counts(protocol, place.point, device) or place.point == settings.overlap):
+        if not (settings.counts(place.point, device) or place.point == settings.overlap):
             continue
         lacking = np.isnan(offsets[index])
         if lacking.any():
             text = f"no zero was read before run {listed(f'{r:g}' for r in np.unique(runs[index][lacking]))}"
             if lacking.all():
-                sheet.findings.error("no-zero", place, f"{text}, so there is no result.")
+                sheet.notices.error("no-zero", place, f"{text}, so there is no result.")
                 continue
-            sheet.findings.warn("no-zero", place, f"{text}, so those readings are left out.")
+            sheet.notices.warn("no-zero", place, f"{text}, so those readings are left out.")
             index = index[~lacking]
         _, run_of, sizes = np.unique(runs[index], return_inverse=True, return_counts=True)
         means = {name: np.bincount(run_of, values[index]) / sizes for name, values in stages.items()}
@@ -172,26 +267,26 @@ def _ratios(sheet: Sheet, device: str) -> Iterator[tuple[Place, _Ratio]]:
         if len(sample) == 1 and len(index) > 1:
             sample = ratio[index]
             text = "with one run, the type A term comes from its readings and misses changes between runs."
-            sheet.findings.warn("few-repeats", place, text)
+            sheet.notices.warn("few-repeats", place, text)
         corrections = [Correction(name, values.mean()) for name, values in means.items()]
         zeros = sorted({zero for position in index.tolist() for zero in zero_rows[position]})
         yield (
             place,
-            _Ratio(index, zeros, corrections, repeatability(sample, place, sheet.findings), len(sample) - 1),
+            _Ratio(index, zeros, corrections, repeatability(sample, place, sheet.notices)),
         )
 
 
 def _result(sheet: Sheet, place: Place, ratios: dict[Place, _Ratio]) -> Iterator[Measured]:
-    protocol, own, overlap = sheet.protocol, ratios[place], _settings(sheet.protocol).overlap
+    protocol, own, settings = sheet.protocol, ratios[place], _settings(sheet.protocol)
+    overlap = settings.overlap
     corrections, zeros, budget = [*own.corrections], [*own.zeros], [own.scatter]
-    parts = [(own.scatter.u, own.dof)]
-    if partner := _partner(protocol, place.device):
+    if partner := settings.partner(place.device):
         low, high = (ratios.get(place._replace(point=overlap, device=d)) for d in (place.device, partner))
-        where = f"{plain(overlap)} {protocol.measurand.point_unit}"
+        where = f"{plain(overlap)} {point_unit(protocol)}"
         if low is None or high is None:
             lacking = place.device if low is None else partner
             text = f"it cannot be rescaled, since {lacking} has no result at the overlap of {where}."
-            sheet.findings.error("no-overlap", place, text)
+            sheet.notices.error("no-overlap", place, text)
             return
         factor = high.value / low.value
         corrections.append(
@@ -203,71 +298,17 @@ def _result(sheet: Sheet, place: Place, ratios: dict[Place, _Ratio]) -> Iterator
             )
         )
         zeros += [*low.index, *low.zeros, *high.index, *high.zeros]
-        if source := _source(protocol, place.point, place.device):
+        if source := settings.rescaled_to(place.point, place.device):
             as_ratio = source.factor * overlap / cast(float, place.point)
-            parts += [(gauge.scatter.u * as_ratio, gauge.dof) for gauge in (low, high)]
-            budget.append(Component("Repeatability at the overlap", math.hypot(parts[1][0], parts[2][0])))
+            both = [
+                Share(Source(name), gauge.scatter.u * as_ratio, gauge.scatter.dof)
+                for name, gauge in (("low", low), ("high", high))
+            ]
+            budget.append(Component("Repeatability at the overlap", total(both), dof=effective_dof(both)))
     value = corrections[-1].value
     budget.insert(
         0, Component(STANDARD, value * (sheet["u_p"] / sheet["p"])[own.index].mean(), True, "standard")
     )
-    dof = effective_dof(math.hypot(*(c.u for c in budget)), parts)
     yield from sheet.measured(
-        place, own.index, value, budget, positive=True, dof=dof, corrections=corrections, zeros=zeros
+        place, own.index, value, budget, positive=True, corrections=corrections, zeros=zeros
     )
-
-
-def _explain(protocol: Protocol) -> Explanation:
-    settings = _settings(protocol)
-    body: list[str | Equation] = [
-        "A concealment factor, if there is one, is first divided out of all but the low-range gauges. Each "
-        "reading $r$ is then corrected by the mean zero $r_0$ before its run or its point, and by the "
-        r"reference pressure, and is divided by the laboratory's pressure $p$:",
-        Equation(
-            rf"b = \frac{{r - r_0 + p_{{\mathrm{{ref}}}}}}{{{'f p' if settings.transpiration else 'p'}}}"
-        ),
-    ]
-    body.append(
-        "A zero before a point is read with the bypass closed, so its own reference pressure is added to it."
-    )
-    parameters = []
-    if settings.transpiration:
-        body += [
-            "The factor $f$ allows for thermal transpiration between the standard at $T_s$ and the "
-            "package at $T_p$, after Takaishi and Sensui, with $p$ in Pa and the inlet diameter $d$ in mm:",
-            Equation(
-                r"f = \frac{Z + 1}{Z + \sqrt{T_s / T_p}}, \quad Z = A Y^2 + B Y + C \sqrt{Y}, \quad "
-                r"Y = \frac{2 p d}{133.322 (T_s + T_p)}"
-            ),
-        ]
-        constants = f"{plain(settings.gas_a)}, {plain(settings.gas_b)}, {plain(settings.gas_c)}"
-        parameters += [
-            ("Inlet diameter", f"{plain(settings.inlet_diameter)} mm"),
-            ("Gas constants A, B, C", constants),
-        ]
-    body += [
-        "The step result $y$ is the mean of the $n$ run means, whose standard deviation is $s$:",
-        Equation(r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2"),
-    ]
-    if settings.pairs:
-        body += [
-            "Below the overlap $P_0$ only the low-range gauges count, and from there up only the high-range "
-            "gauges. Each low-range gauge is rescaled to its partner at the same step:",
-            Equation(r"y'(P) = y(P) \frac{y_{\mathrm{high}}(P_0)}{y_{\mathrm{low}}(P_0)}"),
-        ]
-        if settings.overlap_uncertainty != "none":
-            size = "pressures" if settings.overlap_uncertainty == "unscaled" else "fractions of the pressure"
-            body.append(
-                "The type A terms of both gauges at $P_0$, and the instability of the high-range gauge "
-                f"there, are added to the lower points as {size}."
-            )
-        parameters += [
-            ("Overlap", f"{plain(settings.overlap)} {protocol.measurand.point_unit}"),
-            ("Rescaled gauges", ", ".join(f"{pair.low} to {pair.high}" for pair in settings.pairs)),
-        ]
-    return Explanation("Calibration ratio", tuple(body), tuple(parameters))
-
-
-INSTRUMENT = Instrument(
-    _layout, _reduce, _explain, _check, Quantity("calibration ratio", "b"), counts=_counts, source=_source
-)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..budget import Component
 from ..explanation import Equation, Explanation
 from ..layout import Column, Layout
-from ..protocol import Protocol, Series, Step
+from ..protocol import Measurand, Protocol, Step
 from ..results import Quantity
+from ..uncertainty import Component
 from . import columns as shared
-from .base import STANDARD, Instrument, Measured
-from .sheet import Sheet
+from .base import REPORTED, STANDARD, Instrument
+from .sheet import Measured, Sheet
 
 _ROUNDING = 1e-12  # of a variance
 
@@ -21,66 +21,78 @@ def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Qua
     by_device, unit = protocol.level == "devices", quantity.unit
     keys = [*shared.whose_columns(protocol, step), *shared.point_columns(protocol)]
     keys += shared.device_columns(protocol, step) if by_device else []
+    common = "The part of u that is the same at all of the laboratory's visits. Empty if all of it is"
+    parts = [
+        Column("u_standard", "uncertainty", common, unit, False, True, aliases=("u_common",), of="value")
+    ]
+    uncertainties = [
+        Column("u", "uncertainty", "Its combined standard uncertainty", unit, positive=True, of="value"),
+        *(shared.component_columns(instrument.named_components(), unit) if by_device else parts),
+        Column("dof", "number", "Degrees of freedom of u", required=False, blank=True, positive=True),
+    ]
     columns = (
         *keys,
         Column("value", "number", f"The {quantity.name}", unit, role="indication"),
-        Column("u", "uncertainty", "Its combined standard uncertainty", unit, positive=True, of="value"),
-        *(shared.component_columns(instrument.components(protocol), unit) if by_device else ()),
-        Column("dof", "number", "Degrees of freedom of u", required=False, blank=True, positive=True),
+        *(uncertainties if protocol.uncertainties else ()),
         Column("date", "date", "The day of the measurement", required=False, blank=True),
     )
 
-    def rows(series: Series) -> list[shared.Row]:
+    def rows(series: Measurand) -> list[shared.Row]:
         if not by_device:
             return [{"point": point} for point in series.points or (None,)]
         every = shared.repeated_rows(protocol, step, series, 1)
-        return [row for row in every if instrument.counts(protocol, row["point"], row["device"])]
+        return [row for row in every if instrument.counts(row["point"], row["device"])]
 
     instructions = ["Give one result a row, with its standard uncertainty u (k = 1)."]
     if by_device:
         instructions.append("u is the whole uncertainty: the other uncertainty columns are parts of it.")
     unique = tuple(column.key for column in keys)
+    if not protocol.uncertainties:
+        unique, instructions = (), ["Give one value a row. Several rows are replicates, and are averaged."]
     return Layout(columns, unique, shared.plan(protocol, step, columns, rows), tuple(instructions))
 
 
 def reduce(sheet: Sheet, instrument: Instrument) -> Iterator[Measured]:
-    protocol = sheet.protocol
-    named = []
-    if protocol.level == "devices":
-        named = [(Component(STANDARD, 0, True, "standard"), sheet.cells("u_standard"))]
-        named += [
-            (Component(c.name, 0, c.common), sheet.cells(c.key)) for c in instrument.components(protocol)
-        ]
+    if not sheet.protocol.uncertainties:
+        for place, index in sheet.groups(sheet.filled("value")).items():
+            yield from sheet.measured(place, index, sheet["value"][index].mean(), (), positive=False)
+        return
+    by_device, standard = sheet.protocol.level == "devices", sheet.cells("u_standard")
+    named = [(c, sheet.cells(c.key)) for c in instrument.named_components() if by_device]
+    positive = instrument.ratio is not None
     rows = zip(sheet.places(), sheet.cells("value"), sheet.cells("u"), sheet.cells("dof"), strict=True)
     for position, (place, value, u, dof) in enumerate(rows):
         if value is None or u is None or not sheet.keeps(place):
             continue
-        if not instrument.counts(protocol, place.point, place.device):
-            sheet.findings.add("note", "out-of-range", place, "this device does not count here.")
+        if not instrument.counts(place.point, place.device):
+            sheet.notices.add("note", "out-of-range", place, "this device does not count here.")
             continue
-        if named:
-            parts = [Component(c.name, us[position], c.common, c.origin) for c, us in named if us[position]]
-            share = math.hypot(*(part.u for part in parts)) / u
+        if by_device or standard[position] is not None:
+            parts = [Component(STANDARD, standard[position], True, "standard")] if standard[position] else []
+            parts += [Component(c.name, us[position], c.common) for c, us in named if us[position]]
+            share = math.hypot(*[part.u for part in parts]) / u
             rest = 1 - share * share
             if rest < -_ROUNDING:
                 text = "u is smaller than its stated parts. The parts stand, and the rest is taken as zero."
-                sheet.findings.warn("total-below-component", place, text)
+                sheet.notices.warn("total-below-component", place, text)
             parts.append(Component("Measurement", u * math.sqrt(rest) if rest > _ROUNDING else 0.0))
         else:
-            parts = [Component("Reported uncertainty", u, True, "standard")]
-        positive = instrument.ratio is not None
+            parts = [Component(REPORTED, u, True, "standard")]
         yield from sheet.measured(place, (position,), value, parts, positive=positive, dof=dof)
 
 
 def explain(protocol: Protocol, quantity: Quantity) -> Explanation:
+    if not protocol.uncertainties:
+        text = "The laboratories state no uncertainties. A result $x$ is the mean of a laboratory's values."
+        return Explanation("Reported results", (text,))
     if protocol.level == "results":
         text = (
-            "Each worksheet holds one result $x$ for each point, with its standard uncertainty $u$. "
-            "All of $u$ counts as common to the laboratory's visits."
+            "Each laboratory reports a result $x$ with its standard uncertainty $u$. Unless it names the "
+            "part that is due to its standard, all of $u$ counts as common to its visits."
         )
         return Explanation("Reported results", (text,))
     body = (
-        "Each worksheet holds one result $y$ for each device and point, with its standard uncertainty $u$ "
+        "Each laboratory reports one result $y$ for each device and point, with its standard uncertainty $u$ "
         "and the parts $u_k$ of it that the laboratory names. The part from its standard is common to its "
         "devices and visits. The rest is independent, and is taken as zero if the parts exceed $u$:",
         Equation(r"u_{\mathrm{rest}}^2 = u^2 - \sum_k u_k^2"),

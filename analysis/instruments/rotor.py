@@ -5,23 +5,25 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, cast
+from typing import ClassVar, Literal, NamedTuple, cast
 
 import numpy as np
+from pydantic import Field
 
-from ..budget import Component
-from ..exhibits.rounding import plain
+from .. import units
 from ..explanation import Equation, Explanation
-from ..findings import Place
 from ..layout import Column, Layout
-from ..line import Line, fit_line
-from ..protocol import Protocol, Series, Step
-from ..protocol.instruments import PRESSURE_UNITS, Rotor
+from ..notices import Place
+from ..protocol import INSTRUMENTS, Measurand, Protocol, Step
+from ..regression import Line, fit_line
 from ..results import Correction, Quantity
+from ..uncertainty import Component
+from ..wording import plain
 from . import columns as shared
-from .base import STANDARD, Instrument, Measured, RowProblem
-from .scatter import REPEATABILITY, dof_with, repeatability
-from .sheet import LARGEST, Sheet
+from .base import STANDARD
+from .pressure import PressureInstrument, point_unit, pressure_columns
+from .scatter import REPEATABILITY, repeatability
+from .sheet import LARGEST, Measured, RowProblem, Sheet
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 # (n − 1)/(n − 3) needs four readings. Below that Student's t for 95 %, over 1.96, stands in for its root.
@@ -34,70 +36,151 @@ class _Drag(NamedTuple):
     zeros: dict[int, list[int]]  # the rows that a reading's drag was fitted to
 
 
+@INSTRUMENTS.register
+class Rotor(PressureInstrument):
+    """Spinning rotor gauges give an accommodation coefficient from each deceleration."""
+
+    model: Literal["rotor"] = "rotor"
+    title = "Spinning rotor gauges"
+    rank: ClassVar[int] = 3
+    ratio = Quantity("accommodation coefficient", "σ")
+
+    molar_mass: float = Field(0.0280134, gt=0, title="Molar mass", description="Of the gas, in kg/mol.")
+    ball_diameter: float = Field(4.5, gt=0, title="Ball diameter", description="Nominal, in mm.")
+    ball_density: float = Field(7700.0, gt=0, title="Ball density", description="Nominal, in kg/m³.")
+    residual_drag: Literal["given", "fitted"] = Field(
+        "given",
+        title="Residual drag",
+        description="Given with each reading or, if left empty, fitted to the rows at point 0 by frequency.",
+    )
+    slope_correction: bool = Field(
+        False,
+        title="Correct to nominal pressure",
+        description="Move each coefficient to the nominal pressure along its fitted slope.",
+    )
+    slope_above: float = Field(
+        0.03, ge=0, title="Slope above", description="The points above this one are fitted and corrected."
+    )
+    small_sample_factor: bool = Field(
+        True, title="Small-sample factor", description="Multiply the type A variance by (n − 1)/(n − 3)."
+    )
+    scatter_of: Literal["mean", "reading"] = Field(
+        "mean",
+        title="Standard deviation of",
+        description="Whether the type A term takes that of the mean or that of one reading.",
+    )
+
+    def layout(self, protocol: Protocol, step: Step) -> Layout:
+        fitted, tolerances = self.residual_drag == "fitted", protocol.tolerances
+        columns = (
+            shared.DATE,
+            *shared.whose_columns(protocol, step),
+            shared.RUN,
+            *shared.point_columns(protocol),
+            *shared.device_columns(protocol, step),
+            *pressure_columns("Pa", blank=fitted),
+            Column(
+                "T",
+                "number",
+                "The gas temperature",
+                "K",
+                True,
+                fitted,
+                True,
+                ("temperature",),
+                role="temperature",
+            ),
+            Column("u_T", "uncertainty", "Its standard uncertainty", "K", blank=fitted, of="T"),
+            Column(
+                "DCR", "number", "The deceleration rate", "1/s", aliases=("deceleration",), role="indication"
+            ),
+            Column(
+                "RD", "number", "The residual drag", "1/s", not fitted, fitted, aliases=("residual drag",)
+            ),
+            Column("u_RD", "uncertainty", "Its standard uncertainty", "1/s", not fitted, fitted, of="RD"),
+            Column("frequency", "number", "The rotor's frequency", "Hz", fitted, True, True, ("f",)),
+        )
+
+        def run(series: Measurand) -> list[shared.Row]:
+            zeros = shared.repeated_rows(protocol, step, Measurand(points=(0,)), 5 if fitted else 0)
+            return zeros + shared.repeated_rows(protocol, step, series, tolerances.repeats or 2)
+
+        instructions = [
+            "Give one row for each rotor and reading. DCR is positive for a rotor that slows down."
+        ]
+        if fitted:
+            instructions.append(
+                "At point 0, give DCR at base pressure for several frequencies. Where RD is left empty, it "
+                "is fitted to those rows."
+            )
+        plan = shared.plan(protocol, step, columns, run, tolerances.runs or 2)
+        return Layout(columns, plan=plan, instructions=tuple(instructions), zero_rows=fitted)
+
+    def check(self, sheet: Sheet) -> Iterator[RowProblem]:
+        if self.residual_drag == "fitted":
+            read = sheet.filled("DCR")
+            reading, given = read & (sheet["point"] != 0), sheet.filled("RD")
+            yield from sheet.missing(
+                reading, ("p", "u_p", "T", "u_T"), "only a row at point 0 can do without it"
+            )
+            yield from sheet.missing(
+                reading & given, ("u_RD",), "a given residual drag needs its uncertainty"
+            )
+            yield from sheet.missing(
+                read & ~(reading & given), ("frequency",), "the residual drag is fitted to it"
+            )
+
+    def reduce(self, sheets: Sequence[Sheet]) -> Iterator[Measured]:
+        for sheet in sheets:
+            yield from _reduce_sheet(sheet)
+
+    def explain(self, protocol: Protocol) -> Explanation:
+        body: list[str | Equation] = [
+            "Each reading gives an accommodation coefficient from the deceleration rate $D$, the residual "
+            "drag $D_0$, the gas temperature $T$ and the laboratory's pressure $p$. The ball has the "
+            r"diameter $a$ and the density $\rho$, and the gas the molar mass $M$:",
+            Equation(
+                r"\sigma = K \sqrt{T} \frac{D - D_0}{p}, \quad K = \frac{\pi a \rho}{10} \sqrt{\frac{2 "
+                r"R}{\pi M}}"
+            ),
+        ]
+        parameters = [
+            ("Ball diameter", f"{plain(self.ball_diameter)} mm"),
+            ("Ball density", f"{plain(self.ball_density)} kg/m³"),
+            ("Molar mass", f"{plain(self.molar_mass)} kg/mol"),
+        ]
+        if self.residual_drag == "fitted":
+            body.append(
+                "Where $D_0$ is not given, it is read from a straight line through the decelerations at base "
+                "pressure against the rotor's frequency, with the line's standard error as its uncertainty."
+            )
+        if self.slope_correction:
+            body += [
+                "At the higher points each coefficient is moved to the nominal pressure $P$. The slope $m$ "
+                "is fitted to all readings at those points, for each step and rotor:",
+                Equation(r"\sigma' = \sigma + m (P - p)"),
+            ]
+            parameters.append(("Slope fitted above", f"{plain(self.slope_above)} {point_unit(protocol)}"))
+        factor = r"\frac{n - 1}{n - 3}" if self.small_sample_factor else ""
+        scatter = r"\frac{s^2}{n}" if self.scatter_of == "mean" else "s^2"
+        body += [
+            "The step result $y$ at the nominal pressure $P$ is the mean of the $n$ coefficients, whose "
+            "standard deviation is $s$. Only the last term of its variance is common to the rotors:",
+            Equation(
+                rf"u^2(y) = {factor} {scatter} + \left(y \frac{{u(T)}}{{2 T}}\right)^2 "
+                r"+ \left(\frac{K \sqrt{T} u(D_0)}{P}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
+            ),
+        ]
+        return Explanation("Accommodation coefficient", tuple(body), tuple(parameters))
+
+
 def _settings(protocol: Protocol) -> Rotor:
     return cast(Rotor, protocol.instrument)
 
 
-def _layout(protocol: Protocol, step: Step) -> Layout:
-    fitted, tolerances = _settings(protocol).residual_drag == "fitted", protocol.tolerances
-    columns = (
-        shared.DATE,
-        *shared.whose_columns(protocol, step),
-        shared.RUN,
-        *shared.point_columns(protocol),
-        *shared.device_columns(protocol, step),
-        *shared.pressure_columns("Pa", blank=fitted),
-        Column(
-            "T",
-            "number",
-            "The gas temperature",
-            "K",
-            True,
-            fitted,
-            True,
-            ("temperature",),
-            role="temperature",
-        ),
-        Column("u_T", "uncertainty", "Its standard uncertainty", "K", blank=fitted, of="T"),
-        Column("DCR", "number", "The deceleration rate", "1/s", aliases=("deceleration",), role="indication"),
-        Column("RD", "number", "The residual drag", "1/s", not fitted, fitted, aliases=("residual drag",)),
-        Column("u_RD", "uncertainty", "Its standard uncertainty", "1/s", not fitted, fitted, of="RD"),
-        Column("frequency", "number", "The rotor's frequency", "Hz", fitted, True, True, ("f",)),
-    )
-
-    def run(series: Series) -> list[shared.Row]:
-        zeros = shared.repeated_rows(protocol, step, Series(points=(0,)), 5 if fitted else 0)
-        return zeros + shared.repeated_rows(protocol, step, series, tolerances.repeats or 2)
-
-    instructions = ["Give one row for each rotor and reading. DCR is positive for a rotor that slows down."]
-    if fitted:
-        instructions.append(
-            "At point 0, give DCR at base pressure for several frequencies. Where RD is left empty, it is "
-            "fitted to those rows."
-        )
-    plan = shared.plan(protocol, step, columns, run, tolerances.runs or 2)
-    return Layout(columns, plan=plan, instructions=tuple(instructions), zero_rows=fitted)
-
-
-def _check(sheet: Sheet) -> Iterator[RowProblem]:
-    if _settings(sheet.protocol).residual_drag == "fitted":
-        read = sheet.filled("DCR")
-        reading, given = read & (sheet["point"] != 0), sheet.filled("RD")
-        yield from sheet.missing(reading, ("p", "u_p", "T", "u_T"), "only a row at point 0 can do without it")
-        yield from sheet.missing(reading & given, ("u_RD",), "a given residual drag needs its uncertainty")
-        yield from sheet.missing(
-            read & ~(reading & given), ("frequency",), "the residual drag is fitted to it"
-        )
-
-
-def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
-    for sheet in sheets:
-        yield from _reduce_sheet(sheet)
-
-
 def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
     settings, p = _settings(sheet.protocol), sheet["p"]
-    pascals = PRESSURE_UNITS[sheet.protocol.measurand.point_unit]
+    pascals = units.factor(point_unit(sheet.protocol), "Pa")
     constant = math.pi * settings.ball_diameter * 1e-3 * settings.ball_density / 10
     constant *= math.sqrt(2 * GAS_CONSTANT / (math.pi * settings.molar_mass))
     gain = constant * np.sqrt(sheet["T"]) / p
@@ -108,7 +191,7 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
     for place, index in sheet.groups(sheet.filled("DCR", "p", "T") & (sheet["point"] != 0)).items():
         if np.isnan(drag.value[index]).any():
             text = "the residual drag is not given, and there is no row at point 0 to fit it to."
-            sheet.findings.error("no-residual-drag", place, text)
+            sheet.notices.error("no-residual-drag", place, text)
         else:
             groups[place] = index
     slopes = _slopes(sheet, groups, sigma) if settings.slope_correction else {}
@@ -134,17 +217,15 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
             Component("Gas temperature", mean * (sheet["u_T"][index] / sheet["T"][index]).mean() / 2),
             Component("Residual drag", (gain[index] * p[index] * drag.u[index]).mean() / nominal),
         ]
-        # The small-sample factor already allows for the few degrees of freedom.
-        dof = None if settings.small_sample_factor else dof_with(budget, len(index))
         zeros = {zero for position in index.tolist() for zero in drag.zeros.get(position, ())}
         yield from sheet.measured(
-            place, index, mean, budget, positive=True, dof=dof, corrections=corrections, zeros=zeros
+            place, index, mean, budget, positive=True, corrections=corrections, zeros=zeros
         )
 
 
 def _type_a(sheet: Sheet, place: Place, values: np.ndarray) -> Component:
     settings, n = _settings(sheet.protocol), len(values)
-    u = repeatability(values, place, sheet.findings).u
+    u = repeatability(values, place, sheet.notices).u
     if settings.scatter_of == "reading":
         u *= math.sqrt(n)
     if settings.small_sample_factor and n > 3:
@@ -155,8 +236,9 @@ def _type_a(sheet: Sheet, place: Place, values: np.ndarray) -> Component:
             f"{n} readings are too few for the factor (n − 1)/(n − 3). The type A uncertainty is multiplied "
             f"by {_FEW_READINGS[n]:.2f}, from Student's t, instead."
         )
-        sheet.findings.warn("few-repeats", place, text)
-    return Component(REPEATABILITY, u)
+        sheet.notices.warn("few-repeats", place, text)
+    # The small-sample factor already allows for the few degrees of freedom.
+    return Component(REPEATABILITY, u, dof=None if settings.small_sample_factor else n - 1 or None)
 
 
 def _drag(sheet: Sheet) -> _Drag:
@@ -181,12 +263,12 @@ def _drag(sheet: Sheet) -> _Drag:
             drag.u[position] = lines[key].u_at(frequency[position])
             if lines[key].dof < 1:
                 text = "too few rows at point 0 to give the fitted residual drag an uncertainty; give u_RD."
-                sheet.findings.warn("few-repeats", places[position], text)
+                sheet.notices.warn("few-repeats", places[position], text)
     return drag
 
 
 def _slopes(sheet: Sheet, groups: dict[Place, np.ndarray], sigma: np.ndarray) -> dict[Place, float]:
-    pascals = PRESSURE_UNITS[sheet.protocol.measurand.point_unit]
+    pascals = units.factor(point_unit(sheet.protocol), "Pa")
     rotors = defaultdict(list)
     for place, index in groups.items():
         point = cast(float, place.point)
@@ -198,58 +280,13 @@ def _slopes(sheet: Sheet, groups: dict[Place, np.ndarray], sigma: np.ndarray) ->
             rotors[place._replace(point=None)].append(place)
         elif 0 < sigma[index].mean() < LARGEST:
             text = "a coefficient or a pressure is out by a factor of two, so no slope correction is made."
-            sheet.findings.warn("no-slope", place, text)
+            sheet.notices.warn("no-slope", place, text)
     slopes: dict[Place, float] = {}
     for places in rotors.values():
         if len(places) < 2:
             text = "one point gives no slope, so the coefficient is not corrected to nominal pressure."
-            sheet.findings.warn("no-slope", places[0], text)
+            sheet.notices.warn("no-slope", places[0], text)
             continue
         index = np.concatenate([groups[place] for place in places])
         slopes |= dict.fromkeys(places, fit_line(sheet["p"][index], sigma[index]).slope)
     return slopes
-
-
-def _explain(protocol: Protocol) -> Explanation:
-    settings = _settings(protocol)
-    body: list[str | Equation] = [
-        "Each reading gives an accommodation coefficient from the deceleration rate $D$, the residual drag "
-        "$D_0$, the gas temperature $T$ and the laboratory's pressure $p$. The ball has the diameter $a$ and "
-        r"the density $\rho$, and the gas the molar mass $M$:",
-        Equation(
-            r"\sigma = K \sqrt{T} \frac{D - D_0}{p}, \quad K = \frac{\pi a \rho}{10} \sqrt{\frac{2 R}{\pi M}}"
-        ),
-    ]
-    parameters = [
-        ("Ball diameter", f"{plain(settings.ball_diameter)} mm"),
-        ("Ball density", f"{plain(settings.ball_density)} kg/m³"),
-        ("Molar mass", f"{plain(settings.molar_mass)} kg/mol"),
-    ]
-    if settings.residual_drag == "fitted":
-        body.append(
-            "Where $D_0$ is not given, it is read from a straight line through the decelerations at base "
-            "pressure against the rotor's frequency, with the line's standard error as its uncertainty."
-        )
-    if settings.slope_correction:
-        body += [
-            "At the higher points each coefficient is moved to the nominal pressure $P$. The slope $m$ is "
-            "fitted to all readings at those points, for each step and rotor:",
-            Equation(r"\sigma' = \sigma + m (P - p)"),
-        ]
-        parameters.append(
-            ("Slope fitted above", f"{plain(settings.slope_above)} {protocol.measurand.point_unit}")
-        )
-    factor = r"\frac{n - 1}{n - 3}" if settings.small_sample_factor else ""
-    scatter = r"\frac{s^2}{n}" if settings.scatter_of == "mean" else "s^2"
-    body += [
-        "The step result $y$ at the nominal pressure $P$ is the mean of the $n$ coefficients, whose standard "
-        "deviation is $s$. Only the last term of its variance is common to the rotors:",
-        Equation(
-            rf"u^2(y) = {factor} {scatter} + \left(y \frac{{u(T)}}{{2 T}}\right)^2 "
-            r"+ \left(\frac{K \sqrt{T} u(D_0)}{P}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
-        ),
-    ]
-    return Explanation("Accommodation coefficient", tuple(body), tuple(parameters))
-
-
-INSTRUMENT = Instrument(_layout, _reduce, _explain, _check, Quantity("accommodation coefficient", "σ"))

@@ -5,30 +5,55 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..budget import Budget, Component
-from ..findings import Findings, Place
+from ..notices import Notices, Place
 from ..protocol import Protocol
 from ..results import Correction, StepResult
+from ..uncertainty import Budget, Component, Share, Source, effective_dof
 from ..worksheet import Worksheet
-from .base import Measured, Reading, RowProblem
+from .base import REPORTED, STANDARD
 
 # Inside these bounds the squares and products of the later stages neither overflow nor vanish.
 LARGEST, SMALLEST = 1e60, 1e-60
 
 
+class RowProblem(NamedTuple):
+    row: int
+    key: str
+    message: str
+
+
+class Reading(NamedTuple):
+    """One corrected reading. Each `branch`, such as rising pressure, may have a drift line of its own."""
+
+    value: float
+    day: date | None
+    branch: str
+
+
+class Measured(NamedTuple):
+    """A step result with what only the later stages need."""
+
+    result: StepResult
+    place: Place
+    readings: tuple[Reading, ...] = ()
+    provisional: bool = False
+
+
 class Sheet:
     """An `index` is an array of positions in the columns; `numbers` gives their rows in the file."""
 
-    def __init__(self, protocol: Protocol, worksheet: Worksheet, findings: Findings) -> None:
-        self.protocol, self.findings = protocol, findings
+    def __init__(self, protocol: Protocol, worksheet: Worksheet, notices: Notices) -> None:
+        self.protocol, self.notices = protocol, notices
         self.step = protocol.step(worksheet.step)
         self.devices = [device.name for device in protocol.devices_at(self.step)]
         self.numbers, self._columns = worksheet.numbers, worksheet.columns
+        self._planned = set(self.devices)
         self._arrays: dict[str, np.ndarray] = {}
         self._places: dict[str | None, list[Place]] = {}
         self._drops = [
@@ -62,7 +87,7 @@ class Sheet:
             Place(self.step.number, *cells)
             for cells in zip(
                 self.cells("lab", protocol.lab(self.step.lab).standards[0].name),
-                self.cells("series", protocol.series[0].name),
+                self.cells("series", protocol.measurands[0].id),
                 self.cells("point"),
                 [device] * len(self.numbers) if device else self.cells("device", only),
                 strict=True,
@@ -85,9 +110,9 @@ class Sheet:
             for drop in self._drops
         ):
             return False
-        if place.device is not None and place.device not in self.devices:
+        if place.device is not None and place.device not in self._planned:
             text = "the protocol does not have this device measured at this step, so it is left out."
-            self.findings.warn("unplanned-device", place, text)
+            self.notices.warn("unplanned-device", place, text)
             return False
         return True
 
@@ -117,19 +142,21 @@ class Sheet:
         zeros: Iterable[int] = (),
         readings: tuple[Reading, ...] = (),
         provisional: bool = False,
-        opposed: tuple[str, ...] = (),
     ) -> Iterator[Measured]:
-        """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable."""
-        budget = Budget(tuple(map(_plain, components)))
-        chain = tuple(Correction(c.name, float(c.value), c.unit, c.detail) for c in corrections)
+        """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable.
+
+        A component's u is negative if its source lowers this result. `dof` is stated for the whole.
+        """
+        budget = budget_at(place, components, dof)
+        chain = tuple([Correction(c.name, float(c.value), c.unit, c.detail) for c in corrections])
         u = budget.u
         if not (abs(value) < LARGEST and u < LARGEST and all(math.isfinite(c.value) for c in chain)):
-            self.findings.error("not-finite", place, "the numbers are too large or give no finite result.")
+            self.notices.error("not-finite", place, "the numbers are too large or give no finite result.")
         elif positive and min([value, *(reading.value for reading in readings)]) < SMALLEST:
             text = "the readings give a response that is not above zero, so there is no result."
-            self.findings.error("not-positive", place, text)
-        elif u < SMALLEST:
-            self.findings.error("no-uncertainty", place, "the uncertainty is zero, so there is no result.")
+            self.notices.error("not-positive", place, text)
+        elif u < SMALLEST and self.protocol.uncertainties:
+            self.notices.error("no-uncertainty", place, "the uncertainty is zero, so there is no result.")
         else:
             assert place.lab is not None
             result = StepResult(
@@ -141,18 +168,46 @@ class Sheet:
                 float(value),
                 budget,
                 self.day(index),
-                len(index) if self.protocol.level == "readings" else None,
-                dof,
+                len(index) if self.protocol.level == "readings" or not budget.components else None,
+                dof or effective_dof(budget.shares),
                 chain,
-                tuple(sorted(self.numbers[position] for position in {*index, *zeros})),
+                tuple(sorted({self.numbers[position] for position in (*index, *zeros)})),
             )
-            yield Measured(result, readings, provisional, opposed)
+            yield Measured(result, place, readings, provisional)
 
 
-def _plain(c: Component) -> Component:
-    """With a u that is a Python float and has no sign."""
-    return c if type(c.u) is float and c.u > 0 else Component(c.name, abs(float(c.u)), c.common, c.origin)
+def budget_at(place: Place, components: Iterable[Component], dof: float | None = None) -> Budget:
+    """Each component with its source: a constant is one for all laboratories, a common component one for
+    each laboratory, and any other belongs to this result alone. `dof` is stated for the whole."""
+    lines, shares = [], []
+    for c in _sharing(list(components), dof) if dof else components:
+        if c.origin == "constant":
+            source = Source(c.name, c.origin)
+        elif c.common:
+            source = Source(STANDARD if c.name == REPORTED else c.name, c.origin, place.lab)
+        else:
+            source = Source(c.name, c.origin, place.lab, place.step, place.device or "", place.point)
+        shares.append(Share(source, float(c.u), c.dof))
+        lines.append(c if type(c.u) is float and c.u >= 0 else replace(c, u=abs(float(c.u))))
+    return Budget(tuple(lines), tuple(shares))
+
+
+def _sharing(components: list[Component], dof: float) -> list[Component]:
+    """The components with degrees of freedom that together give `dof` by Welch-Satterthwaite.
+
+    These go to the scatter, if that leaves it at least one. If not, the standard has its share of them too.
+    """
+    whole = math.hypot(*[c.u for c in components])
+    if not 0 < whole < math.inf:
+        return components
+    own = [c for c in components if c.origin != "constant"]
+    for chosen in [c for c in own if not c.common], own:
+        if (each := dof * sum((c.u / whole) ** 4 for c in chosen)) > 1 - 1e-9:
+            break
+    return [replace(c, dof=each or None) if c in chosen else c for c in components]
 
 
 def _mean_day(days: Sequence[date]) -> date:
+    if len(days) == 1:
+        return days[0]
     return date.fromordinal(sum(map(date.toordinal, days)) // len(days))

@@ -7,22 +7,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from statistics import fmean
-from typing import cast
+from typing import ClassVar, Literal, cast
 
 import numpy as np
+from pydantic import Field
 
-from ..budget import Component
-from ..exhibits.rounding import plain
+from .. import units
 from ..explanation import Equation, Explanation
-from ..findings import Place, listed
 from ..layout import Column, Layout
-from ..protocol import Protocol, Series, Step
-from ..protocol.instruments import PRESSURE_UNITS, NamedComponent, Transducers
+from ..notices import Place
+from ..protocol import INSTRUMENTS, Measurand, Part, Protocol, Step
+from ..protocol.base import Name
 from ..results import Correction, Quantity, StepResult
+from ..uncertainty import Component
+from ..wording import listed, plain
 from . import columns as shared
-from .base import STANDARD, Instrument, Measured, Reading, RowProblem
-from .scatter import dof_with, repeatability
-from .sheet import Sheet
+from .base import STANDARD, NamedComponent
+from .pressure import PressureInstrument, point_unit, pressure_columns
+from .scatter import repeatability
+from .sheet import Measured, Reading, RowProblem, Sheet
 
 _TEMPERATURE = NamedComponent(name="Temperature", common=True)
 _FITTED = "Fitted temperature coefficient"
@@ -48,94 +51,189 @@ class _Cycles:
         return self.sheet["t"][self.index]
 
 
+class TemperatureCoefficient(Part):
+    device: Name = Field(title="Device", description="The monitor.")
+    point: float | None = Field(None, title="Point", description="Empty for every point.")
+    beta: float = Field(title="Coefficient", description="In the readings' unit per kelvin.")
+    beta_per_point: float = Field(
+        0.0, title="Increase with pressure", description="Added to the coefficient per unit of the point."
+    )
+
+
+@INSTRUMENTS.register
+class Transducers(PressureInstrument):
+    """Pressure monitors are read in rising and falling cycles and corrected to nominal conditions."""
+
+    model: Literal["transducers"] = "transducers"
+    title = "Pressure monitors"
+    rank: ClassVar[int] = 5
+    ratio = Quantity("reading over nominal pressure", "R")
+    keeps_readings = True
+    device_columns = True
+
+    reading_unit: Literal["Pa", "hPa", "kPa", "MPa", "bar"] = Field(
+        "kPa", title="Unit of the readings", description="Also that of the applied pressure."
+    )
+    reference_temperature: float = Field(
+        23.0, title="Reference temperature", description="Readings are corrected to it, in °C."
+    )
+    coefficients: tuple[TemperatureCoefficient, ...] = Field(
+        (),
+        title="Temperature coefficients",
+        description="One that is not given is fitted from the pilot's steps at other temperatures.",
+    )
+    u_coefficient: float = Field(
+        0.0,
+        ge=0,
+        title="Uncertainty of the coefficients",
+        description="k = 1, in the readings' unit per kelvin.",
+    )
+
+    def layout(self, protocol: Protocol, step: Step) -> Layout:
+        unit = self.reading_unit
+        columns = (
+            shared.DATE,
+            *shared.whose_columns(protocol, step),
+            shared.RUN,
+            shared.direction_column("up", "middle", "down"),
+            *shared.point_columns(protocol),
+            Column(
+                "t",
+                "number",
+                "The temperature of the monitors",
+                "°C",
+                blank=True,
+                aliases=("temperature",),
+                role=None if step.purpose == "temperature" else "temperature",
+            ),
+            *shared.indication_columns(protocol, step, unit),
+            *pressure_columns(unit, blank=True),
+            Column(
+                "height",
+                "number",
+                "Of the standard above the monitors, if p lacks the head",
+                "m",
+                False,
+                True,
+            ),
+            Column("fluid_density", "number", "For the head correction", "kg/m3", False, True, True),
+            Column("air_density", "number", "For the head correction", "kg/m3", False, True),
+            Column("g", "number", "Local gravity, for the head correction", "m/s2", False, True, True),
+        )
+
+        def cycle(series: Measurand) -> list[shared.Row]:
+            points = [0.0, *series.points]
+            up, down = ([{"direction": way, "point": point} for point in points] for way in ("up", "down"))
+            return [*up, {"direction": "middle", "point": 0.0}, *reversed(down)]
+
+        instructions = (
+            "A run is one cycle: from zero up, a zero in the middle, and down to zero again.",
+            "p is the pressure at the monitors' reference level. If it is that at your standard's level, "
+            "fill in height, fluid_density, air_density and g.",
+        )
+        plan = shared.plan(protocol, step, columns, cycle, protocol.tolerances.runs or 3)
+        return Layout(columns, plan=plan, instructions=instructions, zero_rows=True)
+
+    def check(self, sheet: Sheet) -> Iterator[RowProblem]:
+        reading = np.any([sheet.filled(device) for device in sheet.devices], axis=0) & (sheet["point"] != 0)
+        yield from sheet.missing(reading, ("p", "u_p", "t"), "only a row at point 0 can do without it")
+        yield from sheet.missing(
+            reading & (np.abs(sheet["height"]) > 0), _HEAD, "the head correction needs it"
+        )
+        for position in np.flatnonzero(reading & (np.array(sheet.cells("direction", ""), str) == "middle")):
+            yield RowProblem(
+                sheet.numbers[position], "direction", "only a row at point 0 can be in the middle"
+            )
+
+    def reduce(self, sheets: Sequence[Sheet]) -> Iterator[Measured]:
+        alike = defaultdict(list)
+        for sheet in sheets:
+            for device in sheet.devices:
+                for cycles in _cycles(sheet, device):
+                    alike[cycles.place[2:]].append(cycles)
+        if not alike:
+            return
+        protocol, submitted = sheets[0].protocol, {sheet.step.number for sheet in sheets}
+        awaited = [
+            s.number
+            for s in protocol.awaited_steps
+            if s.purpose == "temperature" and s.number not in submitted
+        ]
+        for group in alike.values():
+            place = group[0].place._replace(step=None, lab=None)
+            given = _given_beta(protocol, place)
+            beta = _fitted_beta(protocol, group) if given is None else given
+            if beta is None:
+                text = (
+                    "no temperature coefficient is given, and none can be fitted from the worksheets at "
+                    "hand, so the readings are not corrected for temperature."
+                )
+                sheets[0].notices.warn("no-temperature-coefficient", place, text)
+            provisional = given is None and bool(awaited)
+            if provisional:
+                steps = listed(f"step {number}" for number in awaited)
+                text = f"the temperature coefficient is provisional until it can be fitted to {steps}."
+                sheets[0].notices.warn("provisional", place, text)
+            for cycles in group:
+                yield from _result(cycles, beta, fitted=given is None, provisional=provisional)
+
+    def fitted(self, protocol: Protocol, results: Iterable[StepResult]) -> Iterator[tuple[str, str]]:
+        betas = {
+            (r.device, r.series, r.point): c for r in results for c in r.corrections if c.name == _FITTED
+        }
+        for device, (series, point) in product(protocol.devices, protocol.points):
+            if beta := betas.get((device.name, series, point)):
+                where = f"{plain(cast(float, point))} {point_unit(protocol)}" + (
+                    f", {series}" if series else ""
+                )
+                yield f"Fitted β of {device.name} at {where}", f"{plain(beta.value, 4)} {beta.unit}"
+
+    def explain(self, protocol: Protocol) -> Explanation:
+        per = point_unit(protocol)
+        unit = f"{self.reading_unit}/K"
+        body = (
+            "Where a laboratory gives its pressure $p_s$ at a level $h$ above the monitors, the head is "
+            "added:",
+            Equation(r"p = p_s + (\rho_f - \rho_a) g h"),
+            "The first zero $r_0$ of a cycle serves its rising readings $r$, and the last zero its falling "
+            r"ones. Each is brought to the nominal pressure $P$ and, by the coefficient $\beta$, to the "
+            "temperature $t_0$:",
+            Equation(r"R = \frac{r - r_0}{p} - \frac{\beta (t - t_0)}{P}"),
+            r"A $\beta$ that is not given is the mean slope between the pilot's readings at $t_0$ and at "
+            "other temperatures. The step result $y$ is the mean of the $n$ values of $R$, whose standard "
+            "deviation is $s$. The last two terms of its variance are common to the monitors:",
+            Equation(
+                r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2 "
+                r"+ \left(\frac{u(\beta) (\bar{t} - t_0)}{P}\right)^2"
+            ),
+            r"Over several visits, $\bar{t}$ is the mean temperature of them all.",
+        )
+        parameters = [
+            ("Reference temperature", f"{plain(self.reference_temperature)} °C"),
+            ("Standard uncertainty of β", f"{plain(self.u_coefficient)} {unit}"),
+        ]
+        for c in self.coefficients:
+            name = f"β of {c.device}" + ("" if c.point is None else f" at {plain(c.point)} {per}")
+            value = (
+                f"({plain(c.beta)} + {plain(c.beta_per_point)} P/{per})"
+                if c.beta_per_point
+                else plain(c.beta)
+            )
+            parameters.append((name, f"{value} {unit}"))
+        return Explanation("Corrected readings of the monitors", body, tuple(parameters))
+
+    def named_components(self) -> Sequence[NamedComponent]:
+        return (_TEMPERATURE,)
+
+
 def _settings(protocol: Protocol) -> Transducers:
     return cast(Transducers, protocol.instrument)
-
-
-def _layout(protocol: Protocol, step: Step) -> Layout:
-    unit = _settings(protocol).reading_unit
-    columns = (
-        shared.DATE,
-        *shared.whose_columns(protocol, step),
-        shared.RUN,
-        shared.direction_column("up", "middle", "down"),
-        *shared.point_columns(protocol),
-        Column(
-            "t",
-            "number",
-            "The temperature of the monitors",
-            "°C",
-            blank=True,
-            aliases=("temperature",),
-            role=None if step.purpose == "temperature" else "temperature",
-        ),
-        *shared.indication_columns(protocol, step, unit),
-        *shared.pressure_columns(unit, blank=True),
-        Column(
-            "height", "number", "Of the standard above the monitors, if p lacks the head", "m", False, True
-        ),
-        Column("fluid_density", "number", "For the head correction", "kg/m3", False, True, True),
-        Column("air_density", "number", "For the head correction", "kg/m3", False, True),
-        Column("g", "number", "Local gravity, for the head correction", "m/s2", False, True, True),
-    )
-
-    def cycle(series: Series) -> list[shared.Row]:
-        points = [0.0, *series.points]
-        up, down = ([{"direction": way, "point": point} for point in points] for way in ("up", "down"))
-        return [*up, {"direction": "middle", "point": 0.0}, *reversed(down)]
-
-    instructions = (
-        "A run is one cycle: from zero up, a zero in the middle, and down to zero again.",
-        "p is the pressure at the monitors' reference level. If it is that at your standard's level, fill "
-        "in height, fluid_density, air_density and g.",
-    )
-    plan = shared.plan(protocol, step, columns, cycle, protocol.tolerances.runs or 3)
-    return Layout(columns, plan=plan, instructions=instructions, zero_rows=True)
-
-
-def _check(sheet: Sheet) -> Iterator[RowProblem]:
-    reading = np.any([sheet.filled(device) for device in sheet.devices], axis=0) & (sheet["point"] != 0)
-    yield from sheet.missing(reading, ("p", "u_p", "t"), "only a row at point 0 can do without it")
-    yield from sheet.missing(reading & (np.abs(sheet["height"]) > 0), _HEAD, "the head correction needs it")
-    for position in np.flatnonzero(reading & (np.array(sheet.cells("direction", ""), str) == "middle")):
-        yield RowProblem(sheet.numbers[position], "direction", "only a row at point 0 can be in the middle")
-
-
-def _reduce(sheets: Sequence[Sheet]) -> Iterator[Measured]:
-    alike = defaultdict(list)
-    for sheet in sheets:
-        for device in sheet.devices:
-            for cycles in _cycles(sheet, device):
-                alike[cycles.place[2:]].append(cycles)
-    if not alike:
-        return
-    protocol, submitted = sheets[0].protocol, {sheet.step.number for sheet in sheets}
-    awaited = [
-        s.number for s in protocol.awaited_steps if s.purpose == "temperature" and s.number not in submitted
-    ]
-    for group in alike.values():
-        place = group[0].place._replace(step=None, lab=None)
-        given = _given_beta(protocol, place)
-        beta = _fitted_beta(protocol, group) if given is None else given
-        if beta is None:
-            text = (
-                "no temperature coefficient is given, and none can be fitted from the worksheets at hand, so "
-                "the readings are not corrected for temperature."
-            )
-            sheets[0].findings.warn("no-temperature-coefficient", place, text)
-        provisional = given is None and bool(awaited)
-        if provisional:
-            steps = listed(f"step {number}" for number in awaited)
-            text = f"the temperature coefficient is provisional until it can be fitted to {steps}."
-            sheets[0].findings.warn("provisional", place, text)
-        for cycles in group:
-            yield from _result(cycles, beta, fitted=given is None, provisional=provisional)
 
 
 def _cycles(sheet: Sheet, device: str) -> Iterator[_Cycles]:
     protocol, read, unit = sheet.protocol, sheet[device], _settings(sheet.protocol).reading_unit
     head = (sheet["fluid_density"] - sheet["air_density"]) * sheet["g"] * sheet["height"]
-    head = np.where(np.abs(sheet["height"]) > 0, head / PRESSURE_UNITS[unit], 0.0)
+    head = np.where(np.abs(sheet["height"]) > 0, head / units.factor(unit, "Pa"), 0.0)
     directions = sheet.cells("direction")
     branch = [
         (p.lab, p.series, *cells)
@@ -151,11 +249,11 @@ def _cycles(sheet: Sheet, device: str) -> Iterator[_Cycles]:
             text = f"there is no zero reading for run {listed(f'{run:g} {way}' for run, way in lacking)}"
             index = np.array([i for i in index if branch[i] in zeros], int)
             if not len(index):
-                sheet.findings.error("no-zero", place, f"{text}, so there is no result.")
+                sheet.notices.error("no-zero", place, f"{text}, so there is no result.")
                 continue
-            sheet.findings.warn("no-zero", place, f"{text}, so those readings are left out.")
+            sheet.notices.warn("no-zero", place, f"{text}, so those readings are left out.")
         nominal = (
-            cast(float, place.point) * PRESSURE_UNITS[protocol.measurand.point_unit] / PRESSURE_UNITS[unit]
+            cast(float, place.point) * units.factor(point_unit(protocol), "Pa") / units.factor(unit, "Pa")
         )
         zeroed, p = read[index] - [offsets[branch[i]] for i in index], sheet["p"][index]
         values = zeroed * nominal / (p + head[index])
@@ -227,8 +325,8 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
         Component(
             STANDARD, ratios.mean() * (sheet["u_p"][index] / sheet["p"][index]).mean(), True, "standard"
         ),
-        Component(_TEMPERATURE.name, settings.u_coefficient * abs(warmer.mean()) / cycles.nominal, True),
-        repeatability(ratios, cycles.place, sheet.findings),
+        Component(_TEMPERATURE.name, settings.u_coefficient * warmer.mean() / cycles.nominal, True),
+        repeatability(ratios, cycles.place, sheet.notices),
     ]
     rows = zip(ratios.tolist(), index.tolist(), cycles.branches, strict=True)
     yield from sheet.measured(
@@ -237,66 +335,8 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
         ratios.mean(),
         budget,
         positive=True,
-        dof=dof_with(budget, len(index)),
         corrections=corrections,
         zeros=cycles.zeros,
         readings=tuple(Reading(ratio, sheet.day([position]), branch) for ratio, position, branch in rows),
         provisional=provisional,
-        opposed=(_TEMPERATURE.name,) if warmer.mean() < 0 else (),
     )
-
-
-def _fitted(protocol: Protocol, results: Iterable[StepResult]) -> Iterator[tuple[str, str]]:
-    betas = {(r.device, r.series, r.point): c for r in results for c in r.corrections if c.name == _FITTED}
-    for device, (series, point) in product(protocol.devices, protocol.points):
-        if beta := betas.get((device.name, series, point)):
-            where = f"{plain(cast(float, point))} {protocol.measurand.point_unit}" + (
-                f", {series}" if series else ""
-            )
-            yield f"Fitted β of {device.name} at {where}", f"{plain(beta.value, 4)} {beta.unit}"
-
-
-def _explain(protocol: Protocol) -> Explanation:
-    settings, point_unit = _settings(protocol), protocol.measurand.point_unit
-    unit = f"{settings.reading_unit}/K"
-    body = (
-        "Where a laboratory gives its pressure $p_s$ at a level $h$ above the monitors, the head is added:",
-        Equation(r"p = p_s + (\rho_f - \rho_a) g h"),
-        "The first zero $r_0$ of a cycle serves its rising readings $r$, and the last zero its falling ones. "
-        r"Each is brought to the nominal pressure $P$ and, by the coefficient $\beta$, to the "
-        "temperature $t_0$:",
-        Equation(r"R = \frac{r - r_0}{p} - \frac{\beta (t - t_0)}{P}"),
-        r"A $\beta$ that is not given is the mean slope between the pilot's readings at $t_0$ and at other "
-        "temperatures. The step result $y$ is the mean of the $n$ values of $R$, whose standard deviation "
-        "is $s$. The last two terms of its variance are common to the monitors:",
-        Equation(
-            r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2 "
-            r"+ \left(\frac{u(\beta) (\bar{t} - t_0)}{P}\right)^2"
-        ),
-        r"Over several visits, $\bar{t}$ is the mean temperature of them all.",
-    )
-    parameters = [
-        ("Reference temperature", f"{plain(settings.reference_temperature)} °C"),
-        ("Standard uncertainty of β", f"{plain(settings.u_coefficient)} {unit}"),
-    ]
-    for c in settings.coefficients:
-        name = f"β of {c.device}" + ("" if c.point is None else f" at {plain(c.point)} {point_unit}")
-        value = (
-            f"({plain(c.beta)} + {plain(c.beta_per_point)} P/{point_unit})"
-            if c.beta_per_point
-            else plain(c.beta)
-        )
-        parameters.append((name, f"{value} {unit}"))
-    return Explanation("Corrected readings of the monitors", body, tuple(parameters))
-
-
-INSTRUMENT = Instrument(
-    _layout,
-    _reduce,
-    _explain,
-    _check,
-    Quantity("reading over nominal pressure", "R"),
-    fitted=_fitted,
-    keeps_readings=True,
-    components=lambda protocol: (_TEMPERATURE,),
-)

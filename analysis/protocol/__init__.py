@@ -1,19 +1,26 @@
 """The one description of a comparison. `comparison.toml`, the database and the forms are faces of it."""
 
-from .base import SECRET, Part
-from .circulation import Capability, Device, Laboratory, Measurand, Series, Standard, Step
+from .base import SECRET, Part, problems_of
+from .circulation import Capability, Device, Laboratory, Standard, Step
 from .decisions import Decision
-from .instruments import PRESSURE_UNITS
 from .links import Link, LinkingLab, ParentPoint, ParentResult
+from .measurands import Measurand
 from .model import Level, PointKey, Protocol
 from .presets import PRESETS
 from .reference import MethodName, ReferenceSettings
-from .toml import parse_protocol, problems_of, protocol_from_toml, protocol_to_toml
+from .registry import COMBINATIONS, DESIGNS, ESTIMATORS, INSTRUMENTS, STABILITY_MODELS, STAGES, Method
+from .tolerances import Tolerances
+from .toml import parse_protocol, protocol_from_toml, protocol_to_toml
 
 __all__ = [
+    "COMBINATIONS",
+    "DESIGNS",
+    "ESTIMATORS",
+    "INSTRUMENTS",
     "PRESETS",
-    "PRESSURE_UNITS",
     "SECRET",
+    "STABILITY_MODELS",
+    "STAGES",
     "Capability",
     "Decision",
     "Device",
@@ -22,6 +29,7 @@ __all__ = [
     "Link",
     "LinkingLab",
     "Measurand",
+    "Method",
     "MethodName",
     "ParentPoint",
     "ParentResult",
@@ -29,9 +37,9 @@ __all__ = [
     "PointKey",
     "Protocol",
     "ReferenceSettings",
-    "Series",
     "Standard",
     "Step",
+    "Tolerances",
     "parse_protocol",
     "problems_of",
     "protocol_from_toml",

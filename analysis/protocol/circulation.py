@@ -1,4 +1,4 @@
-"""What is measured, by whom, and in which order."""
+"""What travels, who measures it, and in which order."""
 
 from __future__ import annotations
 
@@ -7,40 +7,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Name, Part, Text
-
-
-class Measurand(Part):
-    quantity: Name = Field("value", title="Quantity", description="What is compared, such as effective area.")
-    symbol: Name = Field("x", title="Symbol", description="The quantity's symbol in tables and graphs.")
-    unit: Text = Field("", title="Unit", description="The unit of every result, such as Pa or mm².")
-    point_quantity: Name = Field(
-        "point", title="Quantity of the points", description="What a point sets, such as nominal pressure."
-    )
-    point_unit: Text = Field("", title="Unit of the points", description="Such as kPa.")
-    deviations: Literal["absolute", "relative", "percent", "ppm"] = Field(
-        "absolute",
-        title="Show deviations as",
-        description="How tables and graphs show degrees of equivalence. The results hold both forms.",
-    )
-
-
-class Series(Part):
-    name: Name | None = Field(
-        None, title="Name", description="Such as gauge or absolute. A single series needs no name."
-    )
-    points: tuple[float, ...] = Field(
-        (), title="Points", description="Nominal values in measuring order. None if there is only one."
-    )
-
-    @model_validator(mode="after")
-    def _points_differ(self) -> Self:
-        if len(set(self.points)) != len(self.points):
-            raise ValueError("a point is listed twice")
-        return self
+from .base import Name, Part, Text, measurand_field
 
 
 class Device(Part):
+    """An artefact: a named object that is measured, such as a weight, a lamp or a gauge."""
+
     name: Name = Field(title="Name", description="As the worksheets call it, such as SRG1.")
     description: Text = Field("", title="Description", description="Kind, maker and model.")
     serial: Text = Field("", title="Serial number", description="Identifies the device in the report.")
@@ -53,9 +25,14 @@ class Device(Part):
     replaces: Name | None = Field(
         None, title="Replaces", description="The device that this one took over from."
     )
+    owner: Name | None = Field(
+        None, title="Owner", description="In a star, the participant that alone measures it, with the pilot."
+    )
 
     def is_read_at(self, step: Step) -> bool:
         """Whether a participant measures it. A back-up must replace another, or have its package sent."""
+        if self.owner not in (None, step.lab):
+            return False
         if self.role == "back-up":
             return bool(self.replaces or (self.package and self.package == step.package))
         return self.role == "travelling"
@@ -64,7 +41,7 @@ class Device(Part):
 class Capability(Part):
     """A claimed expanded uncertainty (k = 2) in the measurand's unit, as a function of the point p."""
 
-    series: Name | None = Field(None, title="Series", description="Empty for every series.")
+    series: Name | None = measurand_field()
     low: float | None = Field(None, title="From", description="The lowest point of the range.")
     high: float | None = Field(None, title="To", description="The highest point of the range.")
     form: Literal["linear", "quadrature"] = Field(
@@ -92,6 +69,11 @@ class Laboratory(Part):
     name: Name = Field(title="Acronym", description="As it appears in tables, such as METAS.")
     institute: Text = Field("", title="Institute", description="The full name.")
     country: Text = Field("", title="Country", description="Its two-letter code.")
+    contact: Text = Field(
+        "", title="Contact", description="Who receives the artefacts, and how to reach them."
+    )
+    address: Text = Field("", title="Address", description="Where the artefacts are sent.")
+    kcdb: bool = Field(True, title="Eligible for the KCDB", description="If not, the KCDB workbook omits it.")
     withdrawn: bool = Field(False, title="Withdrawn", description="Its results enter no table.")
     standards: tuple[Standard, ...] = Field(
         (), title="Standards", description="One, unless it compares several."
@@ -132,6 +114,16 @@ class Step(Part):
         description="No worksheet is awaited from a cancelled step or one without results.",
     )
     note: Text = Field("", title="Note", description="Printed in the chronology.")
+    included: bool | None = Field(
+        None,
+        title="Counts towards the reference value",
+        description="In an ongoing comparison. Empty: if it is the laboratory's latest result.",
+    )
+    shown: bool | None = Field(
+        None,
+        title="Shown in graphs and pairs",
+        description="In an ongoing comparison. Empty: if it is the laboratory's latest result.",
+    )
 
     def holds(self, device: Device) -> bool:
         """Whether the device's package is here."""

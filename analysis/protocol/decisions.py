@@ -6,12 +6,14 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Name, Part, Text
+from .base import Name, Part, Text, measurand_field
 from .reference import MethodName
 
 _NEEDS = {
     "exclude": "lab",
     "include": "lab",
+    "show": "lab",
+    "hide": "lab",
     "drop-device": "device",
     "drop-step": "step",
     "method": "method",
@@ -22,15 +24,16 @@ class Decision(Part):
     """A later decision overrides an earlier one. A field left empty means "all".
 
     `exclude` keeps a result out of the reference value and leaves it its degree of equivalence; `include`
-    does the reverse. `drop-device` and `drop-step` remove measurements altogether.
+    does the reverse. In an ongoing comparison they may name one `step`, and so may `show` and `hide`.
+    `drop-device` and `drop-step` remove measurements altogether.
     """
 
-    kind: Literal["exclude", "include", "drop-device", "drop-step", "method"]
+    kind: Literal["exclude", "include", "show", "hide", "drop-device", "drop-step", "method"]
     reason: Text = Field(min_length=1)
     lab: Name | None = None  # the label of a result
     device: Name | None = None
     step: int | None = None
-    series: Name | None = None
+    series: Name | None = measurand_field()
     point: float | None = None
     method: MethodName | None = None
 

@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Name, Part, Text
+from .base import Name, Part, Text, measurand_field
 
 LinkMethod = Literal["offset", "weighted-mean", "least-squares"]
 LinkScale = Literal["same", "ratio", "relative"]
@@ -61,7 +61,7 @@ class LinkingLab(Part):
         ge=-1,
         le=1,
         title="Correlation coefficient",
-        description="Between its results in the two comparisons; only least squares uses it.",
+        description="Between its standards in the two comparisons; only least squares uses it.",
     )
 
     @property
@@ -71,7 +71,7 @@ class LinkingLab(Part):
 
 class Link(Part):
     to: Name = Field(title="Parent comparison", description="Its name, such as CCM.P-K6.")
-    series: Name | None = Field(None, title="Series", description="The one that is linked. Empty for all.")
+    series: Name | None = measurand_field("The one that is linked. Empty for all.")
     method: LinkMethod = Field(
         "least-squares",
         title="Linking method",
@@ -90,8 +90,10 @@ class Link(Part):
     )
     average_neighbours: bool = Field(
         False,
-        title="Average neighbouring points",
-        description="Link a point that the parent lacks to the mean of its points on either side.",
+        title="Interpolate between points",
+        description=(
+            "Link a point that the parent lacks to a straight line through its points on either side."
+        ),
     )
     merge: bool = Field(
         True,

@@ -2,38 +2,50 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    Field,
+    SerializeAsAny,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from .base import SECRET, Name, Part, Text
-from .circulation import Device, Laboratory, Measurand, Series, Standard, Step
+from ..problems import InputError
+from . import checks
+from .base import SECRET, Name, Part, Text, problems_of
+from .circulation import Device, Laboratory, Standard, Step
 from .decisions import Decision
-from .fit import misfits
-from .instruments import Direct
 from .links import Link
-from .presets import PRESETS
+from .measurands import Measurand
+from .overrides import overridden
 from .reference import MethodName, ReferenceSettings
-from .stability import NoDrift
-from .stages import Combining, Instrument, MeanOfDevices, Stability, Tolerances
-
-FORMAT = 1
-MAX_RESULTS_PER_POINT = 500
-MAX_POINTS = 200
-MAX_DEVICES = 50
-MAX_READINGS = 100_000
-# The pairs grow with points × laboratories², and they bound the worker's memory.
-MAX_PAIRS = 600_000
+from .registry import STAGES, Method, Simplification
+from .tolerances import Tolerances
+from .translation import SHARED_BY_SERIES, translated
 
 Level = Literal["readings", "devices", "results"]
-PointKey = tuple[str | None, float | None]
+PointKey = tuple[str | None, float | None]  # a measurand's id, and one of its points
 M = TypeVar("M", bound=BaseModel)
 
 
+def _stage() -> Any:
+    return Field(default_factory=dict, validate_default=True)
+
+
 class Protocol(Part):
-    format: Literal[1] = 1
+    """A comparison's description: validated, immutable, and the same from a file, the database or a form.
+
+    >>> protocol = Protocol(name="Example", measurands=[{"id": "Pb", "unit": "mg/kg"}], labs=[{"name": "A"}])
+    >>> protocol.with_settings({"reference.method": "median"}).method_at("Pb", None)
+    'median'
+    """
+
+    format: Literal[2] = 2
     name: Name = Field(title="Name", description="The comparison's identifier, such as EURAMET.M.P-K8.")
     title: Text = Field("", title="Title", description="What is compared, for the title page.")
     simulated: bool = Field(
@@ -49,14 +61,19 @@ class Protocol(Part):
         title="Worksheets hold",
         description="Raw readings, results for each device, or one result for each point.",
     )
-    measurand: Measurand = Measurand()
-    series: tuple[Series, ...] = Field((Series(),), min_length=1)
+    uncertainties: bool = Field(
+        True,
+        title="Laboratories state uncertainties",
+        description="If not, as in some proficiency tests, a result is the mean of a laboratory's values.",
+    )
+    measurands: tuple[Measurand, ...] = Field((Measurand(),), min_length=1)
     devices: tuple[Device, ...] = ()
     labs: tuple[Laboratory, ...] = ()
     steps: tuple[Step, ...] = ()
-    instrument: Instrument = Direct()
-    stability: Stability = NoDrift()
-    combining: Combining = MeanOfDevices()
+    design: SerializeAsAny[Method] = _stage()
+    instrument: SerializeAsAny[Method] = _stage()
+    stability: SerializeAsAny[Method] = _stage()
+    combining: SerializeAsAny[Method] = _stage()
     reference: ReferenceSettings = ReferenceSettings()
     tolerances: Tolerances = Tolerances()
     links: tuple[Link, ...] = ()
@@ -64,31 +81,53 @@ class Protocol(Part):
 
     @property
     def points(self) -> tuple[PointKey, ...]:
-        """Every (series, point), in the order in which results are listed."""
-        return tuple((s.name, point) for s in self.series for point in s.points or (None,))
+        """Every (measurand, point), in the order in which results are listed."""
+        return tuple([(m.id, point) for m in self.measurands for point in m.points or (None,)])
 
     @property
     def standards(self) -> dict[str, Standard]:
         """By the label of their results, in the order of the laboratories."""
         return {standard.name: standard for lab in self.labs for standard in lab.standards}
 
+    @property
+    def measurand(self) -> Measurand:
+        """The first measurand, as release 1.0.0 had one for all series. Others may have other units."""
+        return self.measurands[0]
+
+    @property
+    def series(self) -> tuple[Measurand, ...]:
+        """The measurands, by their name in release 1.0.0."""
+        return self.measurands
+
+    @property
+    def simplifications(self) -> tuple[Simplification, ...]:
+        return tuple(found for stage in STAGES for found in getattr(self, stage).simplifications(self))
+
+    def measurand_of(self, series: str | None) -> Measurand:
+        """The measurand with this id. None stands for the first."""
+        for measurand in self.measurands:
+            if series in (None, measurand.id):
+                return measurand
+        raise KeyError(series)
+
     def lab(self, name: str) -> Laboratory:
-        return {lab.name: lab for lab in self.labs}[name]
+        return _first((lab for lab in self.labs if lab.name == name), name)
 
     def lab_of(self, label: str) -> Laboratory:
         """The laboratory whose results carry this label."""
-        return {standard.name: lab for lab in self.labs for standard in lab.standards}[label]
+        return _first((lab for lab in self.labs for own in lab.standards if own.name == label), label)
 
     def step(self, number: int) -> Step:
-        return {step.number: step for step in self.steps}[number]
+        return _first((step for step in self.steps if step.number == number), number)
 
     def devices_at(self, step: Step) -> tuple[Device, ...]:
         """Those that the step lists; otherwise all at the pilot, and the travelling package elsewhere."""
         if step.devices:
-            return tuple(device for device in self.devices if device.name in step.devices)
+            listed = set(step.devices)
+            return tuple([device for device in self.devices if device.name in listed])
         if step.lab == self.pilot:
             return self.devices
-        return tuple(device for device in self.devices if step.holds(device) and device.is_read_at(step))
+        return tuple([device for device in self.devices if step.holds(device) and device.is_read_at(step)])
 
     @property
     def awaited_steps(self) -> tuple[Step, ...]:
@@ -107,15 +146,44 @@ class Protocol(Part):
                     included.discard(decision.lab)
         return frozenset(included)
 
+    def correlations_at(self, series: str | None, point: float | None) -> list[tuple[str, str, float]]:
+        """The stated (lab, other, r) that hold here. A narrower statement comes later, and overrides."""
+        stated = [c for c in self.reference.correlations if c.covers(series, point)]
+        stated.sort(key=lambda c: (c.point is not None, c.series is not None))
+        return [(c.lab, c.other, c.r) for c in stated]
+
     def method_at(self, series: str | None, point: float | None) -> MethodName:
+        """The pilot's last decision here, or the measurand's method, or the comparison's."""
         chosen = [
             d.method for d in self.decisions if d.kind == "method" and d.method and d.covers(series, point)
         ]
-        return chosen[-1] if chosen else self.reference.method
+        own = chosen[-1] if chosen else self.measurand_of(series).method
+        return self.design.estimator or own or self.reference.method
 
     def changed(self, **fields: Any) -> Protocol:
         """A validated copy with these fields replaced."""
-        return Protocol.model_validate({**dict(self), **fields})
+        data = {**dict(self), **fields}
+        if fields.keys() & {"measurand", "series"} and "measurands" not in fields:
+            shared = {key: getattr(self.measurand, key) for key in SHARED_BY_SERIES}
+            data = {"measurand": shared, "series": data.pop("measurands"), **data}
+            if isinstance(given := data["measurand"], dict):
+                data["measurand"] = {k: v for k, v in given.items() if k not in ("id", "points")}
+        return Protocol.model_validate(data)
+
+    def with_settings(self, settings: Mapping[str, Any]) -> Protocol:
+        """A copy with these dotted keys of `comparison.toml` set. Raises InputError for an unknown one."""
+        if "preset" in settings:
+            raise InputError("preset: a preset only gives defaults, so name it in comparison.toml")
+        data = self.model_dump()
+        for stage in STAGES:
+            if f"{stage}.model" in settings:
+                data[stage] = getattr(self, stage).model_dump(exclude_defaults=True)
+        if data["design"] == STAGES["design"].build({}).model_dump():
+            data["design"] = {}
+        try:
+            return Protocol.model_validate(overridden(data, settings))
+        except ValidationError as error:
+            raise InputError(problems_of(error)) from None
 
     def with_decisions(self, decisions: Iterable[Decision]) -> Protocol:
         return self.changed(decisions=(*self.decisions, *decisions))
@@ -124,6 +192,7 @@ class Protocol(Part):
         """The same comparison with one reference-value method at every point."""
         return self.changed(
             reference={**dict(self.reference), "method": method},
+            measurands=tuple(m.model_copy(update={"method": None}) for m in self.measurands),
             decisions=tuple(d for d in self.decisions if d.kind != "method"),
         )
 
@@ -133,95 +202,27 @@ class Protocol(Part):
 
     @model_validator(mode="before")
     @classmethod
-    def _fill_from_preset(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or not isinstance(data.get("preset"), str):
-            return data
-        if data["preset"] not in PRESETS:
-            raise ValueError(f"preset “{data['preset']}” is unknown; choose from {', '.join(PRESETS)}")
-        defaults = PRESETS[data["preset"]].protocol
-        if data.get("level") == "results":
-            # Finished results have been through the preset's stages, and must not pass them twice.
-            defaults = {
-                key: value for key, value in defaults.items() if key not in ("stability", "combining")
-            }
-        return _merged(defaults, data)
+    def _in_todays_format(cls, data: Any) -> Any:
+        return translated(data) if isinstance(data, dict) else data
 
-    @field_validator("instrument", "stability", "combining", mode="before")
+    @field_validator(*STAGES, mode="before")
     @classmethod
-    def _default_model(cls, table: Any, info: ValidationInfo) -> Any:
-        default = cls.model_fields[info.field_name or ""].default
-        return {"model": default.model, **table} if isinstance(table, dict) else table
+    def _named_method(cls, table: Any, info: ValidationInfo) -> Method:
+        return STAGES[info.field_name or ""].build(table)
 
     @model_validator(mode="after")
-    def _names_agree(self) -> Self:
-        labs = [lab.name for lab in self.labs]
-        labels = [standard.name for lab in self.labs for standard in lab.standards]
-        devices = [device.name for device in self.devices]
-        series = [s.name for s in self.series]
-        steps = [step.number for step in self.steps]
-        for kind, names in ("laboratory", labs), ("label", labels), ("device", devices), ("step", steps):
-            _require_unique(kind, names)
-        _require_unique("series", series)
-        if len(series) > 1 and None in series:
-            raise ValueError("with several series, each needs a name")
-        _require_known("the pilot", "laboratory", [self.pilot], labs)
-        for device in self.devices:
-            _require_known(f"device {device.name}", "device", [device.replaces], devices)
-        for step in self.steps:
-            _require_known(f"step {step.number}", "laboratory", [step.lab], labs)
-            _require_known(f"step {step.number}", "device", step.devices, devices)
-        for correlation in self.reference.correlations:
-            _require_known("a correlation", "laboratory", [correlation.lab, correlation.other], labels)
-            _require_known("a correlation", "series", [correlation.series], series)
-        for link in self.links:
-            _require_known(f"the link to {link.to}", "series", [link.series], series)
-        for decision in self.decisions:
-            _require_known("a decision", "laboratory", [decision.lab], labels)
-            _require_known("a decision", "device", [decision.device], devices)
-            _require_known("a decision", "step", [decision.step], steps)
-            _require_known("a decision", "series", [decision.series], series)
-            _require_known("a decision", "point", [decision.point], [point for _, point in self.points])
-        return self
-
-    @model_validator(mode="after")
-    def _stages_fit(self) -> Self:
-        if found := list(misfits(self)):
+    def _is_coherent(self) -> Self:
+        checks.check_names(self)
+        if found := list(checks.misfits(self)):
             raise ValueError("; ".join(found))
-        return self
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        n, points = len(self.standards), len(self.points)
-        if n > MAX_RESULTS_PER_POINT:
-            raise ValueError(f"{n} laboratories are more than the limit of {MAX_RESULTS_PER_POINT}")
-        if points > MAX_POINTS:
-            raise ValueError(f"{points} points are more than the limit of {MAX_POINTS}")
-        if points * n * (n - 1) // 2 > MAX_PAIRS:
-            raise ValueError(
-                f"{n} laboratories at {points} points make more than the limit of {MAX_PAIRS:,} pairs; "
-                "split the comparison by series"
-            )
-        if len(self.devices) > MAX_DEVICES:
-            raise ValueError(f"{len(self.devices)} devices are more than the limit of {MAX_DEVICES}")
-        readings = points * (self.tolerances.runs or 1) * (self.tolerances.repeats or 1)
-        if self.level == "readings" and readings * max(len(self.devices), 1) > MAX_READINGS:
-            raise ValueError(
-                f"points × runs × repeats × devices exceed the limit of {MAX_READINGS:,} readings a step"
-            )
+        checks.check_limits(self)
         return self
 
 
-def _merged(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    merged = {**defaults, **given}
-    for key, default in defaults.items():
-        table = given.get(key)
-        # Another stage than the preset's takes none of the preset's parameters.
-        # Tolerances are replaced as a whole: TOML has no other way to leave one of them empty.
-        if not (isinstance(default, dict) and isinstance(table, dict)) or key == "tolerances":
-            continue
-        if table.get("model", default.get("model")) == default.get("model"):
-            merged[key] = _merged(default, table)
-    return merged
+def _first(found: Iterable[M], key: object) -> M:
+    for part in found:
+        return part
+    raise KeyError(key)
 
 
 def _without_secrets(part: M) -> M:
@@ -235,18 +236,3 @@ def _without_secrets(part: M) -> M:
         elif isinstance(value, tuple):
             update[name] = tuple(_without_secrets(v) if isinstance(v, BaseModel) else v for v in value)
     return part.model_copy(update=update)
-
-
-def _require_unique(kind: str, names: Iterable[object]) -> None:
-    # Worksheets are matched without regard to case, so names must differ by more than that.
-    spelled = [str(name) for name in names]
-    counts = Counter(name.casefold() for name in spelled)
-    for name in spelled:
-        if counts[name.casefold()] > 1:
-            raise ValueError(f"{kind} “{name}” is listed twice")
-
-
-def _require_known(where: str, kind: str, names: Iterable[object], known: list[Any]) -> None:
-    for name in names:
-        if name is not None and name not in known:
-            raise ValueError(f"{where} names {kind} “{name}”, which the protocol does not list")

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self
+from collections import Counter
+from collections.abc import Sequence
+from statistics import fmean, median
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import SECRET, Name, Part
+from .base import SECRET, ForPoints, Name, Part
 
 MethodName = Literal[
     "weighted-mean",
@@ -26,13 +29,14 @@ MethodName = Literal[
 ]
 
 
-class Correlation(Part):
+class Correlation(ForPoints):
+    """Between two laboratories' own standards. It never applies to the artefact's instability."""
+
     lab: Name = Field(title="Laboratory", description="The label of a result.")
     other: Name = Field(
         title="Other laboratory", description="The label of the result it is correlated with."
     )
-    r: float = Field(ge=-1, le=1, title="Correlation coefficient", description="Between the two results.")
-    series: Name | None = Field(None, title="Series", description="Empty for every series.")
+    r: float = Field(ge=-1, le=1, title="Correlation coefficient", description="Between the two standards.")
 
     @model_validator(mode="after")
     def _joins_two_results(self) -> Self:
@@ -41,9 +45,10 @@ class Correlation(Part):
         return self
 
 
-class AssignedValue(Part):
-    series: Name | None = Field(None, title="Series", description="Empty for every series.")
-    point: float | None = Field(None, title="Point", description="Empty for every point.")
+class AssignedValue(ForPoints):
+    lab: Name | None = Field(
+        None, title="Laboratory", description="If each result has a reference value of its own."
+    )
     value: float = Field(title="Value", description="In the results' unit.")
     u: float = Field(ge=0, title="Standard uncertainty", description="k = 1, in the results' unit.")
 
@@ -86,6 +91,24 @@ class ReferenceSettings(Part):
         title="Leave-one-out equivalences",
         description="Set each laboratory against the reference value of the others.",
     )
+    cutoff: Annotated[float, Field(ge=0)] | Literal["ccpr"] | None = Field(
+        None,
+        title="Cut-off",
+        description="The least uncertainty in the weights: a number, or ccpr for the mean of the lower half.",
+    )
+    uncertainty: Literal["standard-deviation", "mad"] | None = Field(
+        None,
+        title="Uncertainty of the reference value",
+        description="A committee's, in place of the method's.",
+    )
+    covariance: bool = Field(
+        True,
+        title="Covariance with the reference value",
+        description="Without it, U(d) = 2√(u² + u²(ref)) for every laboratory.",
+    )
+    sigma_pt: float | None = Field(
+        None, gt=0, title="Standard deviation for proficiency", description="Gives the scores z, z′ and ζ."
+    )
     knapp_hartung: Literal["no", "plain", "modified"] = Field(
         "no",
         title="Knapp-Hartung uncertainty",
@@ -105,16 +128,23 @@ class ReferenceSettings(Part):
         10_000, ge=1000, le=1_000_000, title="Replicates", description="The draws of each simulation."
     )
 
+    def cutoff_for(self, uncertainties: Sequence[float]) -> float | None:
+        """The cut-off for included results with these standard uncertainties."""
+        if not isinstance(self.cutoff, str):
+            return self.cutoff
+        if not uncertainties:
+            return None
+        middle = median(uncertainties)
+        return fmean(u for u in uncertainties if u <= middle)
+
     @model_validator(mode="after")
     def _is_unambiguous(self) -> Self:
         if self.coverage_factor is not None and self.coverage_probability is not None:
             raise ValueError("give a coverage factor or a coverage probability, not both")
-        pairs = [(frozenset((c.lab, c.other)), c.series) for c in self.correlations]
-        for correlation, pair in zip(self.correlations, pairs, strict=True):
-            if pairs.count(pair) > 1:
-                raise ValueError(
-                    f"the correlation of “{correlation.lab}” and “{correlation.other}” is given twice"
-                )
-        if len({(value.series, value.point) for value in self.assigned}) < len(self.assigned):
+        pairs = Counter((*sorted((c.lab, c.other)), c.series, c.point) for c in self.correlations)
+        for (lab, other, *_), count in pairs.items():
+            if count > 1:
+                raise ValueError(f"the correlation of “{lab}” and “{other}” is given twice")
+        if len({(value.series, value.point, value.lab) for value in self.assigned}) < len(self.assigned):
             raise ValueError("a point has two assigned values")
         return self

@@ -9,7 +9,9 @@ import tomli_w
 from pydantic import ValidationError
 
 from ..problems import InputError, Problem
-from .model import FORMAT, Protocol
+from .base import problems_of
+from .model import Protocol
+from .translation import FORMAT
 
 
 def parse_protocol(data: dict[str, Any], file: str | None = None) -> Protocol:
@@ -21,21 +23,6 @@ def parse_protocol(data: dict[str, Any], file: str | None = None) -> Protocol:
         return Protocol.model_validate(data)
     except ValidationError as error:
         raise InputError(problems_of(error, file)) from None
-
-
-def problems_of(error: ValidationError, file: str | None = None) -> list[Problem]:
-    problems = []
-    items = error.errors()
-    parents = {item["loc"][:depth] for item in items for depth in range(len(item["loc"]))}
-    for item in items:
-        if item["type"] == "too_short" and item["loc"] in parents:
-            continue  # only because its faulty entries were not counted
-        where = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in item["loc"])
-        message = item["msg"].removeprefix("Value error, ")
-        if item["type"] == "extra_forbidden":
-            message = "there is no such setting"
-        problems.append(Problem("protocol", f"{where[1:]}: {message}" if where else message, file=file))
-    return problems
 
 
 def load_toml(content: bytes, file: str) -> dict[str, Any]:

@@ -10,14 +10,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..document import csv_cell
 from ..instruments import instrument_of, layout_for
-from ..protocol import Protocol
-from ..protocol.stability import GivenInstability, Instability, LinearDrift, NoDrift
-from ..protocol.stages import MeanOfDevices, Tolerances
+from ..protocol import PointKey, Protocol
+from ..protocol.reference import Correlation
 from ..record import ComparisonFolder
 from ..results import Evaluation, LabResult, StepResult
-from ..stability.linear import fits_single_readings
+from ..stability.given import GivenInstability, Instability
+from ..stability.linear import LinearDrift, fits_single_readings
+from ..uncertainty import Sources
 from ..worksheet import Worksheet, WorksheetFile
 from .chain import reduce_worksheets
 
@@ -32,7 +35,8 @@ def step_results_folder(folder: ComparisonFolder, evaluation: Evaluation) -> Com
     `evaluation` needs its details.
     """
     protocol, rows = _from_steps(evaluation)
-    if not _agree(reduce_worksheets(protocol, _worksheets(rows)).lab_results, evaluation.lab_results):
+    again = reduce_worksheets(protocol, _worksheets(rows)).lab_results
+    if not _agree(protocol, again, evaluation.lab_results):
         protocol, rows = _from_labs(evaluation)
     files = {step: _file(protocol, step, own) for step, own in rows.items()}
     return replace(folder, protocol=protocol, files=files)
@@ -44,15 +48,19 @@ def _from_steps(evaluation: Evaluation) -> tuple[Protocol, Rows]:
     changes: dict[str, Any] = {"level": "results" if protocol.level == "results" else "devices"}
     if fits_single_readings(protocol):
         results, changes["stability"] = _without_drift(evaluation), _as_given(evaluation)
-    named = {"u_standard": None} | {c.key: c.name for c in instrument_of(protocol).components(protocol)}
+    named = {"u_standard": None} | {c.key: c.name for c in instrument_of(protocol).named_components()}
     rows: Rows = defaultdict(list)
+    devices = {device.name for device in protocol.devices}
     for result in results:
-        row = {**_row(result), "device": result.device, "date": result.day}
+        device = result.device if protocol.level != "results" and result.device in devices else None
+        row = {**_row(result), "device": device, "date": result.day}
         for key, name in named.items():
             parts = result.budget.components
             row[key] = math.hypot(
                 *(c.u for c in parts if (c.name == name if name else c.origin == "standard"))
             )
+        if protocol.level == "results" and result.budget.independent == 0:
+            row["u_standard"] = None
         rows[result.step].append(row)
     return _restarted(evaluation, rows, changes), rows
 
@@ -82,8 +90,41 @@ def _from_labs(evaluation: Evaluation) -> tuple[Protocol, Rows]:
         rows[steps[result.lab]].append(_row(result))
     # A decision that drops part of a step must not strike the laboratory's result, now filed under it.
     kept = tuple(d for d in evaluation.protocol.decisions if d.kind != "drop-step" or d.step not in rows)
-    changes = {"level": "results", "stability": NoDrift(), "combining": MeanOfDevices(), "decisions": kept}
+    reference = evaluation.protocol.reference.model_copy(
+        update={"correlations": tuple(_correlations(evaluation))}
+    )
+    changes = {
+        "level": "results",
+        "stability": {},
+        "combining": {},
+        "decisions": kept,
+        "reference": reference,
+    }
+    changes["design"] = {"devices_alike": True}
     return _restarted(evaluation, rows, changes), rows
+
+
+def _correlations(evaluation: Evaluation) -> Iterator[Correlation]:
+    """What the results share, as stated correlations, since a table of results names no sources."""
+    for (series, point), results in _by_point(evaluation.lab_results).items():
+        matrix = _correlation(evaluation.protocol, results)
+        for i, j in zip(*np.nonzero(np.triu(matrix, 1)), strict=True):
+            r = float(np.clip(matrix[i, j], -1, 1))
+            yield Correlation(lab=results[i].lab, other=results[j].lab, r=r, series=series, point=point)
+
+
+def _by_point(results: Iterable[LabResult]) -> dict[PointKey, list[LabResult]]:
+    grouped = defaultdict(list)
+    for result in results:
+        grouped[result.series, result.point].append(result)
+    return grouped
+
+
+def _correlation(protocol: Protocol, results: list[LabResult]) -> np.ndarray:
+    sources = Sources(results, protocol.correlations_at(results[0].series, results[0].point))
+    if sources.independent:
+        return np.eye(len(results))
+    return sources.covariance / np.outer(*[[result.u for result in results]] * 2)
 
 
 def _restarted(evaluation: Evaluation, rows: Rows, changes: dict[str, Any]) -> Protocol:
@@ -96,7 +137,7 @@ def _restarted(evaluation: Evaluation, rows: Rows, changes: dict[str, Any]) -> P
         for step in protocol.steps
     )
     instrument = protocol.without_secrets().instrument
-    return protocol.changed(steps=steps, instrument=instrument, tolerances=Tolerances(), **changes)
+    return protocol.changed(steps=steps, instrument=instrument, tolerances={}, **changes)
 
 
 def _row(result: StepResult | LabResult) -> dict[str, Any]:
@@ -105,17 +146,19 @@ def _row(result: StepResult | LabResult) -> dict[str, Any]:
 
 
 def _worksheets(rows: Rows) -> list[Worksheet]:
-    import pandas as pd
-
-    return [Worksheet(step, pd.DataFrame(own, dtype=object)) for step, own in rows.items()]
+    return [Worksheet(step, {key: [row[key] for row in own] for key in own[0]}) for step, own in rows.items()]
 
 
-def _agree(again: tuple[LabResult, ...], first: tuple[LabResult, ...]) -> bool:
-    return len(again) == len(first) and all(
+def _agree(protocol: Protocol, again: tuple[LabResult, ...], first: tuple[LabResult, ...]) -> bool:
+    same = len(again) == len(first) and all(
         (a.lab, a.series, a.point) == (b.lab, b.series, b.point)
         and math.isclose(a.value, b.value, rel_tol=1e-14, abs_tol=_AGREEMENT * b.u)
         and math.isclose(a.u, b.u, rel_tol=_AGREEMENT)
         for a, b in zip(again, first, strict=True)
+    )
+    return same and all(
+        np.allclose(_correlation(protocol, a), _correlation(protocol, b), rtol=0, atol=_AGREEMENT)
+        for a, b in zip(_by_point(again).values(), _by_point(first).values(), strict=True)
     )
 
 

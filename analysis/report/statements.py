@@ -12,11 +12,11 @@ from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal, shared_c
 from ..exhibits.rounding import en_cell
 from ..pairs import Pairs
 from ..protocol import PointKey, Protocol
-from ..protocol.stability import Characterised
 from ..record import Record
 from ..reference import METHODS
 from ..render.ticks import MONTHS
 from ..results import Equivalence, Evaluation, PointEvaluation
+from ..stability.characterisations import Characterised
 from .wording import all_of, counted, listed, places, spelt
 
 _MOST_NAMES = 25

@@ -1,4 +1,4 @@
-"""Findings that change no number, but that the pilot should see before a report goes out."""
+"""Notices that change no number, but that the pilot should see before a report goes out."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..findings import Findings, Place
+from ..notices import Notices, Place
 from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation, StepResult
 from ..units import conversion, relative_size
 from ..worksheet import DeclaredComponent
@@ -93,7 +93,7 @@ def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
         if transfer > own and deviation.equivalent:
             place = Place(None, result.lab, point.series, point.point, None)
             ratios[result.lab][place] = transfer / own if own else math.inf
-    findings = Findings(evaluation.protocol)
+    notices = Notices(evaluation.protocol)
     for places in ratios.values():
         most = max(places.values())
         size = f"is {'up to ' * (len(places) > 1)}{most:.1f} times" if 1.1 < most < math.inf else "exceeds"
@@ -102,8 +102,8 @@ def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
             "so a deviation beyond its claim could go unseen."
         )
         for place in places:
-            findings.warn("inconclusive-pass", place, text)
-    return findings.notices()
+            notices.warn("inconclusive-pass", place, text)
+    return notices.gathered()
 
 
 def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:

@@ -1,56 +1,74 @@
-"""The transfer standard's stability: from step results to terms in the measurand's unit.
+"""The artefacts' stability: from step results to terms in the measurand's unit.
 
-The model `some-name` lives in the module `some_name`, which defines `correct` and `explain`.
+The model `some-name` is the registered `StabilityModel` in the module `some_name`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
-from importlib import import_module
-from types import ModuleType
+from typing import cast
 
-from ..explanation import Explanation
-from ..findings import Findings
 from ..instruments import instrument_of
+from ..notices import Notices
 from ..protocol import Protocol
 from ..results import Drift
-from .terms import Part, Term
+from ..uncertainty import combined
+from .base import StabilityModel
+from .terms import Term, instability_at
 from .tracks import Circulation
 
-__all__ = ["Circulation", "Term", "explain_stability", "remove_drift"]
+__all__ = ["Circulation", "Term", "remove_drift", "stability_of"]
 
 
-def remove_drift(circulation: Circulation, findings: Findings) -> tuple[list[Term], list[Drift]]:
+def stability_of(protocol: Protocol) -> StabilityModel:
+    return cast(StabilityModel, protocol.stability)
+
+
+def remove_drift(circulation: Circulation, notices: Notices) -> tuple[list[Term], list[Drift]]:
     """A device that counts for no result, such as a check standard, still gets its drift."""
-    protocol, model = circulation.protocol, _model(circulation.protocol)
+    protocol, model = circulation.protocol, stability_of(circulation.protocol)
     terms: list[Term] = []
     drifts: list[Drift] = []
-    unheard = Findings(protocol)
+    unheard = Notices(protocol)
     for track in circulation.tracks.values():
-        own, drift = model.correct(circulation, track, findings if track.counts else unheard)
+        own, drift = model.correct(circulation, track, notices if track.counts else unheard)
         terms += own if track.counts else []
         drifts += [drift] if drift else []
+    if model.sets_against_pilot:
+        terms = list(_anchored(circulation, terms) if model.propagates else _with_exact_links(terms))
     return list(_with_inherited(protocol, terms)), drifts
 
 
-def explain_stability(protocol: Protocol) -> Explanation:
-    return _model(protocol).explain(protocol)
+def _with_exact_links(terms: list[Term]) -> Iterator[Term]:
+    return (term._replace(link=()) for term in terms)
 
 
-def _model(protocol: Protocol) -> ModuleType:
-    return import_module(f".{protocol.stability.model.replace('-', '_')}", __name__)
+def _anchored(circulation: Circulation, terms: list[Term]) -> Iterator[Term]:
+    """Every result is moved to the pilot's mean, and so takes on that mean's sources.
+
+    The pilot's standard then cancels from the other laboratories' results, and stays in its own.
+    """
+    anchors = {}
+    for key, tracks in circulation.at_point.items():
+        means = [track.mean for track in tracks if track.counts and track.mean]
+        by_ratio = tracks[0].nominal is not None
+        anchors[key] = combined((1 / len(means) / (m.value if by_ratio else 1), m.shares) for m in means)
+    for term in terms:
+        anchor = anchors[term.place.series, term.place.point]
+        yield term._replace(link=combined([(1, term.link), (term.value if term.nominal else 1, anchor)]))
 
 
 def _with_inherited(protocol: Protocol, terms: list[Term]) -> Iterator[Term]:
     """A result that was rescaled to another device also carries that device's instability."""
-    source_of = instrument_of(protocol).source
+    rescaled_to = instrument_of(protocol).rescaled_to
     by_place = {term.place: term for term in terms}
     for term in terms:
-        source = source_of(protocol, term.place.point, term.place.device)
-        other = source and by_place.get(term.place._replace(point=source.point, device=source.device))
-        if source and other and other.instability:
-            part = Part("Instability at the overlap", other.instability * source.factor, "transfer")
-            yield replace(term, parts=(*term.parts, part))
+        overlap = rescaled_to(term.place.point, term.place.device)
+        other = overlap and by_place.get(term.place._replace(point=overlap.point, device=overlap.device))
+        if overlap and other and other.instability:
+            u = other.instability * overlap.factor
+            yield term._replace(
+                shares=(*term.shares, instability_at(term.place, u, "Instability at the overlap"))
+            )
         else:
             yield term

@@ -1,25 +1,36 @@
-"""The transfer standard is taken as stable."""
+"""The artefact is taken as stable."""
 
 from __future__ import annotations
 
+from typing import ClassVar, Literal
+
 from ..explanation import Explanation
-from ..findings import Findings
-from ..protocol import Protocol
-from ..results import Drift
-from .terms import Term
+from ..notices import Notices
+from ..protocol import STABILITY_MODELS, Protocol
+from .base import (
+    Corrected,
+    StabilityModel,
+    as_measured,
+)
 from .tracks import Circulation, Track
-from .wording import as_measured
 
 
-def correct(circulation: Circulation, track: Track, findings: Findings) -> tuple[list[Term], Drift | None]:
-    return [track.term(measured) for measured in track.results], None
+@STABILITY_MODELS.register
+class NoDrift(StabilityModel):
+    """The transfer standard is taken as stable."""
 
+    model: Literal["none"] = "none"
+    title = "Stable"
+    rank: ClassVar[int] = 1
 
-def explain(protocol: Protocol) -> Explanation:
-    text = "No drift is corrected, and no uncertainty is added for instability."
-    if protocol.level == "results":
-        text = (
-            "Any correction for drift and any uncertainty for instability are already part of the reported "
-            "results, and none is added here."
-        )
-    return Explanation("Stability", (text, *as_measured(protocol)))
+    def correct(self, circulation: Circulation, track: Track, notices: Notices) -> Corrected:
+        return [track.term(measured) for measured in track.results], None
+
+    def explain(self, protocol: Protocol) -> Explanation:
+        text = "No drift is corrected, and no uncertainty is added for instability."
+        if protocol.level == "results":
+            text = (
+                "Any correction for drift and any uncertainty for instability are already part of the "
+                "reported results, and none is added here."
+            )
+        return Explanation("Stability", (text, *as_measured(protocol)))

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from statistics import fmean, stdev
-from typing import NamedTuple, cast
+from typing import ClassVar, Literal, NamedTuple
 
-from ..exhibits.rounding import plain
+from pydantic import Field
+
 from ..explanation import Explanation
-from ..findings import Findings
-from ..protocol import Protocol
-from ..protocol.stability import PilotMean
-from ..results import Drift, Evaluation
-from .terms import Term
+from ..notices import Notices
+from ..protocol import STABILITY_MODELS, Protocol
+from ..results import Evaluation
+from ..wording import plain
+from .base import (
+    LINK_SYMBOLS,
+    AgainstPilot,
+    Corrected,
+)
 from .tracks import Circulation, Track
-from .wording import against_pilot
 
 
 class VisitSummary(NamedTuple):
@@ -27,26 +31,49 @@ class VisitSummary(NamedTuple):
     s: float | None
 
 
-def correct(circulation: Circulation, track: Track, findings: Findings) -> tuple[list[Term], Drift | None]:
-    if not track.visits:
-        circulation.refuse_unlinked(track, findings)
-        return [], None
-    provisional = circulation.is_open(track, findings)
-    if len(track.visits) == 1 and not provisional:
-        findings.warn(
-            "one-pilot-visit", track.place, "one visit of the pilot cannot show whether it is stable."
+@STABILITY_MODELS.register
+class PilotMean(AgainstPilot):
+    """Each device is taken as stable, and set against the mean of the pilot's visits."""
+
+    model: Literal["pilot-mean"] = "pilot-mean"
+    title = "Against the pilot’s mean"
+    rank: ClassVar[int] = 3
+
+    summary_from: float = Field(
+        0.0, title="Summary from", description="The lowest point of the mean by which visits are compared."
+    )
+    summary_to: float = Field(
+        0.0, title="Summary to", description="Its highest point; if that is not above the lowest, all points."
+    )
+
+    def correct(self, circulation: Circulation, track: Track, notices: Notices) -> Corrected:
+        if not track.visits:
+            circulation.refuse_unlinked(track, notices)
+            return [], None
+        provisional = circulation.is_open(track, notices)
+        if len(track.visits) == 1 and not provisional:
+            notices.warn(
+                "one-pilot-visit", track.place, "one visit of the pilot cannot show whether it is stable."
+            )
+        mean, detail = track.mean, track.mean_named
+        return [
+            track.term(m, mean, detail, provisional=provisional) for m in track.results
+        ], track.level_drift(0.0)
+
+    def explain(self, protocol: Protocol) -> Explanation:
+        text = (
+            "Each device is taken as stable, and no uncertainty is added for drift. The pilot's value $L$ is "
+            "the plain mean of its visits."
         )
-    mean, detail = track.pilot_mean, mean_of_visits(track)
-    return [track.term(m, mean, detail, provisional=provisional) for m in track.results], track.level_drift(
-        0.0
-    )
-
-
-def mean_of_visits(track: Track) -> str:
-    first, last = track.visits[0].result.step, track.visits[-1].result.step
-    return (
-        f"Mean of {len(track.visits)} visits, steps {first} to {last}" if first != last else f"Step {first}"
-    )
+        parameters = []
+        if self.summary_to > self.summary_from:
+            span = (
+                f"{plain(self.summary_from)} to {plain(self.summary_to)} {protocol.measurands[0].point_unit}"
+            )
+            parameters.append(("Points by which the visits are compared", span))
+        return Explanation(
+            "Stability", (text, *self.link_prose(protocol)), tuple(parameters), symbols=LINK_SYMBOLS
+        )
 
 
 def visit_summaries(evaluation: Evaluation) -> list[VisitSummary]:
@@ -61,18 +88,3 @@ def visit_summaries(evaluation: Evaluation) -> list[VisitSummary]:
         if result.step in visits and (high <= low or low <= (result.point or 0.0) <= high):
             values[result.step, result.series, result.device].append(result.value)
     return [VisitSummary(*key, fmean(own), stdev(own) if own[1:] else None) for key, own in values.items()]
-
-
-def explain(protocol: Protocol) -> Explanation:
-    settings = cast(PilotMean, protocol.stability)
-    text = (
-        "Each device is taken as stable, and no uncertainty is added for drift. The pilot's value $L$ is the "
-        "plain mean of its visits."
-    )
-    parameters = []
-    if settings.summary_to > settings.summary_from:
-        span = (
-            f"{plain(settings.summary_from)} to {plain(settings.summary_to)} {protocol.measurand.point_unit}"
-        )
-        parameters.append(("Points by which the visits are compared", span))
-    return Explanation("Stability", (text, *against_pilot(protocol)), tuple(parameters))

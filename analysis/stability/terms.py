@@ -1,33 +1,22 @@
-"""A step result with the transfer standard divided out, ready to be combined with others."""
+"""A step result with the artefact's change removed, ready to be combined with others."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
-from ..budget import Origin
-from ..findings import Place
+from ..notices import Place
 from ..results import Correction
+from ..uncertainty import Share, Shares, Source, total
 
 INSTABILITY = "Instability of the transfer standard"
 
 
-class Part(NamedTuple):
-    """A standard uncertainty, and whether a laboratory's other devices and other visits share its cause.
+class Level(NamedTuple):
+    """The pilot's value for a device, in the unit of the step results."""
 
-    `u` is negative where a shared cause works the other way, so that visits can offset each other.
-    """
-
-    name: str
-    u: float
-    origin: Origin
-    by_devices: bool = False
-    by_visits: bool = False
-
-    @property
-    def common(self) -> bool:
-        return self.by_devices and self.by_visits
+    value: float
+    shares: Shares = ()
 
 
 class Visit(NamedTuple):
@@ -36,25 +25,32 @@ class Visit(NamedTuple):
     step: int
     value: float
     corrections: tuple[Correction, ...]
+    day: date | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Term:
+class Term(NamedTuple):
     """In the measurand's unit. Its value is the mean of its `visits`, of which a pilot's loop has two."""
 
     place: Place
     value: float
-    parts: tuple[Part, ...]
+    shares: Shares  # of the measurement, and of the artefact's instability there
+    link: Shares  # of the pilot's values that it is set against
     visits: tuple[Visit, ...]
-    freedom: tuple[tuple[float, float | None], ...]  # each visit's uncertainty and degrees of freedom
     nominal: float | None  # where the value is this times a ratio
-    linked: bool  # set against the pilot's value for the device
     provisional: bool
 
     @property
     def u(self) -> float:
-        return math.hypot(*(part.u for part in self.parts))
+        return total(self.shares)
 
     @property
     def instability(self) -> float:
-        return math.hypot(*(part.u for part in self.parts if part.origin == "transfer"))
+        return total(share for share in self.shares if share.source.origin == "transfer")
+
+
+def instability_at(
+    place: Place, u: float, name: str = INSTABILITY, *, by_devices: bool = False, by_visits: bool = False
+) -> Share:
+    """The artefact's unknown change at a laboratory, which that laboratory's devices or visits may share."""
+    step, device = None if by_visits else place.step, None if by_devices else place.device or ""
+    return Share(Source(name, "transfer", place.lab, step, device), u)

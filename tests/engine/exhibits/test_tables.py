@@ -4,7 +4,6 @@ from datetime import date
 
 import pytest
 
-from analysis.budget import Budget, Component
 from analysis.exhibits import circulation, equivalence, graphs, measurements, reference, stability, trace
 from analysis.exhibits.capabilities import capability_table, claims_table
 from analysis.exhibits.difference import Difference
@@ -13,6 +12,7 @@ from analysis.exhibits.pairs import pairwise_matrix
 from analysis.protocol import Decision
 from analysis.record import Record, Stay
 from analysis.review import capabilities, side_by_side
+from analysis.uncertainty import Budget, Component
 from tests.engine.exhibits.support import evaluated, example, headings, row, texts
 
 # The weighted mean is 10.1 with u = 0.1/√3, so each U(d) is 2·0.1·√(2/3) = 0.163.

@@ -38,12 +38,16 @@ def test_a_value_without_independent_uncertainty_does_not_take_all_the_weight():
     assert notices(reduction, "equal-weights")
 
 
-def test_a_missing_device_is_harmless_only_against_the_pilot():
+def test_a_missing_device_is_harmless_unless_the_devices_are_taken_as_alike():
     both, one = devices((10, 1), (20, 1), u_standard=1), devices((11, 1), u_standard=1)
     linked = reduce_rows(protocol_of("PAB", stability={"model": "pilot-mean"}, **TWO), both, one, both)
     assert [r.value for r in linked.lab_results] == [15, 16, 15]
     assert not notices(linked, "missing-device")
-    (notice,) = reduce_rows(protocol_of("PAB", **TWO), both, one, both).notices
+    fitted = reduce_rows(protocol_of("PAB", **TWO), both, one, both)
+    assert [r.value for r in fitted.lab_results] == pytest.approx([15, 16, 15])
+    (notice,) = reduce_rows(
+        protocol_of("PAB", design={"devices_alike": True}, **TWO), both, one, both
+    ).notices
     assert notice.message.startswith("A: the result lacks b.")
 
 

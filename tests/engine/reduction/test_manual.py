@@ -3,7 +3,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 
-from analysis.protocol import Protocol, protocol_from_toml
+from analysis.protocol import STAGES, Protocol, protocol_from_toml
 from tests.engine.reduction.cases import EXAMPLES, reduce_rows
 
 MANUAL = (EXAMPLES.parent / "docs" / "comparison-toml.md").read_text(encoding="utf-8")
@@ -20,7 +20,8 @@ def keys_of(kind):
 
 
 def test_the_manual_names_every_key():
-    keys = set(keys_of(Protocol))
+    methods = [method for registry in STAGES.values() for method in registry.values()]
+    keys = {key for model in (Protocol, *methods) for key in keys_of(model)}
     assert {"ball_density", "beta_per_point", "capabilities"} <= keys
     assert keys - set(re.findall(r"(\w+)\]*`", MANUAL)) == set()
 

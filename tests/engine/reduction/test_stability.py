@@ -173,7 +173,7 @@ def test_a_line_through_two_visits():
 
     assert (late.value, late.provisional) == (pytest.approx(6.5 - 1.5 - 6), True)
     assert parts(late)[INSTABILITY] == pytest.approx(6 / math.sqrt(12))
-    assert {n.code for n in reduction.notices} == {"provisional", "two-pilot-visits"}
+    assert {n.code for n in reduction.notices} == {"provisional", "two-pilot-visits", "jumps"}
 
 
 def test_one_visit_corrects_no_drift():

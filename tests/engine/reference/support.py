@@ -2,10 +2,10 @@
 
 from string import ascii_uppercase
 
-from analysis.budget import Budget, Component
 from analysis.protocol import Protocol
 from analysis.reference import evaluate_point
 from analysis.results import LabResult
+from analysis.uncertainty import Budget, Component
 
 
 def names(count):

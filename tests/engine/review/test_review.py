@@ -4,11 +4,11 @@ from math import sqrt
 import pytest
 
 from analysis import storage
-from analysis.budget import Budget, Component
 from analysis.engine import compare
 from analysis.reference import ESTIMATORS
 from analysis.results import Evaluation, Quantity, StepResult, WorksheetUsed
 from analysis.review import PointMethods, anomalies, capabilities, diagnose, review_notices, side_by_side
+from analysis.uncertainty import Budget, Component
 from analysis.worksheet import DeclaredComponent
 from tests.engine.reference.support import column, correlated, protocol_of, results_of
 

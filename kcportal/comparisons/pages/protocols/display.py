@@ -19,7 +19,6 @@ from ...rules.protocols.describe import (
     differences,
     in_words,
     is_secret,
-    model_title,
     summary_of,
     title_of,
 )
@@ -64,14 +63,9 @@ class Amendment:
 def sections(access: Access) -> dict[str, Section]:
     protocol, pilot = access.protocol, access.is_pilot
     found = {"general": section("general", protocol, pilot, GENERAL_FIELDS)}
-    for key in ("series", "devices", "steps"):
+    for key in ("measurands", "devices", "steps"):
         found[key] = section(key, protocol, pilot, [key])
-    for grid in found["series"].grids:
-        unit = protocol.measurand.point_unit
-        grid.headings[:] = [
-            f"{text} / {unit}" if unit and text == "Points" else text for text in grid.headings
-        ]
-    for key in ("measurand", "instrument", "stability", "combining", "reference", "tolerances"):
+    for key in ("design", "instrument", "stability", "combining", "reference", "tolerances"):
         found[key] = section(key, getattr(protocol, key), pilot)
     if protocol.level != "readings" and protocol.instrument.model != "direct":
         found[
@@ -85,7 +79,7 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
     result = Section(key, TITLES.get(key, GENERAL))
     model = type(part)
     if "model" in model.model_fields:
-        result.facts.append(Fact("Model", model_title(dict(part)["model"]), summary_of(model)))
+        result.facts.append(Fact("Model", getattr(model, "title", ""), summary_of(model)))
     for name, shape in settings_of(model, only):
         info, value = model.model_fields[name], getattr(part, name)
         title, secret = title_of(name, info), is_secret(info)
@@ -102,7 +96,7 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
         elif key in ("reference", "tolerances") and value == info.default:
             continue  # an option of another method, or a check that is not made
         elif text := choice_text(name, in_words(value)):
-            explained = model is not Protocol and key != "measurand"
+            explained = model is not Protocol
             result.facts.append(Fact(title, text, (explained and info.description) or "", secret))
     return result
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any, get_args
+from typing import Any
 
 from django import forms
 from django.http import Http404
 
-from analysis.protocol import Laboratory, Part, Protocol, Standard, Step, parse_protocol
+from analysis.protocol import STAGES, Laboratory, Part, Protocol, Standard, Step, parse_protocol
 
-from ...rules.protocols.describe import GENERAL, GENERAL_FIELDS, TITLES, model_title, summary_of
+from ...rules.protocols.describe import GENERAL, GENERAL_FIELDS, TITLES, summary_of
 from .names import Renaming, renamed
 from .part_form import Draft, PartForm, draft_of, new_row
 
 _LEADS = {
     "general": "What the comparison is called, who pilots it, and what a worksheet holds.",
-    "measurand": "What is compared, and in which units.",
-    "series": "A series is a set of points measured under one condition, such as gauge or absolute mode.",
+    "measurands": "What is compared. Each measurand has its own unit, and is evaluated by itself.",
+    "design": "How results on the artefacts become results of laboratories that can be compared.",
     "devices": "The instruments or artefacts that make up the transfer standard.",
     "steps": "A step is one stay of the transfer standard. This is the order of circulation, and the "
     "pilot's visits bound the loops.",
@@ -71,7 +71,7 @@ class TopEditor(Editor):
         self.only = GENERAL_FIELDS if key == "general" else (key,)
 
     def applied(self, form: PartForm, extra: Any) -> Protocol:
-        kind = {"series": "series", "devices": "device"}.get(self.key)
+        kind = {"measurands": "series", "devices": "device"}.get(self.key)
         return self.with_parts(form.values, {kind: form.renaming(self.key)} if kind else None)
 
 
@@ -94,7 +94,7 @@ class StageEditor(Editor):
 
     def __init__(self, base: Protocol, key: str, chosen: str) -> None:
         current = getattr(base, key)
-        models = {m.model_fields["model"].default: m for m in get_args(Protocol.model_fields[key].annotation)}
+        models = {name: STAGES[key][name] for name in STAGES[key].names()}
         model = models.get(chosen or current.model)
         if model is None:
             raise Http404
@@ -102,7 +102,7 @@ class StageEditor(Editor):
         self.models = [
             {
                 "name": name,
-                "title": model_title(name),
+                "title": m.title,
                 "summary": summary_of(m),
                 "shown": m is model,
                 "used": m is type(current),
@@ -155,9 +155,10 @@ class LabEditor(Editor):
 
 
 def editor_for(base: Protocol, key: str, model: str = "") -> Editor:
+    key = "measurands" if key in ("measurand", "series") else key  # their addresses in release 1.0.0
     if key not in _LEADS:
         raise Http404
-    if key in ("general", "series", "devices", "steps"):
+    if key in ("general", "measurands", "devices", "steps"):
         return (StepsEditor if key == "steps" else TopEditor)(base, key)
     part = getattr(base, key)
     return StageEditor(base, key, model) if hasattr(part, "model") else Editor(base, key, type(part), part)

@@ -182,4 +182,6 @@ class PartForm(forms.Form):
     def renaming(self, name: str) -> dict[str, str | None]:
         """The old and new names in one of its lists, once it is valid."""
         rows = next(rows for rows in self.lists if rows.name == name)
-        return {form.origin: form.values["name"] for form in rows.forms if form.origin}
+        return {
+            form.origin: form.values.get("name", form.values.get("id")) for form in rows.forms if form.origin
+        }

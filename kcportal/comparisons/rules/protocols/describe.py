@@ -11,8 +11,8 @@ from analysis.protocol import SECRET, Part, Protocol
 
 # The protocol's own tables carry no titles.
 TITLES = {
-    "measurand": "Measurand",
-    "series": "Series and points",
+    "measurands": "Measurands",
+    "design": "Design",
     "devices": "Devices",
     "labs": "Laboratories",
     "steps": "Steps",
@@ -34,7 +34,7 @@ _CHOICES = {
     "status": {"no-results": "no results"},
 }
 # The lists whose rows keep their identity from one version to the next, and the field that holds it.
-IDENTITY = {"series": "name", "devices": "name", "labs": "name", "standards": "name", "steps": "number"}
+IDENTITY = {"measurands": "id", "devices": "name", "labs": "name", "standards": "name", "steps": "number"}
 
 
 def title_of(name: str, field: FieldInfo) -> str:
@@ -63,10 +63,6 @@ def in_words(value: Any) -> str:
 def choice_text(name: str, value: str) -> str:
     """How one of a setting's fixed values is shown."""
     return _CHOICES.get(name, {}).get(value, value)
-
-
-def model_title(model: str) -> str:
-    return model.replace("-", " ").capitalize()
 
 
 def summary_of(model: type[Part]) -> str:

@@ -6,8 +6,10 @@ import csv
 import io
 import math
 
-from analysis.protocol import PRESSURE_UNITS, Link, ParentPoint, ParentResult, Protocol
+from analysis.protocol import Link, ParentPoint, ParentResult, Protocol
 from analysis.results import Evaluation, PointEvaluation
+from analysis.units import compatible
+from analysis.units import factor as unit_factor
 from analysis.worksheets import (
     parent_unit,
 )
@@ -45,11 +47,11 @@ def parent_from_evaluation(
             "or ratio with that as the parent's unit."
         )
     units = measurand.point_unit, protocol.measurand.point_unit
-    if units[0] != units[1] and not set(units) <= set(PRESSURE_UNITS):
+    if units[0] != units[1] and not (all(units) and compatible(*units)):
         raise Refused(
             f"The points of {name} are in “{units[0]}”, not “{units[1]}”. Upload its table instead."
         )
-    factor = 1.0 if units[0] == units[1] else PRESSURE_UNITS[units[0]] / PRESSURE_UNITS[units[1]]
+    factor = 1.0 if units[0] == units[1] else unit_factor(*units)
     points = (
         _point(p, factor, link.scale == "relative") for p in _plain_points(parent) if p.series == series
     )

@@ -26,6 +26,10 @@ class Line:
         """The standard uncertainty that the slope gives the line at `x`, for a scatter of one."""
         return abs(x - self.centre) / math.sqrt(self.spread) if self.spread else 0.0
 
+    def weight(self, of: float, x: float) -> float:
+        """The sensitivity of the line at `x` to the value that was fitted at `of`."""
+        return 1 / self.n + ((of - self.centre) * (x - self.centre) / self.spread if self.spread else 0.0)
+
     def u_at(self, x: float) -> float:
         return self.scatter * math.hypot(1 / math.sqrt(self.n), self.leverage(x))
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
 
-from .exhibits.rounding import plain
 from .problems import Severity
 from .protocol import Protocol
 from .results import Notice
+from .wording import listed, plain
 
 T = TypeVar("T")
 
@@ -22,8 +22,8 @@ class Place(NamedTuple):
     device: str | None
 
 
-class Findings:
-    """The same finding at several points and devices of one step makes one notice, which lists them."""
+class Notices:
+    """The same text at several points and devices of one step makes one notice, which lists them."""
 
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
@@ -38,7 +38,7 @@ class Findings:
     def warn(self, code: str, place: Place, text: str) -> None:
         self.add("warning", code, place, text)
 
-    def notices(self) -> tuple[Notice, ...]:
+    def gathered(self) -> tuple[Notice, ...]:
         notices = []
         for (severity, code, text, step, lab), places in self._places.items():
             who = f"Step {step} ({lab})" if step and lab else f"Step {step}" if step else lab
@@ -64,21 +64,16 @@ class Findings:
         if len(points) == len(self._protocol.points) > 1:
             return "at every point"
         parts = []
-        for series in self._protocol.series:
+        for series in self._protocol.measurands:
             if not any(name == series.name for name, _ in points):
                 continue
             here = [point for point in series.points if (series.name, point) in points]
-            text = f"at {listed(plain(p) for p in here)} {self._protocol.measurand.point_unit}".strip()
+            text = f"at {listed(plain(p) for p in here)} {series.point_unit}".strip()
             if len(here) == len(series.points) > 1:
                 text = "at every point"
-            named = f"in series {series.name}" if series.name else ""
+            named = f"for {series.name}" if series.name else ""
             parts.append(" ".join(part for part in (text if here else "", named) if part))
         return listed(part for part in parts if part)
-
-
-def listed(names: Iterable[object]) -> str:
-    words = [str(name) for name in names]
-    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
 
 
 def _alike(places: list[Place]) -> list[tuple[list[str], frozenset[tuple[str | None, float | None]]]]:
