@@ -148,7 +148,7 @@ class LinearDrift(AgainstPilot):
         u = fit.scatter * (_line_at(track, fit, measured) if track.nominal else 1)
         share = instability_at(measured.place, max(u, self.floor), by_devices=self.pool_devices)
         estimate = Source(INSTABILITY, "transfer", device=share.source.device)
-        return share._replace(dof=fit.dof, estimate=estimate) if u > self.floor else share
+        return share._replace(dof=fit.dof, estimate=estimate) if self.propagates and u > self.floor else share
 
     def explain(self, protocol: Protocol) -> Explanation:
         single = fits_single_readings(protocol)
