@@ -74,7 +74,7 @@ _LATIN = {
 _SCALE = re.compile(r"(?:[x×] ?(?=10|1e))?(?:10(?=-)|10\^|1[eE]\+?)(-?\d{1,2})(?!\d) ?(.*)")
 # Names with small powers: nothing that pint could take long over.
 _PLAIN = re.compile(r"(?:1/)?[^\W\d]{1,20}(?:-?\d)?(?:[ /][^\W\d]{1,20}(?:-?\d)?){0,4}")
-_TERM = re.compile(r"([ /]?)(100 ?)?([^\W\d]+|°[CF]?)(-?\d(?!\d))?")
+_TERM = re.compile(r"([ /]?)((?<=/)100 ?)?([^\W\d]+|°[CF]?)(-?\d(?!\d))?")
 _LOGARITHMIC = re.compile(r"m?(?:dB|Np\b)|pH$|lg\b|log|ln\b")
 
 

@@ -9,12 +9,12 @@ if TYPE_CHECKING:
     from ..worksheet import Worksheet, WorksheetFile
     from .findings import without_advice
     from .formats import FORMATS, is_large, require_size
-    from .grid import MAX_BYTES, Progress
-    from .options import COLUMN_OPTIONS, MAX_COVERAGE, OPTIONS, coverage_factor, is_option
+    from .grid.sheet import MAX_BYTES, Progress
+    from .options import COLUMN_OPTIONS, MAX_COVERAGE, OPTION_FORMS, OPTIONS, coverage_factor, is_option
     from .parent_table import parent_from_table, parent_unit
     from .preview import Preview, preview_worksheet
     from .read import read_worksheet
-    from .results_table import folder_from_table
+    from .results_table import folder_from_certificates, folder_from_table
     from .template import TEMPLATE_FORMATS, make_template
 
 __getattr__ = on_first_use(__name__, __file__)

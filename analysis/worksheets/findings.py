@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..problems import InputError, Problem, Question, Severity
-from .grid import Cell, column_letters
-from .headings import Match
+from .grid.sheet import Cell, column_letters
+from .words.headings import Match
 
 _MOST_OF_A_KIND = 50  # for one cause in one column; the rest are counted
 _ADVICE = "; settle it with the option "
@@ -20,7 +20,7 @@ class Findings:
     file: str
     options: Mapping[str, str]
     sheet: str | None = None
-    _listed: list[Problem] = field(default_factory=list)
+    _listed: dict[Problem, None] = field(default_factory=dict)  # the parts of a wide table repeat them
     _counts: Counter[tuple[str, Severity, str | None]] = field(default_factory=Counter)
 
     def add(
@@ -33,12 +33,15 @@ class Findings:
         question: Question | None = None,
     ) -> None:
         heading = at.heading or None if at else None
-        self._counts[code, severity, heading] += 1
-        if self._counts[code, severity, heading] <= _MOST_OF_A_KIND:
-            cell = f"{column_letters(at.index)}{row}" if at and row else None
-            self._listed.append(
-                Problem(code, message, severity, self.file, self.sheet, row or None, heading, cell, question)
+        if self._counts[code, severity, heading] < _MOST_OF_A_KIND or question:
+            cell = f"{column_letters(at.index)}{row}" if at and row and at.given is None else None
+            found = Problem(
+                code, message, severity, self.file, self.sheet, row or None, heading, cell, question
             )
+            if found in self._listed:
+                return
+            self._listed[found] = None
+        self._counts[code, severity, heading] += 1
 
     def warn(self, code: str, message: str, row: int | None = None, at: Match | None = None) -> None:
         self.add(code, message, row, at, "warning")
@@ -50,14 +53,20 @@ class Findings:
         self, code: str, cause: str, question: Question, row: int | None = None, at: Match | None = None
     ) -> None:
         """Refuse, naming the cause and the option that settles it."""
-        if any(known.question and known.question.option == question.option for known in self._listed):
+        asked = [known.question.option for known in self._listed if known.question]
+        if question.option in asked or len(asked) >= _MOST_OF_A_KIND:
             return
-        values = [value for value, _ in question.choices]
-        listed = f" ({', '.join(values[:12])})" if values else ""
-        self.add(code, f"{cause}{_ADVICE}{question.option}{listed}", row, at, question=question)
+        self.add(code, question_problem(code, cause, question).message, row, at, question=question)
+
+    def has_question(self, option: str) -> bool:
+        return any(known.question and known.question.option == option for known in self._listed)
+
+    def answer_for(self, kind: str, at: Match) -> str:
+        """The answer of this kind about a column of the file, such as that to meaning:D."""
+        return self.options.get(f"{kind}:{column_letters(at.index)}", "") if at.given is None else ""
 
     def take(self, problems: Iterable[Problem]) -> None:
-        self._listed += [replace(problem, file=self.file) for problem in problems]
+        self._listed |= dict.fromkeys(replace(problem, file=self.file) for problem in problems)
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -80,9 +89,19 @@ class Findings:
     def refusal(self) -> InputError:
         return InputError(problem for problem in self.problems if problem.severity != "note")
 
+    @property
+    def has_errors(self) -> bool:
+        return any(problem.severity == "error" for problem in self._listed)
+
     def require_no_errors(self) -> None:
-        if any(problem.severity == "error" for problem in self._listed):
+        if self.has_errors:
             raise self.refusal()
+
+
+def question_problem(code: str, cause: str, question: Question) -> Problem:
+    values = [value for value, _ in question.choices]
+    listed = f" ({', '.join(values[:12])})" if values else ""
+    return Problem(code, f"{cause}{_ADVICE}{question.option}{listed}", question=question)
 
 
 def without_advice(problem: Problem) -> Problem:

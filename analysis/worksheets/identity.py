@@ -6,10 +6,11 @@ import re
 from itertools import islice
 
 from ..protocol import Protocol
-from .cells import text_of
 from .findings import Findings, quoted
-from .grid import Sheet
-from .headings import fold
+from .grid.cells import text_of
+from .grid.sheet import Sheet
+from .tables.table import Table
+from .words.vocabulary import fold, says_only
 
 OTHER_COMPARISON = "other-comparison"
 _NUMBERED_FILE = re.compile(r"[0-9]+[-_ ](.+)\.\w+")
@@ -20,7 +21,16 @@ def identity_line(protocol: Protocol, step_number: int) -> str:
     return f"KC Portal worksheet v1 for step {step_number} of {protocol.name}"
 
 
-def check_identity(sheet: Sheet, protocol: Protocol, step_number: int, findings: Findings) -> None:
+def is_template(sheet: Sheet) -> bool:
+    return any("KC Portal worksheet" in text_of(cells[0]) for cells in islice(sheet.rows.values(), 3))
+
+
+def check_identity(table: Table, protocol: Protocol, step_number: int, findings: Findings) -> None:
+    sheet = table.header.sheet
+    findings.sheet = sheet.name
+    _check_captions(table, protocol, step_number, findings)
+    if not table.remarks:
+        return
     for row, cells in islice(sheet.rows.items(), 50):
         if not (stated := _IDENTITY.search(" ".join(map(text_of, cells)))):
             continue
@@ -40,6 +50,26 @@ def check_identity(sheet: Sheet, protocol: Protocol, step_number: int, findings:
             )
             findings.add("other-step", message, row)
         return
+
+
+def _check_captions(table: Table, protocol: Protocol, step_number: int, findings: Findings) -> None:
+    """The sheet's name, or a line such as "Laboratory: PTB" or "Step: 4", may show a file sent astray."""
+    sheet, own = table.header.sheet, protocol.step(step_number).lab
+    named = {fold(sheet.name): 0} if sheet.name else {}
+    for row, remark in table.remarks[:50]:
+        if row and table.header.last < row <= max(table.numbers[-1:], default=0):
+            continue  # a remark beside a result
+        parts = [part.strip() for part in re.split(r"[:,]", remark.lstrip("# ")) if part.strip()]
+        is_lab = [says_only(part, {"lab", "identifier", "filler"}) for part in parts]
+        named |= {fold(p): row for n, p in enumerate(parts) if len(parts) == 1 or (n and is_lab[n - 1])}
+        step = re.fullmatch(r"step(?: no\.?| number)?[:, ]+([0-9]{1,5})", remark.lstrip("# "), re.IGNORECASE)
+        if step and int(step[1]) != step_number:
+            findings.warn(
+                "other-step", f"the sheet names step {step[1]}, and this is step {step_number}", row
+            )
+    if named and fold(own) not in named:
+        for lab in (lab.name for lab in protocol.labs if fold(lab.name) in named):
+            findings.warn("other-lab", f"the sheet names {lab}, but this step is by {own}", named[fold(lab)])
 
 
 def check_file_name(protocol: Protocol, step_number: int, findings: Findings) -> None:

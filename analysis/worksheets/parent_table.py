@@ -13,13 +13,12 @@ from ..protocol import Protocol
 from ..protocol.links import Link, ParentPoint
 from ..protocol.toml import problems_of
 from ..worksheet import WorksheetFile
-from .cells import text_of
-from .findings import Findings
-from .grid import part_of
-from .header import find_header
-from .rows import Names, check_unique, find_table, open_file, read_values, require_rows, with_qualifiers
-from .table import Table
-from .units import conversion
+from .grid.cells import text_of
+from .grid.sheet import part_of
+from .rows.values import read_rows
+from .source import Source
+from .tables.table import Table
+from .words.units import conversion
 
 _EXPANDED = {"U_d", "U_reference", "U_result"}
 
@@ -32,9 +31,10 @@ def parent_from_table(
     protocol: Protocol, link: Link, file: WorksheetFile, tell: Callable[[str], None]
 ) -> tuple[ParentPoint, ...]:
     """`tell` is given what the pilot should check in a table that could be read."""
-    findings = Findings(file.name, file.options)
+    source = Source(file, _layout(protocol, link))
+    findings = source.findings
     by_point: dict[float | None, list[tuple[int, dict[str, Any]]]] = {}
-    for number, row in _read(_layout(protocol, link), file, findings):
+    for number, row in _read(source):
         by_point.setdefault(row["point"], []).append((number, row))
     points = []
     for point, rows in by_point.items():
@@ -79,18 +79,20 @@ def _layout(protocol: Protocol, link: Link) -> Layout:
     return Layout(columns, unique=("point", "lab"))
 
 
-def _read(layout: Layout, file: WorksheetFile, findings: Findings) -> list[tuple[int, dict[str, Any]]]:
-    quiet = part_of(None, 0, 1)
-    sheets = open_file(file, layout, (), findings, quiet)
-    table = find_table(find_header(sheets, with_qualifiers(layout), findings), layout, Names(), findings)
-    values = read_values(table, layout, Names(), findings, quiet)
-    check_unique(table, layout, values, findings)
-    require_rows(table, findings)
-    cells = ([None if cell != cell else cell for cell in column] for column in values.values())
-    rows = [(n, dict(zip(values, row, strict=True))) for n, *row in zip(table.numbers, *cells, strict=True)]
+def _read(source: Source) -> list[tuple[int, dict[str, Any]]]:
+    file, layout, findings = source.file, source.layout, source.findings
+    source.open(part_of(None, 0, 1))
+    source.find_tables(source.sheets)
+    read = read_rows(source.tables, layout, source.names, findings)
+    read.check_unique(layout.unique)
+    read.require_some()
+    keys = [column.key for column in layout.columns]
+    cells = zip(read.numbers, *map(read.plain, keys), strict=True)
+    rows = [(number, dict(zip(keys, row, strict=True))) for number, *row in cells]
     problems = [problem for problem in findings.problems if problem.code == "row-not-read"]
-    for key, message in _doubts(layout, table):
-        problems.append(Problem("parent", message, file=file.name, column=table.matches[key].heading))
+    for table in source.tables:
+        for key, message in _doubts(layout, table):
+            problems.append(Problem("parent", message, file=file.name, column=table.matches[key].heading))
     if any(row["point"] is not None for _, row in rows):
         gaps = (number for number, row in rows if row["point"] is None)
         problems += [Problem("parent", "the point is missing", file=file.name, row=number) for number in gaps]

@@ -9,7 +9,7 @@ from ..problems import InputError, Problem
 from ..protocol import Protocol
 from ..results import Notice, Quantity, StepResult
 from ..worksheet import DeclaredComponent, WorksheetFile
-from .grid import Progress, part_of
+from .grid.sheet import Progress, part_of
 from .identity import OTHER_COMPARISON
 
 SHOWN_ROWS = 1000

@@ -5,33 +5,28 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import replace
-from typing import Any
+
+import numpy as np
 
 from ..instruments import layout_for, row_problems
 from ..layout import Layout
 from ..protocol import Protocol, Step
 from ..worksheet import Worksheet, WorksheetFile
-from .cells import cell_at, is_missing
-from .declared import is_budget, read_budget
-from .departures import Reading, check_departures
-from .findings import Findings, listing
-from .grid import Cell, Progress, part_of
-from .header import NUMERIC, find_header
-from .identity import check_file_name, check_identity
-from .names import spellings
-from .rows import (
-    Names,
-    Values,
-    check_unique,
-    find_table,
-    open_file,
-    read_values,
-    require_rows,
-    with_qualifiers,
-)
-from .slips import check_slips
-from .table import Table
-from .units import conversion
+from .budget import is_budget, read_budget
+from .findings import listing
+from .format1 import measurands
+from .formats.dcc import Wanted
+from .grid.cells import is_missing
+from .grid.sheet import Cell, Progress, part_of
+from .identity import check_file_name, check_identity, is_template
+from .rows.departures import Reading, check_departures
+from .rows.quantities import Scale, places
+from .rows.slips import check_slips
+from .rows.values import Rows, read_rows
+from .source import Source
+from .tables.header import NUMERIC
+from .tables.labels import Names, spellings
+from .tables.table import Table
 
 # A nominal value is a label, so it must be the protocol's; but no one writes 100 Pa as 0.750061683 Torr.
 _SAME_POINT, _SAME_CONVERTED_POINT = 1e-7, 1e-3
@@ -42,113 +37,179 @@ def read_worksheet(
     protocol: Protocol, step_number: int, file: WorksheetFile, *, progress: Progress | None = None
 ) -> Worksheet:
     """Raises an InputError with every problem found. One with a `question` is settled by `file.options`."""
+    return read_source(protocol, step_number, source_for(protocol, step_number, file), progress)
+
+
+def source_for(protocol: Protocol, step_number: int, file: WorksheetFile) -> Source:
     layout = layout_for(protocol, step_number)
-    step = protocol.step(step_number)
-    names = _names(protocol, step)
-    findings = Findings(file.name, file.options)
-    sheets = open_file(file, layout, names.all, findings, part_of(progress, 0, 0.6))
+    # The protocol's own words for what is measured are headings of the value too.
+    own = tuple(
+        dict.fromkeys(
+            word
+            for m in measurands(protocol)
+            for word in (m.quantity, m.symbol)
+            if word not in ("value", "x")
+        )
+    )
+    taken = {column.key.casefold() for column in layout.columns} | {"u", "k"}
+    if own := tuple(word for word in own if word.casefold() not in taken):
+        is_measurand = {
+            c.key: c.key == "value" and c.unit in ("", measurands(protocol)[0].unit) for c in layout.columns
+        }
+        layout = replace(
+            layout,
+            columns=tuple(
+                replace(c, aliases=(*c.aliases, *own)) if is_measurand[c.key] else c for c in layout.columns
+            ),
+        )
+    return Source(file, layout, _names(protocol, protocol.step(step_number)))
+
+
+def read_source(
+    protocol: Protocol, step_number: int, source: Source, progress: Progress | None = None
+) -> Worksheet:
+    file, layout, findings = source.file, source.layout, source.findings
+    wanted = tuple(
+        Wanted(m.id, m.title, m.unit, m.points, m.point_unit, m.nominal, m.is_deviation)
+        for m in measurands(protocol)
+    )
+    source.open(part_of(progress, 0, 0.6), wanted if any(c.key == "value" for c in layout.columns) else ())
+    sheets = source.sheets
+    for own in sheets:
+        own.is_template |= is_template(own)
     budget = next(
         (s for s in sheets if len(sheets) > 1 and s.name != file.options.get("sheet") and is_budget(s)), None
     )
-    header = find_header(
-        [sheet for sheet in sheets if sheet is not budget], with_qualifiers(layout), findings
-    )
-    check_identity(header.sheet, protocol, step_number, findings)
+    source.find_tables([sheet for sheet in sheets if sheet is not budget])
+    check_identity(source.tables[0], protocol, step_number, findings)
     check_file_name(protocol, step_number, findings)
-    table = find_table(header, layout, names, findings)
-    table = replace(table, remarks=[r for r in table.remarks if r[1].lstrip("# ") not in layout.instructions])
-    _clear_zero_rows(table, layout)
-    values = read_values(table, layout, names, findings, part_of(progress, 0.6, 0.95))
-    _match_points(protocol, layout, table, values, findings)
-    check_unique(table, layout, values, findings)
-    components = read_budget(budget, protocol.measurand.point_unit, findings) if budget else ()
-    require_rows(table, findings)
-    numeric = tuple(column.key for column in layout.columns if column.kind in NUMERIC)
-    worksheet = Worksheet(step_number, _columns(layout, values), numbers=table.numbers, numeric=numeric)
-    for row, key, message in row_problems(protocol, worksheet):
-        at = table.matches.get(key)
-        findings.add(
-            "incomplete-row", message if at else f"the column {key} is missing: {message}", int(row), at
+    for table in source.tables:
+        _clear_zero_rows(table, layout)
+    scales = {m.id: _scale(protocol, layout, m.id) for m in measurands(protocol)}
+    first = next(iter(scales.values()))
+    rows = read_rows(
+        source.tables,
+        layout,
+        source.names,
+        findings,
+        lambda name, *_: scales.get(name, first),
+        part_of(progress, 0.6, 0.95),
+    )
+    _match_points(protocol, rows)
+    rows.check_unique(layout.unique)
+    components = (
+        read_budget(budget, first.point_unit or measurands(protocol)[0].point_unit, findings)
+        if budget
+        else ()
+    )
+    rows.require_some()
+    columns = {column.key: rows.plain(column.key) for column in layout.columns}
+    for key in (column.key for column in layout.columns if column.kind == "integer"):
+        columns[key] = [None if cell is None else int(cell) for cell in columns[key]]
+    for row, key, message in row_problems(
+        protocol, Worksheet(step_number, columns, numbers=range(len(rows)))
+    ):
+        rows.report(
+            "incomplete-row",
+            message if rows.has(key) else f"the column {key} is missing: {message}",
+            row,
+            key,
         )
     findings.require_no_errors()
-    reading = Reading(protocol, step, layout, table, values, findings)
+    reading = Reading(protocol, protocol.step(step_number), rows)
     check_departures(reading)
     check_slips(reading)
-    about = (file.name, file.sha256, findings.sheet, components, findings.problems)
-    return Worksheet(step_number, worksheet.columns, *about, table.numbers, numeric)
+    sheet = ", ".join(dict.fromkeys(table.header.sheet.name or "" for table in source.tables)) or None
+    numeric = tuple(column.key for column in layout.columns if column.kind in NUMERIC)
+    return Worksheet(
+        step_number,
+        columns,
+        file.name,
+        file.sha256,
+        sheet,
+        components,
+        findings.problems,
+        rows.numbers,
+        numeric,
+    )
 
 
 def _names(protocol: Protocol, step: Step) -> Names:
     lab = protocol.lab(step.lab)
     labels = [standard.name for standard in lab.standards]
     own_name = dict.fromkeys(spellings([lab.name]), labels[0]) if len(labels) == 1 else {}
+    titled = {m.label: m.id for m in measurands(protocol) if m.id and m.label}
+    by_title = {spelling: titled[label] for spelling, label in spellings(titled).items()}
     return Names(
         {
-            "lab": own_name | spellings(labels),
-            "series": spellings(series.name for series in protocol.series if series.name),
+            "series": by_title | spellings(m.id for m in measurands(protocol) if m.id),
             "device": spellings(device.name for device in protocol.devices_at(step)),
+            "lab": own_name | spellings(labels),
         }
     )
 
 
+def _scale(protocol: Protocol, layout: Layout, series: str | None) -> Scale:
+    measurand = next(m for m in measurands(protocol) if m.id == series)
+    value = next((column for column in layout.columns if column.key == "value"), None)
+    has_own_units = len({m.unit for m in measurands(protocol)}) > 1
+    # An instrument's worksheet may hold a ratio, of which the measurand says nothing.
+    if value is None or not (has_own_units or value.unit == measurand.unit):
+        return Scale("", measurand.point_unit)
+    return Scale(measurand.unit, measurand.point_unit, measurand.nominal, measurand.is_deviation)
+
+
 def _clear_zero_rows(table: Table, layout: Layout) -> None:
     """At a zero reading, a pressure of 0 and its uncertainty of 0 say the same as empty cells."""
-    applied = [column.key for column in layout.columns if column.role == "applied"]
-    keys = [c.key for c in layout.columns if c.key in table.matches and (c.key in applied or c.of in applied)]
     if not layout.zero_rows or "point" not in table.matches:
         return
-    for row, point in zip(table.rows, table.cells(table.matches["point"]), strict=True):
-        for index in (table.matches[key].index for key in keys) if _is_zero(point) else ():
-            if _is_zero(cell_at(row, index)):
-                row[index] = ""
+    applied = [column.key for column in layout.columns if column.role == "applied"]
+    keys = [c.key for c in layout.columns if c.key in table.matches and (c.key in applied or c.of in applied)]
+    points = table.cells(table.matches["point"])
+    for index in (table.matches[key].index for key in keys):
+        cells = table.body.cells(index)
+        for place in places(~(abs(table.body.plain(index).values) > 0)):
+            if _is_zero(cells[place]) and _is_zero(points[place]):
+                table.body.put(place, index, "")
 
 
 def _is_zero(cell: Cell) -> bool:
     return _ZERO.fullmatch(str(cell).strip()) is not None
 
 
-def _match_points(
-    protocol: Protocol, layout: Layout, table: Table, values: Values, findings: Findings
-) -> None:
-    column = next((column for column in layout.columns if column.kind == "point"), None)
-    if column is None or column.key not in table.matches:
+def _match_points(protocol: Protocol, rows: Rows) -> None:
+    """Replace each point by the protocol's own number."""
+    column = next((column for column in rows.layout.columns if column.kind == "point"), None)
+    if column is None or not rows.has(column.key):
         return
-    match, points = table.matches[column.key], values[column.key]
-    converted = conversion(
-        findings.options.get(f"unit:{column.key}") or match.unit or column.unit, column.unit
-    )
-    is_decimal = converted is None or math.isclose(
-        math.log10(converted.factor), round(math.log10(converted.factor))
-    )
-    tolerance = _SAME_POINT if is_decimal else _SAME_CONVERTED_POINT
-    zero = (0.0,) if layout.zero_rows else ()
-    known = {series.name: (*zero, *series.points) for series in protocol.series}
+    points, key = rows.values[column.key], column.key
+    tolerance = _SAME_CONVERTED_POINT if any(part.is_rounded for part in rows.parts) else _SAME_POINT
+    zero = (0.0,) if rows.layout.zero_rows else ()
+    known = {measurand.id: (*zero, *measurand.points) for measurand in measurands(protocol)}
     everywhere = tuple(dict.fromkeys(point for listed in known.values() for point in listed))
-    series = values.get("series") or [None] * len(points)
-    found: dict[tuple[str | None, float], list[float]] = {}
-    for place, (name, point) in enumerate(zip(series, points, strict=True)):
+    series = rows.values.get("series") or [None] * len(rows)
+    names = dict.fromkeys(series)
+    for name in names:
         allowed = known.get(name, everywhere)
-        if math.isnan(point):
-            if column.blank and known.get(name) and is_missing(cell_at(table.rows[place], match.index)):
-                findings.add(
-                    "empty-cell", "the cell has no value; this series has points", table.numbers[place], match
+        own = (
+            np.array([other == name for other in series], bool)
+            if len(names) > 1
+            else np.ones(len(rows), bool)
+        )
+        for place in places(own & np.isnan(points)) if column.blank and known.get(name) else ():
+            if is_missing(rows.cell(place, key)):
+                rows.report("empty-cell", "the cell has no value; this measurand has points", place, key)
+        near: dict[float, list[float]] = {}
+        where = f"the measurand {name}" if name and len(known) > 1 else "the protocol"
+        for place in places(own & ~np.isnan(points) & ~np.isin(points, allowed)):
+            if (point := float(points[place])) not in near:
+                near[point] = [other for other in allowed if math.isclose(point, other, rel_tol=tolerance)]
+            points[place] = near[point][0] if len(near[point]) == 1 else math.nan
+            if len(near[point]) != 1:
+                stated = f"{point:.12g} {rows.unit(place, key)}".strip()
+                rows.report(
+                    "unknown-point",
+                    f"{stated} is not a point of {where}, which has {listing(allowed) or 'none'}",
+                    place,
+                    key,
                 )
-            continue
-        if (name, point) not in found:
-            near = [other for other in allowed if math.isclose(point, other, rel_tol=tolerance)]
-            found[name, point] = [other for other in near if other == point] or near
-        if len(found[name, point]) == 1:
-            points[place] = found[name, point][0]
-            continue
-        points[place] = math.nan
-        where = f"the series {name}" if name and len(known) > 1 else "the protocol"
-        stated = f"{point:.12g} {column.unit}".strip()
-        message = f"{stated} is not a point of {where}, which has {listing(allowed) or 'none'}"
-        findings.add("unknown-point", message, table.numbers[place], match)
-
-
-def _columns(layout: Layout, values: Values) -> dict[str, list[Any]]:
-    return {
-        c.key: [None if x != x else int(x) if c.kind == "integer" else x for x in values[c.key]]
-        for c in layout.columns
-    }

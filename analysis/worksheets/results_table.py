@@ -1,175 +1,344 @@
-"""A table with one result a row, as a comparison that can be evaluated."""
+"""A table with all laboratories' results, or a certificate from each, as a comparison."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from pathlib import PurePath
-from typing import Any
+from statistics import fmean, stdev
+from typing import TYPE_CHECKING, Any
 
-from pydantic import ValidationError
-
+from .. import units
 from ..layout import Column, Layout
-from ..problems import InputError, Problem
-from ..protocol import Protocol
-from ..protocol.toml import problems_of
-from ..record import ComparisonFolder
+from ..problems import InputError, Problem, Question
 from ..worksheet import WorksheetFile
-from .cells import cell_at, is_marked_missing, is_missing, text_of
 from .findings import Findings, quoted
-from .grid import Labelled, part_of
-from .header import find_header, spare_columns
-from .headings import split_unit
-from .numbers import parse_number, tidy
-from .rows import Names, check_unique, find_table, open_file, read_values, require_rows, with_qualifiers
-from .table import Table
-from .units import is_common
+from .formats.dcc import Wanted
+from .grid.cells import is_marked_missing, is_missing, text_of
+from .grid.numbers import parse_number, tidy
+from .grid.sheet import Labelled, part_of
+from .meanings.columns import holds_numbers, texts_in
+from .meanings.grouping import find_grouping, has_repeats
+from .rows.names import read_dates, read_names
+from .rows.quantities import Scale
+from .rows.values import Rows, read_rows
+from .source import Source
+from .tables.labels import Names
+from .tables.table import Table
+from .view import summary
+from .words.units import as_meant, case_readings, without_qualifier
+from .words.vocabulary import meanings_in
 
-_LAYOUT = Layout(
+if TYPE_CHECKING:
+    from ..record import ComparisonFolder
+
+_OPTIONAL: dict[str, Any] = {"required": False, "blank": True}
+_U = Column("u", "uncertainty", "Its uncertainty", positive=True, of="value")
+LAYOUT = Layout(
     (
         Column("lab", "lab", "The laboratory"),
-        Column("series", "series", "The series", required=False, blank=True),
-        Column("point", "point", "The nominal value", required=False, blank=True),
+        Column("series", "series", "The measurand", **_OPTIONAL),
+        Column("point", "point", "The nominal value", **_OPTIONAL),
         Column("value", "number", "The result"),
-        Column("u", "uncertainty", "Its uncertainty", positive=True, of="value"),
-        Column("dof", "number", "Degrees of freedom", required=False, blank=True, positive=True),
-        Column("include", "choice", "Whether it counts", required=False, blank=True, choices=("yes", "no")),
-    ),
-    unique=("lab", "series", "point"),
+        _U,
+        Column(
+            "u_common",
+            "uncertainty",
+            "The part of u that a laboratory's results share",
+            aliases=("u_standard",),
+            of="value",
+            **_OPTIONAL,
+        ),
+        Column("dof", "number", "Degrees of freedom", positive=True, **_OPTIONAL),
+        Column("include", "choice", "Whether it counts", choices=("yes", "no"), **_OPTIONAL),
+        Column(
+            "shown", "choice", "Whether it appears in graphs and pairs", choices=("yes", "no"), **_OPTIONAL
+        ),
+        Column("artefact", "device", "What was measured", **_OPTIONAL),
+        Column("date", "date", "When it was measured", **_OPTIONAL),
+        Column("run", "choice", "The number of the replicate", **_OPTIONAL),
+        Column(
+            "assigned", "number", "The row's own reference value", aliases=("assigned value",), **_OPTIONAL
+        ),
+        Column("u_assigned", "uncertainty", "Its uncertainty", of="assigned", **_OPTIONAL),
+    )
 )
-_INCLUSION = re.compile(r"(?:in|ex)clu[ds]|\bin (?:the )?(?:kcrv|ref)", re.IGNORECASE)
+_NEED_NO_U = ("algorithm-a", "mean", "median")
 Row = dict[str, Any]
+Tell = Callable[[Problem], None]
 
 
 def folder_from_table(
-    file: WorksheetFile, *, tell: Callable[[Problem], None] | None = None
+    file: WorksheetFile, *, tell: Tell | None = None, settings: Mapping[str, Any] | None = None
 ) -> ComparisonFolder:
-    """Each laboratory becomes a step with a worksheet of its own. `tell` is given the warnings and notes."""
-    findings = Findings(file.name, file.options)
-    quiet = part_of(None, 0, 1)
-    sheets = open_file(file, _LAYOUT, (), findings, quiet)
-    table = find_table(find_header(sheets, with_qualifiers(_LAYOUT), findings), _LAYOUT, Names(), findings)
-    unit, point_unit = _unit_of("value", table, findings), _unit_of("point", table, findings)
-    stated = {"value": unit, "u": unit, "point": point_unit}
-    layout = replace(_LAYOUT, columns=tuple(replace(c, unit=stated.get(c.key, "")) for c in _LAYOUT.columns))
-    values = read_values(table, layout, Names(), findings, quiet)
-    check_unique(table, layout, values, findings)
-    require_rows(table, findings)
-    cells = ([None if cell != cell else cell for cell in column] for column in values.values())
-    rows = [dict(zip(values, row, strict=True)) for row in zip(*cells, strict=True)]
-    _check_gaps(table, rows, findings)
-    _check_exclusions(table, findings)
-    by_lab: dict[str, list[Row]] = {}
-    for row in rows:
-        by_lab.setdefault(row["lab"], []).append(row)
-    try:
-        protocol = _protocol(file.name, rows, by_lab, unit, point_unit)
-    except ValidationError as error:
-        raise InputError(problems_of(error, file.name)) from None
-    if tell:
-        for problem in findings.problems:
-            tell(problem)
-    # The series goes last: as a row's first cell, a name such as "# 1" would make it a comment.
-    keys = [
-        key for key in ("value", "u", "dof", "point", "series") if any(row[key] is not None for row in rows)
-    ]
-    return ComparisonFolder(
-        protocol, {step: _worksheet(step, own, keys) for step, own in enumerate(by_lab.values(), 1)}
+    """`settings` are dotted keys of the protocol. `tell` is given the warnings and notes."""
+    source = Source(file, LAYOUT)
+    source.open(part_of(None, 0, 1), (Wanted(),), with_lab=True)
+    return _folder(source, tell, settings or {})
+
+
+def folder_from_certificates(
+    name: str,
+    files: Iterable[WorksheetFile],
+    *,
+    tell: Tell | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> ComparisonFolder:
+    """As `folder_from_table`, from one digital calibration certificate for each laboratory."""
+    from .formats import certificate_in
+    from .formats.dcc import certificate_sheet
+
+    rows: list[Row] = []
+    problems: list[Problem] = []
+    scales: dict[str | None, Scale] = {}
+    owners: dict[str, str] = {}
+    for file in files:
+        source = Source(file, LAYOUT)
+        try:
+            certificate = certificate_in(file)
+            if certificate.is_evaluation:
+                source.findings.note(
+                    "dcc", "not used: it is the evaluation of a comparison, and no laboratory's result"
+                )
+            elif (other := owners.setdefault(certificate.lab.casefold(), file.name)) != file.name:
+                raise InputError(
+                    Problem(
+                        "duplicate",
+                        f"{other} is from {quoted(certificate.lab)} too; "
+                        "keep one certificate for each laboratory",
+                    )
+                )
+            else:
+                # The first certificate sets the points, which the others' reference values are near.
+                points = tuple(dict.fromkeys(row["point"] for row in rows if row["point"] is not None))
+                wanted = Wanted(points=points, point_unit=rows[0]["point_unit"]) if points else Wanted()
+                source.form = "a calibration certificate"
+                source.sheets = [certificate_sheet(certificate, file.options, (wanted,), with_lab=True)]
+                rows += read_results(source, settings or {}, scales)
+        except InputError as error:
+            problems += [replace(problem, file=file.name) for problem in error.problems]
+        for problem in source.findings.problems if tell and not problems else ():
+            tell(problem)  # type: ignore[misc]
+    if problems or not rows:
+        raise InputError(
+            problems or Problem("no-results", "no certificate holds a laboratory's result", file=name)
+        )
+    return _from_rows(name, rows, settings or {})
+
+
+def read_results(
+    source: Source, settings: Mapping[str, Any], scales: dict[str | None, Scale] | None = None
+) -> list[Row]:
+    """One row for each result, at k = 1 and in the first unit that the table gives its measurand."""
+    findings, scales = source.findings, {} if scales is None else scales
+    has_design = any(key.startswith("design") for key in settings)
+    source.find_tables(source.sheets, lambda table: _complete(table, has_design, findings))
+    is_repeated = any(has_repeats(table) or "run" in table.matches for table in source.tables)
+    method = settings.get("reference.method")
+    has_u = not all(
+        _lacks_uncertainties(table, is_repeated or method in _NEED_NO_U, findings) for table in source.tables
+    )
+    layout = (
+        LAYOUT
+        if has_u
+        else replace(LAYOUT, columns=tuple(replace(c, **_OPTIONAL) if c is _U else c for c in LAYOUT.columns))
+    )
+
+    def scale_of(name: str | None, table: Table, places: list[int]) -> Scale:
+        if name not in scales or not scales[name].unit:
+            scales[name] = Scale(*(_unit_of(key, table, places, findings) for key in ("value", "point")))
+        return scales[name]
+
+    read = read_rows(source.tables, layout, source.names, findings, scale_of)
+    if has_u and not has_design:
+        read.check_unique(["lab", "series", "point", "artefact", "date"])
+    read.require_some()
+    rows = _plain_rows(read)
+    _check_gaps(read, rows)
+    rows = rows if has_u else _means(rows, method != "algorithm-a", findings)
+    findings.sheet = None
+    findings.note("read-as", summary(source, len(rows)))
+    return rows
+
+
+def _folder(source: Source, tell: Tell | None, settings: Mapping[str, Any]) -> ComparisonFolder:
+    rows = read_results(source, settings)
+    for problem in source.findings.problems if tell else ():
+        tell(problem)  # type: ignore[misc]
+    return _from_rows(source.file.name, rows, settings)
+
+
+def _from_rows(name: str, rows: list[Row], settings: Mapping[str, Any]) -> ComparisonFolder:
+    from .format1 import folder_from_rows
+
+    return folder_from_rows(name, rows, settings)
+
+
+def _complete(table: Table, has_design: bool, findings: Findings) -> None:
+    matches = table.matches
+    if "u" not in matches and "u_common" in matches and "standard" in matches["u_common"].heading:
+        matches["u"] = matches.pop("u_common")  # by itself, u_standard is the standard uncertainty
+    find_grouping(table, has_design, findings)
+    is_needed = has_design or has_repeats(table)
+    # With one row for each laboratory these columns change no number, so a fault in them is no obstacle.
+    for column in (c for c in LAYOUT.columns if c.key in ("date", "artefact", "run") and c.key in matches):
+        trial = Findings("", findings.options)
+        read_dates(table, column, trial) if column.kind == "date" else read_names(
+            table, column, Names(), trial
+        )
+        if trial.has_errors and not is_needed:
+            del matches[column.key]
+
+
+def _lacks_uncertainties(table: Table, may_lack: bool, findings: Findings) -> bool:
+    if "u" in table.matches or "value" not in table.matches:
+        return False
+    cells = (
+        table.cells(table.matches["value"])[place]
+        for place in table.body.others(table.matches["value"].index)[:200]
+    )
+    if any((number := parse_number(tidy(text_of(cell)), ".")) and number.u is not None for cell in cells):
+        return False
+    about = {"uncertainty", "lower", "upper"}
+    may_be_u = any(
+        meanings_in(table.header.text(i)) & about and holds_numbers(table, i) for i in table.spare_columns()
+    )
+    return findings.options.get("column:u") == "none" or (
+        may_lack and not may_be_u and not findings.has_question("column:u")
     )
 
 
-def _unit_of(key: str, table: Table, findings: Findings) -> str:
-    """The first unit that the table gives this column. The other rows are converted to it."""
+def _unit_of(key: str, table: Table, places: list[int], findings: Findings) -> str:
+    """The first unit that these rows give the column. The other rows are converted to it."""
     if not (match := table.matches.get(key)):
         return ""
-    if answer := findings.options.get(f"unit:{key}"):
-        return split_unit(answer)[0]
-    if match.unit:
-        # What stands in brackets is kept as the unit, even if it is not one that can be converted.
-        return match.unit
-    if key == "value" and "unit" in table.matches:
-        return next(
-            (text_of(cell)[:60] for cell in table.cells(table.matches["unit"]) if not is_missing(cell)), ""
+    # What stands in brackets is kept as the unit, even if it is not one that can be converted.
+    unit = match.unit
+    if not unit and match.units_from is not None:
+        stated = (table.body.cells(match.units_from)[place] for place in places)
+        unit = next((without_qualifier(text_of(cell))[:60] for cell in stated if not is_missing(cell)), "")
+    if not unit and (match.given is not None or table.body.others(match.index)):
+        cells = [table.cells(match)[place] for place in places] if match.given is None else [match.given]
+        found = [n.unit for cell in cells if isinstance(cell, str) and (n := parse_number(tidy(cell), "."))]
+        found += [cell.unit for cell in cells if isinstance(cell, Labelled) and units.is_common(cell.unit)]
+        unit = found[0] if found and all(map(units.is_common, found)) else ""
+    others = {units.spelt(table.matches[k].unit) for k in ("u", "u_common") if k in table.matches} - {
+        "",
+        units.spelt(unit),
+    }
+    is_converted = key == "value" and any(units.relative_size(other) is None for other in others)
+    if (
+        is_converted
+        and len(readings := case_readings(unit)) > 1
+        and not match.answer
+        and (match.heading.isupper() or not units.is_common(unit))
+    ):
+        question = Question(
+            "unit:value",
+            f"In which unit is the column {quoted(match.heading)}?",
+            tuple((r, r) for r in readings),
         )
-    numbers = [parse_number(tidy(cell), ".") for cell in table.cells(match) if isinstance(cell, str)]
-    found = [number.unit for number in numbers if number]
-    found += [cell.unit for cell in table.cells(match) if isinstance(cell, Labelled) and is_common(cell.unit)]
-    return found[0] if found and all(map(is_common, found)) else ""
+        findings.ask(
+            "unit",
+            f"the case of its letters leaves open whether {quoted(unit)} is {' or '.join(readings)}",
+            question,
+            table.header.last,
+            match,
+        )
+    return as_meant(unit)
 
 
-def _check_gaps(table: Table, rows: list[Row], findings: Findings) -> None:
+def _plain_rows(read: Rows) -> list[Row]:
+    columns = {"measurand" if c.key == "series" else c.key: read.plain(c.key) for c in LAYOUT.columns}
+    rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    for part, start in zip(read.parts, read.starts, strict=False):
+        assert part.scale is not None
+        table, ticks = part.table, _is_ticked(part.table)
+        for row, number in zip(rows[start : start + len(table.body)], table.numbers, strict=True):
+            row |= {"row": number, "unit": part.scale.unit, "point_unit": part.scale.point_unit}
+            row["include"] = (
+                False
+                if number in table.excluded
+                else ticks
+                if row["include"] is None
+                else row["include"] == "yes"
+            )
+            row["shown"] = row["shown"] and row["shown"] == "yes"
+    return rows
+
+
+def _is_ticked(table: Table) -> bool | None:
+    """What an empty cell means: the opposite of a tick, where the column has only ticks and gaps."""
+    if (match := table.matches.get("include")) is None:
+        return None
+    if match.inverted:
+        return True
+    texts = texts_in(table, match.index)
+    return False if texts and all(text in ("x", "X", "✓", "✔", "√") for text in texts) else None
+
+
+def _check_gaps(read: Rows, rows: list[Row]) -> None:
     """An optional column that is filled in some rows only leaves the others open to guessing."""
-    with_points = {row["series"] for row in rows if row["point"] is not None}
-    named = any(row["series"] for row in rows)
-    choices = {row["include"] for row in rows}
-    for number, row, cells in zip(table.numbers, rows, table.rows, strict=True):
+    with_points = {row["measurand"] for row in rows if row["point"] is not None}
+    is_named, choices = any(row["measurand"] for row in rows), set(read.values["include"])
+    has_include = read.has("include")
+    for place, row in enumerate(rows):
         gaps = {
-            "series": named and not row["series"],
-            "point": row["point"] is None and row["series"] in with_points,
+            "series": is_named and not row["measurand"],
+            "point": row["point"] is None and row["measurand"] in with_points,
             "include": row["include"] is None and choices == {"yes", None},
         }
         for key in (key for key, is_gap in gaps.items() if is_gap):
-            findings.add(
-                "empty-cell",
-                "the cell is empty while others in its column are not; fill it in",
-                number,
-                table.matches[key],
+            read.report(
+                "empty-cell", "the cell is empty while others in its column are not; fill it in", place, key
             )
-        if row["include"] is None and not gaps["include"] and (match := table.matches.get("include")):
-            if is_marked_missing(cell := cell_at(cells, match.index)):
-                findings.add("unknown-choice", f"{quoted(cell)} may mean yes or no; write one", number, match)
+        if has_include and row["include"] is None and not gaps["include"]:
+            if is_marked_missing(cell := read.cell(place, "include")):
+                read.report(
+                    "unknown-choice", f"{quoted(cell)} may mean yes or no; write one", place, "include"
+                )
             elif "yes" in choices:
-                findings.warn("empty-include", "the cell is empty, and is taken as yes", number, match)
-        if row["lab"].startswith("-") and "include" not in table.matches:
+                read.warn("empty-include", "the cell is empty, and is taken as yes", place, "include")
+        if row["lab"].startswith("-") and not has_include:
             message = (
                 f"{quoted(row['lab'])} counts towards the reference value; to leave it out, "
                 "add a column include"
             )
-            findings.warn("minus-label", message, number, table.matches["lab"])
-    findings.require_no_errors()
+            read.warn("minus-label", message, place, "lab")
+        if row["u_common"] and row["u"] and row["u_common"] > row["u"] * (1 + 1e-9):
+            read.report(
+                "u-common",
+                f"the common part, {row['u_common']:g}, is larger than the whole of u, {row['u']:g}",
+                place,
+                "u_common",
+            )
+    read.findings.require_no_errors()
 
 
-def _check_exclusions(table: Table, findings: Findings) -> None:
-    if "include" in table.matches:
-        return
-    for heading in filter(_INCLUSION.search, map(table.header.heading, spare_columns(table.header))):
-        message = (
-            f"the column {quoted(heading)} is not read, so every result counts; to leave some out, "
-            "add a column include"
-        )
-        findings.warn("include-not-read", message, table.header.number)
-
-
-def _protocol(
-    name: str, rows: list[Row], by_lab: dict[str, list[Row]], unit: str, point_unit: str
-) -> Protocol:
-    series: dict[str | None, dict[float, None]] = {}
+def _means(rows: list[Row], wants_u: bool, findings: Findings) -> list[Row]:
+    """Each laboratory's mean of its n replicates, with u = s/√n if every laboratory has a scatter s."""
+    groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
-        series.setdefault(row["series"], {}).update({} if row["point"] is None else {row["point"]: None})
-    counted = {lab: any(row["include"] != "no" for row in own) for lab, own in by_lab.items()}
-    excluded = [row for row in rows if row["include"] == "no" and counted[row["lab"]]]
-    return Protocol.model_validate(
-        {
-            "name": re.sub(r"[\x00-\x1f\x7f]", " ", PurePath(name).stem).strip()[:60] or "Results",
-            "measurand": {"unit": unit, "point_unit": point_unit},
-            "series": [{"name": name, "points": sorted(points)} for name, points in series.items()],
-            "labs": [{"name": lab, "standards": [{"name": lab, "included": counted[lab]}]} for lab in by_lab],
-            "steps": [{"number": step, "lab": lab} for step, lab in enumerate(by_lab, 1)],
-            "decisions": [
-                {"kind": "exclude", "reason": "Marked so in the results table."}
-                | {key: row[key] for key in _LAYOUT.unique}
-                for row in excluded
-            ],
-        }
-    )
-
-
-def _worksheet(step: int, rows: list[Row], keys: list[str]) -> WorksheetFile:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([keys, *([row[key] for key in keys] for row in rows)])
-    label = re.sub(r"\W+", "-", rows[0]["lab"]).strip("-").lower()
-    return WorksheetFile(f"{step:02d}-{label or 'lab'}.csv", text.getvalue().encode(), {"decimal": "point"})
+        groups.setdefault((row["lab"], row["measurand"], row["point"], row["artefact"]), []).append(row)
+    # A replicate that is excluded stays out of the mean, unless all of them are.
+    sets = [[row for row in own if row["include"] is not False] or own for own in groups.values()]
+    values = [[row["value"] for row in own] for own in sets]
+    has_u = wants_u and all(len(set(own)) > 1 for own in values)
+    if len(groups) < len(rows):
+        how = (
+            "with the standard deviation of that mean as u, which leaves out all systematic effects"
+            if has_u
+            else "and what needs its uncertainty is left out"
+        )
+        findings.warn(
+            "replicates",
+            f"the table has replicates and no uncertainties: each laboratory's result is their mean, {how}",
+        )
+    else:
+        findings.warn("no-uncertainties", "the table has no uncertainties, so what needs them is left out")
+    return [
+        own[0]
+        | {"value": fmean(x)}
+        | ({"u": stdev(x) / math.sqrt(len(x)), "dof": len(x) - 1.0} if has_u else {})
+        for own, x in zip(sets, values, strict=True)
+    ]

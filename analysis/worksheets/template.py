@@ -14,7 +14,7 @@ from ..instruments import layout_for
 from ..layout import Column, Layout
 from ..protocol import Protocol
 from ..worksheet import WorksheetFile
-from .declared import budget_layout
+from .budget import budget_layout
 from .identity import identity_line
 
 TEMPLATE_FORMATS = ("xlsx", "csv")

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING
 
 from ...worksheet import WorksheetFile
-from ..grid import MAX_BYTES, Cell, Progress, Sheet, encrypted, refusal
+from ..grid.sheet import MAX_BYTES, Cell, Progress, Sheet, encrypted, refusal
 from .delimited import read_delimited
 from .encoding import decode
 from .ncb import is_ncb, read_ncb
+
+if TYPE_CHECKING:
+    from .certificate import Certificate
 
 FORMATS = "xlsx, xls, ods, CSV or TSV"
 _ZIP = b"PK\x03\x04"
@@ -27,7 +32,7 @@ def read_sheets(
     recognise: Callable[[list[Cell]], int],
     expected: Collection[str],
     progress: Progress,
-) -> list[Sheet]:
+) -> list[Sheet] | Certificate:
     """`recognise` counts the known headings in a row, and so tells a text file's delimiter. The `expected`
     names tell its code page."""
     content = file.content
@@ -48,11 +53,41 @@ def read_sheets(
     text, notes = decode(content, file.options.get("encoding"), expected)
     if "\0" in text:
         raise refusal("format", f"the file is neither text nor a workbook; send the table as {FORMATS}")
-    if text[:200].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
-        raise refusal("format", f"the file is a web page or XML, whatever its name; save it as {FORMATS}")
-    sheet = read_ncb(text) if is_ncb(text) else read_delimited(text, recognise)
-    sheet.notes += notes
-    return [sheet]
+    found = _read_marked_up(text) if re.match(r"\s*(?:<[?!a-zA-Z]|[\[{])", text) else None
+    found = found or [read_ncb(text) if is_ncb(text) else read_delimited(text, recognise)]
+    for sheet in found if isinstance(found, list) else ():
+        sheet.notes += notes
+    return found
+
+
+def certificate_in(file: WorksheetFile) -> Certificate:
+    found = read_sheets(file, len, (), lambda *_: None)
+    if isinstance(found, list):
+        raise refusal("format", "the file is no digital calibration certificate")
+    return found
+
+
+def _read_marked_up(text: str) -> list[Sheet] | Certificate | None:
+    from . import markup
+
+    start = re.sub(r"<!--.*?-->", "", text[:50_000], flags=re.DOTALL)
+    if not start.lstrip().startswith("<"):
+        return [sheet] if (sheet := markup.read_json(text)) else None
+    root = re.search(r"<(?:[\w.-]+:)?([\w.-]+)", start)
+    if root and root[1] == "digitalCalibrationCertificate":
+        from .certificate import read_certificate
+
+        return read_certificate(text)
+    if root and root[1] == "Workbook":
+        return markup.read_spreadsheet_ml(text) or [Sheet()]
+    if re.search(r"<(?:html|table|body|head|meta)\b", start, re.IGNORECASE):
+        return [markup.read_html(text)]
+    if start.lstrip().startswith(("<?xml", "<!")) or "</" in start or "/>" in start:
+        raise refusal(
+            "format",
+            f"the file is XML of an unknown kind; send a digital calibration certificate, or {FORMATS}",
+        )
+    return None
 
 
 def is_large(content: bytes) -> bool:

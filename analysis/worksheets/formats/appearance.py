@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
-_RAISED = str.maketrans("0123456789-−–+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺")
+from ..grid.sheet import Coded, Labelled
+
+_RAISED = str.maketrans("0123456789-−–+abcdef", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺ᵃᵇᶜᵈᵉᶠ")
 _STROKE = "\u0336"
 _TOKEN = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].|General|.', re.IGNORECASE)
 _DIGITS = ("0", "#", "?", "general")
@@ -19,6 +22,28 @@ def as_seen(text: str, *, raised: bool, struck: bool) -> str:
     return re.sub(rf"([^\s{_STROKE}]){_STROKE}?", rf"\1{_STROKE}", text) if struck else text
 
 
+def formatted(value: float, number_format: str) -> float:
+    """The number with what its Excel format adds to it: a unit, or the zeros and letters of a code."""
+    if unit := format_unit(number_format):
+        return Labelled.shown(value, *unit)
+    if (code := _format_code(number_format)) and value >= 0 and value.is_integer():
+        return Coded.shown(value, f"{code[0]}{value:0{code[1]}.0f}")
+    return value
+
+
+def changes_meaning(number_format: str) -> bool:
+    return bool(format_unit(number_format) or _format_code(number_format))
+
+
+@lru_cache(maxsize=200)
+def _format_code(number_format: str) -> tuple[str, int] | None:
+    """The prefix and the least number of digits, in a format such as 000 or "L-"00."""
+    found = re.fullmatch(r'((?:"[^"]*"|\\.|[- ])*)(0+|#+0*|General)', number_format.partition(";")[0])
+    prefix = re.sub(r'\\(.)|"', r"\1", found[1]).lstrip() if found else ""
+    return (prefix, found[2].count("0")) if found and (prefix or found[2].count("0") > 1) else None
+
+
+@lru_cache(maxsize=200)
 def format_unit(number_format: str) -> tuple[str, float] | None:
     """The text that an Excel format puts after the number, and the factor on the number shown."""
     tokens = _TOKEN.findall(number_format)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import cast
 
 from ...problems import InputError, Problem
-from ..grid import LAST_ROW, MAX_COLUMNS, Cell, Sheet, require_inside
+from ..grid.sheet import LAST_ROW, MAX_COLUMNS, Cell, Sheet, require_inside
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 100

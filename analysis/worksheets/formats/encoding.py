@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection
 
 from ...problems import Problem
-from ..grid import refusal
+from ..grid.sheet import refusal
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

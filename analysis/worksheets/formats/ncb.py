@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ...problems import Problem
-from ..grid import Cell, Sheet, refusal, require_inside
+from ..grid.sheet import Cell, Sheet, refusal, require_inside
 
 _CHANGES_RESULTS = re.compile(r"\b(?:(?:LOODoE|knhacheck) *= *TRUE|coverage *= *(?!0?\.950*\b)[\d.]{1,8})")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,10 +11,12 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from ..grid import (
+from ..grid.numbers import unit_after
+from ..grid.sheet import (
     MAX_COLUMNS,
     UNSAVED_FORMULA,
     Cell,
+    Coded,
     Fault,
     Labelled,
     Progress,
@@ -21,7 +24,6 @@ from ..grid import (
     require_cells,
     require_inside,
 )
-from ..numbers import unit_after
 from .appearance import as_seen
 from .ods_styles import STYLE_TAGS, Styles
 
@@ -82,6 +84,8 @@ class _Table:
         first = len(self.column_styles)
         following = min(first + _count(element, "number-columns-repeated"), MAX_COLUMNS)
         self.column_styles |= dict.fromkeys(range(first, following), element.get(_DEFAULT_STYLE))
+        if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+            self.sheet.hidden_columns.update(range(first, following))
 
     def add_rows(self, row: Element) -> None:
         sheet, number = self.sheet, self.number
@@ -132,7 +136,10 @@ def _value(element: Element, styles: Styles) -> Cell:
         value = float(element.attrib[f"{_OFFICE}value"])
         if kind == "percentage":
             return Labelled.shown(value, "%", 100)
-        unit = unit_after(_text(element, styles))
+        shown = _text(element, styles)
+        if (code := re.fullmatch(r"(?:[^\W\d][^\d]{0,20}|0)([0-9]{1,15})", shown)) and int(code[1]) == value:
+            return Coded.shown(value, shown)
+        unit = unit_after(shown)
         return Labelled.shown(value, unit) if unit else value
     if kind == "date":
         return date.fromisoformat(element.attrib[f"{_OFFICE}date-value"][:10])

@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 
 from ...problems import InputError
-from ..grid import (
+from ..grid.sheet import (
     LAST_ROW,
     MAX_COLUMNS,
     MAX_UNPACKED,

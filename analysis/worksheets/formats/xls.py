@@ -16,8 +16,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from ..grid import Cell, Fault, Labelled, Sheet, damaged, encrypted
-from .appearance import as_seen, format_unit
+from ..grid.sheet import Cell, Fault, Sheet, damaged, encrypted
+from .appearance import as_seen, changes_meaning, formatted
 
 _SECONDS, _SECONDS_PER_MB = 10, 5
 _MEMORY, _MEMORY_PER_BYTE = 200 * 2**20, 40
@@ -46,9 +46,10 @@ def _sheet(
     rows: list[list[Any]],
     merged: list[list[int]],
     hidden_rows: list[int],
+    hidden_columns: list[int],
     struck: list[list[int]],
 ) -> Sheet:
-    sheet = Sheet(name, hidden=hidden, hidden_rows=set(hidden_rows))
+    sheet = Sheet(name, hidden=hidden, hidden_rows=set(hidden_rows), hidden_columns=set(hidden_columns))
     for number, row in enumerate(rows, 1):
         sheet.add(number, ((column, _decoded(cell)) for column, cell in enumerate(row) if cell != ""))
     for number, column in struck:
@@ -64,8 +65,8 @@ def _decoded(cell: Any) -> Cell:
             return date.fromisoformat(day)
         case ["error", shown]:
             return Fault.error(shown)
-        case ["labelled", value, unit, factor]:
-            return Labelled.shown(value, unit, factor)
+        case ["formatted", value, number_format]:
+            return formatted(value, number_format)
     return cell
 
 
@@ -75,7 +76,7 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    units = [format_unit(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
+    formats = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
     raised = {index for index, font in enumerate(book.font_list) if font.escapement == 1}
     struck = {index for index, font in enumerate(book.font_list) if font.struck_out}
     fonts = [style.font_index for style in book.xf_list]
@@ -95,8 +96,8 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
                 return ["date", xlrd.xldate_as_datetime(cell.value, book.datemode).date().isoformat()]
             return ["error", "#VALUE!"]
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            unit = units[cell.xf_index]
-            return ["labelled", cell.value, *unit] if unit else float(cell.value)
+            shown = formats[cell.xf_index]
+            return ["formatted", float(cell.value), shown] if changes_meaning(shown) else float(cell.value)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     return [
@@ -113,6 +114,7 @@ def _convert(content: bytes) -> list[dict[str, Any]]:
                 for c, cell in enumerate(row)
                 if cell.value != "" and fonts[cell.xf_index] in struck
             ],
+            "hidden_columns": [index for index, column in sheet.colinfo_map.items() if column.hidden],
             "merged": sheet.merged_cells,
             "hidden_rows": [index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden],
         }

@@ -15,8 +15,8 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from ..grid import UNSAVED_FORMULA, Cell, Fault, Labelled, Progress, Sheet, refusal, require_cells
-from .appearance import as_seen, format_unit
+from ..grid.sheet import MAX_COLUMNS, UNSAVED_FORMULA, Cell, Fault, Progress, Sheet, refusal, require_cells
+from .appearance import as_seen, changes_meaning, formatted
 
 
 class _Parser(WorkSheetParser):
@@ -59,7 +59,7 @@ def _sheet(
     source: Any,
     package: zipfile.ZipFile,
     never_calculated: bool,
-    units: dict[int, tuple[str, float]],
+    units: dict[int, str],
     struck: set[int],
     progress: Progress,
 ) -> Sheet:
@@ -80,12 +80,15 @@ def _sheet(
             parser.row_dimensions.clear()
             if number % 2000 == 0:
                 progress(stream.tell() / size, f"Reading row {number:,}")
+    for column in parser.column_dimensions.values():
+        if column.get("hidden") in ("1", "true") or float(column.get("width", 1)) == 0:
+            sheet.hidden_columns.update(range(int(column["min"]) - 1, min(int(column["max"]), MAX_COLUMNS)))
     for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
         sheet.fill_merged(merged.min_col - 1, merged.min_row, merged.max_row)
     return sheet
 
 
-def _cells(cells: list[dict[str, Any]], units: dict[int, tuple[str, float]]) -> Iterator[tuple[int, Cell]]:
+def _cells(cells: list[dict[str, Any]], units: dict[int, str]) -> Iterator[tuple[int, Cell]]:
     for cell in cells:
         value = _seen(cell["value"])
         if value is None or value == "":
@@ -93,8 +96,8 @@ def _cells(cells: list[dict[str, Any]], units: dict[int, tuple[str, float]]) -> 
         if cell["data_type"] == "e" and isinstance(value, str):
             value = Fault.error(value)
         elif type(value) in (int, float):
-            unit = units.get(cell["style_id"])
-            value = Labelled.shown(value, *unit) if unit else float(value)
+            shown = units.get(cell["style_id"])
+            value = formatted(float(value), shown) if shown else float(value)
         elif not isinstance(value, str | bool | date | Fault):
             value = str(value)  # a time of day
         yield cell["column"] - 1, value
@@ -116,7 +119,9 @@ def _struck_styles(book: Any) -> set[int]:
     return {index for index, style in enumerate(book._cell_styles) if style.fontId in fonts}
 
 
-def _unit_styles(book: Any) -> dict[int, tuple[str, float]]:
+def _unit_styles(book: Any) -> dict[int, str]:
     formats = {**BUILTIN_FORMATS, **dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))}
     styles = enumerate(book._cell_styles)
-    return {index: unit for index, style in styles if (unit := format_unit(formats.get(style.numFmtId, "")))}
+    return {
+        index: shown for index, style in styles if changes_meaning(shown := formats.get(style.numFmtId, ""))
+    }

@@ -3,10 +3,13 @@
 import pytest
 
 from tests.engine.worksheets.support import (
+    RESULTS,
     TABLE,
     errors,
     places,
     protocol_of,
+    read,
+    results,
     rotor_protocol,
     xls,
     xlsx,
@@ -22,7 +25,7 @@ from tests.engine.worksheets.support import (
         ("1000,1O00.5,0.25", "not-a-number", "B3"),
         ("1000,1000.5.1,0.25", "not-a-number", "B3"),
         ("1000,1000.5 kg,0.25", "not-a-number", "B3"),
-        ("1000,<1000,0.25", "not-a-number", "B3"),
+        ("1000,<1000,0.25", "row", "B3"),
         ("1000,NaN,0.25", "not-a-number", "B3"),
         ("1000,inf,0.25", "not-a-number", "B3"),
         ("1000,1e999,0.25", "out-of-range", "B3"),
@@ -134,9 +137,9 @@ def test_a_row_without_unit_among_rows_in_another():
     assert places(errors("point,value,u,unit\n100,1,1,mbar\n1000,10,1,\n")) == [("unit", "B3")]
 
 
-def test_a_second_table_in_other_units_is_not_read_in_the_first_ones():
+def test_a_second_table_is_read_in_its_own_units():
     text = "point,value [Pa],u [Pa]\n100,100.25,0.05\n\npoint,value [kPa],u [kPa]\n1000,1.0005,0.00025\n"
-    assert {problem.row for problem in errors(text)} == {4}
+    assert results(read(text)) == RESULTS
 
 
 def test_dates_that_no_order_explains():

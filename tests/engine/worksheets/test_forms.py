@@ -195,4 +195,4 @@ def test_rows_and_columns_that_are_not_read_are_named():
     assert results(worksheet) == RESULTS
     assert [(p.code, p.row) for p in warnings_of(worksheet)] == [("row-not-read", 4)]
     notes = [problem.message for problem in worksheet.problems if problem.severity == "note"]
-    assert notes == ["taken as notes below the table: row 6", "columns that are not read: “remark”"]
+    assert notes == ["taken as notes below the table: row 6", "columns that are not used: “remark”"]

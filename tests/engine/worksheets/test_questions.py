@@ -134,7 +134,7 @@ def test_two_columns_of_one_name():
 
 def test_two_sheets_with_results():
     content = xlsx(Old=[TABLE[0], [100, 99, 1]], New=TABLE)
-    assert question(content) == ("sheet", ["Old", "New"])
+    assert question(content) == ("sheet", ["Old", "New", "*"])
     assert results(read(content, {"sheet": "New"})) == RESULTS
 
 
@@ -162,7 +162,7 @@ def test_a_bare_power_of_ten_may_be_relative_or_absolute():
 
 
 def test_a_unit_buried_in_a_chosen_heading_is_not_ignored():
-    assert question("point,mbar (mean of 3),u [Pa]\n100,1,1\n", {"column:value": "2"})[0] == "unit:value"
+    assert results(read("point,mbar (mean of 3),u [Pa]\n100,1,1\n", {"column:value": "2"})) == [(100, 100, 1)]
     assert (
         question("point,Reading mbar corrected,u [Pa]\n100,1,1\n", {"column:value": "2"})[0] == "unit:value"
     )

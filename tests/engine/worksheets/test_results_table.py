@@ -59,9 +59,9 @@ def test_a_minus_in_an_ncb_label_leaves_the_laboratory_out():
 def test_ncb_settings_that_would_change_the_results_are_not_dropped_in_silence():
     told = []
     folder_from_table(file_of(SAME["ncb"] + "coverage=0.95\nLOODoE=FALSE\n"), tell=told.append)
-    assert told == []
+    assert [problem.code for problem in told] == ["read-as"]
     folder_from_table(file_of(SAME["ncb"] + "coverage=0.99\nLOODoE=TRUE\n"), tell=told.append)
-    assert "coverage=0.99, LOODoE=TRUE" in told[0].message
+    assert "coverage=0.99, LOODoE=TRUE" in told[1].message
 
 
 def test_include_goes_by_series_and_point():
@@ -104,7 +104,7 @@ def test_a_faulty_table(text, code, row):
 def test_what_is_left_out_is_told():
     told = []
     folder_from_table(file_of(SAME["not measured, and a summary"]), tell=told.append)
-    assert [problem.code for problem in told] == ["row-not-read", "not-measured"]
+    assert [problem.code for problem in told] == ["row-not-read", "not-measured", "read-as"]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_a_first_row_of_ones_is_no_row_of_units(text, first):
 def test_an_empty_include_among_yes_and_no_counts_with_a_warning():
     told = []
     folder_from_table(file_of("lab,value,u,include\nA,5,1,yes\nB,6,1,\nC,7,1,no\n"), tell=told.append)
-    assert [(problem.severity, problem.cell) for problem in told] == [("warning", "D3")]
+    assert [(problem.severity, problem.cell) for problem in told[:-1]] == [("warning", "D3")]
 
 
 @pytest.mark.parametrize(("name", "page"), [("ČMI", "cp1250"), ("TÜBİTAK UME", "cp1254")])

@@ -72,10 +72,6 @@ def test_results_that_sorting_put_above_the_headings_are_pointed_out():
     assert table(f"INRIM,9,0.1\nlab,value,u\n{LABS}")[1] == [("row-not-read", 1)]
 
 
-def test_a_column_of_exclusions_is_not_passed_over_in_silence():
-    assert table("lab,value,u,excluded\nA,10,0.1,no\nB,11,0.2,yes\n")[1] == [("include-not-read", 1)]
-
-
 def test_a_last_row_of_limits_is_pointed_out():
     assert table(f"lab,value,u\n{LABS}\nC,<12,<0.1\n")[1] == [("row-not-read", 5)]
 
@@ -128,8 +124,8 @@ def test_a_unit_alone_above_the_table_is_not_the_first_column_s():
     assert asked("in kPa\npoint,value,u\n100,0.1,0.002\n") == ["unit:value"]
 
 
-def test_a_column_with_the_unit_of_the_uncertainty_raises_a_question():
-    assert asked("point,value [Pa],u,unit of u\n100,100,2,%\n") == ["unit:u"]
+def test_a_column_with_the_unit_of_the_uncertainty_applies_to_it():
+    assert results(read("point,value [Pa],u,unit of u\n100,200,2,%\n")) == [(100, 200, 4)]
 
 
 def test_two_units_in_the_title_of_a_results_table_are_asked_in_turn():

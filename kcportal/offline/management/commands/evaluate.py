@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from django.core.management import CommandParser
 
-from analysis import InputError
+from analysis import InputError, Problem
 from analysis.protocol import MethodName
 from analysis.record import ComparisonFolder
-from analysis.worksheets import COLUMN_OPTIONS, OPTIONS, WorksheetFile, is_option
+from analysis.worksheets import OPTION_FORMS, WorksheetFile, is_option
 
 from ...command import OfflineCommand, read_file
+from ...questions import with_answers
 
 if TYPE_CHECKING:
     from analysis.results import Evaluation
@@ -26,20 +27,26 @@ def answer(text: str) -> Answer:
     prefix, _, rest = name.partition(":")
     step, name = (int(prefix), rest) if prefix.isdecimal() else (None, name)
     if not equals or not is_option(name):
-        names = ", ".join([*OPTIONS, *(f"{kind}:COLUMN" for kind in COLUMN_OPTIONS)])
+        names = ", ".join(OPTION_FORMS)
         raise ArgumentTypeError(f"“{text}” is not OPTION=VALUE with one of the options {names}")
     return step, name, value
 
 
 class Command(OfflineCommand):
     help = "Evaluate a comparison folder, its zip or a results table, with no database or server."
+    has_steps = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         from analysis import TABLES
 
         methods = get_args(MethodName)
         add = parser.add_argument
-        add("path", metavar="PATH", type=Path, help="a comparison folder, its zip, or a results table")
+        add(
+            "path",
+            metavar="PATH",
+            type=Path,
+            help="a comparison folder or its zip, a results table, or a folder of certificates",
+        )
         add(
             "--method",
             metavar="NAME",
@@ -69,7 +76,10 @@ class Command(OfflineCommand):
         if options["extras"] and not out:
             raise InputError("--extras needs --out")
         path = Path(path)
-        is_table = not (path.is_dir() or path.suffix.lower() in (".toml", ".zip"))
+        is_table = bool(_certificates(path)) or not (
+            path.is_dir() or path.suffix.lower() in (".toml", ".zip")
+        )
+        self.has_steps = not is_table
         folder = (self.load_table if is_table else self.load_folder)(path, options["option"])
         if options["method"]:
             folder = replace(folder, protocol=folder.protocol.with_method(options["method"]))
@@ -114,15 +124,22 @@ class Command(OfflineCommand):
 
     def load_table(self, path: Path, answers: list[Answer]) -> ComparisonFolder:
         from analysis.archive import MAX_INPUT
-        from analysis.worksheets import folder_from_table
+        from analysis.worksheets import folder_from_certificates, folder_from_table
 
         if any(step is not None for step, _, _ in answers):
             raise InputError("a results table has no steps; give the option without a step's number")
         options = {name: value for _, name, value in answers}
-        file = WorksheetFile(path.name, read_file(path, MAX_INPUT), options)
-        return folder_from_table(
-            file, tell=lambda found: self.warn(f"{found.severity.capitalize()}: {found}")
+        files = (
+            WorksheetFile(p.name, read_file(p, MAX_INPUT), options) for p in _certificates(path) or [path]
         )
+
+        def tell(found: Problem) -> None:
+            if found.code != "other-name":  # the line on how the table was read says it
+                self.warn(f"{found.severity.capitalize()}: {found}")
+
+        if path.is_dir():
+            return folder_from_certificates(path.resolve().name, files, tell=tell)
+        return folder_from_table(next(files), tell=tell)
 
     def write_files(self, out: Path, folder: ComparisonFolder, evaluation: Evaluation, extras: bool) -> None:
         from analysis.archive import make_archive
@@ -137,9 +154,16 @@ class Command(OfflineCommand):
             self.warn(f"Warning: {sentence}")
 
     def explain(self, error: InputError) -> str:
-        asked = dict.fromkeys(problem.question.option for problem in error.problems if problem.question)
-        example = " ".join(f"--option {option}=VALUE" for option in asked)
-        return f"{error}\nAnswer with {example}" if asked else str(error)
+        return with_answers(error, has_steps=self.has_steps)
+
+
+def _certificates(path: Path) -> list[Path]:
+    """The XML files of a folder that has no protocol."""
+    from analysis import PROTOCOL
+
+    if not path.is_dir() or (path / PROTOCOL).exists():
+        return []
+    return sorted(file for file in path.iterdir() if file.suffix.lower() == ".xml" and file.name[0] != ".")
 
 
 def _answered(folder: ComparisonFolder, answers: list[Answer]) -> ComparisonFolder:

@@ -20,11 +20,16 @@ _POWER = (
     r"(?: ?[eEdD]([+-]?\d{1,3})"
     r"| ?[x×*·⋅] ?10(?:(?:\^|\*\*|(?=-))[({]?([+-]?\d{1,3})[)}]?|([⁻⁺]?[⁰¹²³⁴-⁹]{1,3})))?"
 )
+_PLUS_MINUS = r"(?:±|\+/-|\+-)"
+_UNIT = r"(?:[%‰°℃]|(?![eEdDx]$)[^\W\d⁰¹²³⁴-⁹])[\w%°/^·⁻ -]{0,20}"
 _NUMBER = re.compile(
-    rf"([+-]?) ?({_DIGITS})(?: ?\(({_DIGITS})\))?{_POWER}(?: ?(?:±|\+/-|\+-) ?({_DIGITS}){_POWER})?"
-    r" ?((?:[%‰°℃]|(?![eEdDx]$)[^\W\d⁰¹²³⁴-⁹])[\w%°/^ -]{0,20})?",
+    rf"([+-]?) ?({_DIGITS})(?: ?\(({_DIGITS})\))?{_POWER}(?: ?{_PLUS_MINUS} ?({_DIGITS}){_POWER})?"
+    rf" ?({_UNIT})?",
     re.UNICODE,
 )
+# (10.02 ± 0.05) mg and (1.2 ± 0.1) × 10⁻³, as the GUM writes them.
+_BRACKETED = re.compile(rf"\( ?([+-]? ?{_DIGITS}) ?{_PLUS_MINUS} ?({_DIGITS}) ?\){_POWER} ?({_UNIT})?")
+_TWO_UNITS = re.compile(rf"([+-]? ?{_DIGITS}{_POWER}) ?(?P<unit>{_UNIT}?) ?(?P<rest>{_PLUS_MINUS}.+)")
 _SIMPLE = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _SHOWN_UNIT = re.compile(r"\D*\d[\d.,' ]*+(?:[eE][+-]?\d+ *)?+(\D.{0,19})")
 _MANTISSA = {
@@ -35,10 +40,11 @@ _MANTISSA = {
 }
 # One mark with exactly three digits after it: 1,234 is a thousand and more, or a little over one.
 _EITHER = r"[+-]? ?[1-9]\d{0,2}(?:,|\.(?!\d{3} ?\())\d{3}(?![\d.,eEdD]|[ ']\d| ?[x×*·⋅])"
-_AMBIGUOUS = re.compile(_EITHER)
+_AMBIGUOUS = re.compile(rf"\(?{_EITHER}")
 _SHOWS = {
     mark: re.compile(
-        rf"^(?!{_EITHER})[+-]? ?(?:[\d '{other}]*[{mark}]\d[\d ']*(?![\d.,])|\d+(?:[{other}]\d{{3}}){{2}})",
+        rf"^\(?(?!{_EITHER})[+-]? ?(?:[\d '{other}]*[{mark}]\d[\d "
+        rf"']*(?![\d.,])|\d+(?:[{other}]\d{{3}}){{2}})",
         re.MULTILINE,
     )
     for mark, other in OTHER.items()
@@ -51,6 +57,7 @@ class Number(NamedTuple):
     u: float | None = None  # from 980.5325(93), or from 980.53 ± 0.02
     plus_minus: bool = False
     unit: str = ""
+    u_unit: str = ""  # where it may differ from the value's, as in 10.05 ± 0.8 % or 1.5 g ± 2 mg
 
 
 def tidy(text: str) -> str:
@@ -65,9 +72,11 @@ def is_ambiguous(text: str, mark: str) -> bool:
     return match is not None and mark in match[0]
 
 
-def marks_shown(lines: str) -> set[str]:
+def marks_shown(lines: str, among: str = ".,") -> set[str]:
     """The decimal marks that tidy numbers, one a line, show beyond doubt."""
-    return {mark for mark in OTHER if _SHOWS[mark].search(lines)} if "." in lines or "," in lines else set()
+    # The uncertainty in 1,234 ± 0,005 shows the mark as well.
+    lines = re.sub(rf" ?{_PLUS_MINUS} ?", "\n", lines) if "±" in lines or "+/" in lines else lines
+    return {mark for mark in among if _SHOWS[mark].search(lines)} if "." in lines or "," in lines else set()
 
 
 def shows_grouping(lines: str, mark: str) -> bool:
@@ -86,9 +95,23 @@ def unit_after(text: str) -> str:
 
 def parse_number(text: str, mark: str) -> Number | None:
     """Read tidy text. `mark` is taken as the decimal mark unless the number itself shows the other."""
-    match = _NUMBER.fullmatch(text) if len(text) <= 100 else None
-    if not match:
+    if len(text) > 100:
         return None
+    if match := _NUMBER.fullmatch(text):
+        number = _number(match, text, mark)
+        is_share = number and number.plus_minus and number.unit in ("%", "‰", "ppm", "ppb")
+        return number._replace(unit="", u_unit=number.unit) if number and is_share else number
+    if match := _BRACKETED.fullmatch(text):
+        power = f"e{_exponent(*match.groups()[2:5])}" if any(match.groups()[2:5]) else ""
+        number = parse_number(f"{match[1]}{power} ± {match[2]}{power}", mark)
+        return number and number._replace(unit=(match[6] or "").strip())
+    if (match := _TWO_UNITS.fullmatch(text)) and (inner := _NUMBER.fullmatch(f"{match[1]} {match['rest']}")):
+        number = _number(inner, text, mark)
+        return number and number._replace(unit=match["unit"].strip(), u_unit=number.unit)
+    return None
+
+
+def _number(match: re.Match[str], text: str, mark: str) -> Number | None:
     sign, digits, concise, *power, spread, e, caret, raised, unit = match.groups()
     if _plain(digits, mark) is None or (
         OTHER[mark] in digits and not is_ambiguous(text, OTHER[mark]) and mark not in digits

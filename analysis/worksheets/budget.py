@@ -9,14 +9,16 @@ from dataclasses import replace
 from ..layout import Column, Layout
 from ..problems import InputError
 from ..worksheet import DeclaredComponent
-from .cells import cell_at, is_missing, text_of
 from .findings import Findings
-from .grid import Sheet
-from .header import assign_columns, header_of
-from .headings import fold
-from .marks import decimal_marks
-from .quantities import NumberReader
-from .table import Table, find_rows
+from .grid.cells import is_missing, text_of
+from .grid.sheet import Sheet
+from .meanings.columns import assign_columns
+from .rows.marks import marks_by_table
+from .rows.quantities import NumberReader
+from .tables.header import header_of
+from .tables.labels import Names
+from .tables.table import Table, find_rows
+from .words.vocabulary import fold
 
 MAX_COMPONENTS = 2000
 _TOTALS = {"", "total", "subtotal", "grandtotal", "sum", "summe"}
@@ -52,16 +54,16 @@ def read_budget(sheet: Sheet, point_unit: str, findings: Findings) -> tuple[Decl
     """A fault on the template's sheet blocks. A budget in another form is passed over, with a note."""
     layout = budget_layout(point_unit)
     header = header_of(sheet, layout.columns)
-    is_ours = {"component", "u", "unit", "type"} <= {text_of(cell) for cell in header.cells}
+    is_ours = {"component", "u", "unit", "type"} <= set(header.cells)
     own = Findings(findings.file, {k: v for k, v in findings.options.items() if k == "decimal"}, sheet.name)
     try:
-        assign_columns(header, layout.columns, own)
-        if not {"component", "u"} <= set(header.matches) or not header.matches["u"].k:
+        table = assign_columns(header, {}, set(), layout.columns, Names(), own)
+        if not {"component", "u"} <= set(table.matches) or not table.matches["u"].k:
             own.add("budget", "the budget needs a column component, and one of standard uncertainties u")
         own.require_no_errors()
         # "Standard deviation" and "Source pressure" are components here, and no summary or note.
-        names = {fold(text_of(cell_at(row, header.matches["component"].index))) for _, row in header.below()}
-        components = _components(find_rows(header, layout, names - _TOTALS, own), layout, own)
+        names = {fold(text_of(cell)) for cell in table.distinct(table.matches["component"])}
+        components = _components(find_rows(table, layout, names - _TOTALS, own), layout, own)
         own.require_no_errors()
     except InputError as error:
         if is_ours:
@@ -85,23 +87,23 @@ def read_budget(sheet: Sheet, point_unit: str, findings: Findings) -> tuple[Decl
 
 
 def _components(table: Table, layout: Layout, findings: Findings) -> tuple[DeclaredComponent, ...]:
-    if len(table.rows) > MAX_COMPONENTS:
+    if len(table.body) > MAX_COMPONENTS:
         findings.add("too-many-rows", f"the budget has more than the limit of {MAX_COMPONENTS:,} rows")
         return ()
     _, point, u, *_ = layout.columns
     matches = table.matches
     numeric = [matches[key] for key in ("point", "u") if key in matches]
-    reader = NumberReader(table, decimal_marks(table, numeric, findings), findings)
+    reader = NumberReader(table, marks_by_table([table], [numeric], findings)[0], findings)
     sizes = reader.parse(matches["u"], u)
-    points = reader.read(point).values if "point" in matches else [math.nan] * len(table.rows)
+    points = reader.read(point).values.tolist() if "point" in matches else [math.nan] * len(table.body)
     names, units, kinds = (
         ["" if is_missing(cell) else text_of(cell)[:200] for cell in table.cells(matches[key])]
         if key in matches
-        else [""] * len(table.rows)
+        else [""] * len(table.body)
         for key in ("component", "unit", "type")
     )
     components = []
-    for place, size in enumerate(sizes.values):
+    for place, size in enumerate(sizes.values.tolist()):
         if not (size >= 0 and names[place] and (names[place] + units[place] + kinds[place]).isprintable()):
             reader.reject(
                 sizes, place, "budget", "a component needs a name, and an uncertainty of zero or more"

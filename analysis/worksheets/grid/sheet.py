@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
-from ..problems import InputError, Problem
+from ...problems import InputError, Problem
 
 MAX_BYTES = 20 * 2**20
 MAX_UNPACKED = 200 * 2**20
@@ -62,6 +62,18 @@ class Labelled(float):
         return number
 
 
+class Coded(float):
+    """A whole number that its cell's format shows as a code, such as 004 or L-17."""
+
+    code: str
+
+    @classmethod
+    def shown(cls, value: float, code: str) -> Coded:
+        number = cls(value)
+        number.code = code
+        return number
+
+
 Cell = str | float | bool | date | Fault  # an empty cell is ""
 
 
@@ -74,8 +86,10 @@ class Sheet:
     delimiter: str | None = None  # of a text file
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     struck: dict[int, int] = field(default_factory=dict)  # by row, a bit for each column
     notes: list[Problem] = field(default_factory=list)
+    is_template: bool = False  # made by this program, whose headings are beyond doubt
     cells: int = 0
 
     def add(self, number: int, cells: Iterable[tuple[int, Cell]]) -> None:

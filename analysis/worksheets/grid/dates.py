@@ -6,8 +6,8 @@ import contextlib
 import re
 from datetime import date, datetime, timedelta
 
-from .grid import Cell
 from .numbers import tidy
+from .sheet import Cell
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 

@@ -6,8 +6,8 @@ import re
 import unicodedata
 from datetime import date
 
-from .grid import UNSAVED_FORMULA, Cell, Fault
 from .numbers import looks_like_number, tidy
+from .sheet import UNSAVED_FORMULA, Cell, Coded, Fault
 
 _NOT_MEASURED = {
     "-",
@@ -29,6 +29,8 @@ _ERROR = re.compile(r"#(?:[^\W\d][\w/. ]{1,14}[!?]|N/A|NV|N/D|#+)|Err:\d{3}")
 
 def text_of(cell: Cell) -> str:
     """A name that looks like a number is one to a spreadsheet: device 1 arrives as 1.0."""
+    if isinstance(cell, Coded):
+        return cell.code
     text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).replace("\u200b", "").split())
     if not text.isascii():
         text = unicodedata.normalize("NFC", text)  # macOS keeps an accent apart from its letter
@@ -68,6 +70,10 @@ def fault_of(cell: Cell) -> Fault | None:
     if _ERROR.fullmatch(text):
         return Fault.error(text)
     return UNSAVED_FORMULA if re.match(r"=[^=]", text) else None
+
+
+def joined(row: list[Cell]) -> str:
+    return ", ".join(text_of(cell) for cell in row if not is_empty(cell))[:1000]
 
 
 def cell_at(row: list[Cell], index: int) -> Cell:

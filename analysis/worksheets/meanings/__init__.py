@@ -1,0 +1,1 @@
+"""What each column means, and the account of everything else on the sheet."""

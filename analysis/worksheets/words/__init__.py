@@ -1,0 +1,1 @@
+"""What headings, titles and notes say: one grammar, with its vocabulary as data."""
