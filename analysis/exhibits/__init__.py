@@ -47,7 +47,17 @@ if TYPE_CHECKING:
         references_tables,
     )
     from .model import FAIL_MARK, Axis, Cell, Figure, Label, Table, Trace
-    from .naming import EN, capital, is_bilateral, method_title, nominal_name, point_name, step_name, where
+    from .naming import (
+        EN,
+        capital,
+        is_bilateral,
+        method_title,
+        nominal,
+        nominal_name,
+        point_name,
+        step_name,
+        where,
+    )
     from .pairs import pairwise_matrix
     from .reference import chi_squared_figure, reference_table, weights_tables
     from .rounding import Scale, en_cell, plain

@@ -117,8 +117,10 @@ def folder_from_certificates(
                 rows += read_results(source, settings or {}, scales)
         except InputError as error:
             problems += [replace(problem, file=file.name) for problem in error.problems]
-        for problem in source.findings.problems if tell and not problems else ():
-            tell(problem)  # type: ignore[misc]
+        for problem in source.findings.problems:
+            # The columns that the other notes speak of are the reader's own.
+            if tell and not problems and (problem.code == "dcc" or problem.severity == "warning"):
+                tell(replace(problem, row=None, column=None, cell=None))
     if problems or not rows:
         raise InputError(
             problems or Problem("no-results", "no certificate holds a laboratory's result", file=name)
@@ -163,8 +165,9 @@ def read_results(
 
 def _folder(source: Source, tell: Tell | None, settings: Mapping[str, Any]) -> ComparisonFolder:
     rows = read_results(source, settings)
-    for problem in source.findings.problems if tell else ():
-        tell(problem)  # type: ignore[misc]
+    for problem in source.findings.problems:
+        if tell:
+            tell(problem)
     return _from_rows(source.file.name, rows, settings)
 
 

@@ -167,7 +167,7 @@ def _check_bounds(table: Table, match: Match, findings: Findings) -> None:
         if (
             isinstance(cell := cells[place], str)
             and cell
-            and (_BOUND.match(cell.strip()) or says_only(cell, {"censored"}))
+            and (re.match(r" *[<>≤≥＜＞]=? ?(?:[\d.,-]|L)", cell) or says_only(cell, {"censored"}))
         ):
             cause = f"{quoted(cell)} is a limit, and no measured value"
             _ask_about_row(table, place, match, cause, False, findings, can_read=False)

@@ -139,6 +139,8 @@ def match_heading(heading: str, columns: tuple[Column, ...]) -> tuple[tuple[str,
                 "spread",
             }:
                 continue
+            if not unit and (rank >= LOOSE or rest) and _hides_unit(rest or name):
+                unit = rest or name
             match = _described(heading, f"{name} {rest}", unit, k, column)
             if column.kind == "uncertainty" and rank >= OTHER_NAME:
                 rank += (0 if match.k == 1 else 1 if match.k else 2) + 3 * match.relative
@@ -153,9 +155,16 @@ def chosen(index: int, heading: str, column: Column) -> Match:
     lines, k = _lines(heading[:1000])
     splits = [_split(line, column.unit) for line in lines]
     name, unit = " ".join(name for name, _ in splits), next((unit for _, unit in splits if unit), "")
-    if not unit and _UNIT_WITHIN.search(name):
-        unit = name  # a unit or scale factor that is not understood must not be ignored
+    unit = unit or name * _hides_unit(name)
     return replace(_described(heading, name, unit, k, column), index=index, doubtful=False)
+
+
+def _hides_unit(name: str) -> bool:
+    """A unit or a scale factor that is not understood must not be ignored."""
+    parts = re.findall(r"(?<!\d )(?<![^\s(_])[^\s()_,]{2,}", name)
+    return bool(_UNIT_WITHIN.search(name)) or any(
+        units.is_common(part) and not meanings_in(part) for part in parts
+    )
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:

@@ -164,7 +164,7 @@ def test_a_bare_power_of_ten_may_be_relative_or_absolute():
 def test_a_unit_buried_in_a_chosen_heading_is_not_ignored():
     assert results(read("point,mbar (mean of 3),u [Pa]\n100,1,1\n", {"column:value": "2"})) == [(100, 100, 1)]
     assert (
-        question("point,Reading mbar corrected,u [Pa]\n100,1,1\n", {"column:value": "2"})[0] == "unit:value"
+        question("point,Reading x 100 corrected,u [Pa]\n100,1,1\n", {"column:value": "2"})[0] == "unit:value"
     )
 
 

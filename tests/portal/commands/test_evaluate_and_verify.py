@@ -72,7 +72,10 @@ def warnings_of(*arguments):
 
 
 def test_a_warning_names_its_point_and_no_file_but_the_users(table):
-    zero, inconsistent = warnings_of(table("lab,point/kPa,value,u\nA,5,0,1\nB,5,1,1\nA,10,2,1\nB,10,9,1\n"))
+    how, zero, inconsistent = warnings_of(
+        table("lab,point/kPa,value,u\nA,5,0,1\nB,5,1,1\nA,10,2,1\nB,10,9,1\n")
+    )
+    assert how.endswith("4 results from a long table: lab in A; point in B (kPa); value in C; u in D (k = 1)")
     assert inconsistent.startswith("Warning: At 10 kPa: The results are not consistent")
     assert zero.startswith("Warning: At 5 kPa: A: the value is exactly zero")
 
@@ -105,7 +108,7 @@ def test_the_method_can_be_chosen(table):
 
 def test_an_expanded_uncertainty_needs_its_coverage_factor(table):
     path = table(TABLE.replace(",u\n", ",U\n"))
-    with pytest.raises(CommandError, match="--option k=VALUE"):
+    with pytest.raises(CommandError, match="--option k=2  k = 2: expanded"):
         run("evaluate", path)
     [point] = json.loads(run("evaluate", path, "--format", "json", "--option", "k=2"))["points"]
     assert point["reference"]["u"] == pytest.approx(0.012)
