@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 
-_NUMBER = re.compile(r"(?<![\w.:])(\d+)\.(\d+)(?:[eE]([-+]?\d+))?")
+_NUMBER = re.compile(r"(?<![\w.])(?<!\d:)(\d+)\.(\d+)(?:[eE]([-+]?\d+))?")
 # Fewer digits than these would turn up by chance.
 _DIGITS = 5
 

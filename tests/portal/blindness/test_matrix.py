@@ -90,6 +90,6 @@ def test_no_route_gives_the_concealment_factor_away():
 
 
 def test_the_search_finds_a_number_in_any_rounding():
-    for text in "100.216937", "100.217", "100.216\u202f94", "1.00217e+02", "[−100.22]":
+    for text in "100.216937", "100.217", "100.216\u202f94", "1.00217e+02", "[−100.22]", '{"value":100.217}':
         assert found_in(text_of(text.encode()), {100.216937}), text
     assert not found_in("100.218 100.2 1100.217", {100.216937})
