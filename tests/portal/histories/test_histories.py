@@ -9,6 +9,7 @@ import random
 from collections import Counter
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime, timedelta
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -122,7 +123,7 @@ def test_after_every_move_the_four_promises_hold():
     made = Counter()
     # The reports' files have their own tests. The results and both archives are still built.
     with (
-        mock.patch.object(report, "build", side_effect=lambda *_, **__: {}),
+        mock.patch.object(report, "build", partial(report.build, only={"results.json"})),
         mock.patch("django.utils.timezone.datetime", Clock),
     ):
         for seed in range(HISTORIES):
