@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from analysis.exhibits.rounding import MINUS
 from analysis.results import Evaluation
 from analysis.stability.pilot_mean import visit_summaries
+from analysis.wording import MINUS
 
 from .cells import Cell, Key, Report
 from .comparison import Comparison, Row, cell, given, lab_of, point_of

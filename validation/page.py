@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from analysis.exhibits.rounding import MINUS, plain
+from analysis.wording import MINUS, plain
 
 from .cells import Cell, Check, Report
 from .comparison import ROOT

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..protocol import Protocol
+from ..protocol import Measurand, Protocol
 from ..protocol.circulation import Capability
-from .grid import grouped, without_empty_columns
+from ..wording import plain
+from .curves import numbered_curve
 from .model import Axis, Cell, Figure, Heading, Label, Table, Trace
 from .naming import (
     LABORATORY,
+    grouped,
     key,
     left,
-    nominal,
+    nominal_name,
     point_axis,
     point_cells,
     point_headings,
@@ -21,7 +23,9 @@ from .naming import (
     spans_decades,
     where,
 )
-from .rounding import MISSING, Scale, count_cell, plain, verdict_of
+from .notation import absolute_scale, for_each_unit
+from .rounding import MISSING, Scale, check_cell, count_cell, verdict_of
+from .rows import Row, table_of, without_empty_columns
 
 if TYPE_CHECKING:
     from ..review import CapabilityCheck
@@ -49,7 +53,8 @@ def claims_table(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> Table
             )
     if not rows:
         return None
-    unit = protocol.measurand.unit
+    units = {measurand.unit for measurand in protocol.measurands}
+    unit = units.pop() if len(units) == 1 else ""
     headings = (
         LABORATORY,
         Heading(Label("Results")),
@@ -58,8 +63,11 @@ def claims_table(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> Table
         Heading(Label("Points that support it")),
     )
     notes: tuple[str, ...] = ()
-    if any(row[3].text for row in rows) and (point_unit := protocol.measurand.point_unit):
-        notes = (f"p is the {protocol.measurand.point_quantity} in {point_unit}.",)
+    if any(row[3].text for row in rows):
+        kinds = (f"the {m.point_quantity} in {m.point_unit}" for m in protocol.measurands if m.point_unit)
+        if points := " or ".join(dict.fromkeys(kinds)):
+            notes += (f"p is {points}.",)
+        notes += ("A claim is in the unit of its measurand.",) * bool(units)
     return without_empty_columns(Table("claims", "All laboratories", headings, tuple(rows), notes))
 
 
@@ -67,54 +75,52 @@ def capability_table(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> T
     """The checks of one laboratory."""
     if not checks:
         return None
-    scale = Scale.for_spread((check.reported for check in checks), protocol.measurand.unit)
-    rows = tuple(
-        (
-            *point_cells(protocol, check.series, check.point),
-            # Three digits, since a claim often lies within a few per cent of what is supported.
-            *(scale.cell(getattr(check, field), 3) for field in _COLUMNS),
-            MISSING
-            if check.supported is None
-            else Cell("yes" if check.supported else "no", verdict=verdict_of(check.supported)),
-        )
-        for check in checks
-    )
-    stub, lab = point_headings(protocol), checks[0].lab
-    sizes = (Heading(Label(name, "U", scale.unit, _COVERAGE)) for name in _COLUMNS.values())
+
+    def columns(measurand: Measurand, own: list[CapabilityCheck]) -> tuple[Scale, tuple[Heading, ...]]:
+        scale = absolute_scale(measurand, (check.reported for check in own))
+        sizes = (Heading(Label(name, "U", scale.unit, _COVERAGE)) for name in _COLUMNS.values())
+        return scale, (*sizes, left("Claim supported"))
+
+    formats, rows = for_each_unit(protocol, ((check.series, check) for check in checks), columns), []
+    for check in checks:
+        scale, headings = formats[check.series]
+        # Three digits, since a claim often lies within a few per cent of what is supported.
+        cells = (*(scale.cell(getattr(check, field), 3) for field in _COLUMNS), check_cell(check.supported))
+        rows.append(Row(point_cells(protocol, check.series, check.point), headings, cells))
+    lab = checks[0].lab
     name = f"capability-{slug(lab, protocol.standards)}"
-    headings = (*stub, *sizes, left("Claim supported"))
-    return without_empty_columns(
-        Table(name, f"Expanded uncertainties of {lab}", headings, rows, stub=len(stub))
-    )
+    return table_of(name, f"Expanded uncertainties of {lab}", point_headings(protocol), rows)
 
 
 def capability_figures(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> list[Figure]:
-    """The checks of one laboratory against the point, for each series."""
-    figures = []
-    for series, own in grouped((c for c in checks if c.point is not None), lambda c: c.series).items():
-        own.sort(key=lambda check: check.point or 0.0)
-        scale = Scale.for_spread((check.reported for check in own), protocol.measurand.unit)
-        traces = []
-        for index, (field, name) in enumerate(_COLUMNS.items()):
-            if line := {c.point or 0.0: size for c in own if (size := getattr(c, field))}:
-                hover = tuple(
-                    f"{name}, {nominal(protocol, p)}: {scale.brief(size)}" for p, size in line.items()
-                )
-                traces.append(
-                    Trace.numbered(index, name, tuple(line), tuple(map(scale, line.values())), hover=hover)
-                )
-        logarithmic = spans_decades([y for trace in traces for y in trace.y])
-        figures.append(
-            Figure(
-                f"{key('capability-graph', protocol, series)}-{slug(own[0].lab, protocol.standards)}",
-                f"Expanded uncertainties of {own[0].lab}{where(protocol, series)}. "
-                "A claim is supported where it lies on or above the smallest supported uncertainty.",
-                point_axis(protocol, [check.point or 0.0 for check in own]),
-                Axis(Label(symbol="U", unit=scale.unit, note=_COVERAGE), "log" if logarithmic else "linear"),
-                tuple(traces),
-            )
-        )
-    return figures
+    """The checks of one laboratory against the point, for each measurand."""
+    by_series = grouped((check for check in checks if check.point is not None), lambda check: check.series)
+    return [_capability_figure(protocol, series, own) for series, own in by_series.items()]
+
+
+def _capability_figure(protocol: Protocol, series: str | None, checks: list[CapabilityCheck]) -> Figure:
+    measurand, lab = protocol.measurand_of(series), checks[0].lab
+    scale = absolute_scale(measurand, (check.reported for check in checks))
+
+    def drawn(index: int, field: str, name: str) -> list[Trace]:
+        sizes = [(check.point or 0.0, size) for check in checks if (size := getattr(check, field))]
+
+        def hover(i: int) -> str:
+            return f"{name}, {nominal_name(protocol, series, sizes[i][0])}: {scale.brief(sizes[i][1])}"
+
+        x, y = [point for point, _ in sizes], [scale(size) for _, size in sizes]
+        return numbered_curve(index, name, x, y, hover) if sizes else []
+
+    traces = tuple(trace for index, both in enumerate(_COLUMNS.items()) for trace in drawn(index, *both))
+    logarithmic = spans_decades([y for trace in traces for y in trace.y])
+    return Figure(
+        f"{key('capability-graph', protocol, series)}-{slug(lab, protocol.standards)}",
+        f"Expanded uncertainties of {lab}{where(protocol, series)}. "
+        "A claim is supported where it lies on or above the smallest supported uncertainty.",
+        point_axis(measurand, [check.point or 0.0 for check in checks]),
+        Axis(Label(symbol="U", unit=scale.unit, note=_COVERAGE), "log" if logarithmic else "linear"),
+        traces,
+    )
 
 
 def _claim(protocol: Protocol, claim: Capability) -> str:
@@ -124,7 +130,7 @@ def _claim(protocol: Protocol, claim: Capability) -> str:
     else:
         text = b if claim.b else a
     if claim.low is not None:
-        text += f" from {nominal(protocol, claim.low)}"
+        text += f" from {nominal_name(protocol, claim.series, claim.low)}"
     if claim.high is not None:
-        text += f" up to {nominal(protocol, claim.high)}"
+        text += f" up to {nominal_name(protocol, claim.series, claim.high)}"
     return text + where(protocol, claim.series)

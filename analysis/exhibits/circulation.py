@@ -5,12 +5,11 @@ from __future__ import annotations
 from ..protocol import Decision, Protocol
 from ..protocol.circulation import Step
 from ..record import Record, Stay
-from .grid import without_empty_columns
-from .model import Cell, Heading, Label, Table
-from .naming import LABORATORY, day_name, left, method_title, step_name, where
+from .model import Cell, Heading, Table
+from .naming import LABORATORY, STEP, day_name, left, method_title, step_name, where
 from .rounding import count_cell
+from .rows import without_empty_columns
 
-_STEP = Heading(Label("Step"))
 _PURPOSES = {"characterisation": "Characterisation.", "temperature": "Run at another temperature."}
 _STATES = {"cancelled": ("Cancelled.", "cancel"), "no-results": ("No worksheet.", "no results")}
 
@@ -35,11 +34,18 @@ def participants_table(protocol: Protocol) -> Table | None:
 def devices_table(protocol: Protocol) -> Table | None:
     roles = any(device.role != "travelling" for device in protocol.devices)
     rows = tuple(
-        tuple(map(Cell, (d.name, d.description, d.serial, d.package, d.role * roles, d.replaces or "")))
+        tuple(
+            map(
+                Cell,
+                (d.name, d.description, d.serial, d.package, d.owner or "", d.role * roles, d.replaces or ""),
+            )
+        )
         for d in protocol.devices
     )
-    headings = tuple(map(left, ("Device", "Description", "Serial number", "Package", "Role", "Replaces")))
-    return _table("devices", "The devices of the transfer standard", headings, rows)
+    headings = tuple(
+        map(left, ("Artefact", "Description", "Serial number", "Package", "Owner", "Role", "Replaces"))
+    )
+    return _table("devices", "The artefacts", headings, rows)
 
 
 def chronology_table(protocol: Protocol, record: Record | None = None) -> Table | None:
@@ -56,7 +62,7 @@ def chronology_table(protocol: Protocol, record: Record | None = None) -> Table 
     dates = ["From", "To"]
     if all(row[3] == row[4] for row in rows):
         dates, rows = ["Date"], [(*row[:4], *row[5:]) for row in rows]
-    headings = (_STEP, LABORATORY, *map(left, ("Loop", *dates, "Package", "Devices", "Remarks")))
+    headings = (STEP, LABORATORY, *map(left, ("Loop", *dates, "Package", "Artefacts", "Remarks")))
     return _table("chronology", "Chronology of the measurements", headings, tuple(rows))
 
 
@@ -66,7 +72,7 @@ def incidents_table(protocol: Protocol, record: Record) -> Table | None:
         tuple(map(Cell, (day_name(i.day), steps.get(i.step or 0, ""), i.device or "", i.description)))
         for i in record.incidents
     )
-    headings = tuple(map(left, ("Date", "Step", "Device", "What happened")))
+    headings = tuple(map(left, ("Date", "Step", "Artefact", "What happened")))
     return _table("incidents", "Incidents during the circulation", headings, rows, stub=0)
 
 
@@ -90,7 +96,7 @@ def decision_text(protocol: Protocol, decision: Decision) -> str:
 
 
 def _remarks(step: Step, withdrawn: bool) -> str:
-    """A state is left out where the step's note says as much."""
+    """The step's purpose, its state unless its note already gives that, and its note."""
     state, sign = ("Withdrawn.", "withdr") if withdrawn else _STATES.get(step.status, ("", ""))
     parts = (_PURPOSES.get(step.purpose), sign not in step.note.lower() and state, step.note)
     return " ".join(part for part in parts if part)

@@ -2,50 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from statistics import median
 
-from ..protocol import Protocol
-from ..results import Equivalence, Pair, PointEvaluation
-from .model import FAIL_MARK, Cell, Label
-from .naming import spans_decades
-from .rounding import Scale, verdict_of
+from ..pairs import Pair, Pairs
+from ..protocol import Measurand, Protocol
+from ..results import Equivalence, PointEvaluation
+from .model import FAIL_MARK, Cell, Heading, Label
+from .naming import EN
+from .notation import absolute_scale, asks_relative, relative_scale
+from .rounding import MISSING, Scale, en_cell, verdict_of
+from .rows import any_fails
 
 Deviation = Equivalence | Pair
 FAIL_NOTE = f"{FAIL_MARK} The deviation exceeds its expanded uncertainty, judged before rounding."
-
-
-def relative_scale(protocol: Protocol, sizes: Iterable[float | None]) -> Scale:
-    fixed = {"percent": Scale(-2, "%"), "ppm": Scale.times(-6, "")}
-    return fixed.get(protocol.measurand.deviations) or Scale.for_spread(sizes, "")
-
-
-def reads_best_relative(protocol: Protocol, values: Sequence[float]) -> bool:
-    """Whether to show the uncertainties of these values as fractions of them."""
-    sizes = [abs(value) for value in values]
-    return all(sizes) and (protocol.measurand.deviations != "absolute" or spans_decades(sizes))
+_PAIRS_FOR_A_SCALE = 500
 
 
 @dataclass(frozen=True, slots=True)
 class Deviations:
+    """The form and the unit of the deviations in one table or graph."""
+
     relative: bool
     scale: Scale
     letter: str = "d"
+    resolution: float | None = None  # what a deviation with no uncertainty is rounded to match
 
     @classmethod
     def of(
-        cls, protocol: Protocol, items: Iterable[Deviation], letter: str = "d", unit: str | None = None
+        cls,
+        measurand: Measurand,
+        items: Iterable[Deviation],
+        letter: str = "d",
+        unit: str | None = None,
+        *,
+        relative: bool | None = None,
     ) -> Deviations:
-        """The form that the protocol asks for, unless only the other exists for all the items."""
-        items = [item for item in items if item.d is not None or item.d_rel is not None]
-        if protocol.measurand.deviations == "absolute":
-            relative = any(item.d is None for item in items)
-        else:
+        """The form that the measurand asks for, unless only the other exists for all the items.
+
+        `unit` is that of a parent comparison. `relative` asks for a form in the measurand's place.
+        """
+        if isinstance(items, Pairs):
+            items = items[:: 1 + len(items) // _PAIRS_FOR_A_SCALE]
+        items = [item for item in items if has_deviation(item)]
+        if asks_relative(measurand) if relative is None else relative:
             relative = all(item.d_rel is not None for item in items)
+        else:
+            relative = any(item.d is None for item in items)
+        sizes = [item.U_d_rel if relative else item.U_d for item in items]
+        resolution = None
+        if not any(sizes) and items:
+            resolution = median(abs((item.d_rel if relative else item.d) or 0.0) for item in items) or None
+            sizes = [resolution]
         if relative:
-            return cls(True, relative_scale(protocol, (item.U_d_rel for item in items)), letter)
-        unit = protocol.measurand.unit if unit is None else unit
-        return cls(False, Scale.for_spread((item.U_d for item in items), unit), letter)
+            scale = relative_scale(measurand, sizes)
+        elif unit in (None, measurand.unit):
+            scale = absolute_scale(measurand, sizes)
+        else:
+            scale = Scale.for_spread(sizes, unit or "")
+        return cls(relative, scale, letter, resolution)
 
     @property
     def symbol(self) -> str:
@@ -58,17 +74,41 @@ class Deviations:
         return Label(symbol=f"U({self.symbol})", unit=self.scale.unit, note=coverage)
 
     def both_label(self, coverage: str) -> Label:
+        """For a column of `stacked` cells."""
+        if self.resolution:
+            return self.label()
         return Label(symbol=f"{self.symbol}, U{'_rel' * self.relative}", unit=self.scale.unit, note=coverage)
 
+    def headings(self, coverage: str) -> tuple[Heading, ...]:
+        """For the three `cells`."""
+        return Heading(self.label()), Heading(self.u_label(coverage)), Heading(EN)
+
     def numbers(self, item: Deviation) -> tuple[float | None, float | None]:
-        """Unscaled."""
+        """The deviation and its expanded uncertainty in this form, unscaled."""
         return (item.d_rel, item.U_d_rel) if self.relative else (item.d, item.U_d)
 
-    def cells(self, item: Deviation) -> tuple[Cell, Cell]:
-        return self.scale.cells(*self.numbers(item))
+    def cells(self, item: Deviation) -> tuple[Cell, Cell, Cell]:
+        """The deviation, its expanded uncertainty and En."""
+        d, U = self.numbers(item)
+        return self.scale.value(d, U or self.resolution), self.scale.cell(U), en_cell(item.En)
 
     def stacked(self, item: Deviation) -> Cell:
-        return self.scale.stacked(*self.numbers(item), verdict_of(item.equivalent))
+        d, U = self.numbers(item)
+        if U is None:
+            return self.scale.value(d, self.resolution) if d is not None else MISSING
+        return self.scale.stacked(d, U, verdict_of(item.equivalent))
+
+    def text(self, item: Deviation) -> str:
+        """For a tooltip."""
+        d, U = self.numbers(item)
+        if U is None:
+            return self.scale.with_unit(self.cells(item)[0].text)
+        return f"{self.scale.text(d or 0.0, U)}, En = {en_cell(item.En).text}"
+
+
+def size_of(measurand: Measurand, item: Deviation) -> float | None:
+    """The expanded uncertainty in the form that will be shown."""
+    return (item.U_d_rel or item.U_d) if asks_relative(measurand) else (item.U_d or item.U_d_rel)
 
 
 def reverse(pair: Pair) -> Pair:
@@ -76,19 +116,29 @@ def reverse(pair: Pair) -> Pair:
     return Pair(pair.other, pair.lab, d, pair.U_d, d_rel, pair.U_d_rel, en)
 
 
-def unilateral(protocol: Protocol, point: PointEvaluation) -> tuple[Equivalence, ...]:
-    """Each laboratory's deviation: from the reference value or, where none is wanted, from the pilot."""
+def entries(protocol: Protocol, point: PointEvaluation) -> tuple[Equivalence, ...]:
+    """Every result with its deviation: from the reference value or, where none is wanted, from the pilot."""
     if point.reference or protocol.method_at(point.series, point.point) != "none":
         return point.labs
     pilot = baseline(protocol, point)
-    pairs = {pair.lab: pair for pair in point.pairs if pair.other == pilot}
-    pairs |= {pair.other: reverse(pair) for pair in point.pairs if pair.lab == pilot}
+    with_pilot = Pairs.of(point.pairs).with_any_of([pilot or ""])
+    pairs = {pair.lab: pair for pair in (p if p.other == pilot else reverse(p) for p in with_pilot)}
     return tuple(
         replace(lab, d=p.d, U_d=p.U_d, d_rel=p.d_rel, U_d_rel=p.U_d_rel, En=p.En)
         if (p := pairs.get(lab.lab))
         else lab
         for lab in point.labs
     )
+
+
+def unilateral(protocol: Protocol, point: PointEvaluation) -> tuple[Equivalence, ...]:
+    """The degrees of equivalence: the `entries`, less those that an ongoing comparison does not show."""
+    return tuple(entry for entry in entries(protocol, point) if entry.shown)
+
+
+def deviating(protocol: Protocol, point: PointEvaluation) -> list[Equivalence]:
+    """The `unilateral` results that have a deviation, which the pilot of a bilateral comparison has not."""
+    return [entry for entry in entries(protocol, point) if entry.shown and has_deviation(entry)]
 
 
 def baseline(protocol: Protocol, point: PointEvaluation) -> str | None:
@@ -102,19 +152,35 @@ def baseline(protocol: Protocol, point: PointEvaluation) -> str | None:
 
 def against_pilot(protocol: Protocol, point: PointEvaluation) -> PointEvaluation:
     """The point with only the pairs that `unilateral` needs."""
-    pilot = baseline(protocol, point)
-    pairs = tuple(pair for pair in point.pairs if pilot in (pair.lab, pair.other))
-    return replace(point, pairs=pairs, link=point.link and replace(point.link, pairs=()))
+    pairs = Pairs.of(point.pairs).with_any_of([baseline(protocol, point) or ""])
+    return replace(point, pairs=pairs, link=point.link and replace(point.link, pairs=Pairs()))
 
 
 def against(protocol: Protocol, points: Iterable[PointEvaluation]) -> str:
     """What the deviations at these points are from, for a caption."""
-    names = (
-        "the reference value" if protocol.method_at(p.series, p.point) != "none" else baseline(protocol, p)
-        for p in points
-    )
-    return " or ".join(dict.fromkeys(filter(None, names))) or "the pilot"
+
+    def name(point: PointEvaluation) -> str | None:
+        if protocol.method_at(point.series, point.point) == "none":
+            return baseline(protocol, point)
+        return "their own reference values" if has_own_references(point) else "the reference value"
+
+    distinct = {id(point): point for point in points}.values()
+    return " or ".join(dict.fromkeys(filter(None, map(name, distinct)))) or "the pilot"
+
+
+def has_own_references(point: PointEvaluation) -> bool:
+    single = point.reference and point.reference.value is not None
+    return not single and any(lab.assigned is not None for lab in point.labs)
+
+
+def has_contributors(point: PointEvaluation) -> bool:
+    """Whether the reference value is formed from results, so that each counts towards it or does not."""
+    return bool(point.reference) and not has_own_references(point) and any(lab.included for lab in point.labs)
 
 
 def has_deviation(item: Deviation) -> bool:
     return item.d is not None or item.d_rel is not None
+
+
+def fail_notes(rows: Iterable[Iterable[Cell]]) -> tuple[str, ...]:
+    return (FAIL_NOTE,) if any_fails(rows) else ()

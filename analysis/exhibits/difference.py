@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from ..pairs import Pairs
+from ..protocol import Measurand
 from ..results import Equivalence, Evaluation, PointEvaluation
-from .deviations import Deviation, Deviations, has_deviation, reverse, unilateral
-from .equivalence import deviation_headings, fail_notes
-from .grid import without_empty_columns
+from .deviations import Deviation, Deviations, entries, fail_notes, has_deviation, reverse
+from .equivalence import Located, ResultColumns
 from .model import Cell, Heading, Label, Table
 from .naming import (
     EN,
     LABORATORY,
-    STANDARD,
     coverage_note,
     left,
     method_title,
     point_cells,
     point_headings,
     point_key,
+    shared_symbol,
     where,
 )
+from .notation import Notation, for_each_unit
 from .reference import BEFORE_NORMALISING, CHI_SQUARED, consistency_cells
-from .rounding import MISSING, Scale, count_cell, en_cell, significant
+from .rounding import MISSING, count_cell, en_cell, significant
+from .rows import Row, table_of, without_empty_columns
 
 _NOTE = "Under a figure that differs stands what it was or, where the digits shown are the same, the change."
 _VERDICTS = {True: "equivalent", False: "not equivalent", None: "no verdict"}
@@ -49,8 +52,8 @@ class Difference:
     def results(
         self, old: PointEvaluation, new: PointEvaluation
     ) -> Iterator[tuple[str, Equivalence | None, Equivalence | None]]:
-        before = {lab.lab: lab for lab in unilateral(self.before.protocol, old)}
-        after = {lab.lab: lab for lab in unilateral(self.after.protocol, new)}
+        before = {lab.label: lab for lab in entries(self.before.protocol, old)}
+        after = {lab.label: lab for lab in entries(self.after.protocol, new)}
         return ((lab, before.get(lab), after.get(lab)) for lab in after | before)
 
     def summary(self) -> str:
@@ -65,13 +68,23 @@ class Difference:
         )
 
     def references_table(self) -> Table | None:
-        protocol, measurand = self.after.protocol, self.after.protocol.measurand
-        values = [p.reference.value for both in self.points for p in both if p.reference]
-        if not values:
+        protocol, points = self.after.protocol, self._comparable()
+        if not any(point.reference for both in points for point in both):
             return None
-        scale = Scale.for_values(values, measurand.unit)
 
-        def cells(point: PointEvaluation) -> tuple[Cell, ...]:
+        def columns(measurand: Measurand, own: list[PointEvaluation]) -> tuple[Notation, tuple[Heading, ...]]:
+            notation = Notation.for_measurand(measurand, ((r.value, r.u) for p in own if (r := p.reference)))
+            return notation, (
+                left("Method"),
+                Heading(Label(symbol="n")),
+                *notation.headings(f"{shared_symbol(protocol)}_ref"),
+                Heading(Label(symbol="τ", unit=notation.spread.unit)),
+                Heading(Label(symbol=CHI_SQUARED)),
+                Heading(Label("Limit")),
+                left("Consistent"),
+            )
+
+        def cells(point: PointEvaluation, notation: Notation) -> tuple[Cell, ...]:
             if (reference := point.reference) is None:
                 return (MISSING,) * 8
             chi2, limit, _, _, passed = consistency_cells(point.consistency)
@@ -79,34 +92,23 @@ class Difference:
             value, u, tau = (
                 x and x / point.normalisation for x in (reference.value, reference.u, reference.tau)
             )
-            numbers = *scale.cells(value, u), scale.cell(tau)
+            numbers = *notation.cells(value, u), notation.spread.cell(tau)
             return Cell(method_title(reference.method)), count, *numbers, chi2, limit, passed
 
-        stub, symbol = point_headings(protocol), f"{measurand.symbol}_ref"
-        headings = (
-            *stub,
-            left("Method"),
-            Heading(Label(symbol="n")),
-            Heading(Label(symbol=symbol, unit=scale.unit)),
-            Heading(Label(symbol=f"u({symbol})", unit=scale.unit, note=STANDARD)),
-            Heading(Label(symbol="τ", unit=scale.unit)),
-            Heading(Label(symbol=CHI_SQUARED)),
-            Heading(Label("Limit")),
-            left("Consistent"),
-        )
-        rows = tuple(
-            (*point_cells(protocol, new.series, new.point), *_compared(cells(old), cells(new)))
-            for old, new in self.points
-        )
-        table = _table("changed-references", "Reference values", headings, rows, len(stub))
-        normalised = any(point.normalisation != 1 for both in self.points for point in both)
-        return replace(table, notes=table.notes + (BEFORE_NORMALISING,) * normalised)
+        formats, rows = for_each_unit(protocol, ((p.series, p) for both in points for p in both), columns), []
+        for old, new in points:
+            notation, headings = formats[new.series]
+            compared = tuple(_compared(cells(old, notation), cells(new, notation)))
+            rows.append(Row(point_cells(protocol, new.series, new.point), headings, compared))
+        notes = _notes(row.cells for row in rows)
+        notes += (BEFORE_NORMALISING,) * any(point.normalisation != 1 for both in points for point in both)
+        return table_of("changed-references", "Reference values", point_headings(protocol), rows, notes)
 
     def verdicts_table(self) -> Table | None:
         protocol = self.after.protocol
         rows = [
             (*point_cells(protocol, new.series, new.point), Cell(lab), *_turn(before, after))
-            for old, new in self.points
+            for old, new in self._comparable()
             for lab, before, after in self.results(old, new)
             if _verdict(before) != _verdict(after)
         ]
@@ -116,35 +118,30 @@ class Difference:
     def point_table(
         self, old: PointEvaluation, new: PointEvaluation, *, linked: bool = False
     ) -> Table | None:
-        protocol, measurand = self.after.protocol, self.after.protocol.measurand
+        """Each result at one point, or with `linked` its deviation in the parent comparison."""
+        protocol, measurand = self.after.protocol, self._measurand(new)
         found = list(self.results(old, new))
         link = (new.link or old.link) if linked else None
         if linked:
             before, after = ({lab.lab: lab for lab in p.link.labs} if p.link else {} for p in (old, new))
             found = [(lab, before.get(lab), after.get(lab)) for lab in after | before]
-        labs = [lab for _, *both in found for lab in both if lab]
-        if not labs:
+        located = [Located(p, r) for _, *both in found for p, r in zip((old, new), both, strict=True) if r]
+        if not located:
             return None
-        scale = Scale.for_values((lab.value for lab in labs), measurand.unit)
-        shown = Deviations.of(protocol, labs, "D", link.unit) if link else Deviations.of(protocol, labs)
-
-        def cells(lab: Equivalence | None, point: PointEvaluation) -> tuple[Cell, ...]:
-            if lab is None:
-                return (MISSING,) * 6
-            result = (MISSING, MISSING) if link else scale.cells(lab.value, lab.u)
-            included = Cell("yes" if lab.included else "no") if point.reference and not link else MISSING
-            return *result, *shown.cells(lab), en_cell(lab.En), included
-
         coverage = coverage_note(new)
         coverage += f", was {coverage_note(old)}" if old.labs and coverage_note(old) != coverage else ""
-        headings = (
-            LABORATORY,
-            Heading(Label(symbol=measurand.symbol, unit=scale.unit)),
-            Heading(Label(symbol=f"u({measurand.symbol})", unit=scale.unit, note=STANDARD)),
-            *deviation_headings(shown, coverage),
-            left("In reference value"),
+        if link:
+            shown = Deviations.of(measurand, (result for _, result in located), "D", link.unit)
+            headings, cells = shown.headings(coverage), lambda _, result: shown.cells(result)
+        else:
+            columns = ResultColumns.of(measurand, located, protocol.design.is_ongoing, coverage=coverage)
+            headings, cells = columns.headings, columns.cells
+        nothing = (MISSING,) * len(headings)
+        rows = tuple(
+            (Cell(lab), *_compared(cells(old, was) if was else nothing, cells(new, now) if now else nothing))
+            for lab, was, now in found
         )
-        rows = tuple((Cell(lab), *_compared(cells(was, old), cells(now, new))) for lab, was, now in found)
+        headings = (LABORATORY, *headings)
         caption = f"Deviations from the reference value of {link.to}" if link else "Results and deviations"
         key = point_key("changed-link" if link else "changed", protocol, new)
         return _table(key, caption + where(protocol, new.series, new.point), headings, rows, 1)
@@ -152,6 +149,8 @@ class Difference:
     def pairs_table(self, old: PointEvaluation, new: PointEvaluation) -> Table | None:
         """The pairs that differ, with changed verdicts first. Both points must come with their pairs."""
         protocol = self.after.protocol
+        if Pairs.of(old.pairs) == Pairs.of(new.pairs):
+            return None
         before = {(pair.lab, pair.other): pair for pair in old.pairs}
         after = {(pair.lab, pair.other): pair for pair in new.pairs}
         for one, other in [names for names in before if names[::-1] in after]:
@@ -161,17 +160,26 @@ class Difference:
         if not found:
             return None
         found.sort(key=lambda item: _verdict(item[1]) == _verdict(item[2]))
-        shown = Deviations.of(protocol, (pair for _, *both in found for pair in both if pair))
+        shown = Deviations.of(self._measurand(new), (pair for _, *both in found for pair in both if pair))
 
         def cells(pair: Deviation | None) -> tuple[Cell, ...]:
-            return (*shown.cells(pair), en_cell(pair.En)) if pair else (MISSING,) * 3
+            return shown.cells(pair) if pair else (MISSING,) * 3
 
         rows = tuple(
             (*map(Cell, names), *_compared(cells(was), cells(now))) for names, was, now in found[:_MAX_ROWS]
         )
-        headings = (LABORATORY, left("Minus"), *deviation_headings(shown, coverage_note(new)))
+        headings = (LABORATORY, left("Minus"), *shown.headings(coverage_note(new)))
         caption = f"Pairs that differ{where(protocol, new.series, new.point)}{_first_of(len(found))}"
         return _table(point_key("changed-pairs", protocol, new), caption, headings, rows, 2)
+
+    def _measurand(self, point: PointEvaluation) -> Measurand:
+        having = (e.protocol for e in (self.after, self.before))
+        return next(m for protocol in having for m in protocol.measurands if m.id == point.series)
+
+    def _comparable(self) -> list[tuple[PointEvaluation, PointEvaluation]]:
+        """The `points` whose measurand the later protocol still has."""
+        known = {measurand.id for measurand in self.after.protocol.measurands}
+        return [(old, new) for old, new in self.points if new.series in known]
 
 
 def _verdict(item: Deviation | None) -> bool | None:
@@ -179,19 +187,26 @@ def _verdict(item: Deviation | None) -> bool | None:
 
 
 def _same(old: float | None, new: float | None) -> bool:
-    """Apart from the last bits of a float, which depend on the order of a sum."""
+    """Whether they are equal apart from the last bits of a float, which depend on the order of a sum."""
     return old == new or (old is not None and new is not None and math.isclose(old, new, rel_tol=1e-12))
+
+
+def _same_relative(old: Deviation, new: Deviation) -> bool:
+    return _same(old.d_rel, new.d_rel) and _same(old.U_d_rel, new.U_d_rel)
 
 
 def _differ(old: Deviation | None, new: Deviation | None) -> bool:
     if old is None or new is None:
         return True
-    return not (_same(old.d, new.d) and _same(old.U_d, new.U_d))
+    return not (
+        _same(old.d, new.d) and _same(old.U_d, new.U_d) and (old.d is not None or _same_relative(old, new))
+    )
 
 
 def _compared(before: Sequence[Cell], after: Sequence[Cell]) -> Iterator[Cell]:
     for old, new in zip(before, after, strict=True):
-        if _same(old.number, new.number) and (new.number is not None or old.text == new.text):
+        blank = {old.text, new.text} <= {"", MISSING.text}
+        if blank or (_same(old.number, new.number) and (new.number is not None or old.text == new.text)):
             yield new
         elif old.text != new.text or old.number is None or new.number is None:
             yield replace(new, below=Cell(f"was {old.text}", old.number), changed=True)
@@ -221,5 +236,8 @@ def _first_of(count: int) -> str:
 def _table(
     key: str, caption: str, headings: tuple[Heading, ...], rows: tuple[tuple[Cell, ...], ...], stub: int
 ) -> Table:
-    notes = (_NOTE,) if any(cell.changed for row in rows for cell in row) else ()
-    return without_empty_columns(Table(key, caption, headings, rows, notes, stub))
+    return without_empty_columns(Table(key, caption, headings, rows, _notes(rows), stub))
+
+
+def _notes(rows: Iterable[Iterable[Cell]]) -> tuple[str, ...]:
+    return (_NOTE,) if any(cell.changed for row in rows for cell in row) else ()

@@ -1,250 +1,223 @@
-"""Tables of the unilateral degrees of equivalence."""
+"""Results with their unilateral degrees of equivalence, one to a row."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from ..protocol import Measurand
 from ..results import Equivalence, Evaluation, PointEvaluation
-from .deviations import FAIL_NOTE, Deviations, against, has_deviation, unilateral
-from .grid import Column, fails, grid, without_empty_columns
-from .model import OUTSIDE_MARK, Cell, Heading, Label, Table
+from .deviations import (
+    FAIL_NOTE,
+    Deviations,
+    against,
+    deviating,
+    entries,
+    fail_notes,
+    has_contributors,
+    has_deviation,
+    has_own_references,
+)
+from .model import FAIL_MARK, Cell, Heading, Label, Table
 from .naming import (
-    EN,
+    DATE,
     LABORATORY,
     STANDARD,
-    by_series,
-    coverage_note,
-    key,
+    day_name,
     point_cells,
     point_headings,
     point_key,
     provisional_notes,
     shared_coverage_note,
+    shared_symbol,
     slug,
     where,
 )
-from .rounding import MISSING, Scale, en_cell
+from .notation import Notation, for_each_unit
+from .rounding import MISSING, near_limit, yes_no_cell
+from .rows import Row, table_of
 
-_OUTSIDE_NOTE = "† Not counted in the reference value."
+_SCORES = {"z": "z", "z_prime": "z′", "zeta": "ζ"}
+_SCORES_NOTE = (
+    "z is d divided by the standard deviation for proficiency; z′ adds the uncertainty of the reference "
+    "value to that divisor; ζ is d divided by the combined uncertainty of the result and the reference "
+    f"value. {FAIL_MARK} marks a score of 3 or more in size, and a score between 2 and 3 is questionable."
+)
+
+
+class Located(NamedTuple):
+    at: PointEvaluation
+    result: Equivalence
 
 
 def unilateral_table(evaluation: Evaluation, point: PointEvaluation, only: str | None = None) -> Table | None:
+    """Every result at one point, or those of the laboratory `only`."""
     protocol = evaluation.protocol
-    labs = [lab for lab in unilateral(protocol, point) if only in (None, lab.lab)]
-    if not labs:
+    found = [Located(point, entry) for entry in entries(protocol, point) if only in (None, entry.lab)]
+    if not found:
         return None
-    headings, cells = _results(evaluation, [(point, lab) for lab in labs])
-    rows = tuple(
-        (Cell(lab.lab, result=(lab.lab, point.series, point.point)), *row)
-        for lab, row in zip(labs, cells, strict=True)
-    )
+    columns = ResultColumns.of(protocol.measurand_of(point.series), found, protocol.design.is_ongoing)
+    rows = [
+        Row(
+            (Cell(r.lab, result=(r.lab, point.series, point.point)),),
+            columns.headings,
+            columns.cells(point, r),
+        )
+        for _, r in found
+    ]
     caption = f"Results and deviations from {against(protocol, [point])}"
     caption += where(protocol, point.series, point.point)
-    notes = (*fail_notes(rows), *_normalised_notes([point]), *provisional_notes([point]))
-    table = Table(point_key("equivalence", protocol, point), caption, (LABORATORY, *headings), rows, notes)
-    return without_empty_columns(table)
+    return table_of(point_key("equivalence", protocol, point), caption, (LABORATORY,), rows, _notes(found))
 
 
 def lab_table(evaluation: Evaluation, lab: str) -> Table | None:
     """One laboratory at every point."""
     protocol = evaluation.protocol
-    own = [(p, item) for p in evaluation.points for item in unilateral(protocol, p) if item.lab == lab]
-    if not own:
+    found = [Located(p, r) for p in evaluation.points for r in entries(protocol, p) if r.lab == lab]
+    if not found:
         return None
-    headings, cells = _results(evaluation, own)
-    rows = tuple(
-        (
-            *point_cells(protocol, p.series, p.point),
-            replace(row[0], result=(lab, p.series, p.point)),
-            *row[1:],
-        )
-        for (p, _), row in zip(own, cells, strict=True)
+    formats = for_each_unit(
+        protocol,
+        ((each.at.series, each) for each in found),
+        lambda measurand, own: ResultColumns.of(
+            measurand, own, protocol.design.is_ongoing, shared_symbol(protocol)
+        ),
     )
-    points, stub = [point for point, _ in own], point_headings(protocol)
+    rows = []
+    for point, result in found:
+        *stub, last = point_cells(protocol, point.series, point.point)
+        columns, linked = formats[point.series], replace(last, result=(lab, point.series, point.point))
+        rows.append(Row((*stub, linked), columns.headings, columns.cells(point, result)))
     caption = f"Results of {lab}"
-    if any(has_deviation(item) for _, item in own):
-        caption += f" and their deviations from {against(protocol, points)}"
-    notes = (*fail_notes(rows), *_normalised_notes(points), *provisional_notes(points))
-    table_key = f"laboratory-{slug(lab, protocol.standards)}"
-    return without_empty_columns(Table(table_key, caption, (*stub, *headings), rows, notes, len(stub)))
+    if any(has_deviation(result) for _, result in found):
+        caption += f" and their deviations from {against(protocol, (point for point, _ in found))}"
+    name = f"laboratory-{slug(lab, protocol.standards)}"
+    return table_of(name, caption, point_headings(protocol), rows, _notes(found))
 
 
 def bilateral_table(evaluation: Evaluation) -> Table | None:
     """Each participant against the pilot, at the points that have no reference value."""
     protocol = evaluation.protocol
-    points = [point for point in evaluation.points if point.reference is None]
-    found = [(p, lab) for p in points for lab in unilateral(protocol, p) if has_deviation(lab)]
+    found = [Located(p, r) for p in evaluation.points if p.reference is None for r in deviating(protocol, p)]
     if not found:
         return None
-    shown = Deviations.of(protocol, (lab for _, lab in found))
-    rows = tuple(
-        (
-            *point_cells(protocol, p.series, p.point),
-            Cell(lab.lab, result=(lab.lab, p.series, p.point)),
-            *shown.cells(lab),
-            en_cell(lab.En),
+    points = [point for point, _ in found]
+    formats = for_each_unit(protocol, ((p.series, result) for p, result in found), Deviations.of)
+    headings = {series: shown.headings(shared_coverage_note(points)) for series, shown in formats.items()}
+    rows = [
+        Row(
+            (*point_cells(protocol, p.series, p.point), Cell(r.lab, result=(r.lab, p.series, p.point))),
+            headings[p.series],
+            formats[p.series].cells(r),
         )
-        for p, lab in found
-    )
-    stub = (*point_headings(protocol), LABORATORY)
-    headings = (*stub, *deviation_headings(shown, shared_coverage_note(p for p, _ in found)))
-    caption = f"Deviations from {against(protocol, (p for p, _ in found))}"
-    return Table(
-        "bilateral", caption, headings, rows, fail_notes(rows) + provisional_notes(points), len(stub)
-    )
-
-
-def unilateral_tables(evaluation: Evaluation) -> list[Table]:
-    """For each series, laboratories against points."""
-
-    def column(point: PointEvaluation, labs: Sequence[Equivalence]) -> Column:
-        shown = Deviations.of(evaluation.protocol, labs)
-        label = shown.both_label(coverage_note(point))
-        return Column(point.point, label, {lab.lab: shown.stacked(lab) for lab in labs})
-
-    caption = "Deviations from {against}{where}, with expanded uncertainties below"
-    return _overviews(evaluation, "equivalence", caption, column)
-
-
-def en_tables(evaluation: Evaluation) -> list[Table]:
-    def column(point: PointEvaluation, labs: Sequence[Equivalence]) -> Column:
-        return Column(point.point, EN, {lab.lab: en_cell(lab.En) for lab in labs})
-
-    caption = "Deviations from {against}{where} in units of their expanded uncertainty ({coverage})"
-    return _overviews(evaluation, "en", caption, column)
-
-
-def coverage_verdicts_table(evaluation: Evaluation) -> Table | None:
-    """Who is not equivalent at k = 2, and who is still not at k = 3. An interval has no k to change."""
-    protocol = evaluation.protocol
-    rows = []
-    for point in evaluation.points:
-        labs = [lab for lab in unilateral(protocol, point) if lab.En is not None]
-        if not labs or not (own := point.coverage_factor):
-            continue
-        named = [(lab.lab, abs(lab.En or 0) * own) for lab in labs]
-        paired = [(f"{pair.lab} – {pair.other}", abs(pair.En or 0) * own) for pair in point.pairs]
-        cells = [_beyond(items, k) for items in (named, paired) for k in (2, 3)]
-        rows.append((*point_cells(protocol, point.series, point.point), *cells))
-    if not rows:
-        return None
-    stub = point_headings(protocol)
-    headings = (
-        Heading(Label(symbol=f"k = {k}"), "left", kind) for kind in ("Results", "Pairs") for k in (2, 3)
-    )
-    caption = "Results and pairs whose deviation exceeds k times its standard uncertainty"
-    return Table("coverage-verdicts", caption, (*stub, *headings), tuple(rows), stub=len(stub))
-
-
-def outcome(evaluation: Evaluation) -> str:
-    """The verdicts in two sentences."""
-    protocol = evaluation.protocol
-    points = [point for point in evaluation.points if point.labs]
-    verdicts = [lab for point in points for lab in unilateral(protocol, point) if lab.En is not None]
-    if not verdicts:
-        return "There are no degrees of equivalence yet."
-    equivalent = sum(bool(lab.equivalent) for lab in verdicts)
-    text = f"Results equivalent to {against(protocol, points)}: {equivalent} of {len(verdicts)}"
-    text += f" ({shared_coverage_note(points)})."
-    if checks := [point.consistency.passed for point in points if point.consistency]:
-        text += f" Points that pass the chi-squared check: {sum(checks)} of {len(checks)}."
-    return text
-
-
-def deviation_headings(shown: Deviations, coverage: str) -> tuple[Heading, ...]:
-    return Heading(shown.label()), Heading(shown.u_label(coverage)), Heading(EN)
-
-
-def fail_notes(rows: Sequence[Sequence[Cell]]) -> tuple[str, ...]:
-    return (FAIL_NOTE,) if any(fails(row) for row in rows) else ()
-
-
-def _beyond(items: list[tuple[str, float]], k: int) -> Cell:
-    names = [name for name, ratio in items if ratio > k]
-    if len(names) > 5:
-        return Cell(f"{len(names)} of {len(items)}")
-    return Cell("; ".join(names)) if names else Cell("none", muted=True)
-
-
-def _results(
-    evaluation: Evaluation, found: Sequence[tuple[PointEvaluation, Equivalence]]
-) -> tuple[tuple[Heading, ...], list[tuple[Cell, ...]]]:
-    measurand = evaluation.protocol.measurand
-    values = Scale.for_values((lab.value for _, lab in found), measurand.unit)
-    shown = Deviations.of(evaluation.protocol, (lab for _, lab in found))
-    headings = (
-        Heading(Label(symbol=measurand.symbol, unit=values.unit)),
-        Heading(Label(symbol=f"u({measurand.symbol})", unit=values.unit, note=STANDARD)),
-        *deviation_headings(shown, shared_coverage_note(point for point, _ in found)),
-        Heading(Label("Counted in reference"), "center"),
-    )
-    rows: list[tuple[Cell, ...]] = [
-        (
-            *values.cells(lab.value, lab.u),
-            *shown.cells(lab),
-            en_cell(lab.En),
-            Cell("yes" if lab.included else "no", muted=not lab.included) if point.reference else MISSING,
-        )
-        for point, lab in found
+        for p, r in found
     ]
-    return headings, rows
+    notes = fail_notes(row.cells for row in rows) + provisional_notes(points)
+    stub = (*point_headings(protocol), LABORATORY)
+    return table_of("bilateral", f"Deviations from {against(protocol, points)}", stub, rows, notes)
 
 
-def _normalised_notes(points: Sequence[PointEvaluation]) -> tuple[str, ...]:
-    if all(point.normalisation == 1 for point in points):
-        return ()
-    return ("The results are scaled so that the reference value equals the nominal value.",)
+@dataclass(frozen=True, slots=True)
+class ResultColumns:
+    """Every column that a result can have. u, d and U(d) share one unit, absolute or relative."""
 
+    ongoing: bool
+    notation: Notation
+    shown: Deviations
+    relative_u: bool
+    headings: tuple[Heading, ...]
+    own_references: frozenset[int]  # the points, by identity
+    counting: frozenset[int]
 
-def _overviews(
-    evaluation: Evaluation,
-    kind: str,
-    caption: str,
-    column: Callable[[PointEvaluation, Sequence[Equivalence]], Column],
-) -> list[Table]:
-    protocol = evaluation.protocol
-    tables = []
-    for series, points in by_series(evaluation.points).items():
-        labs = [[lab for lab in unilateral(protocol, p) if has_deviation(lab)] for p in points]
-        if not any(labs):
-            continue
-        columns = [_traceable(column(p, here), p) for p, here in zip(points, labs, strict=True)]
-        text = caption.format(
-            against=against(protocol, points),
-            where=where(protocol, series),
-            coverage=shared_coverage_note(points),
+    @classmethod
+    def of(
+        cls,
+        measurand: Measurand,
+        found: Sequence[Located],
+        ongoing: bool,
+        symbol: str = "",
+        coverage: str = "",
+    ) -> ResultColumns:
+        symbol, points = symbol or measurand.symbol, {id(point): point for point, _ in found}
+        # A relative fit that gives a laboratory no value gives its u as a fraction.
+        fractions = any(point.relative and result.value is None for point, result in found)
+        shown = Deviations.of(measurand, (result for _, result in found), relative=fractions or None)
+        deviates = any(has_deviation(result) for _, result in found)
+        notation = Notation.of(
+            measurand.unit,
+            ((result.value, result.u) for _, result in found),
+            measurand.display_unit,
+            shown.scale if deviates and not shown.relative else None,
         )
-        table = grid(protocol, key(kind, protocol, series), text, columns, order=protocol.standards)
-        tables.append(
-            _mark_outside(replace(table, notes=fail_notes(table.rows) + provisional_notes(points)), points)
-        )
-    return tables
-
-
-def _traceable(column: Column, point: PointEvaluation) -> Column:
-    cells = {lab: replace(c, result=(lab, point.series, point.point)) for lab, c in column.cells.items()}
-    return replace(column, cells=cells)
-
-
-def _mark_outside(table: Table, points: Sequence[PointEvaluation]) -> Table:
-    """The mark goes on the name of a laboratory that is outside throughout, and otherwise on the cell."""
-    outside = [{lab.lab for lab in p.labs if p.reference and not lab.included} for p in points]
-    if not any(outside):
-        return table
-    inside = {lab.lab for p in points for lab in p.labs if p.reference and lab.included}
-
-    def marked(cell: Cell, wanted: bool) -> Cell:
-        return replace(cell, text=cell.text + OUTSIDE_MARK) if wanted else cell
-
-    rows = tuple(
-        (
-            marked(name, name.text not in inside),
+        relative_u = shown.relative and deviates and all(_base(*each) for each in found)
+        u = replace(notation.labels(symbol)[1], symbol="u")
+        if relative_u:
+            u = Label(symbol="u_rel", unit=shown.scale.unit, note=STANDARD)
+        headings = (
+            DATE,
             *(
-                marked(c, name.text in inside and name.text in out)
-                for c, out in zip(cells, outside, strict=True)
+                Heading(label)
+                for name in (symbol, f"{symbol}_ref")
+                for label in (notation.labels(name)[0], replace(u, symbol=f"{u.symbol}({name})"))
             ),
+            *shown.headings(coverage or shared_coverage_note(points.values())),
+            *(Heading(Label(symbol=score)) for score in _SCORES.values()),
+            Heading(Label("Counted in reference"), "center"),
+            Heading(Label("Shown in graphs"), "center"),
         )
-        for name, *cells in table.rows
-    )
-    return replace(table, rows=rows, notes=(*table.notes, _OUTSIDE_NOTE))
+        own, counting = (
+            frozenset(key for key, point in points.items() if test(point))
+            for test in (has_own_references, has_contributors)
+        )
+        return cls(ongoing, notation, shown, relative_u, headings, own, counting)
+
+    def cells(self, point: PointEvaluation, result: Equivalence) -> tuple[Cell, ...]:
+        ongoing, own = self.ongoing, id(point) in self.own_references
+        return (
+            Cell(day_name(result.date) if ongoing or own else ""),
+            self.notation.value(result.value, result.u),
+            self._u(point, result, result.u),
+            self.notation.value(result.assigned if own else None, result.u_assigned or result.u),
+            self._u(point, result, result.u_assigned if own else None),
+            *self.shown.cells(result),
+            *(_score_cell(getattr(result, score)) for score in _SCORES),
+            yes_no_cell(result.included) if id(point) in self.counting else MISSING,
+            yes_no_cell(result.shown) if ongoing else MISSING,
+        )
+
+    def _u(self, point: PointEvaluation, result: Equivalence, u: float | None) -> Cell:
+        if u is not None and self.relative_u:
+            return self.shown.scale.cell(u / (_base(point, result) or 1.0))
+        return self.notation.spread.cell(u)
+
+
+def _base(point: PointEvaluation, result: Equivalence) -> float | None:
+    """The divisor of a result's relative u: that of its deviation, or its own value if near that."""
+    if point.relative and result.value is None:
+        return 1.0
+    if result.d is None:  # the pilot of a bilateral comparison
+        return result.value and abs(result.value)
+    pairs = (result.U_d, result.U_d_rel), (result.d, result.d_rel)
+    base = next((abs(size / relative) for size, relative in pairs if size and relative), None)
+    return abs(result.value) if base and result.value and 0.5 < abs(result.value) / base < 2 else base
+
+
+def _score_cell(score: float | None) -> Cell:
+    if score is None:
+        return MISSING
+    text = near_limit(score, 2 if abs(score) < 2.5 else 3)
+    return Cell(text, score, "fail" if abs(score) >= 3 else None)
+
+
+def _notes(found: Sequence[Located]) -> list[str]:
+    points, notes = [point for point, _ in found], []
+    if any(result.value is None and result.u for _, result in found):
+        notes.append("u is the mean of the standard uncertainties that the laboratory states.")
+    if any(result.equivalent is False for _, result in found):
+        notes.append(FAIL_NOTE)
+    if any(result.z is not None for _, result in found):
+        notes.append(_SCORES_NOTE)
+    if any(point.normalisation != 1 for point in points):
+        notes.append("The results are scaled so that the reference value equals the nominal value.")
+    return [*notes, *provisional_notes(points)]

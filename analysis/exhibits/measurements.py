@@ -1,257 +1,148 @@
-"""What was measured: each step's reduced results, and each laboratory's results with their budgets."""
+"""What was measured, from each step's results to the laboratories' results that are compared."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
-from ..protocol import Protocol
-from ..results import Evaluation, LabResult, Quantity, StepResult
-from .deviations import reads_best_relative, relative_scale
-from .grid import Column, grid, grouped, without_empty_columns
-from .model import Axis, Cell, Figure, Heading, Label, Table, Trace
-from .naming import (
-    LABORATORY,
-    STANDARD,
-    capital,
-    day_name,
-    in_point_order,
-    key,
-    left,
-    nominal,
-    point_axis,
-    point_cells,
-    point_headings,
-    slug,
-    spans_decades,
-    step_name,
-    where,
-)
-from .rounding import MISSING, Scale, count_cell, plain
+from ..instruments import step_quantity
+from ..results import Contribution, Evaluation, LabResult
+from .grid import Entry, PointGroup, measured_grid, point_groups
+from .model import Cell, Table
+from .naming import capital, grouped, left, where
+from .rounding import significant
 
-COMBINED = "Combined standard uncertainty"
-_MAX_COMPONENTS = 6
 _PROVISIONAL_MARK = " ‡"
-
-
-def step_table(protocol: Protocol, quantity: Quantity, results: Sequence[StepResult]) -> Table | None:
-    """One step's own results. It needs nothing from any other step, so a participant may see it."""
-    if not results:
-        return None
-    results = in_point_order(protocol, results)
-    scale = Scale.for_values((r.value for r in results), quantity.unit)
-    names = list(dict.fromkeys(c.name for r in results for c in r.budget.components))
-    names = names if 1 < len(names) <= _MAX_COMPONENTS else []
-    several = len({r.lab for r in results}) > 1
-    stub = point_headings(protocol)
-    headings = (
-        *stub,
-        left("Standard"),
-        left("Device"),
-        Heading(Label(capital(quantity.name), quantity.symbol, scale.unit)),
-        Heading(Label(symbol=f"u({quantity.symbol})", unit=scale.unit, note=STANDARD)),
-        *(Heading(Label(name, unit=scale.unit), group=f"Components ({STANDARD})") for name in names),
-        Heading(Label("Readings")),
-        left("Date"),
-    )
-    rows = tuple(
-        (
-            *point_cells(protocol, r.series, r.point),
-            Cell(r.lab if several else ""),
-            Cell(r.device or ""),
-            *scale.cells(r.value, r.budget.u),
-            *(scale.cell(_components(r).get(name)) for name in names),
-            count_cell(r.n),
-            Cell(day_name(r.day)),
-        )
-        for r in results
-    )
-    step = results[0].step
-    caption = f"Reduced results of {step_name(protocol, step)}"
-    return without_empty_columns(Table(f"step-{step}", caption, headings, rows, stub=len(stub)))
-
-
-def step_figures(protocol: Protocol, quantity: Quantity, results: Sequence[StepResult]) -> list[Figure]:
-    """One step's own results against the point, for each series with more than one."""
-    figures = []
-    for series, own in grouped(in_point_order(protocol, results), lambda r: r.series).items():
-        points = [r.point for r in own if r.point is not None]
-        if len(set(points)) < 2:
-            continue
-        # Values that follow the nominal would hide every departure behind their slope.
-        follows = quantity.unit == protocol.measurand.point_unit and all(
-            r.point and abs(r.value / r.point - 1) < 0.5 for r in own
-        )
-        scale = Scale.for_values((r.value for r in own), quantity.unit)
-        shown = {r: (r.value, r.budget.u) for r in own}
-        label = Label(capital(quantity.name), quantity.symbol, scale.unit)
-        if follows:
-            shown = {r: (r.value / r.point - 1, r.budget.u / abs(r.point)) for r in own if r.point}
-            scale = Scale.for_spread((u for _, u in shown.values()), "")
-            label = Label("Relative departure from nominal", unit=scale.unit)
-        lines = grouped(own, lambda r: ", ".join(filter(None, (r.lab, r.device))))
-        traces = tuple(
-            Trace.numbered(
-                index,
-                name,
-                tuple(r.point or 0.0 for r in line),
-                tuple(scale(shown[r][0]) for r in line),
-                error=tuple(scale(shown[r][1]) for r in line),
-                hover=tuple(f"{nominal(protocol, r.point)}: {scale.text(*shown[r])}" for r in line),
-            )
-            for index, (name, line) in enumerate(lines.items())
-        )
-        logarithmic = not follows and spans_decades([r.value for r in own])
-        figures.append(
-            Figure(
-                key(f"step-{own[0].step}-graph", protocol, series),
-                f"Reduced results of {step_name(protocol, own[0].step)}{where(protocol, series)}. "
-                f"Bars are standard uncertainties ({STANDARD}).",
-                point_axis(protocol, points),
-                Axis(label, "log" if logarithmic else "linear"),
-                traces,
-            )
-        )
-    return figures
+_PROVISIONAL_NOTE = "‡ Provisional: its loop is still open."
+_AVERAGED_NOTE = "Visits that are averaged before they are weighted carry the uncertainty of their mean."
+_MOST_TABLES = 6
 
 
 def reported_tables(evaluation: Evaluation) -> list[Table]:
-    """The step results, for each series and device: steps against points."""
-    protocol, quantity = evaluation.protocol, evaluation.step_quantity
+    """Steps against points: a table for each artefact, or one for all if they are many."""
+    protocol = evaluation.protocol
     order = {step.number: index for index, step in enumerate(protocol.steps)}
     tables = []
-    results = in_point_order(protocol, evaluation.step_results)
-    for (series, device), own in grouped(results, lambda r: (r.series, r.device)).items():
-        columns = [
-            _stacked(point, quantity.symbol, quantity.unit, {_visit(r): r for r in here})
-            for point, here in grouped(own, lambda r: r.point).items()
-        ]
-        caption = f"{capital(quantity.name)} at each step{where(protocol, series, device=device)}"
-        tables.append(
-            grid(
-                protocol,
-                key("reported", protocol, series, device),
-                f"{caption}, with standard uncertainties below",
-                columns,
-                order=(_visit(r) for r in sorted(own, key=lambda r: order[r.step])),
-                stub=left("Step"),
+    for group in map(PointGroup.sampled, point_groups(protocol, evaluation.step_results)):
+        results = sorted(group.items, key=lambda r: order[r.step])
+        devices = {result.device for result in results}
+        apart = len(group.at) > 1 and len(devices) <= _MOST_TABLES and not group.spans_measurands
+        quantity = step_quantity(protocol, results[0].series)
+        for device, own in (grouped(results, lambda r: r.device) if apart else {None: results}).items():
+            # Where each measurand is one artefact, its column says which.
+            named = not apart and any(len({r.device for r in here}) > 1 for here in group.at.values())
+            entries = [
+                Entry(
+                    r.series,
+                    r.point,
+                    f"{r.step}. {r.lab}" + f", {r.device}" * named,
+                    r.value,
+                    r.budget.u,
+                    r.lab,
+                )
+                for r in own
+            ]
+            what = "Results" if group.spans_measurands or quantity.name == "value" else capital(quantity.name)
+            tables.append(
+                measured_grid(
+                    replace(point_groups(protocol, entries)[0], notes=group.notes),
+                    group.key("reported", device),
+                    f"{what} at each step{where(protocol, group.series, device=device)}",
+                    quantity=lambda series: step_quantity(protocol, series),
+                    order=(entry.row for entry in entries),
+                    stub=left("Step, artefact" if named else "Step"),
+                )
             )
-        )
     return tables
 
 
 def result_tables(evaluation: Evaluation) -> list[Table]:
-    """The laboratory results before any normalisation, for each series: laboratories against points."""
-    protocol, measurand = evaluation.protocol, evaluation.protocol.measurand
-    tables = []
-    for series, own in grouped(in_point_order(protocol, evaluation.lab_results), lambda r: r.series).items():
-        columns = [
-            _stacked(point, measurand.symbol, measurand.unit, {r.lab: r for r in here})
-            for point, here in grouped(own, lambda r: r.point).items()
-        ]
-        caption = f"Each laboratory’s result{where(protocol, series)}, with its standard uncertainty below"
-        notes = ["‡ Provisional: its loop is still open."] if any(r.provisional for r in own) else []
-        tables.append(
-            grid(
-                protocol,
-                key("results", protocol, series),
-                caption,
-                columns,
-                order=protocol.standards,
-                notes=notes,
-            )
-        )
-    return tables
+    """The laboratories' results before any normalisation, against the points.
 
-
-def budget_tables(evaluation: Evaluation, lab: str) -> list[Table]:
-    """One laboratory's budget for each series, components against points; none if it has one component."""
+    A laboratory of a least-squares fit has no one result: `fitted_rows_tables` gives what it measured.
+    """
     protocol = evaluation.protocol
-    results = in_point_order(protocol, [r for r in evaluation.lab_results if r.lab == lab])
-    tables = []
-    for series, own in grouped(results, lambda r: r.series).items():
-        names = list(dict.fromkeys(name for result in own for name in _components(result)))
-        if len(names) < 2:
+    entries = (
+        Entry(r.series, r.point, r.label, r.value, r.u, r.lab, _PROVISIONAL_MARK * r.provisional)
+        for r in evaluation.lab_results
+        if not r.fitted
+    )
+    return [
+        measured_grid(
+            group,
+            group.key("results"),
+            f"The laboratories’ results{group.where}",
+            order=() if protocol.design.is_ongoing else protocol.standards,
+            notes=[_PROVISIONAL_NOTE] * any(entry.mark for entry in group.items),
+        )
+        for group in point_groups(protocol, entries)
+    ]
+
+
+def contribution_tables(evaluation: Evaluation) -> list[Table]:
+    """The values that are averaged into the results; none where every result rests on a single one."""
+    protocol, tables = evaluation.protocol, []
+    order = {label: index for index, label in enumerate(protocol.standards)}
+    averaged = (result for result in evaluation.lab_results if not result.fitted)
+    for group in map(PointGroup.sampled, point_groups(protocol, averaged)):
+        results = sorted(group.items, key=lambda result: order[result.lab])
+        if all(len(result.contributions) < 2 for result in results):
             continue
-        relative = reads_best_relative(protocol, [result.value for result in own])
-        sizes = [abs(result.value) if relative else 1.0 for result in own]
-        totals = [result.u / size for result, size in zip(own, sizes, strict=True)]
-        scale = (
-            relative_scale(protocol, totals)
-            if relative
-            else Scale.for_spread(totals, protocol.measurand.unit)
-        )
-        if not scale.exponent and max(totals) < 0.1:
-            scale = Scale.times(-3, scale.unit)  # or the small components would be mostly zeros
-        label = Label(symbol="u_rel" if relative else "u", unit=scale.unit)
-        columns = []
-        for result, size in zip(own, sizes, strict=True):
-            parts = _components(result) | {COMBINED: result.u}
-            columns.append(
-                Column(result.point, label, {name: scale.cell(u / size) for name, u in parts.items()})
-            )
+        entries = [
+            Entry(r.series, r.point, name, part.value, part.u)
+            for r in results
+            for name, part in _named(r).items()
+        ]
         tables.append(
-            grid(
-                protocol,
-                f"{key('budget', protocol, series)}-{slug(lab, protocol.standards)}",
-                f"Uncertainty budget of {lab}{where(protocol, series)} ({STANDARD})",
-                columns,
-                order=(*names, COMBINED),
-                stub=left("Component"),
+            measured_grid(
+                replace(point_groups(protocol, entries)[0], notes=group.notes),
+                group.key("contributions"),
+                f"The value that each artefact gives at each visit{group.where}",
+                order=(entry.row for entry in entries),
+                stub=left("Laboratory, artefact, step"),
+                notes=[_AVERAGED_NOTE]
+                * any(map(_averages_visits, grouped(results, lambda r: r.lab).values())),
             )
         )
     return tables
 
 
-def declared_budget_table(evaluation: Evaluation, lab: str | None = None) -> Table | None:
-    """What one laboratory, or each, declares for its standard. `lab` is not the label of a result."""
-    protocol = evaluation.protocol
-    rows = tuple(
-        (
-            Cell(protocol.step(worksheet.step).lab),
-            count_cell(worksheet.step),
-            Cell(component.name),
-            Cell(component.kind),
-            MISSING if component.point is None else Cell(plain(component.point), component.point),
-            Cell(plain(component.u, 4), component.u),
-            Cell(component.unit),
+def normalised_tables(evaluation: Evaluation) -> list[Table]:
+    """The results that the deviations are taken from, where those differ from the reported ones."""
+    protocol, tables = evaluation.protocol, []
+    points = (point for point in evaluation.points if point.normalisation != 1 and point.labs)
+    for group in map(PointGroup.sampled, point_groups(protocol, points)):
+        entries = (
+            Entry(p.series, p.point, r.label, r.value or 0.0, r.u) for p in group.items for r in p.labs
         )
-        for worksheet in evaluation.worksheets
-        if lab in (None, protocol.step(worksheet.step).lab)
-        for component in worksheet.declared_budget
+        table = measured_grid(
+            replace(point_groups(protocol, entries)[0], notes=group.notes),
+            group.key("normalised"),
+            f"The normalised results{group.where}",
+            order=protocol.standards,
+        )
+        blanks = (Cell(),) * ((len(table.headings) - 1) // len(group.at) - 1)
+        factors = (Cell(significant(point.normalisation, 7), point.normalisation) for point in group.items)
+        last = (Cell("Factor applied"), *(cell for factor in factors for cell in (factor, *blanks)))
+        tables.append(replace(table, rows=(*table.rows, last)))
+    return tables
+
+
+def _averages_visits(results: list[LabResult]) -> bool:
+    """Whether two visits have the same uncertainty at every point: at a single one that may be chance."""
+    return all(
+        any((one.device, one.u) == (other.device, other.u) for one, other in pairwise(result.contributions))
+        for result in results
     )
-    if not rows:
-        return None
-    headings = (
-        LABORATORY,
-        Heading(Label("Step")),
-        left("Component"),
-        left("Type"),
-        Heading(Label("At", unit=protocol.measurand.point_unit)),
-        Heading(Label(symbol="u", note=STANDARD)),
-        left("Unit"),
-    )
-    name = "-".join(filter(None, ("declared-budget", slug(lab, (each.name for each in protocol.labs)))))
-    notes = ("These components are printed as declared, and enter no calculation.",)
-    return without_empty_columns(Table(name, "Declared budgets of the standards", headings, rows, notes))
 
 
-def _components(result: StepResult | LabResult) -> dict[str, float]:
-    by_name = grouped(result.budget.components, lambda component: component.name)
-    return {name: sum(c.u**2 for c in same) ** 0.5 for name, same in by_name.items()}
-
-
-def _visit(result: StepResult) -> str:
-    return f"{result.step}. {result.lab}"
-
-
-def _stacked(
-    point: float | None, symbol: str, unit: str, results: Mapping[str, StepResult | LabResult]
-) -> Column:
-    scale = Scale.for_values((r.value for r in results.values()), unit)
-    cells = {}
-    for name, result in results.items():
-        cell = scale.stacked(result.value, result.budget.u)
-        mark = _PROVISIONAL_MARK if isinstance(result, LabResult) and result.provisional else ""
-        cells[name] = replace(cell, text=cell.text + mark, result=(result.lab, result.series, point))
-    return Column(point, Label(symbol=f"{symbol}, u", unit=scale.unit, note=STANDARD), cells)
+def _named(result: LabResult) -> dict[str, Contribution]:
+    """The contributions by row name. A visit of the pilot that joins two loops enters twice."""
+    seen: Counter[str] = Counter()
+    named = {}
+    for part in result.contributions:
+        name = ", ".join(filter(None, (result.lab, part.device, str(part.step))))
+        seen[name] += 1
+        named[name + " (next loop)" * (seen[name] - 1)] = part
+    return named

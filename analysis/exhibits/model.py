@@ -55,7 +55,7 @@ class Label:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """A failed `verdict` is drawn with a mark and in bold, never by colour alone."""
+    """One entry of a table. A failed `verdict` is drawn with a mark and in bold, never by colour alone."""
 
     text: str = ""
     number: float | None = None  # in the heading's unit
@@ -89,7 +89,7 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Axis:
-    """With `categories`, a trace's x holds those names."""
+    """An axis of a figure. If it has `categories`, a trace's x holds those names."""
 
     label: Label
     scale: Literal["linear", "log", "date", "category"] = "linear"
@@ -116,6 +116,8 @@ class Trace:
     marker: Marker = "circle"
     filled: bool = True
     dashed: bool = False
+    offset: float = 0.0  # on a category axis: a shift sideways, as a fraction of the space between names
+    group: str = ""  # on a page, the traces of a group are hidden and shown together
 
     @classmethod
     def numbered(
@@ -128,7 +130,7 @@ class Trace:
         error: tuple[float, ...] = (),
         hover: tuple[str, ...] = (),
     ) -> Trace:
-        """One of many lines. Neighbours differ in shape as well as colour, and 48 differ from each other."""
+        """A line with markers, in the style of this index. There are 48 styles of colour, shape and fill."""
         marker = _MARKERS[(index + index // 12) % 4]
         filled = index // 24 % 2 == 0
         return cls(

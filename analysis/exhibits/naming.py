@@ -1,32 +1,46 @@
-"""What points, coverages and dates are called in captions, headings and keys."""
+"""What measurands, points, coverages and dates are called in captions, headings and keys."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import TypeVar
 
-from ..protocol import Protocol
+from ..protocol import Measurand, Protocol
 from ..results import Evaluation, LabResult, PointEvaluation, StepResult
+from ..wording import plain, with_unit
 from .model import Axis, Cell, Heading, Label
-from .rounding import plain
 
 R = TypeVar("R", StepResult, LabResult)
+T = TypeVar("T")
+K = TypeVar("K")
 LABORATORY = Heading(Label("Laboratory"), "left")
+ARTEFACT = Heading(Label("Artefact"), "left")
+DATE = Heading(Label("Date"), "left")
+STEP = Heading(Label("Step"))
 EN = Label(symbol="E_n")
 STANDARD = "k = 1"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
+def grouped(items: Iterable[T], by: Callable[[T], K]) -> dict[K, list[T]]:
+    """The items under their keys, in the order of first appearance."""
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(by(item), []).append(item)
+    return groups
+
+
 def capital(text: str) -> str:
-    """Leaves a word such as pH as it is."""
+    """With a capital first letter, unless the first word has capitals of its own, as pH has."""
     return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
 
 
 def in_sentence(title: str) -> str:
-    """Leaves a name such as Mandel-Paule as it is."""
+    """With a small first letter, unless the first word is a name such as Mandel-Paule."""
     return title[:1].lower() + title[1:] if title.partition(" ")[0][1:].islower() else title
 
 
@@ -34,28 +48,43 @@ def left(text: str) -> Heading:
     return Heading(Label(text), "left")
 
 
-def nominal(protocol: Protocol, point: float | None) -> str:
-    return "" if point is None else f"{plain(point)} {protocol.measurand.point_unit}".strip()
-
-
 def nominal_name(protocol: Protocol, series: str | None, point: float | None) -> str:
-    return nominal(protocol, point)
+    """A point with its unit, such as "25 kPa". Without `series`, that of the first measurand to have it."""
+    if point is None:
+        return ""
+    having = (m for m in protocol.measurands if m.id == series or (series is None and point in m.points))
+    return with_unit(point, next(having, protocol.measurands[0]).point_unit)
+
+
+def measurand_name(protocol: Protocol, series: str | None) -> str:
+    """Empty for the unnamed measurand of a comparison that has only one."""
+    # A withdrawn decision may name a measurand that the protocol has since lost.
+    return next((m.label or series for m in protocol.measurands if m.id == series), series) if series else ""
 
 
 def point_name(protocol: Protocol, series: str | None, point: float | None) -> str:
-    return ", ".join(filter(None, (nominal(protocol, point), series))) or capital(protocol.measurand.quantity)
+    """Such as "25 kPa, gauge", "Co-60" or "Mass"."""
+    name = ", ".join(filter(None, (nominal_name(protocol, series, point), measurand_name(protocol, series))))
+    return name or capital(protocol.measurand_of(series).title)
 
 
 def where(
     protocol: Protocol, series: str | None, point: float | None = None, device: str | None = None
 ) -> str:
     """The end of a caption: " at 25 kPa (gauge)", or nothing if there is nothing to tell apart."""
-    which = ", ".join(filter(None, (device, series)))
-    return (f" at {nominal(protocol, point)}" if point is not None else "") + (f" ({which})" if which else "")
+    which = ", ".join(filter(None, (device, measurand_name(protocol, series))))
+    at = "" if point is None else f" at {nominal_name(protocol, series, point)}"
+    return at + (f" ({which})" if which else "")
+
+
+def shared_symbol(protocol: Protocol) -> str:
+    """The symbol for a column that holds all the measurands: x, unless they have the same one."""
+    symbols = {measurand.symbol for measurand in protocol.measurands}
+    return symbols.pop() if len(symbols) == 1 else "x"
 
 
 def step_name(protocol: Protocol, step: int) -> str:
-    """A withdrawn decision may name a step that the protocol has since lost."""
+    """Such as "step 5 (CENAM)", or "step 5" if the protocol no longer has it."""
     return f"step {step}" + "".join(f" ({each.lab})" for each in protocol.steps if each.number == step)
 
 
@@ -82,7 +111,7 @@ def slug(name: str | None, among: Iterable[str | None]) -> str:
 
 
 def key(kind: str, protocol: Protocol, series: str | None = None, device: str | None = None) -> str:
-    series_slug = slug(series, (s.name for s in protocol.series))
+    series_slug = slug(series, (measurand.id for measurand in protocol.measurands))
     return "-".join(filter(None, (kind, series_slug, slug(device, (d.name for d in protocol.devices)))))
 
 
@@ -97,18 +126,17 @@ def point_key(kind: str, protocol: Protocol, point: PointEvaluation) -> str:
 
 
 def coverage_note(point: PointEvaluation) -> str:
-    if point.coverage_factor is None:
-        return probability_note(point)
-    return f"k = {plain(point.coverage_factor, 3)}"
+    """Such as "k = 2" or "95 %"."""
+    return _coverage(point.coverage_factor, point.coverage_probability)
 
 
 def probability_note(point: PointEvaluation) -> str:
-    return f"{plain(100 * point.coverage_probability, 4)} %"
+    return _coverage(None, point.coverage_probability)
 
 
 def shared_coverage_note(points: Iterable[PointEvaluation]) -> str:
-    """Points evaluated by different methods can differ in coverage."""
-    return " or ".join(dict.fromkeys(coverage_note(point) for point in points))
+    """Such as "k = 2 or 95 %", since points evaluated by different methods can differ in coverage."""
+    return " or ".join(dict.fromkeys(map(coverage_note, points)))
 
 
 def provisional_notes(points: Iterable[PointEvaluation]) -> tuple[str, ...]:
@@ -116,40 +144,40 @@ def provisional_notes(points: Iterable[PointEvaluation]) -> tuple[str, ...]:
 
 
 def is_bilateral(evaluation: Evaluation) -> bool:
-    """No reference value is wanted anywhere: each participant is set against the pilot."""
+    """Whether no reference value is wanted anywhere, so that each participant is set against the pilot."""
     protocol = evaluation.protocol
     return all(protocol.method_at(*point) == "none" for point in protocol.points)
 
 
 def by_series(points: Iterable[PointEvaluation]) -> dict[str | None, list[PointEvaluation]]:
-    """The points that have results."""
-    grouped: dict[str | None, list[PointEvaluation]] = {}
-    for point in points:
-        if point.labs:
-            grouped.setdefault(point.series, []).append(point)
-    return grouped
+    """The points that have results, by measurand."""
+    return grouped((point for point in points if point.labs), lambda point: point.series)
 
 
 def point_headings(protocol: Protocol) -> tuple[Heading, ...]:
     """The stub of a table with one point a row; `point_cells` fills it."""
-    series, points = _has_series(protocol), _has_points(protocol)
-    if not series and not points:
-        return (left("Quantity"),)
-    return (left("Series"),) * series + (Heading(point_label(protocol)),) * points
+    labels = _point_labels(protocol)
+    named = (left("Measurand"),) * (len(protocol.measurands) > 1 or not labels)
+    return named + (Heading(labels[0] if len(labels) == 1 else Label("Point")),) * bool(labels)
 
 
 def point_cells(protocol: Protocol, series: str | None, point: float | None) -> tuple[Cell, ...]:
-    cells = (Cell(series or ""),) * _has_series(protocol)
-    cells += (Cell("" if point is None else plain(point), point),) * _has_points(protocol)
-    return cells or (Cell(capital(protocol.measurand.quantity)),)
+    labels = _point_labels(protocol)
+    named = (Cell(point_name(protocol, series, None)),) if len(protocol.measurands) > 1 or not labels else ()
+    if len(labels) > 1:
+        return *named, Cell(nominal_name(protocol, series, point))
+    return named + (Cell("" if point is None else plain(point), point),) * bool(labels)
 
 
-def point_label(protocol: Protocol) -> Label:
-    return Label(capital(protocol.measurand.point_quantity), unit=protocol.measurand.point_unit)
+def point_label(measurand: Measurand) -> Label:
+    return Label(capital(measurand.point_quantity), unit=measurand.point_unit)
 
 
-def point_axis(protocol: Protocol, points: Sequence[float]) -> Axis:
-    return Axis(point_label(protocol), "log" if spans_decades(points) else "linear")
+def point_axis(measurand: Measurand, points: Sequence[float]) -> Axis:
+    """Logarithmic for points that span decades, unless they are evenly spaced as in most sweeps."""
+    middle = sorted(points)[len(points) // 2] if points else 0
+    logarithmic = spans_decades(points) and (len(points) < 20 or middle < 0.25 * max(points))
+    return Axis(point_label(measurand), "log" if logarithmic else "linear")
 
 
 def spans_decades(values: Sequence[float]) -> bool:
@@ -157,21 +185,24 @@ def spans_decades(values: Sequence[float]) -> bool:
 
 
 def day_name(day: date | None, precision: str = "day") -> str:
-    """The month is spelt out, since readers disagree on the order of numeric dates."""
+    """Such as "9 Jan 2024": the month is spelt out, since readers disagree on the order of numeric dates."""
     if day is None:
         return ""
     month = f"{_MONTHS[day.month - 1]} {day.year}"
     return month if precision == "month" else f"{day.day} {month}"
 
 
-def _has_series(protocol: Protocol) -> bool:
-    return len(protocol.series) > 1
+def _point_labels(protocol: Protocol) -> list[Label]:
+    kinds = {(m.point_quantity, m.point_unit): m for m in protocol.measurands if m.points}
+    return [point_label(measurand) for measurand in kinds.values()]
 
 
-def _has_points(protocol: Protocol) -> bool:
-    return any(series.points for series in protocol.series)
+@lru_cache(maxsize=64)
+def _coverage(factor: float | None, probability: float) -> str:
+    return f"{plain(100 * probability, 4)} %" if factor is None else f"k = {plain(factor, 3)}"
 
 
+@lru_cache(maxsize=4096)
 def _ascii(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9]+", "-", letters.lower()).strip("-")

@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..results import Evaluation, Pair, PointEvaluation
-from .deviations import Deviations, reverse
-from .equivalence import fail_notes
+import numpy as np
+
+from ..pairs import Pairs
+from ..results import Evaluation, PointEvaluation
+from .deviations import Deviations, fail_notes, reverse
 from .model import Cell, Heading, Label, Table
 from .naming import coverage_note, point_key, provisional_notes, where
 from .rounding import MISSING
+
+
+def paired_labels(point: PointEvaluation, linked: bool = False) -> list[str]:
+    """The names of the results that have pairs, in the order of the matrix."""
+    source = point.link if linked else point
+    return [result.label for result in source.labs if result.shown] if source else []
 
 
 def pairwise_matrix(
@@ -20,41 +28,33 @@ def pairwise_matrix(
     columns: Sequence[str] | None = None,
     linked: bool = False,
 ) -> Table | None:
-    """Row minus column. `rows` and `columns` choose a block, and `point.pairs` need hold only that."""
-    labs, pairs, shown = _source(evaluation, point, linked)
+    """Row minus column. `rows` and `columns` choose a block of the `paired_labels`."""
+    protocol, link = evaluation.protocol, point.link if linked else None
+    pairs = Pairs.of(link.pairs if link else () if linked else point.pairs)
     if not pairs:
         return None
-    rows, columns = labs if rows is None else rows, labs if columns is None else columns
-    down, across = set(rows), set(columns)
-    cells = {(p.lab, p.other): shown.stacked(p) for p in pairs if p.lab in down and p.other in across}
-    cells |= {
-        (p.other, p.lab): shown.stacked(reverse(p)) for p in pairs if p.other in down and p.lab in across
-    }
+    shown = Deviations.of(
+        protocol.measurand_of(point.series), pairs, "D" if link else "d", link and link.unit
+    )
+    labels = paired_labels(point, linked)
+    rows, columns = labels if rows is None else rows, labels if columns is None else columns
+    down, across = (np.isin(np.array(pairs.labels), list(side)) for side in (rows, columns))
+    wanted = [*pairs[down[pairs.first] & across[pairs.second]]]
+    wanted += map(reverse, pairs[down[pairs.second] & across[pairs.first]])
+    cells = {(pair.lab, pair.other): shown.stacked(pair) for pair in wanted}
     body = tuple(
         (Cell(lab), *(Cell() if lab == other else cells.get((lab, other), MISSING) for other in columns))
         for lab in rows
     )
+    caption = f"Pairwise degrees of equivalence{where(protocol, point.series, point.point)}"
+    caption += f", linked to {link.to}" if link else ""
+    caption += ": row minus column" + ", expanded uncertainty below" * (not shown.resolution)
     corner = Heading(shown.both_label(coverage_note(point)), "left")
     return Table(
-        point_key("linked-pairs" if linked else "pairs", evaluation.protocol, point),
-        f"{_title(evaluation, point, linked)}: row minus column, expanded uncertainty below",
+        point_key("linked-pairs" if linked else "pairs", protocol, point),
+        caption,
         (corner, *(Heading(Label(other)) for other in columns)),
         body,
         fail_notes(body) + provisional_notes([point]),
         matrix=True,
     )
-
-
-def _source(
-    evaluation: Evaluation, point: PointEvaluation, linked: bool
-) -> tuple[list[str], tuple[Pair, ...], Deviations]:
-    source = point.link if linked else point
-    pairs = source.pairs if source else ()
-    unit = point.link.unit if linked and point.link else None
-    shown = Deviations.of(evaluation.protocol, pairs, "D" if linked else "d", unit)
-    return [lab.lab for lab in source.labs] if source else [], pairs, shown
-
-
-def _title(evaluation: Evaluation, point: PointEvaluation, linked: bool) -> str:
-    title = f"Pairwise degrees of equivalence{where(evaluation.protocol, point.series, point.point)}"
-    return f"{title}, linked to {point.link.to}" if linked and point.link else title

@@ -2,171 +2,179 @@
 
 from __future__ import annotations
 
-from ..results import Consistency, Evaluation, PointEvaluation, Reference
-from .grid import Column, fails, grid, without_empty_columns
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..protocol import Measurand, Protocol
+from ..results import Consistency, Evaluation, PointEvaluation
+from ..wording import plain
+from .curves import MOST_MARKED, curve
+from .deviations import has_contributors
+from .grid import Column, PointGroup, grid, point_groups
 from .model import FAIL_MARK, ZERO, Axis, Cell, Figure, Heading, Label, Table, Trace
 from .naming import (
-    STANDARD,
-    by_series,
     coverage_note,
+    grouped,
     in_sentence,
-    key,
     left,
+    measurand_name,
     method_title,
+    point_axis,
     point_cells,
     point_headings,
     point_name,
     probability_note,
     provisional_notes,
-    where,
+    shared_symbol,
 )
+from .notation import Notation, for_each_unit, relative_scale
 from .rounding import (
     MISSING,
-    Scale,
+    check_cell,
     count_cell,
     fixed,
+    fixed_cell,
     near_limit,
     percent_cell,
-    plain,
     significant,
-    verdict_of,
 )
+from .rows import Row, any_fails, table_of
 
 CHI_SQUARED = "χ²"
 BEFORE_NORMALISING = "Reference values are shown before they are normalised to the nominal value."
-_WEIGHT = Label("Weight", unit="%")
-_SHARE = Label("Share of", CHI_SQUARED, "%")
+_SHARES = (
+    ("weights", "weight", Label("Weight", unit="%"), 2, "weight in the reference value"),
+    ("chi-squared-shares", "chi2_share", Label("Share of", CHI_SQUARED, "%"), 1, "share of chi-squared"),
+)
 
 
-def reference_band(point: PointEvaluation, reference: Reference) -> tuple[float, float, str]:
-    """The coverage interval of the reference value: its centre less the value, half-width and coverage."""
+class Band(NamedTuple):
+    """The coverage interval of a reference value. `centre` is counted from that value."""
+
+    centre: float
+    half_width: float
+    coverage: str
+
+
+def reference_band(point: PointEvaluation) -> Band | None:
+    """None where there is no single reference value."""
+    reference = point.reference
+    if reference is None or reference.value is None or reference.u is None:
+        return None
     if point.coverage_factor is not None:
-        return 0.0, point.coverage_factor * reference.u, coverage_note(point)
+        return Band(0.0, point.coverage_factor * reference.u, coverage_note(point))
     if reference.interval is None:
-        return 0.0, 2 * reference.u, "k = 2"
+        return Band(0.0, 2 * reference.u, "k = 2")
     low, high = reference.interval
-    return (low + high) / 2 - reference.value, (high - low) / 2, probability_note(point)
+    return Band((low + high) / 2 - reference.value, (high - low) / 2, probability_note(point))
 
 
 def reference_table(evaluation: Evaluation) -> Table | None:
-    protocol, measurand = evaluation.protocol, evaluation.protocol.measurand
-    references = [(point, point.reference) for point in evaluation.points if point.reference]
+    """Each point's reference value and chi-squared check, as far as it has them."""
+    protocol = evaluation.protocol
+    references = [(p, p.reference) for p in evaluation.points if p.reference]
+    references = [(p, ref) for p, ref in references if ref.value is not None or p.consistency]
     if not references:
         return None
-    scale = Scale.for_values((reference.value for _, reference in references), measurand.unit)
-    methods = list(dict.fromkeys(method_title(reference.method) for _, reference in references))
-    coverages = list(dict.fromkeys(reference_band(*both)[2] for both in references))
-    symbol, stub = f"{measurand.symbol}_ref", point_headings(protocol)
-    headings = (
-        *stub,
-        left("Method"),
-        Heading(Label(symbol="n")),
-        Heading(Label(symbol=symbol, unit=scale.unit)),
-        Heading(Label(symbol=f"u({symbol})", unit=scale.unit, note=STANDARD)),
-        Heading(Label(symbol=f"U({symbol})", unit=scale.unit, note=" or ".join(coverages))),
-        left("Coverage"),
-        Heading(Label(symbol="τ", unit=scale.unit)),
-        *(Heading(label) for label in (Label(symbol=CHI_SQUARED), Label("Limit"), Label("p-value"))),
-        Heading(Label("Birge ratio")),
-        Heading(Label("Consistent"), "center"),
-    )
-    rows = []
-    for point, reference in references:
-        _, expanded, coverage = reference_band(point, reference)
-        rows.append(
-            (
-                *point_cells(protocol, point.series, point.point),
-                Cell(method_title(reference.method) if len(methods) > 1 else ""),
-                count_cell(sum(lab.included for lab in point.labs)),
-                *scale.cells(reference.value, reference.u),
-                scale.cells(reference.value, expanded)[1],
-                Cell(coverage if len(coverages) > 1 else ""),
-                scale.cell(reference.tau),
-                *consistency_cells(point.consistency),
-            )
+    points = [point for point, _ in references]
+    methods = {method: method_title(method) for method in dict.fromkeys(r.method for _, r in references)}
+    coverages = list(dict.fromkeys(band.coverage for band in map(reference_band, points) if band))
+    symbol = f"{shared_symbol(protocol)}_ref"
+
+    def columns(
+        measurand: Measurand, own: list[PointEvaluation]
+    ) -> tuple[Notation, Notation, tuple[Heading, ...]]:
+        figures = ((p.reference.value, p.reference.u or p.cutoff) for p in own if p.reference)
+        cutoff = notation = Notation.for_measurand(measurand, figures)
+        if own[0].relative:
+            cutoff = replace(notation, spread=relative_scale(measurand, (point.cutoff for point in own)))
+        unit = notation.spread.unit
+        headings = (
+            left("Method"),
+            Heading(Label(symbol="n")),
+            *notation.headings(symbol),
+            Heading(Label(symbol=f"U({symbol})", unit=unit, note=" or ".join(coverages))),
+            Heading(Label(symbol="τ", unit=unit)),
+            Heading(Label("Relative cut-off" if own[0].relative else "Cut-off", unit=cutoff.spread.unit)),
+            left("Coverage"),
+            *(Heading(label) for label in (Label(symbol=CHI_SQUARED), Label(symbol="ν"), Label("Limit"))),
+            Heading(Label("p-value")),
+            Heading(Label("Birge ratio")),
+            Heading(Label("Consistent"), "center"),
         )
-    caption = "Reference values" + (f" ({in_sentence(methods[0])})" if len(methods) == 1 else "")
-    notes = ["n is the number of results in the reference value."]
-    if any(point.consistency for point, _ in references):
-        caption += " and the chi-squared check"
-        notes.append(f"The limit is for a significance of {plain(100 * protocol.reference.significance)} %.")
-    if any(reference.tau is not None for _, reference in references):
-        notes.append("τ is the spread between laboratories that their uncertainties leave unexplained.")
-    notes += provisional_notes(point for point, _ in references)
-    if any(fails(row) for row in rows):
-        notes.append(f"{FAIL_MARK} Chi-squared exceeds its limit.")
-    return without_empty_columns(Table("reference", caption, headings, tuple(rows), tuple(notes), len(stub)))
+        return notation, cutoff, headings
+
+    formats, rows = for_each_unit(protocol, ((point.series, point) for point in points), columns), []
+    fitted = any(p.consistency and p.consistency.dof != _count(p) - 1 for p in points)
+    for point, reference in references:
+        (notation, cutoff, headings), band = formats[point.series], reference_band(point)
+        chi2, *check = consistency_cells(point.consistency)
+        cells = (
+            Cell(methods[reference.method] if len(methods) > 1 else ""),
+            count_cell(_count(point) or None),
+            *notation.cells(reference.value, reference.u),
+            notation.spread.cell(band and band.half_width),
+            notation.spread.cell(reference.tau),
+            cutoff.spread.cell(point.cutoff or None, 3),
+            Cell(band.coverage if band and len(coverages) > 1 else ""),
+            chi2,
+            count_cell(point.consistency.dof if fitted and point.consistency else None),
+            *check,
+        )
+        rows.append(Row(point_cells(protocol, point.series, point.point), headings, cells))
+    named = f" ({in_sentence(next(iter(methods.values())))})" if len(methods) == 1 else ""
+    checked = any(point.consistency for point in points)
+    caption = f"Reference values{named}" + " and the chi-squared check" * checked
+    notes = _reference_notes(protocol, points, fitted)
+    notes += [f"{FAIL_MARK} Chi-squared exceeds its limit."] * any_fails(row.cells for row in rows)
+    return table_of(
+        "reference", caption if coverages else "The chi-squared check", point_headings(protocol), rows, notes
+    )
 
 
 def chi_squared_figure(evaluation: Evaluation) -> Figure | None:
+    """Chi-squared beside its limit, where more than one point is checked."""
     protocol = evaluation.protocol
-    checks = {
-        point_name(protocol, p.series, p.point): p.consistency for p in evaluation.points if p.consistency
-    }
-    if not checks:
+    checks = [(point, point.consistency) for point in evaluation.points if point.consistency]
+    if len(checks) < 2:
         return None
-    limits = tuple(check.limit for check in checks.values())
-    hover = tuple(f"Limit for {c.dof} degrees of freedom: {fixed(c.limit, 2)}" for c in checks.values())
-    traces = [
-        Trace(
-            "Limit",
-            "line+markers",
-            tuple(checks),
-            limits,
-            hover=hover,
-            colour=-1,
-            marker="cross",
-            dashed=True,
-        )
-    ]
-    for passed, name in (True, "Consistent"), (False, "Not consistent"):
-        if group := {point: check for point, check in checks.items() if check.passed == passed}:
-            hover = tuple(f"{point}: χ² = {near_limit(c.chi2, c.limit)}" for point, c in group.items())
-            y = tuple(check.chi2 for check in group.values())
-            traces.append(
-                Trace(
-                    name,
-                    "markers",
-                    tuple(group),
-                    y,
-                    hover=hover,
-                    colour=int(not passed),
-                    marker="circle" if passed else "diamond",
-                )
-            )
-    failed = sum(not check.passed for check in checks.values())
+    kinds = {protocol.measurand_of(series).point_unit for series in {point.series for point, _ in checks}}
+    if len(checks) > 2 * MOST_MARKED and len(kinds) == 1 and all(p.point is not None for p, _ in checks):
+        axis = point_axis(protocol.measurand_of(checks[0][0].series), [p.point or 0.0 for p, _ in checks])
+        traces = _chi_squared_curves(protocol, checks)
+    else:
+        named = {point_name(protocol, point.series, point.point): check for point, check in checks}
+        axis, traces = Axis(Label(), "category", tuple(named)), _chi_squared_markers(named)
+    failed = sum(not check.passed for _, check in checks)
     outcome = (
         f"It exceeds the limit at {failed} of the {len(checks)} points."
         if 0 < failed < len(checks)
         else f"It {'exceeds' if failed else 'is within'} the limit throughout."
     )
-    return Figure(
-        "chi-squared",
-        f"Observed chi-squared beside its limit at each point. {outcome}",
-        Axis(Label(), "category", tuple(checks)),
-        Axis(Label(symbol=CHI_SQUARED)),
-        (ZERO, *traces),
-    )
+    caption = f"Observed chi-squared beside its limit at each point. {outcome}"
+    return Figure("chi-squared", caption, axis, Axis(Label(symbol=CHI_SQUARED)), (ZERO, *traces))
 
 
 def weights_tables(evaluation: Evaluation) -> list[Table]:
-    """For each series, the weights and then the shares of chi-squared, laboratories against points."""
-    protocol = evaluation.protocol
-    kinds = (
-        ("weights", "weight", _WEIGHT, "Each result’s weight in the reference value"),
-        ("chi-squared-shares", "chi2_share", _SHARE, "Each result’s share of chi-squared"),
-    )
-    tables = []
-    for series, points in by_series(evaluation.points).items():
-        for kind, field, label, caption in kinds:
+    """The weights and the shares of chi-squared, laboratories against points: in one table for one point."""
+    protocol, tables = evaluation.protocol, []
+    for group in map(PointGroup.sampled, point_groups(protocol, filter(has_contributors, evaluation.points))):
+        found = []
+        for kind, field, label, decimals, what in _SHARES:
             columns = []
-            for point in points:
-                shares = {lab.lab: getattr(lab, field) for lab in point.labs if lab.included}
-                cells = {lab: percent_cell(share) for lab, share in shares.items() if share is not None}
-                columns.append(Column(point.point, label, cells))
+            for point in group.items:
+                shares = {lab.label: getattr(lab, field) for lab in point.labs if lab.included}
+                cells = {lab: percent_cell(x, decimals) for lab, x in shares.items() if x is not None}
+                columns.append(Column(point.point, label, cells, point.series))
             if any(column.cells for column in columns):
-                name, text = key(kind, protocol, series), caption + where(protocol, series)
-                tables.append(grid(protocol, name, text, columns, order=protocol.standards))
+                found.append((kind, what, columns))
+        if len(group.at) == 1 and found:
+            found = [(found[0][0], " and ".join(f[1] for f in found), [f[2][0] for f in found])]
+        order = () if protocol.design.is_ongoing else protocol.standards
+        for kind, what, columns in found:
+            caption = f"Each result’s {what}{group.where}"
+            tables.append(grid(protocol, group.key(kind), caption, columns, order=order, notes=group.notes))
     return tables
 
 
@@ -177,15 +185,63 @@ def probability_cell(p: float | None) -> Cell:
 
 
 def consistency_cells(check: Consistency | None) -> tuple[Cell, ...]:
+    """Chi-squared, its limit, the p-value, the Birge ratio and the verdict."""
     if check is None:
         return (MISSING,) * 5
+    chi2 = near_limit(check.chi2, check.limit) if check.chi2 < 1e4 else significant(check.chi2, 3)
     return (
-        Cell(
-            near_limit(check.chi2, check.limit) if check.chi2 < 1e4 else significant(check.chi2, 3),
-            check.chi2,
-        ),
+        Cell(chi2, check.chi2),
         Cell(near_limit(check.limit, check.chi2), check.limit),
         probability_cell(check.p),
-        MISSING if check.birge_ratio is None else Cell(fixed(check.birge_ratio, 2), check.birge_ratio),
-        Cell("yes" if check.passed else "no", verdict=verdict_of(check.passed)),
+        fixed_cell(check.birge_ratio, 2),
+        check_cell(check.passed),
     )
+
+
+def _count(point: PointEvaluation) -> int:
+    return sum(lab.included for lab in point.labs)
+
+
+def _reference_notes(protocol: Protocol, points: Sequence[PointEvaluation], fitted: bool) -> list[str]:
+    counted = "laboratories" if fitted else "results"
+    notes = [f"n is the number of {counted} in the reference value."] * any(map(_count, points))
+    if fitted:
+        notes.append("ν is the number of degrees of freedom of chi-squared.")
+    if any(point.consistency for point in points):
+        notes.append(f"The limit is for a significance of {plain(100 * protocol.reference.significance)} %.")
+    if any(point.reference and point.reference.tau is not None for point in points):
+        notes.append("τ is the spread between laboratories that their uncertainties leave unexplained.")
+    if any(point.cutoff for point in points):
+        notes.append("In the weights, the cut-off takes the place of any smaller standard uncertainty.")
+    return [*notes, *provisional_notes(points)]
+
+
+def _chi_squared_curves(protocol: Protocol, checks: list[tuple[PointEvaluation, Consistency]]) -> list[Trace]:
+    traces = []
+    for index, (series, own) in enumerate(grouped(checks, lambda both: both[0].series).items()):
+        x = [point.point or 0.0 for point, _ in own]
+        traces.append(
+            curve(measurand_name(protocol, series) or "Observed", x, [c.chi2 for _, c in own], index)
+        )
+        traces.append(replace(curve("" if index else "Limit", x, [c.limit for _, c in own], -1), dashed=True))
+    return traces
+
+
+def _chi_squared_markers(checks: dict[str, Consistency]) -> list[Trace]:
+    limits = tuple(check.limit for check in checks.values())
+    hover = tuple(f"Limit for {c.dof} degrees of freedom: {fixed(c.limit, 2)}" for c in checks.values())
+    traces = [Trace("Limit", "markers", tuple(checks), limits, hover=hover, colour=-1, marker="cross")]
+    for passed, name in (True, "Consistent"), (False, "Not consistent"):
+        if own := {point: check for point, check in checks.items() if check.passed == passed}:
+            traces.append(
+                Trace(
+                    name,
+                    "markers",
+                    tuple(own),
+                    tuple(check.chi2 for check in own.values()),
+                    hover=tuple(f"{point}: χ² = {near_limit(c.chi2, c.limit)}" for point, c in own.items()),
+                    colour=int(not passed),
+                    marker="circle" if passed else "diamond",
+                )
+            )
+    return traces

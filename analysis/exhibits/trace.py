@@ -5,33 +5,51 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
 from ..layout import Layout
-from ..protocol import Protocol
+from ..protocol import Measurand, Protocol
 from ..results import Correction, LabResult
 from ..uncertainty import Budget
+from ..wording import plain
 from ..worksheet import Worksheet
-from .grid import without_empty_columns
-from .measurements import COMBINED
+from .budgets import COMBINED
 from .model import Cell, Heading, Label, Table
-from .naming import STANDARD, day_name, left
-from .rounding import MISSING, Scale, count_cell, percent_cell, plain
+from .naming import ARTEFACT, STANDARD, STEP, day_name, left
+from .notation import Notation, divisor, relative_scale
+from .rounding import MISSING, Scale, count_cell, percent_cell
+from .rows import without_empty_columns
 
 _ORIGINS = {
     "standard": "Laboratory’s standard",
     "measurement": "Measurement",
-    "transfer": "Transfer standard",
+    "transfer": "Artefact",
+    "constant": "Constant that all use",
 }
 
 
-def budget_table(key: str, value: float, budget: Budget, unit: str) -> Table:
-    absolute = Scale.for_spread([budget.u], unit)
-    relative = Scale.for_spread([budget.u / value if value else None], "")
+def budget_table(
+    key: str,
+    value: float,
+    budget: Budget,
+    measurand: Measurand,
+    point: float | None = None,
+    unit: str | None = None,
+) -> Table | None:
+    """The components of one result. `unit` is that of a step's result, if it is not the measurand's."""
+    if not budget.components:
+        return None
+    if unit not in (None, measurand.unit):
+        measurand = Measurand(unit=unit or "", deviations=measurand.deviations)
+    base = divisor(measurand, point, value, budget.u)
+    sizes_shown = [budget.u, budget.u / 10]
+    absolute = Scale.for_spread(sizes_shown, measurand.unit, measurand.display_unit)
+    relative = relative_scale(measurand, (base and u / base for u in sizes_shown))
 
     def sizes(u: float) -> tuple[Cell, ...]:
         return (
             absolute.cell(u),
-            relative.cell(u / abs(value) if value else None),
+            relative.cell(base and u / base),
             percent_cell((u / budget.u) ** 2 if budget.u else None),
         )
 
@@ -50,46 +68,55 @@ def budget_table(key: str, value: float, budget: Budget, unit: str) -> Table:
 
 
 def contributions_table(protocol: Protocol, result: LabResult) -> Table | None:
-    if len(result.contributions) < 2:
+    """The values that one result is the weighted mean of. A fitted result has `fitted_rows_table`."""
+    if len(result.contributions) < 2 or result.fitted:
         return None
-    symbol = protocol.measurand.symbol
-    scale = Scale.for_values((part.value for part in result.contributions), protocol.measurand.unit)
+    measurand = protocol.measurand_of(result.series)
+    notation = Notation.for_measurand(measurand, ((part.value, part.u) for part in result.contributions))
     rows = tuple(
-        (count_cell(c.step), Cell(c.device or ""), *scale.cells(c.value, c.u), percent_cell(c.weight))
+        (
+            count_cell(c.step),
+            Cell(c.device or ""),
+            *notation.cells(c.value, c.u),
+            percent_cell(c.weight),
+        )
         for c in result.contributions
     )
     headings = (
-        Heading(Label("Step")),
-        left("Device"),
-        Heading(Label(symbol=symbol, unit=scale.unit)),
-        Heading(Label(symbol=f"u({symbol})", unit=scale.unit, note=STANDARD)),
+        STEP,
+        ARTEFACT,
+        *notation.headings(measurand.symbol),
         Heading(Label("Weight", unit="%")),
     )
     return without_empty_columns(Table("contributions", "What the result is combined from", headings, rows))
 
 
 def corrections_table(key: str, corrections: Sequence[Correction]) -> Table | None:
-    """With ten digits, since a correction may be far smaller than the uncertainty."""
+    """The value after each correction, in the order applied."""
     if not corrections:
         return None
     rows = tuple(
-        (Cell(c.name), Cell(plain(c.value, 10), c.value), Cell(c.unit), Cell(c.detail)) for c in corrections
+        (Cell(c.name), Cell(plain(c.value, _digits(corrections)), c.value), Cell(c.unit), Cell(c.detail))
+        for c in corrections
     )
     headings = (left("Stage"), Heading(Label("Value")), left("Unit"), left("Detail"))
     return without_empty_columns(Table(key, "Each correction, in the order applied", headings, rows))
 
 
 def rows_table(key: str, layout: Layout, worksheet: Worksheet, numbers: Sequence[int]) -> Table | None:
-    found = worksheet.rows[worksheet.rows.index.isin(numbers)].to_dict("index")
+    """The worksheet's rows of these numbers, as they were read."""
+    wanted = set(numbers)
+    found = [(index, number) for index, number in enumerate(worksheet.numbers) if number in wanted]
     if not found:
         return None
+    columns = [column for column in layout.columns if column.key in worksheet.columns]
     headings = (
         Heading(Label(column.key, unit=column.unit), "right" if column.kind in _NUMERIC else "left")
-        for column in layout.columns
+        for column in columns
     )
     rows = tuple(
-        (count_cell(number), *(_raw(row[column.key]) for column in layout.columns))
-        for number, row in found.items()
+        (count_cell(number), *(_raw(worksheet.columns[column.key][index]) for column in columns))
+        for index, number in found
     )
     sheet = f", sheet “{worksheet.sheet}”" if worksheet.sheet else ""
     notes = ("Rows are numbered as in the file. Values are as read, in the units shown.",)
@@ -98,6 +125,12 @@ def rows_table(key: str, layout: Layout, worksheet: Worksheet, numbers: Sequence
 
 
 _NUMERIC = ("number", "uncertainty", "integer", "point")
+
+
+def _digits(corrections: Sequence[Correction]) -> int:
+    """Ten, or as many more as show three digits of the smallest change."""
+    changes = [abs(b.value / a.value - 1) for a, b in pairwise(corrections) if a.value and a.unit == b.unit]
+    return min(max([10, *(3 - math.floor(math.log10(change)) for change in changes if change)]), 15)
 
 
 def _raw(value: object) -> Cell:

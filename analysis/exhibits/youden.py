@@ -1,4 +1,4 @@
-"""Youden plots: one device against another, which tells a laboratory's bias from a device's scatter."""
+"""Youden plots: one artefact against another, which tells a laboratory's bias from an artefact's scatter."""
 
 from __future__ import annotations
 
@@ -6,21 +6,25 @@ from statistics import median
 
 from ..protocol import Protocol
 from ..results import Contribution, Evaluation
-from .deviations import relative_scale
 from .model import Axis, Figure, Label, Trace
 from .naming import STANDARD, key, point_slug, where
-from .rounding import Scale
+from .notation import absolute_scale, divisors, relative_scale
+from .stability_graphs import MOST_NAMED_MARKERS
 
-_MAX_NAMED_MARKERS = 30
+_FEWEST_LABS = 3
 Visits = dict[tuple[str, int], Contribution]  # by laboratory and step
 
 
 def youden_figures(evaluation: Evaluation, series: str | None, point: float | None) -> list[Figure]:
-    """The devices are paired in the protocol's order; an odd one out is set against the first."""
+    """A plot for each two artefacts that three or more laboratories measured together, to give one value.
+
+    They are paired in the protocol's order; an odd one out is set against the first. A least-squares fit has
+    its residuals instead.
+    """
     protocol = evaluation.protocol
     measured: dict[str, Visits] = {device.name: {} for device in protocol.devices}
     for result in evaluation.lab_results:
-        if (result.series, result.point) == (series, point):
+        if (result.series, result.point) == (series, point) and not result.fitted:
             for part in result.contributions:
                 if part.device in measured:
                     measured[part.device][result.lab, part.step] = part
@@ -31,7 +35,7 @@ def youden_figures(evaluation: Evaluation, series: str | None, point: float | No
     return [
         _figure(protocol, series, point, {one: measured[one], other: measured[other]})
         for one, other in pairs
-        if len(measured[one].keys() & measured[other].keys()) > 1
+        if len({lab for lab, _ in measured[one].keys() & measured[other].keys()}) >= _FEWEST_LABS
     ]
 
 
@@ -40,12 +44,13 @@ def _figure(
 ) -> Figure:
     (one, across), (other, up) = devices.items()
     visits = [visit for visit in across if visit in up]
-    # One centre for both, so that a device that reads high throughout shows as an offset from the diagonal.
+    # One centre for both, so that an artefact that always reads high shows as an offset from the diagonal.
     centre = median(parts[visit].value for parts in (across, up) for visit in visits)
-    relative = bool(centre) and protocol.measurand.deviations != "absolute"
-    size = abs(centre) if relative else 1.0
+    measurand = protocol.measurand_of(series)
+    bases = divisors(protocol, [(series, point, centre, median(part.u for part in across.values()))])
+    relative, size = bool(bases), bases[0] if bases else 1.0
     sizes = [parts[visit].u / size for parts in (across, up) for visit in visits]
-    scale = relative_scale(protocol, sizes) if relative else Scale.for_spread(sizes, protocol.measurand.unit)
+    scale = (relative_scale if relative else absolute_scale)(measurand, sizes)
     x, y = (tuple(scale((parts[v].value - centre) / size) for v in visits) for parts in (across, up))
     x_error, y_error = (tuple(scale(parts[v].u / size) for v in visits) for parts in (across, up))
     labs = [lab for lab, _ in visits]
@@ -58,7 +63,7 @@ def _figure(
         y,
         y_error,
         x_error,
-        labels=names if len(names) <= _MAX_NAMED_MARKERS else (),
+        labels=names if len(names) <= MOST_NAMED_MARKERS else (),
         hover=tuple(f"{lab}, step {step}" for lab, step in visits),
     )
     what = "Relative deviation" if relative else "Deviation"
@@ -66,9 +71,9 @@ def _figure(
         f"{key('youden', protocol, None, other)}-{point_slug(protocol, series, point)}",
         f"Youden plot of {other} against {one}{where(protocol, series, point)}, as deviations from the "
         f"median of both. Bars are standard uncertainties ({STANDARD}). A result far along the diagonal "
-        "points to the laboratory’s standard or a drift of both devices, and one far from it to one device.",
+        "points to the laboratory’s standard or a drift of both artefacts, and one far from it to just one.",
         Axis(Label(f"{what}, {one}", unit=scale.unit)),
         Axis(Label(f"{what}, {other}", unit=scale.unit)),
-        (Trace("Both devices agree", "line", ends, ends, colour=-1, dashed=True), markers),
+        (Trace("Both artefacts agree", "line", ends, ends, colour=-1, dashed=True), markers),
         square=True,
     )

@@ -9,7 +9,7 @@ from textwrap import wrap
 from typing import Any
 
 from ..exhibits.model import PALETTE, Axis, Figure, Trace
-from ..exhibits.rounding import plain
+from ..wording import plain
 from .html import label_html
 
 Spec = dict[str, Any]
@@ -43,7 +43,7 @@ def figure_spec(figure: Figure) -> Spec:
         "yaxis": _axis(figure.y, [y for trace in drawn for y in trace.y]),
         "shapes": [_span(trace) for trace in figure.traces if not trace.x],
         "showlegend": True,
-        "legend": legend | {"font": {"size": 12}},
+        "legend": legend | {"font": {"size": 12}, "tracegroupgap": 0},
         "margin": {"l": 56, "r": 12, "t": 12, "b": 40},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": _INK},
         "paper_bgcolor": "#FFFFFF",
@@ -60,7 +60,10 @@ def figure_spec(figure: Figure) -> Spec:
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": 1}
     # Categories are placed by number, so that no name is read as a number, a date or markup.
     places = {name: index for index, name in enumerate(figure.x.categories)}
-    return {"data": [_trace(trace, [_x(x, places) for x in trace.x]) for trace in drawn], "layout": layout}
+    return {
+        "data": [_trace(trace, [_x(x, places, trace.offset) for x in trace.x]) for trace in drawn],
+        "layout": layout,
+    }
 
 
 def _text(text: str) -> str:
@@ -72,9 +75,9 @@ def _wrapped(name: str) -> str:
     return "<br>".join(map(_text, wrap(name, 11, break_long_words=False)))
 
 
-def _x(x: float | str | date, places: dict[str, int]) -> float | str:
+def _x(x: float | str | date, places: dict[str, int], offset: float) -> float | str:
     if isinstance(x, str):
-        return places[x]
+        return places[x] + offset
     return x.isoformat() if isinstance(x, date) else x
 
 
@@ -145,6 +148,8 @@ def _span(trace: Trace) -> Spec:
 def _trace(trace: Trace, x: list[float | str]) -> Spec:
     colour = _colour(trace)
     spec: Spec = {"type": "scatter", "name": _text(trace.name), "showlegend": bool(trace.name)}
+    if trace.group:
+        spec["legendgroup"] = _text(trace.group)
     if trace.kind == "band":
         upper = [y + error for y, error in zip(trace.y, trace.error, strict=True)]
         lower = [y - error for y, error in zip(trace.y, trace.error, strict=True)]

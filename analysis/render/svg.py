@@ -126,7 +126,7 @@ def _within(trace: Trace, chunk: tuple[str, ...]) -> Trace:
     kept = [index for index, x in enumerate(trace.x) if x in slot]
     return replace(
         trace,
-        x=tuple(slot[str(trace.x[i])] for i in kept),
+        x=tuple(slot[str(trace.x[i])] + trace.offset for i in kept),
         y=tuple(trace.y[i] for i in kept),
         error=tuple(trace.error[i] for i in kept if trace.error),
         labels=tuple(trace.labels[i] for i in kept if trace.labels),

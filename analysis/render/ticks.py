@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from ..exhibits.rounding import power_of_ten
+from ..wording import power_of_ten
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),

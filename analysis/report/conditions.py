@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..exhibits.naming import capital, nominal
-from ..exhibits.rounding import plain
+from ..exhibits.naming import capital, nominal_name
 from ..protocol import Protocol
+from ..wording import plain
 from .wording import counted, listed
 
 _MOST_POINTS_NAMED = 12
@@ -25,7 +25,7 @@ def points(protocol: Protocol, verb: str) -> Iterator[str]:
         by_points.setdefault(series.points, []).append(series.name or "")
     for own, names in by_points.items():
         which = f"for {listed(names)}, " if len(protocol.series) > 1 else ""
-        named = [nominal(protocol, point).replace(" ", "\u00a0") for point in own]
+        named = [nominal_name(protocol, names[0] or None, point).replace(" ", "\u00a0") for point in own]
         values = (
             listed(named)
             if len(own) <= _MOST_POINTS_NAMED
@@ -53,7 +53,7 @@ def requirements(protocol: Protocol, verb: str) -> str:
     if limits.point_relative:
         tighter = ""
         if limits.tighter_relative and limits.tighter_from is not None:
-            start = nominal(protocol, limits.tighter_from)
+            start = nominal_name(protocol, None, limits.tighter_from)
             tighter = f", and {plain(100 * limits.tighter_relative)} % from {start} up"
         sentences.append(f"The tolerance on each point is {plain(100 * limits.point_relative)} %{tighter}.")
     return " ".join(sentences)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..exhibits.grid import without_empty_columns
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import day_name, left
+from ..exhibits.rows import without_empty_columns
 from ..record import ENTRY_KINDS, Entry, Record
 from .wording import sentence
 

@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..exhibits.grid import grouped
-from ..exhibits.naming import capital
+from ..exhibits.naming import capital, grouped
 from ..protocol import PointKey, Protocol
 from ..results import Evaluation, Notice, PointEvaluation
 from ..review.standing import own_and_transfer, standings

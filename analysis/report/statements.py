@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..exhibits.deviations import against, relative_scale, unilateral
-from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal, shared_coverage_note
+from ..exhibits.deviations import against, unilateral
+from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal_name, shared_coverage_note
+from ..exhibits.notation import relative_scale
 from ..exhibits.rounding import en_cell
 from ..pairs import Pairs
 from ..protocol import PointKey, Protocol
@@ -220,7 +221,7 @@ def instability(evaluation: Evaluation) -> str:
         return "The stability is not shown, since fewer than two characterisations are on the record."
     if not sizes:
         return ""
-    scale = relative_scale(evaluation.protocol, sizes)
+    scale = relative_scale(evaluation.protocol.measurands[0], sizes)
     low, high = (scale.brief(size) for size in (min(sizes), max(sizes)))
     size = f"is {high}" if low == high else f"lies between {low} and {high}"
     taken = ", taken as the range of its characterisations divided by √12," * characterised
@@ -251,8 +252,10 @@ def _range(protocol: Protocol) -> str:
     names = [series.name or "" for series in protocol.series]
     series = f" in {counted(len(names), 'series', 'series')} ({listed(names, 6)})" if len(names) > 1 else ""
     if len(points) < 3:
-        return (f" at {listed(nominal(protocol, point) for point in points)}" if points else "") + series
-    ends = f"from {nominal(protocol, points[0])} to {nominal(protocol, points[-1])}"
+        return (
+            f" at {listed(nominal_name(protocol, None, point) for point in points)}" if points else ""
+        ) + series
+    ends = f"from {nominal_name(protocol, None, points[0])} to {nominal_name(protocol, None, points[-1])}"
     return f" at {counted(len(points), 'point')} {ends}{series}"
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from ..document import results_json
-from ..exhibits.grid import grouped
+from ..exhibits.naming import grouped
 from ..record import ComparisonFolder
 from ..results import Evaluation, PointEvaluation
 from .edition import Edition

@@ -9,9 +9,8 @@ import numpy as np
 
 from ..exhibits.equivalence import lab_table
 from ..exhibits.graphs import equivalence_figure, lab_figures
-from ..exhibits.grid import grouped
 from ..exhibits.model import Figure, Table
-from ..exhibits.naming import is_bilateral
+from ..exhibits.naming import grouped, is_bilateral
 from ..pairs import Pairs
 from ..render import tree
 from ..render.pdf import document_pdf

@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..exhibits.deviations import Deviations, unilateral
-from ..exhibits.grid import grouped
 from ..exhibits.model import Label
-from ..exhibits.naming import STANDARD, point_label, shared_coverage_note
+from ..exhibits.naming import STANDARD, grouped, point_label, shared_coverage_note
 from ..pairs import Pairs
 from ..render.sheets import BLANK, Book, Sheet, text_cell
 from ..results import PointEvaluation
@@ -54,20 +53,21 @@ def _point_cell(point: PointEvaluation) -> str:
 def _results(
     sheet: Sheet, entries: Entries, points: list[PointEvaluation], linked: bool = False
 ) -> Deviations:
-    protocol, measurand, link = entries.protocol, entries.protocol.measurand, points[0].link
+    protocol, link = entries.protocol, points[0].link
+    measurand = protocol.measurand_of(points[0].series)
     found = [
         (p, lab) for p in points for lab in entries.eligible(p.labs if linked else unilateral(protocol, p))
     ]
     labs = [lab for _, lab in found]
     shown = (
-        Deviations.of(protocol, labs, "D", link.unit) if linked and link else Deviations.of(protocol, labs)
+        Deviations.of(measurand, labs, "D", link.unit) if linked and link else Deviations.of(measurand, labs)
     )
     table = np.array([(*shown.numbers(lab), lab.En, lab.value, lab.u) for lab in labs], dtype=float)
     d, U, en, value, u = table.reshape(-1, 5).T * np.array([shown.scale(1.0)] * 2 + [1] * 3)[:, None]
     deviations, ratios, values = (sheet.book.number_cells(n) for n in (decimals_for(U), 2, decimals_for(u)))
     sheet.labels(
         *(
-            point_label(protocol),
+            point_label(measurand),
             "Laboratory",
             shown.label(),
             shown.u_label(shared_coverage_note(points)),
@@ -97,7 +97,13 @@ def _results(
 def _pairs(sheet: Sheet, entries: Entries, points: list[PointEvaluation], shown: Deviations) -> None:
     cells = sheet.book.number_cells(decimals_for(pair_arrays(Pairs.of(points[0].pairs), shown)[1]))
     coverage = shared_coverage_note(points)
-    sheet.labels(point_label(entries.protocol), "Laboratory", "Minus", shown.label(), shown.u_label(coverage))
+    sheet.labels(
+        point_label(entries.protocol.measurand_of(points[0].series)),
+        "Laboratory",
+        "Minus",
+        shown.label(),
+        shown.u_label(coverage),
+    )
 
     def rows() -> Iterator[tuple[str, ...]]:
         for point in points:

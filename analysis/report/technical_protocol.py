@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from ..exhibits.circulation import chronology_table, devices_table, participants_table
-from ..exhibits.grid import without_empty_columns
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import LABORATORY, day_name, left
+from ..exhibits.rows import without_empty_columns
 from ..instruments import layout_for
 from ..link import explain_link
 from ..protocol import Protocol

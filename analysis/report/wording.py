@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from ..exhibits.naming import nominal
+from ..exhibits.naming import nominal_name
 from ..protocol import PointKey, Protocol
 
 _MOST_POINTS_NAMED = 8
@@ -55,5 +55,7 @@ def places(protocol: Protocol, keys: Collection[PointKey]) -> str:
         elif len(here) > _MOST_POINTS_NAMED:
             phrases.append(f"at {len(here)} of the {len(series.points)} points{which}")
         else:
-            phrases.append(f"at {listed(nominal(protocol, point) for point in here)}{which}")
+            phrases.append(
+                f"at {listed(nominal_name(protocol, series.name, point) for point in here)}{which}"
+            )
     return " " + " and ".join(phrases)

@@ -79,11 +79,11 @@ def _overview(sheet: Sheet, subject: Subject, entries: Entries, points: list[Poi
 
 
 def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) -> None:
-    protocol, measurand = entries.protocol, entries.protocol.measurand
+    protocol, measurand = entries.protocol, entries.protocol.measurand_of(point.series)
     symbol, unit, coverage = measurand.symbol, measurand.unit, coverage_note(point)
     sheet.lines(f"{capital(measurand.quantity)}: {name}" if len(protocol.points) > 1 else name)
-    if reference := point.reference:
-        _, expanded, note = reference_band(point, reference)
+    if (reference := point.reference) and (band := reference_band(point)):
+        _, expanded, note = band
         sheet.heading(f"Reference value: {METHODS[reference.method].title}")
         sheet.labels(
             Label(symbol=f"{symbol}_ref", unit=unit),
@@ -94,7 +94,7 @@ def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) ->
     if point.normalisation != 1:
         sheet.lines("The results are scaled so that the reference value equals the nominal value.")
     labs = entries.eligible(unilateral(protocol, point))
-    shown = Deviations.of(protocol, labs)
+    shown = Deviations.of(measurand, labs)
     sheet.heading(f"Results and degrees of equivalence: deviations from {against(protocol, [point])}")
     results = (Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=unit, note=STANDARD))
     counts = ("Counted in reference",) if reference else ()
@@ -114,7 +114,7 @@ def _link(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) -> 
     link, coverage = point.link, coverage_note(point)
     assert link
     labs = entries.eligible(link.labs)
-    shown = Deviations.of(entries.protocol, labs, "D", link.unit)
+    shown = Deviations.of(entries.protocol.measurand_of(point.series), labs, "D", link.unit)
     sheet.lines(f"{name}, linked to {link.to} through {', '.join(link.linking_labs)}")
     sheet.heading(f"Degrees of equivalence: deviations from the reference value of {link.to}")
     sheet.labels("Laboratory", *_deviation_labels(shown, coverage), "Measured in", "Measured")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from analysis.exhibits import capital, nominal
+from analysis.exhibits import capital, nominal_name
 from analysis.protocol import PointKey, Protocol
 from analysis.report import places
 from analysis.results import Evaluation, Notice
@@ -18,7 +18,10 @@ def notice_lines(protocol: Protocol, notices: Iterable[Notice]) -> Iterator[str]
     points: dict[tuple[str, str], set[PointKey]] = {}
     for notice in notices:
         own = points.setdefault((notice.severity, notice.message), set())
-        if notice.point is None or f"at {nominal(protocol, notice.point)}" not in notice.message:
+        if (
+            notice.point is None
+            or f"at {nominal_name(protocol, notice.series, notice.point)}" not in notice.message
+        ):
             own |= {(notice.series, notice.point)} & known
     for (severity, message), keys in points.items():
         where = capital(places(protocol, keys).strip()) if keys else ""

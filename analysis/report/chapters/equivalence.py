@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ...exhibits.equivalence import bilateral_table, coverage_verdicts_table, en_tables, unilateral_tables
+from ...exhibits.equivalence import bilateral_table
 from ...exhibits.graphs import equivalence_figure, linked_figure
 from ...exhibits.link_working import offset_tables, parent_tables
 from ...exhibits.linked import linked_tables
+from ...exhibits.measurements import normalised_tables
 from ...exhibits.model import Figure
 from ...exhibits.naming import is_bilateral
+from ...exhibits.overviews import coverage_verdicts_table, en_tables, unilateral_tables
 from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
 from ...link import explain_link
@@ -22,7 +24,6 @@ from ..manuscript import Group, Manuscript, Sentence, section_mention
 from ..marks import with_qualifications
 from ..qualifications import in_own_words
 from ..subject import Subject, most_telling
-from ..tables import normalised_tables
 from .measurements import body_if_short
 
 # A matrix of this many results fills one page. Larger ones are printed in parts, while the pages stay few.

@@ -5,16 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...editing import Placement
-from ...exhibits.measurements import budget_tables, declared_budget_table, reported_tables, result_tables
+from ...exhibits.budgets import budget_tables, declared_budget_table
+from ...exhibits.measurements import contribution_tables, reported_tables, result_tables
 from ...exhibits.model import Figure, Table
 from ...exhibits.naming import is_bilateral
-from ...exhibits.stability import (
-    characterisations_table,
-    stability_figures,
-    stability_table,
-    visit_summaries_table,
-    visits_figures,
-)
+from ...exhibits.stability import characterisations_table, stability_table, visit_summaries_table
+from ...exhibits.stability_graphs import stability_figures, visits_figures
 from ...exhibits.uncertainties import uncertainty_figures
 from ...exhibits.youden import youden_figures
 from ...explanation import Equation, Explanation
@@ -26,7 +22,6 @@ from .. import statements
 from ..files import WORKBOOK
 from ..manuscript import Group, Manuscript, section_mention
 from ..subject import Subject
-from ..tables import contribution_tables
 
 _IN_THE_BODY, _MOST_FIGURES = 4, 12
 _SHORT = 30  # rows

@@ -5,11 +5,8 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from analysis.exhibits import circulation, equivalence, graphs, linked, measurements, reference, stability
-from analysis.exhibits.model import Figure, Label
-from analysis.exhibits.pairs import pairwise_matrix
-from analysis.exhibits.uncertainties import uncertainty_figures
-from analysis.exhibits.youden import youden_figures
+from analysis import exhibits
+from analysis.exhibits import Figure, Label
 from analysis.render.csv import table_csv
 from analysis.render.html import label_html, table_html
 from analysis.render.plotly import figure_spec
@@ -22,38 +19,54 @@ def exhibits_of(evaluation):
     protocol, point = evaluation.protocol, evaluation.points[-1]
     own = [result for result in evaluation.step_results if result.step == evaluation.step_results[0].step]
     found = [
-        circulation.participants_table(protocol),
-        circulation.devices_table(protocol),
-        circulation.chronology_table(protocol),
-        measurements.step_table(protocol, evaluation.step_quantity, own),
-        *measurements.step_figures(protocol, evaluation.step_quantity, own),
-        *measurements.reported_tables(evaluation),
-        *measurements.result_tables(evaluation),
-        *measurements.budget_tables(evaluation, own[0].lab),
-        stability.stability_table(evaluation),
-        stability.characterisations_table(evaluation),
-        *stability.visits_figures(evaluation),
-        *stability.stability_figures(evaluation, point.series, point.point),
-        *youden_figures(evaluation, point.series, point.point),
-        *uncertainty_figures(evaluation),
-        reference.reference_table(evaluation),
-        reference.chi_squared_figure(evaluation),
-        *reference.weights_tables(evaluation),
-        *equivalence.unilateral_tables(evaluation),
-        *equivalence.en_tables(evaluation),
-        equivalence.coverage_verdicts_table(evaluation),
-        graphs.equivalence_figure(evaluation, point),
-        graphs.linked_figure(evaluation, evaluation.points[0]),
-        *graphs.bilateral_figures(evaluation),
-        *linked.linked_tables(evaluation),
-        pairwise_matrix(evaluation, point),
+        exhibits.participants_table(protocol),
+        exhibits.devices_table(protocol),
+        exhibits.chronology_table(protocol),
+        exhibits.step_table(protocol, own),
+        *exhibits.step_figures(protocol, own),
+        *exhibits.reported_tables(evaluation),
+        *exhibits.result_tables(evaluation),
+        *exhibits.budget_tables(evaluation, own[0].lab),
+        exhibits.stability_table(evaluation),
+        exhibits.characterisations_table(evaluation),
+        *exhibits.visits_figures(evaluation),
+        *exhibits.stability_figures(evaluation, point.series, point.point),
+        *exhibits.youden_figures(evaluation, point.series, point.point),
+        *exhibits.uncertainty_figures(evaluation),
+        exhibits.reference_table(evaluation),
+        exhibits.chi_squared_figure(evaluation),
+        *exhibits.weights_tables(evaluation),
+        *exhibits.unilateral_tables(evaluation),
+        *exhibits.en_tables(evaluation),
+        exhibits.coverage_verdicts_table(evaluation),
+        exhibits.equivalence_figure(evaluation, point),
+        exhibits.linked_figure(evaluation, evaluation.points[0]),
+        *exhibits.bilateral_figures(evaluation),
+        *exhibits.linked_tables(evaluation),
+        *exhibits.offset_tables(evaluation),
+        *exhibits.parent_tables(evaluation),
+        *exhibits.contribution_tables(evaluation),
+        *exhibits.normalised_tables(evaluation),
+        *exhibits.summary_figures(evaluation),
+        *exhibits.lab_figures(evaluation, own[0].lab),
+        *exhibits.history_figures(evaluation),
+        *exhibits.fitted_rows_tables(evaluation),
+        *exhibits.residual_figures(evaluation),
+        *exhibits.reference_correlation_tables(evaluation),
+        exhibits.correlation_table(evaluation, point),
+        exhibits.unilateral_table(evaluation, point) if len(evaluation.points) > 1 else None,
+        exhibits.lab_table(evaluation, own[0].lab),
+        exhibits.agreement_table(evaluation),
+        exhibits.loop_table(evaluation),
+        exhibits.artefact_table(evaluation),
+        exhibits.pairwise_matrix(evaluation, point),
     ]
     return [exhibit for exhibit in found if exhibit]
 
 
-def assert_all_render(exhibits):
-    assert len({exhibit.key for exhibit in exhibits}) == len(exhibits)
-    for exhibit in exhibits:
+def assert_all_render(found):
+    assert len({exhibit.key for exhibit in found}) == len(found)
+    for exhibit in found:
         if isinstance(exhibit, Figure):
             json.dumps(figure_spec(exhibit), allow_nan=False)
         else:
@@ -90,7 +103,7 @@ def test_plotly_accepts_every_kind_of_figure():
 
 def test_a_youden_plot_sets_each_visit_at_its_two_devices():
     evaluation = example("ccm-p-k15")
-    [figure] = youden_figures(evaluation, None, 0.09)
+    [figure] = exhibits.youden_figures(evaluation, None, 0.09)
     [result] = [r for r in evaluation.lab_results if (r.lab, r.point) == ("PTB", 0.09)]
     first, second = (part.value for part in result.contributions)
     markers = figure.traces[-1]
@@ -115,7 +128,7 @@ def test_csv_has_unrounded_numbers_and_a_column_for_each_line_of_a_cell():
     evaluation = evaluated(
         {"A": (1.0, 0.3), "B": (1.123456, 0.4)}, measurand={"unit": "g"}, decisions=decisions
     )
-    [table] = equivalence.unilateral_tables(evaluation)
+    [table] = exhibits.unilateral_tables(evaluation)
     header, _, second = csv.reader(io.StringIO(table_csv(table)))
     assert header == ["Laboratory", "d / g", "U / g (k = 2)"]
     assert (second[0], float(second[1]), float(second[2])) == (
@@ -134,8 +147,10 @@ def test_a_unit_with_a_solidus_is_bracketed_in_a_heading():
 
 def test_on_paper_many_uncertainties_are_shared_out_and_none_is_lost():
     evaluation = example("euramet-m-p-k8")
-    whole = {trace.name for trace in uncertainty_figures(evaluation)[0].traces}
-    parts = [figure for figure in uncertainty_figures(evaluation, on_paper=True) if "gauge" in figure.key]
+    whole = {trace.name for trace in exhibits.uncertainty_figures(evaluation)[0].traces}
+    parts = [
+        figure for figure in exhibits.uncertainty_figures(evaluation, on_paper=True) if "gauge" in figure.key
+    ]
     assert [len(figure.traces) for figure in parts] == [8, 7, 7]
     assert len({figure.key for figure in parts}) == 3
     assert {trace.name for figure in parts for trace in figure.traces} == whole - {"Transfer standard"}

@@ -2,7 +2,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.exhibits.rounding import Scale, en_cell, measured, plain
+from analysis.exhibits.rounding import Scale, en_cell, matched, significant
+from analysis.wording import plain
+
+
+def measured(value, u):
+    return matched(value, u), significant(u)
 
 
 @pytest.mark.parametrize(
@@ -13,8 +18,8 @@ from analysis.exhibits.rounding import Scale, en_cell, measured, plain
         (-0.00004, 0.012, ("0.000", "0.012")),
         (-0.0053, 0.0125001, ("−0.005", "0.013")),
         (123456.0, 1234.0, ("123500", "1200")),
-        (1.000000012341, 2.3e-10, ("1.00000001234", "0.00000000023")),
-        (2.99971e-7, 9.4e-10, ("2.9997 × 10⁻⁷", "0.0094 × 10⁻⁷")),
+        (1.000000012341, 2.3e-10, ("1.00000001234", "0.23 × 10⁻⁹")),
+        (2.99971e-7, 9.4e-10, ("0.29997 × 10⁻⁶", "0.94 × 10⁻⁹")),
     ],
 )
 def test_the_uncertainty_has_two_digits_and_the_value_matches(value, u, shown):
@@ -39,7 +44,7 @@ def test_what_is_shown_reads_back_within_a_twentieth_of_the_uncertainty(value, u
     scale = Scale.for_spread([u], "g")
     for cell, number in zip(scale.cells(value, u), (value, u), strict=True):
         text = cell.text.replace(" × 10", "e").translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
-        assert abs(float(text) * 10.0**scale.exponent - number) <= 0.0503 * u
+        assert abs(float(text) / scale.factor - number) <= 0.0503 * u
 
 
 def test_a_tie_rounds_up_as_in_the_workbook():

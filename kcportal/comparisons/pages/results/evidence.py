@@ -8,12 +8,13 @@ from django.http import HttpResponse
 
 from analysis import InputError
 from analysis.exhibits import (
-    Scale,
+    Notation,
     budget_table,
     chronology_table,
     contributions_table,
     corrections_table,
     devices_table,
+    fitted_rows_table,
     grouped,
     incidents_table,
     participants_table,
@@ -22,6 +23,7 @@ from analysis.exhibits import (
     result_tables,
     rows_table,
     step_name,
+    step_quantity,
     uncertainty_figures,
     unilateral_table,
     where,
@@ -109,15 +111,16 @@ def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
     place = name, here.series, here.point
     found = next((r for r in evaluation.lab_results if (r.lab, r.series, r.point) == place), None)
     exhibits = [unilateral_table(evaluation, here, only=name)]
+    measurand = protocol.measurand_of(here.series)
     if found:
-        exhibits.append(budget_table("budget", found.value, found.budget, protocol.measurand.unit))
-        exhibits.append(contributions_table(protocol, found))
+        exhibits.append(budget_table("budget", found.value, found.budget, measurand, here.point))
+        exhibits += [contributions_table(protocol, found), fitted_rows_table(evaluation, here, only=name)]
     steps = []
     if viewing.access.is_pilot:
         corrections = found.corrections if found else ()
         if found and here.normalisation != 1:
             value, detail = found.value * here.normalisation, f"Times {plain(here.normalisation, 10)}"
-            corrections += (Correction("Normalised to nominal", value, protocol.measurand.unit, detail),)
+            corrections += (Correction("Normalised to nominal", value, measurand.unit, detail),)
         exhibits.append(corrections_table("corrections", corrections))
         steps = _steps(
             viewing, found, [r for r in evaluation.step_results if (r.lab, r.series, r.point) == place]
@@ -144,7 +147,7 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
     from analysis import layout_for
     from analysis.worksheets import read_worksheet
 
-    protocol, quantity = viewing.protocol, viewing.record.outline.step_quantity
+    protocol = viewing.protocol
     used = viewing.access.submissions().filter(evaluations=viewing.record, step__in={r.step for r in results})
     submissions = {submission.step: submission for submission in used.defer(None)}
     worksheets, unread = {}, {}
@@ -161,8 +164,10 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
     }
     steps = []
     for index, own in enumerate(results, 1):
+        measurand, quantity = protocol.measurand_of(own.series), step_quantity(protocol, own.series)
+        result = own.value, own.budget.u
         exhibits = [
-            budget_table(f"budget-{index}", own.value, own.budget, quantity.unit),
+            budget_table(f"budget-{index}", own.value, own.budget, measurand, own.point, quantity.unit),
             corrections_table(
                 f"corrections-{index}", own.corrections + later.get((own.step, own.device), ())
             ),
@@ -174,7 +179,7 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
             {
                 "title": ", ".join(filter(None, (step_name(protocol, own.step), own.device))),
                 "quantity": quantity.name,
-                "value": Scale.for_values([own.value], quantity.unit).text(own.value, own.budget.u),
+                "value": Notation.for_quantity(quantity, measurand, [result]).text(*result),
                 "unused": bool(later) and (own.step, own.device) not in later,
                 "submission": submissions.get(own.step),
                 "unread": unread.get(own.step),

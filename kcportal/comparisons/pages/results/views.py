@@ -24,6 +24,7 @@ from analysis.exhibits import (
     linked_table,
     linked_tables,
     offset_tables,
+    paired_labels,
     pairwise_matrix,
     parent_tables,
     reference_table,
@@ -120,7 +121,7 @@ def pairs(viewing: Viewing, point: int) -> HttpResponse:
     _, here = viewing.at(point)
     link = here.link if "linked" in viewing.request.GET else None
     kept = {"linked": 1} if link else {}
-    labs = [lab.lab for lab in (link or here).labs]
+    labs = paired_labels(here, bool(link))
     blocks = [labs[start : start + BLOCK] for start in range(0, len(labs), BLOCK)] or [[]]
     chosen = {side: number_in(viewing.request, side) for side in ("rows", "columns")}
     if max(chosen.values()) >= len(blocks):

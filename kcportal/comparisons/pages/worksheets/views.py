@@ -175,7 +175,7 @@ def _shown(access: Access, record: Upload | Submission, preview: Preview | None)
         "notes": [problem for problem in preview.problems if problem.severity == "note"],
     }
     if preview.quantity:
-        results = (access.comparison.open_protocol, preview.quantity, preview.results)
+        results = (access.comparison.open_protocol, preview.results)
         shown |= {"results": step_table(*results), "figures": step_figures(*results)}
     return shown
 

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..protocol import Protocol
-from ..results import Equivalence, Reference
-from .deviations import FAIL_NOTE, Deviations
-from .grid import Column, fails, grid, grouped, without_empty_columns
+from ..results import Equivalence, Quantity, Reference
+from .deviations import fail_notes
+from .grid import Column, Entry, PointGroup, grid, measured_grid, point_groups
 from .model import FAIL_MARK, ZERO, Axis, Cell, Figure, Heading, Label, Table, Trace
 from .naming import (
     LABORATORY,
-    STANDARD,
+    grouped,
     in_sentence,
-    key,
     left,
     method_title,
     point_cells,
@@ -22,8 +21,10 @@ from .naming import (
     point_slug,
     where,
 )
+from .notation import Notation, absolute_scale, divisors, relative_scale
 from .reference import BEFORE_NORMALISING, probability_cell, reference_band
-from .rounding import MISSING, Scale, count_cell, en_cell, fixed, percent_cell, verdict_of
+from .rounding import MISSING, count_cell, en_cell, fixed_cell, percent_cell, verdict_of
+from .rows import any_fails, without_empty_columns
 
 if TYPE_CHECKING:
     from ..review import Diagnosis, Finding, Outcome, PointMethods
@@ -32,52 +33,60 @@ _MAX_NAMES = 6
 
 
 def dependence_tables(protocol: Protocol, points: Sequence[PointMethods]) -> list[Table]:
-    """For each series, the results whose verdict depends on the method. The outcomes need hold no others."""
+    """The results whose verdict depends on the method. The outcomes need hold no other results."""
     tables = []
-    for series, own in grouped(points, lambda point: point.series).items():
+    for group in map(PointGroup.sampled, point_groups(protocol, points)):
         columns = []
-        for point in own:
+        for point in group.items:
             verdicts = grouped(
                 (lab for o in point.outcomes for lab in o.point.labs if lab.En is not None), _name
             )
             cells = {}
             for lab in point.depends:
                 passes = sum(bool(item.equivalent) for item in verdicts[lab])
-                cells[lab] = Cell(f"{passes} of {len(verdicts[lab])}", result=(lab, series, point.point))
-            columns.append(Column(point.point, Label("Methods"), cells))
+                cells[lab] = Cell(
+                    f"{passes} of {len(verdicts[lab])}",
+                    result=(verdicts[lab][0].lab, point.series, point.point),
+                )
+            columns.append(Column(point.point, Label("Methods"), cells, point.series))
         if any(column.cells for column in columns):
             tables.append(
                 grid(
                     protocol,
-                    key("dependence", protocol, series),
-                    f"Verdicts that depend on the method{where(protocol, series)}: "
+                    group.key("dependence"),
+                    f"Verdicts that depend on the method{group.where}: "
                     "how many methods find the result equivalent",
                     columns,
                     order=protocol.standards,
-                    notes=[f"{MISSING.text} All methods agree, or there is no result."],
+                    notes=[f"{MISSING.text} All methods agree, or there is no result.", *group.notes],
                 )
             )
     return tables
 
 
 def references_tables(protocol: Protocol, points: Sequence[PointMethods]) -> list[Table]:
-    """For each series, methods against points."""
-    symbol = f"{protocol.measurand.symbol}_ref, u"
-    tables = []
-    for series, own in grouped(points, lambda point: point.series).items():
-        columns = []
-        for point in own:
-            found = _references(point)
-            scale = Scale.for_values((value for value, _ in found.values()), protocol.measurand.unit)
-            cells = {method_title(method): scale.stacked(*both) for method, both in found.items()}
-            columns.append(Column(point.point, Label(symbol=symbol, unit=scale.unit, note=STANDARD), cells))
-        if any(column.cells for column in columns):
-            name = key("method-references", protocol, series)
-            caption = (
-                f"Reference values by each method{where(protocol, series)}, with standard uncertainties below"
-            )
-            tables.append(grid(protocol, name, caption, columns, stub=left("Method"), notes=_notes(protocol)))
-    return tables
+    """The reference values, methods against points."""
+    found = (
+        Entry(point.series, point.point, method_title(method), *both)
+        for point in points
+        for method, both in _references(point).items()
+    )
+
+    def reference(series: str | None) -> Quantity:
+        measurand = protocol.measurand_of(series)
+        return Quantity(measurand.quantity, f"{measurand.symbol}_ref", measurand.unit)
+
+    return [
+        measured_grid(
+            group,
+            group.key("method-references"),
+            f"Reference values by each method{group.where}",
+            quantity=reference,
+            stub=left("Method"),
+            notes=_notes(protocol),
+        )
+        for group in point_groups(protocol, found)
+    ]
 
 
 def methods_figure(protocol: Protocol, point: PointMethods) -> Figure | None:
@@ -87,41 +96,23 @@ def methods_figure(protocol: Protocol, point: PointMethods) -> Figure | None:
         return None
     base = point.adopted if point.adopted in found else next(iter(found))
     origin, which = found[base][0], "one in use" if base == point.adopted else "first"
-    bands = {
-        o.method: (
-            found[o.method][0] - origin,
-            reference_band(o.point, o.point.reference)[1] / o.point.normalisation,
-        )
+    bases = divisors(protocol, [(point.series, point.point, *found[base])])
+    size = bases[0] if bases else 1.0
+    numbers = {
+        o.method: ((found[o.method][0] - origin) / size, band.half_width / o.point.normalisation / size)
         for o in point.outcomes
-        if o.point.reference
+        if (band := reference_band(o.point))
     }
-    relative = bool(origin) and protocol.measurand.deviations != "absolute"
-    items = [
-        Equivalence(
-            "",
-            None,
-            None,
-            True,
-            d,
-            U,
-            d / origin if relative else None,
-            U / abs(origin) if relative else None,
-            None,
-        )
-        for d, U in bands.values()
-    ]
-    shown = Deviations.of(protocol, items)
-    numbers = {m: (d or 0.0, U or 0.0) for m, (d, U) in zip(bands, map(shown.numbers, items), strict=True)}
+    measurand = protocol.measurand_of(point.series)
+    scale = (relative_scale if bases else absolute_scale)(measurand, (U for _, U in numbers.values()))
     traces = [
         Trace(
             "In use" if in_use else "Other methods",
             "markers",
             tuple(map(method_title, methods)),
-            tuple(shown.scale(numbers[method][0]) for method in methods),
-            tuple(shown.scale(numbers[method][1]) for method in methods),
-            hover=tuple(
-                f"{method_title(method)}: {shown.scale.text(*numbers[method])}" for method in methods
-            ),
+            tuple(scale(numbers[method][0]) for method in methods),
+            tuple(scale(numbers[method][1]) for method in methods),
+            hover=tuple(f"{method_title(method)}: {scale.text(*numbers[method])}" for method in methods),
             marker="square" if in_use else "circle",
             filled=in_use,
         )
@@ -133,29 +124,31 @@ def methods_figure(protocol: Protocol, point: PointMethods) -> Figure | None:
         f"({in_sentence(method_title(base))}). "
         "Bars are expanded uncertainties, with the coverage in the table.",
         Axis(Label(), "category", tuple(map(method_title, numbers))),
-        Axis(Label("Relative difference" if shown.relative else "Difference", unit=shown.scale.unit)),
+        Axis(Label("Relative difference" if bases else "Difference", unit=scale.unit)),
         (ZERO, *traces),
     )
 
 
 def methods_table(protocol: Protocol, point: PointMethods) -> Table:
-    scale = Scale.for_values((value for value, _ in _references(point).values()), protocol.measurand.unit)
-    symbol = f"{protocol.measurand.symbol}_ref"
+    measurand = protocol.measurand_of(point.series)
+    notation, symbol = (
+        Notation.for_measurand(measurand, _references(point).values()),
+        f"{measurand.symbol}_ref",
+    )
     headings = (
         left("Method"),
         Heading(Label(symbol="n")),
-        Heading(Label(symbol=symbol, unit=scale.unit)),
-        Heading(Label(symbol=f"u({symbol})", unit=scale.unit, note=STANDARD)),
+        *notation.headings(symbol),
         Heading(Label("Monte Carlo error of", "u", "%")),
-        Heading(Label(symbol=f"U({symbol})", unit=scale.unit)),
+        Heading(Label(symbol=f"U({symbol})", unit=notation.spread.unit)),
         left("Coverage"),
-        Heading(Label(symbol="τ", unit=scale.unit)),
+        Heading(Label(symbol="τ", unit=notation.spread.unit)),
         left("Not equivalent"),
     )
     rows = tuple(
         (
             Cell(method_title(o.method) + " (in use)" * (o.method == point.adopted)),
-            *(_outcome(o, o.point.reference, scale) if o.point.reference else (MISSING,) * 7),
+            *(_outcome(o, o.point.reference, notation) if o.point.reference else (MISSING,) * 7),
             _failing(o),
         )
         for o in point.outcomes
@@ -179,10 +172,11 @@ def method_verdicts_table(protocol: Protocol, point: PointMethods) -> Table | No
     outcomes = [outcome for outcome in point.outcomes if outcome.point.reference]
     if not outcomes:
         return None
-    columns = [{lab.lab: en_cell(lab.En) for lab in outcome.point.labs} for outcome in outcomes]
+    columns = [{r.label: en_cell(r.En) for r in outcome.point.labs if r.shown} for outcome in outcomes]
+    labs = {result.label: result.lab for result in outcomes[0].point.labs}
     rows = tuple(
         (
-            Cell(lab, result=(lab, point.series, point.point)),
+            Cell(lab, result=(labs[lab], point.series, point.point)),
             Cell("yes") if lab in point.depends else Cell("no", muted=True),
             *(column.get(lab, MISSING) for column in columns),
         )
@@ -194,7 +188,7 @@ def method_verdicts_table(protocol: Protocol, point: PointMethods) -> Table | No
         "uncertainty, by method",
         (LABORATORY, left("Verdict depends"), *(Heading(Label(method_title(o.method))) for o in outcomes)),
         rows,
-        (FAIL_NOTE,) if any(map(fails, rows)) else (),
+        fail_notes(rows),
         matrix=True,
     )
 
@@ -204,8 +198,8 @@ def diagnostics_table(protocol: Protocol, diagnoses: Sequence[Diagnosis]) -> Tab
         (
             *point_cells(protocol, d.series, d.point),
             count_cell(d.n),
-            MISSING if d.birge_ratio is None else Cell(fixed(d.birge_ratio, 2), d.birge_ratio),
-            *map(_finding, (d.homogeneity, d.shape, d.symmetry)),
+            fixed_cell(d.birge_ratio, 2),
+            *map(_test_cell, (d.homogeneity, d.shape, d.symmetry)),
             Cell(method_title(d.recommended)),
             Cell(method_title(protocol.method_at(d.series, d.point))),
         )
@@ -222,24 +216,21 @@ def diagnostics_table(protocol: Protocol, diagnoses: Sequence[Diagnosis]) -> Tab
         left("Recommended"),
         left("In use"),
     )
-    notes = (f"{FAIL_MARK} The test rejects its hypothesis.",) if any(map(fails, rows)) else ()
+    notes = (f"{FAIL_MARK} The test rejects its hypothesis.",) if any_fails(rows) else ()
     caption = "Tests of the results that count towards the reference value"
     return Table("diagnostics", caption, headings, rows, notes, len(stub))
 
 
 def _name(lab: Equivalence) -> str:
-    return lab.lab
+    return lab.label
 
 
 def _references(point: PointMethods) -> dict[str, tuple[float, float]]:
-    """Value and u before normalisation, which would make every method give the nominal value."""
+    """Each method's value and u before normalisation, which would make them all give the nominal value."""
     return {
-        o.method: (
-            o.point.reference.value / o.point.normalisation,
-            o.point.reference.u / o.point.normalisation,
-        )
+        o.method: (reference.value / o.point.normalisation, (reference.u or 0.0) / o.point.normalisation)
         for o in point.outcomes
-        if o.point.reference
+        if (reference := o.point.reference) and reference.value is not None
     }
 
 
@@ -247,8 +238,8 @@ def _notes(protocol: Protocol) -> tuple[str, ...]:
     return (BEFORE_NORMALISING,) if protocol.reference.normalise else ()
 
 
-def _outcome(outcome: Outcome, reference: Reference, scale: Scale) -> tuple[Cell, ...]:
-    _, expanded, coverage = reference_band(outcome.point, reference)
+def _outcome(outcome: Outcome, reference: Reference, notation: Notation) -> tuple[Cell, ...]:
+    _, expanded, coverage = reference_band(outcome.point) or (None, None, "")
     error = reference.monte_carlo_error and reference.u and reference.monte_carlo_error / reference.u
     value, u, expanded_u, tau = (
         None if x is None else x / outcome.point.normalisation
@@ -257,25 +248,25 @@ def _outcome(outcome: Outcome, reference: Reference, scale: Scale) -> tuple[Cell
     count = count_cell(sum(lab.included for lab in outcome.point.labs))
     return (
         count,
-        *scale.cells(value, u),
+        *notation.cells(value, u),
         percent_cell(error),
-        scale.cell(expanded_u),
+        notation.spread.cell(expanded_u),
         Cell(coverage),
-        scale.cell(tau),
+        notation.spread.cell(tau),
     )
 
 
 def _failing(outcome: Outcome) -> Cell:
     if outcome.point.reference is None:
         return Cell(outcome.refusal or "No result.", muted=True)
-    names = [lab.lab for lab in outcome.point.labs if lab.equivalent is False]
+    names = [lab.label for lab in outcome.point.labs if lab.shown and lab.equivalent is False]
     if len(names) > _MAX_NAMES:
         return Cell(f"{len(names)} of {len(outcome.point.labs)}")
     return Cell(", ".join(names)) if names else Cell("none", muted=True)
 
 
-def _finding(finding: Finding | None) -> Cell:
-    if finding is None:
+def _test_cell(test: Finding | None) -> Cell:
+    if test is None:
         return MISSING
-    cell = probability_cell(finding.p)
-    return Cell(cell.text, cell.number, verdict_of(finding.passed))
+    cell = probability_cell(test.p)
+    return Cell(cell.text, cell.number, verdict_of(test.passed))

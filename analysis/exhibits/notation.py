@@ -1,0 +1,148 @@
+"""The units in which one table writes a quantity's values and their uncertainties."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from statistics import pstdev
+from typing import TypeVar
+
+from .. import units
+from ..protocol import Measurand, Protocol
+from ..results import Quantity
+from .model import Cell, Heading, Label
+from .naming import STANDARD, grouped, spans_decades
+from .rounding import Scale, leading_places
+
+T = TypeVar("T")
+S = TypeVar("S")
+Measured = tuple[float | None, float | None]  # a value and its standard uncertainty
+Sized = tuple[str | None, float | None, float, float]  # measurand, point, value and u
+_MOST_DIGITS_UNGROUPED = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Notation:
+    """Values keep the unit that they were given in; uncertainties take the one that suits them.
+
+    >>> notation = Notation.of("g", [(1000.0000305, 1.23e-5)])
+    >>> notation.values.unit, notation.spread.unit, notation.cells(1000.0000305, 1.23e-5)[1].text
+    ('g', 'µg', '12')
+    """
+
+    values: Scale
+    spread: Scale
+    resolution: float | None = None  # what a value with no uncertainty is rounded to match
+
+    @classmethod
+    def of(
+        cls, unit: str, results: Iterable[Measured], chosen: str = "", spread: Scale | None = None
+    ) -> Notation:
+        """`chosen` is the pilot's unit for uncertainties. A `spread` that is given is kept."""
+        results = list(results)
+        values = [value for value, _ in results if value is not None]
+        sizes = [u for _, u in results if u]
+        resolution = None if sizes or len(values) < 2 else pstdev(values) / 3 or None
+        sizes = sizes or [resolution or 0.0]
+        spread = spread or Scale.for_spread(sizes, unit, chosen)
+        largest = max(map(abs, values), default=0.0)
+        scale = Scale.for_values(values, unit)
+        if units.has_true_zero(unit) or not units.is_temperature(spread.unit):
+            if spread.factor < 1 and not chosen:
+                scale = spread  # or the values would end in zeros that are no digits of theirs
+            elif spread(largest) < (1e4 if largest < 1 and not spread.unit.startswith("10") else 1e2):
+                scale = spread
+        digits = leading_places(values)[1] - leading_places(sizes)[0] + 2
+        return cls(scale.grouped(digits > _MOST_DIGITS_UNGROUPED and any(sizes)), spread, resolution)
+
+    @classmethod
+    def for_measurand(cls, measurand: Measurand, results: Iterable[Measured]) -> Notation:
+        return cls.of(measurand.unit, results, measurand.display_unit)
+
+    @classmethod
+    def for_quantity(cls, quantity: Quantity, measurand: Measurand, results: Iterable[Measured]) -> Notation:
+        """For what an instrument gives at a step, which may be another quantity than the measurand."""
+        return cls.of(
+            quantity.unit, results, measurand.display_unit if quantity.unit == measurand.unit else ""
+        )
+
+    @property
+    def is_shared(self) -> bool:
+        return self.values.unit == self.spread.unit
+
+    def value(self, value: float | None, u: float | None) -> Cell:
+        return self.values.value(value, u or self.resolution)
+
+    def cells(self, value: float | None, u: float | None) -> tuple[Cell, Cell]:
+        return self.value(value, u), self.spread.cell(u)
+
+    def labels(self, symbol: str, text: str = "") -> tuple[Label, Label]:
+        u = Label(symbol=f"u({symbol})", unit=self.spread.unit, note=STANDARD)
+        return Label(text, symbol, self.values.unit), u
+
+    def headings(self, symbol: str, text: str = "") -> tuple[Heading, ...]:
+        return tuple(map(Heading, self.labels(symbol, text)))
+
+    def text(self, value: float, u: float | None) -> str:
+        """For a sentence or a tooltip."""
+        if self.is_shared or not u:
+            return self.values.text(value, u or None)
+        return f"{self.values.with_unit(self.value(value, u).text)} ± {self.spread.brief(u)}"
+
+
+def asks_relative(measurand: Measurand) -> bool:
+    """Whether the pilot wants deviations and uncertainties as fractions."""
+    return measurand.deviations != "absolute"
+
+
+def absolute_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale:
+    return Scale.for_spread(sizes, measurand.unit, measurand.display_unit)
+
+
+def relative_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale:
+    """For fractions: per cent or 10⁻⁶ if that is asked for, or a power of a thousand."""
+    asked = {"percent": Scale(100.0, "%"), "ppm": Scale.times(-6, "")}
+    return asked.get(measurand.deviations) or Scale.for_spread(sizes, "")
+
+
+def divisor(measurand: Measurand, point: float | None, value: float | None, u: float = 0.0) -> float | None:
+    """The size that a relative figure refers to. None for a value that may as well be zero."""
+    base = None if value is None else measurand.base(point, value)
+    return abs(base) if base and abs(base) > 2 * u else None
+
+
+def divisors(protocol: Protocol, results: Sequence[Sized]) -> list[float] | None:
+    """What each result's uncertainty is divided by, if they all read best as fractions; otherwise None.
+
+    They do where the pilot asks for it, and where the values span decades.
+    """
+    measurands = {series: protocol.measurand_of(series) for series in {result[0] for result in results}}
+    found = [size for series, *rest in results if (size := divisor(measurands[series], *rest))]
+    if not found or len(found) < len(results):
+        return None
+    wanted = (
+        asks_relative(m) or (spans_decades(found) and not m.display_unit and not m.is_deviation)
+        for m in measurands.values()
+    )
+    return found if all(wanted) else None
+
+
+def is_measurand(quantity: Quantity, measurand: Measurand) -> bool:
+    return (quantity.name, quantity.unit) == (measurand.quantity, measurand.unit)
+
+
+def alike(measurand: Measurand) -> Hashable:
+    """Measurands that agree in this can share a column's unit."""
+    return measurand.unit, measurand.display_unit, measurand.deviations
+
+
+def for_each_unit(
+    protocol: Protocol, items: Iterable[tuple[str | None, T]], make: Callable[[Measurand, list[T]], S]
+) -> dict[str | None, S]:
+    """By measurand: what `make` gives for the items of all the measurands that share its unit."""
+    by_series = grouped(items, lambda item: item[0])
+    found = {}
+    for same in grouped(by_series, lambda series: alike(protocol.measurand_of(series))).values():
+        own = [item for series in same for _, item in by_series[series]]
+        found |= dict.fromkeys(same, make(protocol.measurand_of(same[0]), own))
+    return found
