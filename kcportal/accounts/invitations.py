@@ -1,4 +1,4 @@
-"""Accounts exist by invitation only."""
+"""Inviting people, which is the only way to get an account."""
 
 from __future__ import annotations
 
@@ -49,6 +49,7 @@ def invite(
 
 
 def invitation_link(user: User) -> str:
+    """A new link with which this person chooses a password."""
     secret = new_secret()
     Invitation.objects.create(
         user=user, digest=digest_of(secret), expires_at=timezone.now() + timedelta(VALID_DAYS)
@@ -57,6 +58,7 @@ def invitation_link(user: User) -> str:
 
 
 def invited_by_secret(secret: str) -> User | None:
+    """The account that this link may set a password for, or None if the link is spent."""
     valid = Invitation.objects.filter(expires_at__gt=timezone.now(), user__is_active=True)
     invitation = valid.filter(digest=digest_of(secret)).first()
     return invitation.user if invitation and not invitation.user.has_usable_password() else None

@@ -1,4 +1,4 @@
-"""A site may require that everyone signs in with an authenticator app too."""
+"""Enforcing `KCPORTAL_REQUIRE_TOTP`: everyone must set up an authenticator app."""
 
 from __future__ import annotations
 

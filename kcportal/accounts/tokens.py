@@ -12,7 +12,7 @@ from .second_factor import lacks_required_totp
 
 @transaction.atomic
 def create_token(user: User, name: str, *, may_write: bool) -> str:
-    """Returns the secret, which is not stored and cannot be shown again."""
+    """Make a token and return its secret, which is not stored and cannot be shown again."""
     secret = new_secret("kcp_")
     ApiToken.objects.create(user=user, name=name, digest=digest_of(secret), may_write=may_write)
     kind = "read-write" if may_write else "read-only"
@@ -27,6 +27,7 @@ def revoke_token(token: ApiToken) -> None:
 
 
 def find_token(secret: str) -> ApiToken | None:
+    """The token with this secret, or None if it is revoked or its owner may not sign in."""
     valid = ApiToken.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
     token = valid.filter(digest=digest_of(secret)).first()
     if token is None or lacks_required_totp(token.user):

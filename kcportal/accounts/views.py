@@ -1,4 +1,4 @@
-"""A person's own account."""
+"""The pages of a person's own account."""
 
 from __future__ import annotations
 

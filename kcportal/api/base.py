@@ -24,7 +24,7 @@ from ..comparisons.rules.access import ANYONE, Access, access_to
 
 
 class AlwaysJson(DefaultContentNegotiation):
-    """Errors are JSON whatever was asked for. A view that has other formats reads `format` itself."""
+    """Chooses JSON whatever was asked for. A view that has other formats reads `format` itself."""
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
         return renderers[0], renderers[0].media_type
@@ -83,6 +83,7 @@ class Resource(GenericAPIView):
         return Response(self.get_serializer(item).data)
 
     def is_unchanged(self, etag: str) -> bool:
+        """Whether the request's If-None-Match holds this ETag."""
         known = [tag.removeprefix("W/") for tag in parse_etags(self.request.headers.get("If-None-Match", ""))]
         return etag in known or "*" in known
 
@@ -103,7 +104,7 @@ class ListResource(Resource):
         raise NotImplementedError
 
     def where(self, *names: str) -> dict[str, Any]:
-        """Those of these filters that were given."""
+        """The query's values for these filters, leaving out those that were not given."""
         return {name: self.query[name] for name in names if name in self.query}
 
     def get(self, request: Request, **route: Any) -> Response:

@@ -36,7 +36,7 @@ _LINKS = {
 
 
 def _as_seen_by(user: Any) -> QuerySet:
-    """A member sees a comparison as it stands, and anyone else as its final report has it."""
+    """The visible comparisons, named as they stand for a member and as published for anyone else."""
     own = Membership.objects.filter(comparison=OuterRef("pk"), user=user.pk or 0)
 
     def seen(field: str, published: Any) -> Case:
@@ -79,7 +79,7 @@ class _RoleLink(serializers.URLField):
 
     @cached_property
     def around_slug(self) -> tuple[str, str, str]:
-        """Resolved once, since a page of the list holds hundreds of links."""
+        """The route's address, split at the slug. It is resolved once for a whole list."""
         return (
             self.context["request"].build_absolute_uri(reverse(self.route, args=["SLUG"])).rpartition("SLUG")
         )
@@ -167,7 +167,7 @@ class ProtocolResource(Resource):
 
 
 def _secret_fields(part: BaseModel) -> dict[str, Any]:
-    """`Access` has reset these to their defaults, which a program would take for the real values."""
+    """The secret keys, to leave out: `Access` resets them, and a default would pass for the value."""
     hidden: dict[str, Any] = {}
     for name, field in type(part).model_fields.items():
         if field.json_schema_extra == SECRET:

@@ -16,7 +16,7 @@ from .errors import NOT_FOUND, error_data
 
 
 class OnceGenerator(SchemaGenerator):
-    """The description is the same for everyone, and takes long enough to be worth keeping."""
+    """Generates the description once in each process, as it is slow and the same for everyone."""
 
     kept: dict[str, Any] | None = None
 

@@ -23,7 +23,7 @@ class FileSerializer(serializers.Serializer):
 
 
 def send_file(view: Resource, file: StoredFile, fetch: Callable[[], tuple[str, bytes]]) -> HttpResponse:
-    """The ETag is the file's SHA-256. `fetch` gives its name and bytes, and logs the download."""
+    """A download, or 304 if the caller has it. `fetch` gives its name and bytes, and logs the download."""
     etag = f'"{file.sha256}"'
     if view.is_unchanged(etag):
         return not_modified(etag)

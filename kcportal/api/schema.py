@@ -44,7 +44,7 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 class Schema(AutoSchema):
-    """Adds what all resources share, so that each describes only its own."""
+    """Adds the parameters and errors that all resources share to each one's description."""
 
     view: Any
 

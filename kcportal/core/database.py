@@ -23,7 +23,7 @@ def migrate() -> None:
 
 
 def migrate_if_new() -> None:
-    """An upgrade is left to the operator, who takes a backup first."""
+    """Migrate an empty database. An upgrade is left to the operator, who takes a backup first."""
     connect()
     if not connection.introspection.table_names():
         migrate()

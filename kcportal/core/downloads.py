@@ -17,7 +17,7 @@ _TYPES = {
 
 
 def download(name: str, content: bytes | memoryview) -> HttpResponse:
-    """A file that the browser saves and never renders, whatever a user put in it."""
+    """A reply that the browser saves as a file and never renders, whatever a user put in it."""
     name = safe_name(name)
     content_type = _TYPES.get(name.rpartition(".")[2].lower(), "application/octet-stream")
     response = HttpResponse(bytes(content), content_type=content_type)
@@ -27,4 +27,5 @@ def download(name: str, content: bytes | memoryview) -> HttpResponse:
 
 
 def safe_name(name: str) -> str:
+    """The name without paths or characters that a file system refuses, in at most 200 characters."""
     return re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "-", name).strip(". ")[-200:] or "file"

@@ -24,7 +24,7 @@ class ClaimLostError(Exception):
 
 
 class Attempt:
-    """One worker's hold on a job. The count of attempts is the claim: a later one ends an earlier."""
+    """One worker's run of a job. It may store a result only while no later attempt has started."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -45,7 +45,7 @@ class Attempt:
 
     @contextmanager
     def finishing(self) -> Iterator[None]:
-        """Store the job's outcome inside this: it and "done" are committed together, and only once."""
+        """A transaction that commits the job's outcome together with its state "done", and only once."""
         with transaction.atomic():
             yield
             done = {"state": Job.State.DONE, "progress": 1, "message": "", "finished_at": timezone.now()}
@@ -93,7 +93,7 @@ def handler(
 
 
 def enqueue(kind: str, arguments: dict[str, Any] | None = None, *, key: str = "", **fields: Any) -> Job:
-    """Queue a job with the caller's transaction. A waiting job with the same `key` serves instead."""
+    """Queue a job in the caller's transaction, or return the waiting one with the same `key`."""
     job = Job.objects.filter(key=key, state=Job.State.QUEUED).first() if key else None
     if job is None:
         fields.setdefault("priority", KINDS[kind].priority)
@@ -103,6 +103,7 @@ def enqueue(kind: str, arguments: dict[str, Any] | None = None, *, key: str = ""
 
 
 def enqueue_periodic() -> None:
+    """Queue each repeating job that has not yet run in its present period."""
     for name, kind in KINDS.items():
         if kind.every:
             key = f"{name}:{int(time.time() // kind.every)}"

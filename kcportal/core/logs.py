@@ -1,4 +1,4 @@
-"""The operator reads the log, so it must hold no result and nothing that opens an account."""
+"""A log format that leaves out exceptions' texts and secret links, since the operator reads the log."""
 
 from __future__ import annotations
 

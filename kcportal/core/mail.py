@@ -1,4 +1,4 @@
-"""Mail is queued with the change that causes it, and sent by the worker."""
+"""Queueing mail with the change that causes it, and the job that sends it."""
 
 from __future__ import annotations
 

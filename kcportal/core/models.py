@@ -10,7 +10,7 @@ from analysis import libraries
 
 
 def present_libraries() -> dict[str, str]:
-    """A field's default. It stands here so that a migration can name it without importing its own models."""
+    """The versions of Python, numpy and scipy: a field's default, which a migration must be able to name."""
     return libraries()
 
 
@@ -149,7 +149,7 @@ class Event(AppendOnly):
 
 
 class EventChain(models.Model):
-    """The end of a scope's log. Writers lock it, and it shows when events were cut off the end."""
+    """The length and last digest of a scope's log. Writers lock it, and it shows a log that was cut short."""
 
     scope = models.CharField(max_length=40, primary_key=True)
     length = models.PositiveIntegerField(default=0)

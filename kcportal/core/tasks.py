@@ -15,7 +15,7 @@ from .worker import pulse, run_next, run_schedule
 
 @app.task(name="kcportal.work")
 def work() -> None:
-    """A message only wakes a worker. The database says what to do, so a message may be lost or repeated."""
+    """Run the next job in the database. The message holds nothing, so it may be lost or repeated."""
     run_next()
 
 
@@ -26,13 +26,13 @@ def schedule() -> None:
 
 @signals.worker_process_init.connect
 def yield_to_pages(**_: Any) -> None:
-    """Where a worker shares a machine with the web processes, people waiting for a page come first."""
+    """Lower a worker process's priority, so that pages come first on a shared machine."""
     if hasattr(os, "nice") and current_process().daemon:  # a process of the pool, not the embedded thread
         os.nice(10)
 
 
 class Pulse(bootsteps.StartStopStep):
-    """Has every worker show that it lives, and pick up what others dropped."""
+    """Calls `worker.pulse` at intervals in every worker."""
 
     requires = ("celery.worker.components:Timer",)
     timer_entry: Any = None

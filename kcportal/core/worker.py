@@ -37,6 +37,7 @@ def run_next() -> None:
 
 
 def claim_next() -> Attempt | None:
+    """Take the most urgent waiting job, or return None. Only one worker can take each."""
     while job := _ready().order_by("-priority", "pk").first():
         unclaimed = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempts=job.attempts)
         job.attempts += 1
@@ -65,6 +66,7 @@ def execute(attempt: Attempt) -> None:
 
 
 def pulse(worker: str) -> None:
+    """Record that this worker lives, and queue again the jobs of workers that have stopped."""
     try:
         close_old_connections()
         now = timezone.now()
@@ -85,6 +87,7 @@ def run_schedule() -> None:
 
 
 def living() -> QuerySet[Heartbeat]:
+    """The heartbeats of the workers that count as alive."""
     silence = timedelta(seconds=MISSED_PULSES * settings.JOB_PULSE_SECONDS)
     return Heartbeat.objects.filter(at__gt=timezone.now() - silence).exclude(worker=SCHEDULER)
 

@@ -1,4 +1,4 @@
-"""A backup is one zip that either kind of database can restore.
+"""Writing and restoring a backup: one zip that suits either kind of database.
 
 It holds a manifest and a file of JSON lines for each table. The manifest names the migrations that shaped the
 tables, so a later release restores them as they were and then migrates them like any database.

@@ -134,7 +134,7 @@ def _edition(version: ReportVersion) -> Edition:
 
 
 def _summaries_follow(version: ReportVersion) -> bool:
-    """With many laboratories they take longer than all else, so the version does not wait for them."""
+    """Whether the laboratories' summaries are so many that a later job builds them."""
     return len(version.evaluation.protocol.labs) > _MOST_SUMMARIES_AT_ONCE
 
 

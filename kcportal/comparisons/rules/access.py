@@ -77,7 +77,7 @@ def _has_final_report() -> Exists:
 
 
 def access_to(user: User | AnonymousUser, slug: str) -> Access:
-    """An outsider gets the same 404 as for a comparison that does not exist."""
+    """This person's role in a comparison. An outsider gets the 404 of one that does not exist."""
     person = user if user.is_authenticated else None
     if person:
         memberships = Membership.objects.select_related("comparison")
@@ -105,12 +105,12 @@ class Access:
     known: dict[str, Any] | None = field(default=None, compare=False)
 
     def for_reading(self) -> Access:
-        """For a page that changes nothing."""
+        """A copy that remembers what it has worked out, for a page that changes nothing."""
         return replace(self, known={})
 
     @classmethod
     def of_portal(cls, comparison: Comparison) -> Access:
-        """For what the portal does by itself, in jobs and commands."""
+        """A pilot's access without a person, for jobs and commands."""
         return cls(comparison, None, Role.PILOT)
 
     @property
@@ -151,7 +151,7 @@ class Access:
 
     @property
     def protocol(self) -> Protocol:
-        """Members see the current protocol; the public sees the one in the final report."""
+        """The current protocol for members and the final report's for others. Only pilots get its secrets."""
         if self.is_pilot:
             return self.comparison.protocol
         if self.is_member:
@@ -168,20 +168,20 @@ class Access:
         return self.own(self.comparison.submissions.all())
 
     def retractions(self) -> QuerySet[Retraction]:
-        """The pilot's alone. For everyone else a retracted worksheet does not exist."""
+        """The retractions, for the pilot. For everyone else a retracted worksheet does not exist."""
         found = Retraction.objects.filter(submission__comparison=self.comparison)
         return (
             found.select_related("submission").defer("submission__content") if self.is_pilot else found.none()
         )
 
     def uploads(self) -> QuerySet[Upload]:
-        """Until it is submitted, a file is its author's alone: not even the pilot sees it."""
+        """This person's own files that await submission. Not even the pilot sees another's."""
         return self.own(
             self.comparison.uploads.filter(author__pk=self.user.pk if self.user else 0, unseen=False)
         )
 
     def prose(self) -> QuerySet[Prose]:
-        """Every saved version. Others' texts reach a laboratory only in an issued report."""
+        """Every saved version of each text for the pilot, and of its own text for a laboratory."""
         texts = self.comparison.prose.all()
         if self.is_pilot:
             return texts
@@ -191,7 +191,7 @@ class Access:
         return self.own(self.comparison.images.all())
 
     def reports(self) -> QuerySet[ReportVersion]:
-        """Newest first."""
+        """The issued versions that this person may read, newest first."""
         reports = self.comparison.reports.filter(kind__in=_REPORT_KINDS[self.role])
         return (
             reports.filter(self._before_withdrawal() | Q(kind=Kind.FINAL)) if self.has_departed else reports
@@ -206,7 +206,7 @@ class Access:
         return comments if self.is_member else comments.none()
 
     def disputes(self) -> QuerySet[Dispute]:
-        """A reviewer reads the objection and the pilot's view of it, and still not the Draft A."""
+        """The referred objections. A reviewer gets all of them, though not the Draft A that they concern."""
         disputes = Dispute.objects.filter(objection__version__comparison=self.comparison)
         if self.is_participant:
             return disputes.filter(objection__version__in=self.reports())
@@ -231,7 +231,7 @@ class Access:
         return self.own(self.comparison.check_requests.all())
 
     def attachments(self) -> QuerySet[Attachment]:
-        """A file sent with a movement report may be a worksheet, so no other laboratory ever gets it."""
+        """The protocol's files, and one's own with movement reports, which could be worksheets."""
         files = self.comparison.attachments.all()
         if self.is_pilot:
             return files
@@ -257,7 +257,7 @@ class Access:
         return records.filter(issued | Q(author_lab=self.lab) if self.is_participant else issued)
 
     def evaluations(self) -> QuerySet[EvaluationRecord]:
-        """Newest first, so `.first()` is what "the results" mean to this person."""
+        """The evaluations that this person may see. The first is what the pages call the results."""
         evaluations = self.comparison.evaluations.all()
         if self.is_pilot:
             return evaluations
@@ -269,7 +269,7 @@ class Access:
         return issued
 
     def jobs(self) -> QuerySet[Job]:
-        """A participant may follow the evaluation that its upload started; see `job_status` for how much."""
+        """The jobs that this person may follow. `job_status` says how much of each is shown."""
         jobs = Job.objects.filter(scope=self.comparison.scope)
         if self.is_pilot:
             return jobs

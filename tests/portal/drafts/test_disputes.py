@@ -4,7 +4,7 @@ import pytest
 
 from kcportal.comparisons.models import Dispute, Membership
 from kcportal.comparisons.services.drafts import disputes, stages
-from kcportal.comparisons.services.people import remove_member
+from kcportal.comparisons.services.people import add_member, remove_member
 from kcportal.comparisons.services.waiting.gathering import todos_of
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_user, run_jobs
@@ -96,6 +96,14 @@ def test_the_report_never_calls_a_laboratory_silent_that_had_objected(cast, obje
     assert (kind, "lapsed" in text) == ("dissent", way != "new version")
     assert text.startswith("Lab C had objected to Draft A.1")
     assert text.endswith("Reason: Our result should count.")
+
+
+def test_replacing_an_objector_does_not_hide_the_objection(cast, objection):
+    remove(cast, "c")
+    cast.users["c"] = add_member(
+        cast.access("pilot"), "outsider@example.org", "participant", lab="Lab C"
+    ).user
+    assert printed(cast)["lapse"].endswith("Reason: Our result should count.")
 
 
 def test_a_removed_reviewers_objection_lapses_and_is_disclosed(cast):

@@ -34,6 +34,6 @@ def upgrade(request: HttpRequest, access: Access) -> HttpResponse:
         "reports",
         recomputation=recomputation,
         version=concerned_version(access),
-        page=Paginator(figures, 100).get_page(request.GET.get("page")),
+        page=Paginator(figures, 25).get_page(request.GET.get("page")),
         form=form,
     )

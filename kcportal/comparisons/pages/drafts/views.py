@@ -15,7 +15,7 @@ from ...models import Comment, DraftAnswer, ReportVersion, Status
 from ...rules import standing
 from ...rules.access import ANYONE, Access
 from ...rules.standing import Answer, Kind
-from ...rules.upgrades import differing_recomputation
+from ...rules.upgrades import differing_recomputation, recomputation_of
 from ...services.drafts.agreements import (
     deadline_of,
     may_be_passed_over,
@@ -129,6 +129,9 @@ def _discussion(access: Access, version: ReportVersion) -> dict[str, Any]:
     return {
         "is_open": is_open,
         "overtaken": overtaken,
+        "is_corrected": takes_answers
+        and (found := recomputation_of(version.evaluation))
+        and found.is_unsettled,
         "answers": _answers(access, version, answers),
         "may_object": not (own and hasattr(own, "dispute")),
         "may_refer": takes_answers and access.is_pilot,

@@ -1,4 +1,4 @@
-"""Once Draft A is out, a laboratory's results change only if every laboratory agrees."""
+"""Proposals to change a laboratory's results after Draft A, to which every laboratory must agree."""
 
 from __future__ import annotations
 

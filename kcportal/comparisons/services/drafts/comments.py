@@ -14,7 +14,7 @@ from ..changes import locked, log, notify, require_status
 
 
 def sections_of(version: ReportVersion) -> dict[str, str]:
-    """Titles by key, in the report's order."""
+    """The titles of the sections that take comments, by key, in the report's order."""
     from analysis.report import report_sections
 
     return {"": "The report as a whole", **report_sections(version.evaluation.protocol)}

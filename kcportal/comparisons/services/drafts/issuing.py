@@ -29,8 +29,7 @@ def queue_report(access: Access, kind: str, **arguments: Any) -> Job:
 
 def queue_successor(access: Access, approved: ReportVersion) -> Job:
     """Queue the Draft B or the final report that follows an approved draft. Call it inside `locked`."""
-    if approved.kind == Kind.DRAFT_B:
-        _disclose_lapsed(access, approved)
+    _disclose_lapsed(access, approved)
     kind = Kind.DRAFT_B if approved.kind == Kind.DRAFT_A else Kind.FINAL
     return queue_report(access, kind, approved=approved.pk)
 
@@ -46,12 +45,13 @@ def advance(access: Access) -> Job | None:
 
 
 def _disclose_lapsed(access: Access, approved: ReportVersion) -> None:
-    latest = {answer.author_id: answer for answer in standing.given_answers(approved)}
-    for answer in latest.values():
-        text = (
-            f"A reviewer objected to {approved}. That lapsed when the reviewer ceased to take part. "
-            f"Reason: {answer.reason}"
-        )
-        disclosed = access.comparison.entries.filter(kind="lapse", author=answer.author, text=text)
-        if answer.lapsed and not disclosed.exists():  # type: ignore[attr-defined]
-            disclose(access, "lapse", text, author=answer.author)
+    """Put the lapsed objections on the record, except those that went there with a laboratory's silence."""
+    answers = list(standing.given_answers(approved))
+    for answer in {answer.author_id: answer for answer in answers}.values():
+        if not answer.lapsed:  # type: ignore[attr-defined]
+            continue
+        text = f"{answer.party} objected to {approved}, and that lapsed when its author ceased to take part."
+        text += f" Reason: {answer.reason}"
+        printed = access.comparison.entries.filter(kind__in=["lapse", "dissent"], author=answer.author)
+        if not printed.filter(created_at__gte=answer.created_at).exists():
+            disclose(access, "lapse", text, lab=answer.lab, author=answer.author)

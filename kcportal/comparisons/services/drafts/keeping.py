@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from ....core.errors import Refused
-from ....core.models import Audience, Job
+from ....core.models import Job
 from ...models import Keeping, Role
 from ...rules import standing
 from ...rules.access import Access
 from ...rules.upgrades import concerned_version, differing_recomputation
 from ..changes import disclose, locked, log, notify, require_status, required
+from .comments import audience_of
 from .issuing import advance
 
 
@@ -36,11 +37,11 @@ def keep_old_figures(access: Access, reason: str) -> Job | None:
             [news, *recomputation.corrections, f"The pilot kept the old figures. Reason: {keeping.reason}"]
         )
         disclose(access, "kept-figures", text)
-        log(access, "upgrade", text, Audience.PARTICIPANTS)
+        log(access, "upgrade", text, audience_of(version))
         notify(
             comparison,
             f"the figures of {version} are kept",
             f"{news} The pilot has kept the old figures, and the history gives the reason.",
-            roles=[Role.PILOT, Role.PARTICIPANT],
+            roles=[Role.PILOT, Role.PARTICIPANT] if version.kind == standing.Kind.DRAFT_A else Role.values,
         )
         return advance(access)

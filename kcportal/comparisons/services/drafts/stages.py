@@ -205,7 +205,7 @@ def issue_approved(access: Access) -> Job:
 
 
 def publish_as_final(access: Access) -> Job:
-    """For the examples that were approved and published elsewhere: no page or route offers it.
+    """Make an example that was published elsewhere final. No page or route offers this.
 
     The comparison is final at once, from its current evaluation. The job adds the report's files.
     """
