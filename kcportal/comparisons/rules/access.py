@@ -95,7 +95,7 @@ def access_to(user: User | AnonymousUser, slug: str) -> Access:
 
 @dataclass(frozen=True)
 class Access:
-    """One person's standing in one comparison. Services take it as their actor."""
+    """One person's role in one comparison, and what it lets them see. Services take it as their actor."""
 
     comparison: Comparison
     user: User | None
@@ -240,7 +240,7 @@ class Access:
         return files.filter(movement=None) if self.is_member else files.none()
 
     def own_incidents(self) -> QuerySet[Incident]:
-        """Those that this person may correct or retract."""
+        """The incidents that this person may correct or retract."""
         incidents = self.comparison.standing_incidents
         if self.is_pilot:
             return incidents

@@ -55,7 +55,7 @@ def require_status(comparison: Comparison, *allowed: str, action: str) -> None:
 
 
 def move(access: Access, to: Status, reason: str = "") -> None:
-    """The only place that sets a status. Call it inside `locked`."""
+    """Move the comparison to another stage, which nothing else does. Call it inside `locked`."""
     comparison = access.comparison
     if to not in _MOVES[Status(comparison.status)]:
         raise Refused(f"A comparison cannot go from “{comparison.get_status_display()}” to “{to.label}”.")

@@ -32,7 +32,7 @@ def request_check(access: Access, lab: str) -> CheckRequest:
 
 
 def confirm_results(access: Access, request: CheckRequest, remark: str = "") -> None:
-    """Only the laboratory itself can say that it has checked."""
+    """Answer a request to check: the results stand. Only the laboratory itself can."""
     with locked(access, Role.PILOT, Role.PARTICIPANT):
         _require_open(access, request)
         if access.lab != request.lab:
@@ -55,7 +55,7 @@ def answer_by_revision(access: Access, submission: Submission) -> None:
 
 
 def close_on_withdrawal(access: Access, lab: str) -> None:
-    """Call it inside the `locked` that withdraws the laboratory."""
+    """Close the laboratory's open request to check. Call it inside the `locked` that withdraws it."""
     for request in access.checks().filter(lab=lab, answer=None):
         _answer(access, request, CheckAnswer.Kind.UNANSWERED, "It withdrew.")
 

@@ -90,7 +90,7 @@ class StepsEditor(TopEditor):
 
 
 class StageEditor(Editor):
-    """A stage has several models, each with settings of its own."""
+    """Edits a stage: the choice among its models, and that model's settings."""
 
     def __init__(self, base: Protocol, key: str, chosen: str) -> None:
         current = getattr(base, key)

@@ -32,7 +32,7 @@ def settings_of(model: type[Part], only: Collection[str] | None = None) -> Itera
 
 
 def draft_of(model: type[Part], part: Part | None = None, only: Collection[str] | None = None) -> Draft:
-    """With no `part`, the defaults."""
+    """A part's settings as a form holds them. With no `part`, the defaults."""
     draft: Draft = {"origin": as_typed(getattr(part, "name", None) or getattr(part, "number", None))}
     for name, shape in settings_of(model, only):
         info = model.model_fields[name]
@@ -109,7 +109,7 @@ class Rows:
 
 
 class PartForm(forms.Form):
-    """With `checked`, the draft is validated, and a valid form has its `part`."""
+    """The form for one part of the protocol. With `checked` it validates, and then has its `part`."""
 
     part: Part
 

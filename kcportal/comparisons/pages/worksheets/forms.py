@@ -47,7 +47,7 @@ class UploadForm(forms.Form):
 
 
 class AnswersForm(forms.Form):
-    """No answer is chosen beforehand: that would be the portal's guess."""
+    """The reader's questions about a file. None has a default answer, which would be a guess."""
 
     def __init__(self, problems: Iterable[Problem], data: Any = None) -> None:
         super().__init__(data)

@@ -62,7 +62,7 @@ def worksheets(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _revisions(access: Access, steps: list[int]) -> list[Submission]:
-    """Newest first."""
+    """The step's revisions, newest first."""
     found = (
         access.submissions().filter(step__in=steps).select_related("author").prefetch_related("confirmations")
     )

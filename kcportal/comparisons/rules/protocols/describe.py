@@ -71,7 +71,7 @@ def summary_of(model: type[Part]) -> str:
 
 
 def changed_parts(old: Protocol, new: Protocol) -> list[str]:
-    """Titles only, so they may go into mail and the log."""
+    """The titles of the parts that differ. They hold no value, so they may go into mail and the log."""
     names = [name for name, value in new if value != getattr(old, name)]
     return list(dict.fromkeys(TITLES.get(name, GENERAL) for name in names))
 

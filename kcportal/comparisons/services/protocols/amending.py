@@ -55,7 +55,7 @@ def change_protocol(
 
 
 def protocol_at(comparison: Comparison, number: int) -> Protocol:
-    """With the pilot's secrets."""
+    """The protocol of that version, with the pilot's secrets."""
     version = comparison.protocol_versions.filter(number=number).first()
     if version is None:
         raise Refused(f"The protocol has no version {number}.")
@@ -88,7 +88,7 @@ def amend(access: Access, new: Protocol, reason: str) -> None:
 
 
 def withdraw(access: Access, lab: str, reason: str) -> None:
-    """By the pilot, or by the laboratory itself. Its worksheets stay stored, and enter no table."""
+    """Withdraw a laboratory, as the pilot or as itself. Its worksheets stay stored, and enter no table."""
     with locked(access, Role.PILOT, Role.PARTICIPANT) as comparison:
         require_status(comparison, *OPEN, action="withdraw a laboratory")
         old = comparison.protocol
@@ -112,7 +112,7 @@ def withdraw(access: Access, lab: str, reason: str) -> None:
 
 
 def change_periods(access: Access, periods: dict[str, int], reason: str = "") -> None:
-    """`periods` has some of the keys in `PERIODS`."""
+    """Change some of the `PERIODS`, given in days."""
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, *OPEN, action="change the periods")
         changed = {n: periods[n] for n in PERIODS if n in periods and periods[n] != getattr(comparison, n)}
@@ -131,7 +131,7 @@ def change_periods(access: Access, periods: dict[str, int], reason: str = "") ->
 
 
 def attach_technical_protocol(access: Access, name: str, content: bytes, reason: str = "") -> Attachment:
-    """Every member may download it. Earlier versions stay."""
+    """Store a version of the technical protocol, which every member may download. Earlier ones stay."""
     with locked(access, Role.PILOT) as comparison:
         require_status(comparison, *OPEN, action="attach the technical protocol")
         earlier = access.attachments().filter(movement=None).exists()
@@ -175,7 +175,7 @@ def start_measuring(access: Access) -> None:
 
 
 def _announce(access: Access, text: str, reason: str) -> None:
-    """The reason is free text, so it goes on the report's record and into neither log nor mail."""
+    """Tell the members of an amendment. The reason could hold a result, so only the report prints it."""
     log(access, "amendment", text, Audience.MEMBERS)
     disclose(access, "amendment", f"{text} {reason}")
     path = reverse("protocol", args=[access.comparison.slug])

@@ -21,7 +21,7 @@ COLUMNS = ("point", "lab", "d", "U_d", "reference", "U_reference", "included", "
 
 
 def parent_rows(link: Link) -> list[list[str]]:
-    """As text, in the order of `COLUMNS`."""
+    """The parent's results as rows of text, in the order of `COLUMNS`."""
     rows = [dict(point) | dict(result) for point in link.parent for result in point.results]
     return [[in_words(row[key]) for key in COLUMNS] for row in rows]
 
@@ -39,7 +39,7 @@ def parent_csv(link: Link | None) -> bytes:
 def parent_from_evaluation(
     protocol: Protocol, link: Link, parent: Evaluation, series: str | None
 ) -> tuple[ParentPoint, ...]:
-    """Its degrees of equivalence against its own reference value, in the link's scale."""
+    """The parent's degrees of equivalence against its own reference value, in the link's scale."""
     name, measurand = parent.protocol.name, parent.protocol.measurand
     if link.scale != "relative" and measurand.unit != parent_unit(protocol, link):
         raise Refused(
@@ -61,7 +61,7 @@ def parent_from_evaluation(
 
 
 def _plain_points(parent: Evaluation) -> tuple[PointEvaluation, ...]:
-    """A link needs every deviation against one reference value, at k = 2 or 95 %."""
+    """The parent's points with every deviation against one reference value, at k = 2 or 95 %."""
     plain = {"leave_one_out": False, "coverage_factor": None, "coverage_probability": None}
     reference = parent.protocol.reference.model_copy(update=plain)
     if reference == parent.protocol.reference:

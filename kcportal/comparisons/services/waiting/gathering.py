@@ -20,7 +20,8 @@ from . import checks, drafts, mishaps
 
 
 def todos_of(access: Access) -> list[Todo]:
-    """What is late comes first, then what can be done now, then what has a date, then what can wait."""
+    """What this person has to do: first what is late, then what has no date, then by date, then what
+    can wait."""
     if access.comparison.status == Status.ABANDONED or not access.is_member:
         return []
     parts = (mishaps, checks, drafts, schedule, worksheets, writing)

@@ -41,7 +41,7 @@ _LONGEST_REASON = 2000
 
 
 def own_step(access: Access, number: int) -> Step:
-    """Another laboratory's step is as absent as one that does not exist."""
+    """The step with this number. Another laboratory's gives 404, as if it did not exist."""
     access.require(*SENDERS)
     step = next((step for step in access.comparison.protocol.steps if step.number == number), None)
     if step is None or not access.acts_for(step.lab):
@@ -66,7 +66,7 @@ def require_open(access: Access, step: Step) -> None:
 
 
 def template_for(access: Access, step: int, format: str) -> WorksheetFile:
-    """`format` is xlsx or csv."""
+    """The step's empty worksheet, as xlsx or csv."""
     from analysis.worksheets import TEMPLATE_FORMATS, make_template
 
     own_step(access, step)
@@ -177,7 +177,10 @@ def _store(access: Access, step: Step, file: WorksheetFile, reason: str, preview
 
 
 def confirm(access: Access, submission: Submission) -> Confirmation:
-    """Only the laboratory itself can vouch for its data, even where the pilot uploaded them."""
+    """Confirm the data as read and reduced.
+
+    Only the laboratory itself can, even if the pilot uploaded them.
+    """
     with locked(access, *SENDERS) as comparison:
         _require_visible(access, submission)
         if speaks_for(access) != submission.lab:
