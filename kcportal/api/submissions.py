@@ -17,7 +17,7 @@ from rest_framework.response import Response
 from analysis.worksheets import MAX_BYTES, OPTIONS, WorksheetFile, is_option
 
 from ..comparisons.models import Submission
-from ..comparisons.rules.access import Access
+from ..comparisons.rules.access import PARTIES, Access
 from ..comparisons.rules.doubts import doubts_about
 from ..comparisons.services.worksheets import submitting, unseen
 from ..core.models import Job
@@ -110,7 +110,7 @@ class SubmissionQuery(PageQuery):
 class Submissions(ListResource):
     serializer_class = SubmissionSerializer
     query_class = SubmissionQuery
-    roles = submitting.SENDERS
+    roles = PARTIES
 
     def items(self) -> QuerySet:
         return _visible(self.access).filter(**self.where("step", "lab"))
@@ -178,7 +178,7 @@ class Submissions(ListResource):
 @extend_schema(tags=["submissions"])
 class OneSubmission(Resource):
     serializer_class = ReceiptSerializer
-    roles = submitting.SENDERS
+    roles = PARTIES
 
     @extend_schema(operation_id="get_submission", summary="Get a receipt", examples=examples.RECEIPT)
     def get(self, request: Request, slug: str, pk: int) -> Response:
@@ -187,7 +187,7 @@ class OneSubmission(Resource):
 
 @extend_schema(tags=["submissions"])
 class SubmissionDownload(Resource):
-    roles = submitting.SENDERS
+    roles = PARTIES
 
     @extend_schema(operation_id="download_submission", summary="Download a worksheet", responses=A_FILE)
     def get(self, request: Request, slug: str, pk: int) -> HttpResponse:

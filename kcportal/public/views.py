@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from ..comparisons.models import Publication, PublishedLab
 from ..comparisons.models.publication import searchable
 from ..comparisons.rules.access import public_files
-from .standing import overview_figure, standings
+from .institute import overview_figure, showings
 
 _DOWNLOADS = {
     "report.pdf": "PDF",
@@ -73,11 +73,11 @@ def _institute(request: HttpRequest, key: str) -> HttpResponse:
     )
     page = _page(request, found, 10)
     entries = list(page)
-    shown = standings(entries)
+    shown = showings(entries)
     context = {
         "page": page,
         "lab": next((entry for entry in entries if entry.institute), entries[0]),
-        "standings": shown,
+        "showings": shown,
         "overview": overview_figure(entries[0].lab, shown),
     }
     return render(request, "public/institute.html", context)

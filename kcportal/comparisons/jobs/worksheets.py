@@ -11,11 +11,11 @@ from analysis import InputError, Problem, storage
 from ...core.errors import Refused
 from ...core.jobs import Attempt, handler
 from ..models import StoredPreview, Submission, Upload
-from ..rules.access import access_to
+from ..rules.access import PARTIES, access_to
 from ..rules.doubts import DoubtfulError
 from ..services.changes import locked
 from ..services.worksheets.previews import KEPT, Source
-from ..services.worksheets.submitting import SENDERS, latest_submission, submit
+from ..services.worksheets.submitting import latest_submission, submit
 
 
 @handler("read-worksheet", "Reading the file", priority=3, attempts=2)
@@ -61,7 +61,7 @@ def _submit(attempt: Attempt, upload: Upload) -> None:
     access, arguments = access_to(upload.author, upload.comparison.slug), attempt.arguments
     source = Source.of(access.comparison, upload)
     preview = source.at_hand() or source.read(attempt.progress)
-    with attempt.finishing(), locked(access, *SENDERS):
+    with attempt.finishing(), locked(access, *PARTIES):
         source.keep(preview)
         latest = latest_submission(access, upload.step)
         if latest and latest.pk > (arguments["replaces"] or 0) and latest.sha256 != source.file.sha256:

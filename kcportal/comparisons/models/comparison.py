@@ -22,6 +22,12 @@ class Status(models.TextChoices):
     ABANDONED = "abandoned", "Abandoned"
 
 
+# The artefacts may still be on their way home when the first draft is out.
+UNDER_WAY = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
+# At the final stage a worksheet or a decision prepares an amendment.
+STARTED = (*UNDER_WAY, Status.FINAL)
+
+
 class Role(models.TextChoices):
     PILOT = "pilot"
     PARTICIPANT = "participant"
@@ -92,7 +98,7 @@ class Comparison(models.Model):
         return f"comparison:{self.pk}"
 
     @property
-    def standing_incidents(self) -> models.QuerySet:
+    def incidents_in_force(self) -> models.QuerySet:
         """The incidents in force: each as last corrected, and none that was retracted."""
         return self.incidents.filter(correction=None).exclude(description="").order_by("pk")
 

@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.urls import reverse
+from django.utils.text import Truncator
 
 from analysis.protocol import Laboratory
 
@@ -85,8 +86,14 @@ def index_final_report(instance: ReportVersion, raw: bool, **signal: Any) -> Non
     labels = {result.lab for point in evaluation.points for result in point.labs}
     labs = [lab for lab in protocol.labs if any(standard.name in labels for standard in lab.standards)]
     shown = {name: getattr(protocol, name) for name in ("name", "title", "simulated", "source")}
-    shown |= {"quantity": protocol.measurand.quantity, "pilot": protocol.pilot or ""}
-    words = [protocol.name, protocol.title, protocol.measurand.quantity]
+    quantities = ", ".join(dict.fromkeys(measurand.quantity for measurand in protocol.measurands))
+    shown |= {"quantity": Truncator(quantities).chars(60), "pilot": protocol.pilot or ""}
+    words = [
+        protocol.name,
+        protocol.title,
+        quantities,
+        *(measurand.title for measurand in protocol.measurands),
+    ]
     words += [f"{lab.name} {lab.institute}" for lab in labs]
     with transaction.atomic():
         publication, _ = Publication.objects.update_or_create(

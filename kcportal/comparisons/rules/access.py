@@ -46,6 +46,8 @@ from ..models import (
 
 PUBLIC = "public"
 MEMBERS = tuple(Role.values)
+# The pilot and the participants: those who measure, write and agree.
+PARTIES = (Role.PILOT, Role.PARTICIPANT)
 ANYONE = (*MEMBERS, PUBLIC)
 
 Kind = ReportVersion.Kind
@@ -241,7 +243,7 @@ class Access:
 
     def own_incidents(self) -> QuerySet[Incident]:
         """The incidents that this person may correct or retract."""
-        incidents = self.comparison.standing_incidents
+        incidents = self.comparison.incidents_in_force
         if self.is_pilot:
             return incidents
         return incidents.filter(author_lab=self.lab) if self.is_participant else incidents.none()

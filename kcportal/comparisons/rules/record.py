@@ -31,7 +31,7 @@ def record_of(comparison: Comparison) -> engine.Record:
         ),
         incidents=tuple(
             engine.Incident(description=i.description, day=i.day, step=i.step, device=i.device or None)
-            for i in comparison.standing_incidents
+            for i in comparison.incidents_in_force
         ),
         entries=tuple(
             engine.Entry.model_validate(

@@ -29,6 +29,8 @@ class Leg:
     state: StepState
     origins: list[Stop]
     destinations: list[Stop]
+    pilot: Stop | None = None  # in place of a route, where the design has none
+    stays: bool = False  # the artefacts are at home here
 
 
 def next_leg(access: Access) -> Leg | None:
@@ -50,15 +52,25 @@ def leg_of(access: Access, state: StepState) -> Leg | None:
         names = tuple(member.user.signature for member in people.get(lab, ()))
         return Stop(protocol.lab(lab), tuple(filter(None, artefacts)), day, names, has_sent)
 
+    if not protocol.design.travels:
+        pilot = protocol.pilot
+        return Leg(state, [], [], stop(pilot, (), None)) if pilot and pilot != step.lab else None
+    is_owner = any(device.owner == step.lab for device in protocol.devices_at(step))
+    # A laboratory's own artefacts set out from its first step.
+    earlier = route[:here] if not is_owner or any(s.step.lab == step.lab for s in route[:here]) else []
     origins = [
         stop(other.step.lab, names, other.departed or other.step.end, other.departure is not None)
-        for other, names in _neighbours(protocol, step, route[:here][::-1])
+        for other, names in _neighbours(protocol, step, earlier[::-1])
     ]
     destinations = [
         stop(other.step.lab, names, other.step.start)
         for other, names in _neighbours(protocol, step, route[here + 1 :])
     ]
-    return Leg(state, origins, destinations) if origins or destinations else None
+    return (
+        Leg(state, origins, destinations, stays=state.is_home or is_owner)
+        if origins or destinations
+        else None
+    )
 
 
 def _neighbours(protocol: Protocol, step: Step, others: list[StepState]) -> list[tuple[StepState, list[str]]]:

@@ -12,16 +12,13 @@ from analysis.protocol import Step
 
 from ...core.errors import Refused
 from ...core.models import Audience
-from ..models import Incident, Movement, Role, Status
-from ..rules.access import Access
+from ..models import Incident, Movement, Role
+from ..models.comparison import UNDER_WAY
+from ..rules.access import PARTIES, Access
 from ..rules.schedule import schedule, step_acted_for
 from .attachments import MAX_FILES, store_attachment
 from .changes import locked, log, notify, require_status
 from .protocols.amending import OPEN
-
-# The transfer standard may still be on its way home when the first draft is out.
-UNDER_WAY = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
-_PARTIES = (Role.PILOT, Role.PARTICIPANT)
 
 
 def report_movement(
@@ -38,7 +35,7 @@ def report_movement(
 
     A second one corrects the first.
     """
-    with locked(access, *_PARTIES) as comparison:
+    with locked(access, *PARTIES) as comparison:
         require_status(comparison, *UNDER_WAY, action="report an arrival or a departure")
         step = step_acted_for(access, number)
         remarks = remarks.strip()
@@ -79,7 +76,7 @@ def record_incident(
     corrects: Incident | None = None,
 ) -> Incident:
     """Store an incident for the report to print. A participant records only those of its own steps."""
-    with locked(access, *_PARTIES) as comparison:
+    with locked(access, *PARTIES) as comparison:
         require_status(comparison, *OPEN, action="record an incident")
         if step is not None:
             step_acted_for(access, step)
@@ -93,7 +90,7 @@ def record_incident(
             _require_past(day)
         fields = {"description": description.strip(), "day": day, "step": step, "device": device}
         fields["author_lab"] = _author_lab(access)
-        same = comparison.standing_incidents.filter(**fields).first()
+        same = comparison.incidents_in_force.filter(**fields).first()
         if same and corrects in (None, same):
             return same
         return _store_incident(access, "corrected" if corrects else "recorded", corrects, **fields)
@@ -101,7 +98,7 @@ def record_incident(
 
 def retract_incident(access: Access, incident: Incident) -> None:
     """Leave the incident out of later versions of the report. It stays stored."""
-    with locked(access, *_PARTIES) as comparison:
+    with locked(access, *PARTIES) as comparison:
         require_status(comparison, *OPEN, action="retract an incident")
         _store_incident(access, "retracted", incident, step=incident.step, author_lab=_author_lab(access))
 

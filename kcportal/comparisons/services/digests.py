@@ -67,13 +67,16 @@ def make_digest(evaluation: Evaluation) -> Digest:
         "link": any(point.link for point in points),
         "single-reference": not any(p.reference and p.reference.value is None for p in points),
         "weights": any(lab.weight is not None for point in points for lab in point.labs),
-        "stability": bool(evaluation.drifts) or any(len(own) > 1 for own in visits.values()),
+        "stability": bool(evaluation.drifts)
+        or (protocol.design.travels and any(own[1:] for own in visits.values())),
         "youden": any(len({part.device for part in r.contributions}) > 1 for r in evaluation.lab_results),
         "capabilities": any(lab.U_d is not None for labs in deviations for lab in labs),
     }
     return Digest(
         outcome=outcome(evaluation),
-        en=tuple({lab.lab: lab.En for lab in labs if lab.En is not None} for labs in deviations),
+        en=tuple(
+            {lab.lab: lab.En for lab in labs if lab.En is not None and lab.shown} for labs in deviations
+        ),
         flags=tuple(
             Flag(a.lab, tuple(index[point] for point in a.points), a.of, a.worst_En, a.hint)
             for a in anomalies(evaluation)

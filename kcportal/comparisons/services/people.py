@@ -33,12 +33,14 @@ def add_member(access: Access, email: str, role: str, *, lab: str = "", name: st
             lab = (protocol.pilot or "") if role == Role.PILOT else ""
         if member := comparison.memberships.filter(user__email=email.strip().lower()).first():
             raise Refused(
-                f"{member.user.email} is {standing(member)} already. Remove them first to change that."
+                f"{member.user.email} is {role_in_words(member)} already. Remove them first to change that."
             )
         member = Membership(comparison=comparison, role=role, lab=lab)
         member.user = _invite(access, member, email, name)
         member.save()
-        log(access, "member", f"Invited {member.user.signature} as {standing(member)}.", Audience.MEMBERS)
+        log(
+            access, "member", f"Invited {member.user.signature} as {role_in_words(member)}.", Audience.MEMBERS
+        )
         return member
 
 
@@ -68,7 +70,7 @@ def remove_member(access: Access, pk: int) -> Membership:
         log(
             access,
             "member",
-            f"Removed {member.user.signature}, who was {standing(member)}.",
+            f"Removed {member.user.signature}, who was {role_in_words(member)}.",
             Audience.MEMBERS,
         )
         return member
@@ -88,11 +90,11 @@ def keep_as_readers(access: Access, lab: str, *, kept: bool) -> None:
             log(access, "member", text, Audience.PARTICIPANTS)
 
 
-def standing(member: Membership) -> str:
+def role_in_words(member: Membership) -> str:
     return f"a participant for {member.lab}" if member.role == Role.PARTICIPANT else f"a {member.role}"
 
 
 def _invite(access: Access, member: Membership, email: str, name: str = "") -> User:
     if access.user is None:
         raise Refused("An invitation needs a sender.")
-    return invite(access.user, email, f"to {access.comparison.name} as {standing(member)}", name=name)
+    return invite(access.user, email, f"to {access.comparison.name} as {role_in_words(member)}", name=name)

@@ -8,27 +8,27 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
-from ..models import Role
-from ..rules.access import ANYONE, MEMBERS, Access
+from ..models import Role, Status
+from ..rules.access import ANYONE, MEMBERS, PARTIES, Access
 
 register = template.Library()
-_LABORATORIES = (Role.PILOT, Role.PARTICIPANT)
+_CIRCULATING = (Status.PLANNED, Status.MEASURING)
 
 # Each tab's pages: route, label and the roles that may open it. A tab opens at its first page.
 TABS: dict[str, list[tuple[str, str, tuple[str, ...]]]] = {
     "Overview": [("overview", "Overview", ANYONE)],
     "Set-up": [("protocol", "Protocol", MEMBERS), ("people", "People", MEMBERS)],
     "Measurements": [
-        ("worksheets", "Worksheets", _LABORATORIES),
+        ("worksheets", "Worksheets", PARTIES),
         ("circulation", "Circulation", MEMBERS),
-        ("checks", "Requests to check", _LABORATORIES),
+        ("checks", "Requests to check", PARTIES),
     ],
     "Results": [("results", "Results", ANYONE)],
     "Review desk": [("desk", "Review desk", (Role.PILOT,))],
     "Reports": [
         ("reports", "Versions", ANYONE),
         ("outline", "Outline", (Role.PILOT,)),
-        ("writing", "Text", _LABORATORIES),
+        ("writing", "Text", PARTIES),
         ("record", "Record", MEMBERS),
     ],
 }
@@ -62,7 +62,9 @@ def tabs(context: dict[str, Any]) -> dict[str, Any]:
 
 def _applies(access: Access, route: str) -> bool:
     if route == "circulation":
-        return any(step.start or step.end for step in access.protocol.steps) or access.comparison.is_blind
+        protocol = access.protocol
+        is_dated = any(step.start or step.end for step in protocol.steps)
+        return is_dated or (protocol.design.travels and access.comparison.status in _CIRCULATING)
     if route == "checks":
         return access.comparison.input_version > 0
     return True

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from ....core.downloads import download
 from ...models import Movement, Role, Status
+from ...models.comparison import UNDER_WAY
 from ...rules.access import MEMBERS, Access
 from ...rules.route import leg_of
 from ...rules.schedule import schedule, sets_out_from, whereabouts
@@ -32,7 +33,7 @@ def circulation(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
     states = schedule(access)
     running = comparison.status in (Status.PLANNED, Status.MEASURING)
-    incidents = comparison.standing_incidents
+    incidents = comparison.incidents_in_force
     told = dict(access.told(incidents).values_list("pk", "description"))
     return page(
         request,
@@ -44,7 +45,8 @@ def circulation(request: HttpRequest, access: Access) -> HttpResponse:
         late=[(state.step, late) for state in states for late in state.late],
         incidents=[(incident, told.get(incident.pk)) for incident in incidents.defer("description")],
         own_incidents=set(access.own_incidents().values_list("pk", flat=True)),
-        has_devices=bool(access.protocol.devices),
+        travels=access.protocol.design.travels,
+        has_devices=bool(access.protocol.devices) and access.protocol.design.travels,
         is_open=comparison.status in OPEN,
     )
 
@@ -88,7 +90,7 @@ def stay(request: HttpRequest, access: Access, step: int) -> HttpResponse:
         devices=access.protocol.devices_at(state.step),
         reports=reports,
         form=form,
-        may_report=access.acts_for(state.step.lab) and comparison.status in services.UNDER_WAY,
+        may_report=access.acts_for(state.step.lab) and comparison.status in UNDER_WAY,
         may_give_up=access.is_pilot and state.is_awaited and not state.reported and comparison.status in OPEN,
     )
 

@@ -15,6 +15,7 @@ from analysis.results import Evaluation, PointEvaluation
 
 from ....core.forms import ReasonForm
 from ...models import EvaluationRecord, Role
+from ...models.comparison import STARTED
 from ...rules.access import Access
 from ...rules.protocols.describe import changed_parts
 from ...services.desk import decisions as services
@@ -35,7 +36,7 @@ def decisions(viewing: Viewing) -> HttpResponse:
         for record in records
         if record.withdraws_id is None
     ]
-    is_open = comparison.status in services.OPEN
+    is_open = comparison.status in STARTED
     return show(viewing, "desk-decisions", "Decisions", "desk/decisions.html", rows=rows, is_open=is_open)
 
 

@@ -61,8 +61,8 @@ class WhatIfForm(forms.Form):
         self.methods = list(dict.fromkeys(protocol.method_at(*point) for point in protocol.points))
         methods = [*ESTIMATORS, *["assigned"] * bool(protocol.reference.assigned), "none"]
         scopes = [("", "Every point")]
-        scopes += [("series", "The series shown")] * (len(protocol.series) > 1)
-        scopes += [("point", "The point shown")] * (len(protocol.points) > len(protocol.series))
+        scopes += [("series", "The measurand shown")] * (len(protocol.measurands) > 1)
+        scopes += [("point", "The point shown")] * (len(protocol.points) > len(protocol.measurands))
         self._offer("point", enumerate(point_name(protocol, *point) for point in protocol.points))
         self._offer(
             "method",

@@ -25,6 +25,7 @@ from analysis.exhibits import (
 
 from ....core.forms import ReasonForm
 from ...models import EvaluationRecord, Role
+from ...models.comparison import STARTED
 from ...rules.access import Access
 from ...services.desk import decisions as services
 from ...services.desk.trial import try_decisions
@@ -130,7 +131,7 @@ def _trial(viewing: Viewing, form: WhatIfForm, *, everywhere: bool) -> dict[str,
             difference.point_table(old, new),
         ]
         context |= {"place": point_name(before.protocol, new.series, new.point), "errors": errors}
-        if viewing.access.comparison.status in services.OPEN:
+        if viewing.access.comparison.status in STARTED:
             slug = viewing.access.comparison.slug
             context["adopt_url"] = f"{reverse('desk-adopt', args=[slug])}?{query.urlencode()}"
     return context | {"summary": difference.summary() if decisions else "", "exhibits": exhibits}

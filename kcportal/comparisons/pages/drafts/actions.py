@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from ....core.forms import ReasonForm
 from ...models import Role
 from ...rules import standing
-from ...rules.access import MEMBERS, Access
+from ...rules.access import MEMBERS, PARTIES, Access
 from ...services.changes import require_status
 from ...services.drafts import agreements, stages
 from ...services.drafts.comments import add_comment
@@ -25,7 +25,6 @@ from ..base import comparison_view, page, refusals_on
 from .forms import CommentForm, DeadlineForm, IssueForm, ProposalForm, ReplyForm
 
 form_methods = require_http_methods(["GET", "HEAD", "POST"])
-_PARTIES = (Role.PILOT, Role.PARTICIPANT)
 
 
 def _reports(access: Access) -> str:
@@ -235,7 +234,7 @@ def reply(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 
 @form_methods
-@comparison_view(*_PARTIES)
+@comparison_view(*PARTIES)
 def propose(request: HttpRequest, access: Access) -> HttpResponse:
     require_status(access.comparison, *standing.UNBLINDED, action="propose a change")
     form = ProposalForm(request.POST or None, access=access)
@@ -257,14 +256,14 @@ def propose(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @require_POST
-@comparison_view(*_PARTIES)
+@comparison_view(*PARTIES)
 def agree(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     agreements.agree(access, get_object_or_404(access.proposals(), pk=pk))
     return redirect(_reports(access))
 
 
 @form_methods
-@comparison_view(*_PARTIES)
+@comparison_view(*PARTIES)
 def decline(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     proposal = get_object_or_404(access.proposals(), pk=pk)
     return act_on_form(
@@ -286,7 +285,7 @@ def go_past_proposal(request: HttpRequest, access: Access, pk: int) -> HttpRespo
 
 
 @require_POST
-@comparison_view(*_PARTIES)
+@comparison_view(*PARTIES)
 def take_back(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     agreements.take_back(access, get_object_or_404(access.proposals(), pk=pk))
     return redirect(_reports(access))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any
 
 from django.contrib import messages
@@ -11,7 +10,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from analysis.exhibits import point_name
+from analysis.exhibits import capital
 from analysis.protocol import Protocol
 
 from ....core.models import Job
@@ -102,12 +101,16 @@ def _timeline(access: Access, is_measuring: bool) -> dict[str, Any]:
         "timeline": timeline(
             states[start : start + _MOST_STEPS], timezone.localdate() if is_measuring else None
         ),
-        "whereabouts": whereabouts(states) if is_measuring else [],
+        "whereabouts": whereabouts(states) if is_measuring and access.protocol.design.travels else [],
     }
 
 
 def _measured(protocol: Protocol) -> str:
-    counts = Counter(series for series, _ in protocol.points)
-    names = [point_name(protocol, series, None) + f" ({n} points)" * (n > 1) for series, n in counts.items()]
+    names = [
+        measurand.title
+        + f" in {measurand.unit}" * bool(measurand.unit)
+        + f" at {len(measurand.points)} points" * (len(measurand.points) > 1)
+        for measurand in protocol.measurands
+    ]
     rest = len(names) - _MOST_MEASURANDS
-    return "; ".join(names[:_MOST_MEASURANDS]) + f"; and {rest} more" * (rest > 0)
+    return capital("; ".join(names[:_MOST_MEASURANDS])) + f"; and {rest} more" * (rest > 0)

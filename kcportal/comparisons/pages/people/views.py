@@ -49,7 +49,7 @@ def people(request: HttpRequest, access: Access) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             member = services.add_member(access, **form.cleaned_data)
-            messages.success(request, f"Invited {member.user.email} as {services.standing(member)}.")
+            messages.success(request, f"Invited {member.user.email} as {services.role_in_words(member)}.")
             return redirect("people", comparison.slug)
     members = sorted(
         comparison.memberships.select_related("user"),
@@ -111,7 +111,8 @@ def remove(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
                 redirect("home") if member.user == access.user else redirect("people", access.comparison.slug)
             )
     lead = (
-        f"{member.user.email} is {services.standing(member)}. Their access ends at once, tokens included. "
-        "What they have sent stays on the record, but an objection of theirs lapses, and the report says so."
+        f"{member.user.email} is {services.role_in_words(member)}. Their access ends at once, "
+        "tokens included. What they have sent stays on the record, "
+        "but an objection of theirs lapses, and the report says so."
     )
     return form_page(request, access, "people", form, f"Remove {member.user}", lead=lead, button="Remove")

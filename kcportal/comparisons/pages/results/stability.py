@@ -44,7 +44,7 @@ def stability(viewing: Viewing, point: int) -> HttpResponse:
         f"Stability of {name or 'the artefact'}{where(viewing.protocol, here.series, here.point)}",
         "stability",
         point=point,
-        points=viewing.point_choices("result-stability", point, **{"artefact": index} if index else {}),
+        points=viewing.point_choices("result-stability", point, artefact=index),
         choices={"Artefact": choices} if choices[1:] else {},
         exhibits=stability_figures(_of_artefact(evaluation, name), here.series, here.point),
         all_points=viewing.shown.exhibits(_over_all_points, name),

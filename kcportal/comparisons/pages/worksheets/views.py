@@ -14,14 +14,13 @@ from analysis.worksheets import Preview, without_advice
 from ....core.downloads import download
 from ....core.errors import Refused
 from ...models import Submission, Upload
-from ...rules.access import Access
+from ...models.comparison import STARTED
+from ...rules.access import PARTIES, Access
 from ...rules.doubts import doubts_about
 from ...rules.schedule import schedule
 from ...services.drafts.agreements import speaks_for
 from ...services.worksheets import submitting, uploads
 from ...services.worksheets.previews import KEPT, Source, last_reading
-from ...services.worksheets.submitting import SENDERS
-from ...services.worksheets.todo import OPEN
 from ..base import comparison_view, page, refusals_on
 from .forms import AnswersForm, SubmitForm, UploadForm
 
@@ -30,7 +29,7 @@ form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
 @require_safe
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def worksheets(request: HttpRequest, access: Access) -> HttpResponse:
     states = [state for state in schedule(access) if access.acts_for(state.step.lab)]
     shown = Paginator(states, 100).get_page(request.GET.get("page"))
@@ -56,7 +55,7 @@ def worksheets(request: HttpRequest, access: Access) -> HttpResponse:
         TAB,
         rows=rows,
         page=shown,
-        is_open=access.comparison.status in OPEN,
+        is_open=access.comparison.status in STARTED,
         **counts,
     )
 
@@ -70,7 +69,7 @@ def _revisions(access: Access, steps: list[int]) -> list[Submission]:
 
 
 @form_page
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
     from analysis import layout_for
 
@@ -90,11 +89,11 @@ def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
         revisions=_revisions(access, [number]),
         retractions=access.retractions().filter(submission__step=number).order_by("-pk"),
         pending=access.uploads().filter(step=number, submission=None).defer("content").first(),
-        **_standing(access, found),
+        **_step_context(access, found),
     )
 
 
-def _standing(access: Access, step: Step) -> dict[str, Any]:
+def _step_context(access: Access, step: Step) -> dict[str, Any]:
     try:
         submitting.require_open(access, step)
         closed = ""
@@ -104,14 +103,14 @@ def _standing(access: Access, step: Step) -> dict[str, Any]:
 
 
 @require_safe
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def template(request: HttpRequest, access: Access, number: int) -> HttpResponse:
     file = submitting.template_for(access, number, request.GET.get("format", "xlsx"))
     return download(file.name, file.content)
 
 
 @form_page
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     pending = get_object_or_404(access.uploads().select_related("job"), pk=pk)
     if pending.submission_id:
@@ -157,7 +156,7 @@ def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         is_same=is_same,
         doubts=doubts,
         kept_days=KEPT.days,
-        **_standing(access, found),
+        **_step_context(access, found),
         **_shown(access, pending, preview),
     )
 
@@ -181,7 +180,7 @@ def _shown(access: Access, record: Upload | Submission, preview: Preview | None)
 
 
 @require_safe
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def receipt(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     sent = get_object_or_404(
         access.submissions().select_related("author", "job").prefetch_related("confirmations__author"), pk=pk
@@ -200,13 +199,13 @@ def receipt(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         later=latest if latest != sent else None,
         is_listed=is_listed,
         reading=reading,
-        may_confirm=speaks_for(access) == sent.lab and access.comparison.status in OPEN,
+        may_confirm=speaks_for(access) == sent.lab and access.comparison.status in STARTED,
         **_shown(access, sent, submitting.preview_of(access, sent) if is_listed else None),
     )
 
 
 @require_POST
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def confirm(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     submitting.confirm(access, get_object_or_404(access.submissions(), pk=pk))
     messages.success(request, "Thank you. Your confirmation is on the record.")
@@ -214,14 +213,14 @@ def confirm(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
 
 
 @require_POST
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def read_again(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     uploads.read_again(access, get_object_or_404(access.submissions(), pk=pk))
     return redirect("submission", access.comparison.slug, pk)
 
 
 @require_safe
-@comparison_view(*SENDERS)
+@comparison_view(*PARTIES)
 def download_submission(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     file = submitting.fetch(access, get_object_or_404(access.submissions(), pk=pk))
     return download(file.name, file.content)

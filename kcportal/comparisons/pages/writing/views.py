@@ -13,7 +13,7 @@ from analysis.report import PROTOCOL_TEXT
 from ....core.downloads import download
 from ....core.models import Job
 from ...models import Prose, Role, WorkingCopy
-from ...rules.access import Access
+from ...rules.access import PARTIES, Access
 from ...rules.record import record_of
 from ...services.writing import texts as services
 from ...services.writing import working_copy
@@ -25,7 +25,7 @@ _VERSIONS_SHOWN = 20
 
 
 @require_safe
-@comparison_view(*services.WRITERS)
+@comparison_view(*PARTIES)
 def index(request: HttpRequest, access: Access) -> HttpResponse:
     texts = services.latest_texts(access)
     rows = [(s, services.editor_url(access, s.key), texts.get(s.key)) for s in services.sections_of(access)]
@@ -48,7 +48,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-@comparison_view(*services.WRITERS)
+@comparison_view(*PARTIES)
 def edit(request: HttpRequest, access: Access) -> HttpResponse:
     key = request.GET.get("section")
     if key is None:
@@ -103,7 +103,7 @@ def _content(upload: UploadedFile) -> bytes:
 
 
 @require_POST
-@comparison_view(*services.WRITERS)
+@comparison_view(*PARTIES)
 def preview(request: HttpRequest, access: Access) -> HttpResponse:
     section = services.section_of(access, request.POST.get("section", ""))
     shown = preview_of(access, section, request.POST.get("text", ""))
@@ -111,7 +111,7 @@ def preview(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @require_safe
-@comparison_view(*services.WRITERS)
+@comparison_view(*PARTIES)
 def image(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     from analysis.report import read_picture
 

@@ -45,7 +45,7 @@ def _about_steps(
     steps = {step.number: step for step in new.steps}
     reported = {
         number
-        for records in (comparison.movements, comparison.standing_incidents, comparison.entries)
+        for records in (comparison.movements, comparison.incidents_in_force, comparison.entries)
         for number in records.values_list("step", flat=True)
     }
     for step in old.steps:
@@ -72,7 +72,7 @@ def _about_names(comparison: Comparison, old: Protocol, new: Protocol) -> Iterat
         ):
             yield f"{lab} is already on the record, so it cannot be removed or renamed. Withdraw it instead."
     gone = {device.name for device in old.devices} - {device.name for device in new.devices}
-    for name in sorted(gone & set(comparison.standing_incidents.values_list("device", flat=True))):
+    for name in sorted(gone & set(comparison.incidents_in_force.values_list("device", flat=True))):
         yield f"An incident names the device {name}, so it cannot be removed or renamed."
 
 
@@ -99,17 +99,25 @@ def _about_exclusions(old: Protocol, new: Protocol, stored: dict[int, Submission
 
 def _about_units(old: Protocol, new: Protocol) -> Iterator[str]:
     # A heading need not state its unit, so the same cells would quietly become other numbers.
-    for (title, before), after in zip(_meaning(old).items(), _meaning(new).values(), strict=True):
+    settings = _reading_settings(new)
+    changes = [(title, before, settings[title]) for title, before in _reading_settings(old).items()]
+    now = {measurand.id: measurand for measurand in new.measurands}
+    for was in old.measurands:
+        # A worksheet need not name the only measurand, so that one stays the same under a new name.
+        only = len(old.measurands) == len(now) == 1
+        if same := new.measurands[0] if only else now.get(was.id):
+            of = "" if only else f" of {was.title}"
+            changes.append((f"the unit of the results{of}", was.unit, same.unit))
+            changes.append((f"the unit of the points{of}", was.point_unit, same.point_unit))
+    for title, before, after in changes:
         if before and after and before != after:
             yield f"Worksheets are stored with “{before}” as {title}, so it cannot become “{after}”."
         elif before and after == "":
             yield f"Worksheets are stored with “{before}” as {title}, so it cannot be left empty."
 
 
-def _meaning(protocol: Protocol) -> dict[str, str | None]:
+def _reading_settings(protocol: Protocol) -> dict[str, str | None]:
     return {
-        "the unit of the results": protocol.measurand.unit,
-        "the unit of the points": protocol.measurand.point_unit,
         "the unit of the readings": getattr(protocol.instrument, "reading_unit", None),
         "the instrument model": protocol.instrument.model if protocol.level != "results" else None,
         "what they hold": protocol.level,

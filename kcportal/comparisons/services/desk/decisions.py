@@ -11,21 +11,19 @@ from analysis.protocol import Decision
 
 from ....core.errors import Refused
 from ....core.models import Job
-from ...models import DecisionRecord, EvaluationRecord, Role, Status
+from ...models import DecisionRecord, EvaluationRecord, Role
+from ...models.comparison import STARTED
 from ...rules.access import Access
 from ...rules.inputs import current_decisions, protocol_with_decisions
 from ..changes import locked, log, require_status
 from ..drafts.agreements import use_agreed_change
 from ..evaluations import inputs_changed
 
-# At the final stage a decision prepares an amendment: the report stands until a new version replaces it.
-OPEN = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B, Status.FINAL)
-
 
 def adopt(access: Access, decisions: Sequence[Decision], *, based_on: EvaluationRecord) -> Job | None:
     """Store the decisions that were tried on `based_on`. None if they are the latest stored already."""
     with locked(access, Role.PILOT) as comparison:
-        require_status(comparison, *OPEN, action="adopt a decision")
+        require_status(comparison, *STARTED, action="adopt a decision")
         if not decisions:
             raise Refused("Nothing differs from the evaluation, so there is nothing to adopt.")
         protocol = protocol_with_decisions(comparison)
@@ -50,7 +48,7 @@ def adopt(access: Access, decisions: Sequence[Decision], *, based_on: Evaluation
 
 def withdraw_decision(access: Access, record: DecisionRecord, reason: str) -> Job:
     with locked(access, Role.PILOT) as comparison:
-        require_status(comparison, *OPEN, action="withdraw a decision")
+        require_status(comparison, *STARTED, action="withdraw a decision")
         if not current_decisions(comparison).filter(pk=record.pk).exists():
             raise Refused("This decision has been withdrawn already.")
         if not (reason := reason.strip()):

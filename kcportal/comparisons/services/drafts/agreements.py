@@ -10,12 +10,10 @@ from django.utils import timezone
 from ....core.errors import Refused
 from ....core.models import Audience
 from ...models import Comparison, Proposal, ProposalAnswer, ProposalEnd, Role
-from ...rules.access import Access
+from ...rules.access import PARTIES, Access
 from ...rules.standing import UNBLINDED, open_proposals, reporting_labs
 from ..changes import disclose, locked, log, notify, require_status
 from .issuing import advance
-
-_PARTIES = (Role.PILOT, Role.PARTICIPANT)
 
 
 def speaks_for(access: Access) -> str:
@@ -47,7 +45,7 @@ def may_be_passed_over(access: Access, proposal: Proposal) -> list[str]:
 
 def propose_change(access: Access, kind: str, *, lab: str, step: int | None = None, reason: str) -> Proposal:
     """Ask all laboratories, and agree for one's own. A revision names a step, and an amendment no `lab`."""
-    with locked(access, *_PARTIES) as comparison:
+    with locked(access, *PARTIES) as comparison:
         require_status(comparison, *UNBLINDED, action="propose a change")
         protocol = comparison.protocol
         if not access.acts_for(lab):
@@ -79,7 +77,7 @@ def propose_change(access: Access, kind: str, *, lab: str, step: int | None = No
 
 
 def agree(access: Access, proposal: Proposal) -> None:
-    with locked(access, *_PARTIES):
+    with locked(access, *PARTIES):
         proposal = _still_open(access, proposal)
         if proposal.answers.filter(lab=speaks_for(access), agrees=True).exists():
             return
@@ -107,7 +105,7 @@ def go_past(access: Access, proposal: Proposal, lab: str) -> None:
 
 def decline(access: Access, proposal: Proposal, reason: str) -> None:
     """Refuse a proposal for one's laboratory, which ends it."""
-    with locked(access, *_PARTIES):
+    with locked(access, *PARTIES):
         proposal = _still_open(access, proposal)
         if not reason.strip():
             raise Refused("Say why you decline.")
@@ -116,7 +114,7 @@ def decline(access: Access, proposal: Proposal, reason: str) -> None:
 
 
 def take_back(access: Access, proposal: Proposal) -> None:
-    with locked(access, *_PARTIES):
+    with locked(access, *PARTIES):
         proposal = _still_open(access, proposal)
         if not access.acts_for(proposal.lab):
             raise Refused("Only the laboratory concerned or the pilot can take a proposal back.")
@@ -182,4 +180,4 @@ def _give_up(access: Access, proposal: Proposal, kind: str, news: str, reason: s
 
 
 def _tell(comparison: Comparison, subject: str, text: str) -> None:
-    notify(comparison, subject, text, roles=_PARTIES, path=reverse("reports", args=[comparison.slug]))
+    notify(comparison, subject, text, roles=PARTIES, path=reverse("reports", args=[comparison.slug]))

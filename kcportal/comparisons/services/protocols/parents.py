@@ -6,7 +6,7 @@ import csv
 import io
 import math
 
-from analysis.protocol import Link, ParentPoint, ParentResult, Protocol
+from analysis.protocol import Link, Measurand, ParentPoint, ParentResult, Protocol
 from analysis.results import Evaluation, PointEvaluation
 from analysis.units import compatible
 from analysis.units import factor as unit_factor
@@ -40,24 +40,26 @@ def parent_from_evaluation(
     protocol: Protocol, link: Link, parent: Evaluation, series: str | None
 ) -> tuple[ParentPoint, ...]:
     """The parent's degrees of equivalence against its own reference value, in the link's scale."""
-    name, measurand = parent.protocol.name, parent.protocol.measurand
+    name, measurand = parent.protocol.name, parent.protocol.measurand_of(series)
     if link.scale != "relative" and measurand.unit != parent_unit(protocol, link):
         raise Refused(
             f"The results of {name} are in “{measurand.unit}”. Choose the scale relative, "
             "or ratio with that as the parent's unit."
         )
-    units = measurand.point_unit, protocol.measurand.point_unit
+    units = measurand.point_unit, protocol.measurand_of(link.series).point_unit
     if units[0] != units[1] and not (all(units) and compatible(*units)):
         raise Refused(
             f"The points of {name} are in “{units[0]}”, not “{units[1]}”. Upload its table instead."
         )
     factor = 1.0 if units[0] == units[1] else unit_factor(*units)
     points = (
-        _point(p, factor, link.scale == "relative") for p in _plain_points(parent) if p.series == series
+        _point(p, measurand, factor, link.scale == "relative")
+        for p in _plain_points(parent)
+        if p.series == series
     )
     if found := tuple(point for point in points if point):
         return found
-    raise Refused(f"{name} has no reference value there to link to.")
+    raise Refused(f"{name} has no single reference value there to link to. Upload its table instead.")
 
 
 def _plain_points(parent: Evaluation) -> tuple[PointEvaluation, ...]:
@@ -71,11 +73,15 @@ def _plain_points(parent: Evaluation) -> tuple[PointEvaluation, ...]:
     return compare(parent.protocol.changed(reference=reference, links=()), parent.lab_results)[0]
 
 
-def _point(point: PointEvaluation, point_factor: float, relative: bool) -> ParentPoint | None:
+def _point(
+    point: PointEvaluation, measurand: Measurand, point_factor: float, relative: bool
+) -> ParentPoint | None:
     reference = point.reference
-    if reference is None or (relative and not reference.value):
+    if reference is None or reference.value is None or reference.u is None:
         return None
-    divisor = reference.value if relative else 1.0
+    divisor = measurand.base(point.point, reference.value) if relative else 1.0
+    if divisor is None:
+        return None
     return ParentPoint(
         point=None if point.point is None else float(f"{point.point * point_factor:.12g}"),
         reference=reference.value,
@@ -89,6 +95,6 @@ def _point(point: PointEvaluation, point_factor: float, relative: bool) -> Paren
                 U_result=2 * math.hypot(lab.u, reference.tau or 0) / abs(divisor),
             )
             for lab in point.labs
-            if lab.d is not None and lab.U_d and lab.u
+            if lab.shown and lab.d is not None and lab.U_d and lab.u
         ),
     )

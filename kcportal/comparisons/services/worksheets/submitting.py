@@ -16,14 +16,15 @@ from ....core.downloads import safe_name
 from ....core.errors import Refused
 from ....core.models import Audience
 from ...models import Confirmation, Opening, Role, Submission
-from ...rules.access import Access
+from ...models.comparison import STARTED
+from ...rules.access import PARTIES, Access
 from ...rules.doubts import DoubtfulError, doubts_about
 from ..changes import disclose, locked, log, notify, require_status
 from ..checks import answer_by_revision
 from ..drafts.agreements import agreed_change, speaks_for, use_agreed_change
 from ..evaluations import inputs_changed
 from .previews import Source
-from .todo import OPEN, holdups, unconfirmed, waiting_for
+from .todo import holdups, unconfirmed, waiting_for
 
 __all__ = [
     "confirm",
@@ -36,13 +37,12 @@ __all__ = [
     "waiting_for",
 ]
 
-SENDERS = (Role.PILOT, Role.PARTICIPANT)
 _LONGEST_REASON = 2000
 
 
 def own_step(access: Access, number: int) -> Step:
     """The step with this number. Another laboratory's gives 404, as if it did not exist."""
-    access.require(*SENDERS)
+    access.require(*PARTIES)
     step = next((step for step in access.comparison.protocol.steps if step.number == number), None)
     if step is None or not access.acts_for(step.lab):
         raise Http404
@@ -56,7 +56,7 @@ def latest_submission(access: Access, step: int) -> Submission | None:
 def require_open(access: Access, step: Step) -> None:
     """Refuse unless the rules take a worksheet for this step now."""
     comparison = access.comparison
-    require_status(comparison, *OPEN, action="submit a worksheet")
+    require_status(comparison, *STARTED, action="submit a worksheet")
     if step not in comparison.protocol.awaited_steps:
         raise Refused(
             f"No worksheet is awaited for step {step.number}. The pilot can change that in the protocol."
@@ -94,7 +94,7 @@ def submit(
         preview = source.at_hand() or source.read()
         if preview.errors:
             raise InputError(preview.problems)
-        with locked(access, *SENDERS) as comparison:
+        with locked(access, *PARTIES) as comparison:
             if same := check_sending(access, step, file, reason):
                 return same
             if comparison.protocol_version == version:
@@ -181,13 +181,13 @@ def confirm(access: Access, submission: Submission) -> Confirmation:
 
     Only the laboratory itself can, even if the pilot uploaded them.
     """
-    with locked(access, *SENDERS) as comparison:
+    with locked(access, *PARTIES) as comparison:
         _require_visible(access, submission)
         if speaks_for(access) != submission.lab:
             raise Refused(f"Only {submission.lab} can confirm its data.")
         if done := submission.confirmations.filter(instrument=comparison.instrument).first():
             return done
-        require_status(comparison, *OPEN, action="confirm a worksheet")
+        require_status(comparison, *STARTED, action="confirm a worksheet")
         if latest_submission(access, submission.step) != submission:
             raise Refused("A later revision has replaced this one. Confirm that instead.")
         text = f"Confirmed revision {submission.revision} of step {submission.step} as read and reduced."

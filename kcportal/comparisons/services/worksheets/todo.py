@@ -5,16 +5,13 @@ from __future__ import annotations
 from django.urls import reverse
 from django.utils import timezone
 
-from ...models import Status, Submission
+from ...models import Submission
+from ...models.comparison import UNDER_WAY
 from ...rules.access import Access
 from ...rules.inputs import latest_by_step
 from ...rules.schedule import schedule
 from ...rules.todo import Holdup, Todo
 from ..drafts.agreements import speaks_for
-
-_RUNNING = (Status.MEASURING, Status.COMPLETE, Status.DRAFT_A, Status.DRAFT_B)
-# The stages at which a worksheet can be submitted or confirmed. An amendment starts from the final report.
-OPEN = (*_RUNNING, Status.FINAL)
 
 
 def unconfirmed(access: Access) -> list[Submission]:
@@ -26,7 +23,7 @@ def unconfirmed(access: Access) -> list[Submission]:
 
 def waiting_for(access: Access) -> list[Todo]:
     comparison, lab = access.comparison, speaks_for(access)
-    if comparison.status not in _RUNNING or not lab or not access.acts_for(lab):
+    if comparison.status not in UNDER_WAY or not lab or not access.acts_for(lab):
         return []
     todos = []
     if comparison.is_blind:
@@ -48,7 +45,7 @@ def waiting_for(access: Access) -> list[Todo]:
 
 
 def holdups(access: Access) -> list[Holdup]:
-    if not access.is_pilot or access.comparison.status not in _RUNNING:
+    if not access.is_pilot or access.comparison.status not in UNDER_WAY:
         return []
     url = reverse("worksheets", args=[access.comparison.slug])
     labs = dict.fromkeys(submission.lab for submission in unconfirmed(access))

@@ -17,12 +17,12 @@ from ....core.jobs import enqueue
 from ....core.models import Job
 from ....core.worker import is_worker_alive
 from ...models import Submission, Upload
-from ...rules.access import Access
+from ...rules.access import PARTIES, Access
 from ...rules.job_status import job_status
 from ..changes import locked
 from ..drafts.agreements import speaks_for
 from .previews import Source
-from .submitting import SENDERS, check_sending, latest_submission, own_step, submit
+from .submitting import check_sending, latest_submission, own_step, submit
 
 PATIENCE = 50  # seconds, within the minute that a proxy usually gives a request
 
@@ -40,7 +40,7 @@ def submit_now(
         return same
     source = Source(access.comparison, step, file)
     if is_large(file.content) and is_worker_alive() and source.at_hand() is None:
-        with locked(access, *SENDERS):
+        with locked(access, *PARTIES):
             key = _key(access, "read", source.key)
             job = _open_jobs(access).filter(key=key).first() or _queue(access, "read-worksheet", key, source)
         _wait_for(access, job)
@@ -56,7 +56,7 @@ def submit_later(
     that became the current revision in another way is returned as that.
     """
     file, reason = _as_stored(file), reason.strip()
-    with locked(access, *SENDERS) as comparison:
+    with locked(access, *PARTIES) as comparison:
         this_step = f"submit:{comparison.pk}:{step}:"
         key = _key(access, this_step, file.sha256, sorted(file.options.items()), reason, confirmed)
         if same := check_sending(access, step, file, reason):

@@ -11,10 +11,10 @@ from analysis.worksheets import require_size
 from ....core.downloads import safe_name
 from ....core.errors import Refused
 from ...models import Submission, Upload
-from ...rules.access import Access
+from ...rules.access import PARTIES, Access
 from ..changes import locked
 from .previews import Source, queue_reading
-from .submitting import SENDERS, own_step, require_open, submit
+from .submitting import own_step, require_open, submit
 
 
 def start_upload(
@@ -22,7 +22,7 @@ def start_upload(
 ) -> Upload:
     """Keep a file for its preview, in place of this person's earlier one for the step."""
     require_size(len(content))
-    with locked(access, *SENDERS) as comparison:
+    with locked(access, *PARTIES) as comparison:
         found = own_step(access, step)
         require_open(access, found)
         access.uploads().filter(step=step, submission=None).only("pk").delete()
@@ -36,7 +36,7 @@ def start_upload(
 
 def set_answers(access: Access, upload: Upload, options: Mapping[str, str]) -> None:
     """Read the file again, with these answers in place of any earlier ones."""
-    with locked(access, *SENDERS):
+    with locked(access, *PARTIES):
         upload = get_object_or_404(access.uploads(), pk=upload.pk, submission=None)
         upload.options = dict(options)
         _read(access, upload)
@@ -49,7 +49,7 @@ def _read(access: Access, upload: Upload) -> Upload:
 
 
 def discard(access: Access, upload: Upload) -> None:
-    with locked(access, *SENDERS):
+    with locked(access, *PARTIES):
         access.uploads().filter(pk=upload.pk).only("pk").delete()
 
 
@@ -57,7 +57,7 @@ def submit_upload(
     access: Access, upload: Upload, *, seen: str, reason: str = "", confirmed: bool = False
 ) -> Submission:
     """Submit the upload as its author saw it: `seen` is that preview's key. See `submit` for `confirmed`."""
-    with locked(access, *SENDERS) as comparison:
+    with locked(access, *PARTIES) as comparison:
         upload = get_object_or_404(access.uploads(), pk=upload.pk)
         if upload.submission:
             return upload.submission
@@ -73,5 +73,5 @@ def submit_upload(
 
 
 def read_again(access: Access, submission: Submission) -> None:
-    with locked(access, *SENDERS):
+    with locked(access, *PARTIES):
         queue_reading(access, get_object_or_404(access.submissions(), pk=submission.pk))

@@ -15,13 +15,12 @@ from analysis.report import STANDARD, Editing, ProseSection, prose_sections
 
 from ....core.errors import Refused
 from ....core.models import Audience
-from ...models import Prose, ProseImage, Role, Status
-from ...rules.access import Access
+from ...models import Prose, ProseImage, Status
+from ...rules.access import PARTIES, Access
 from ...rules.record import editing_of
 from ...rules.todo import Todo
 from ..changes import locked, log, require_status
 
-WRITERS = (Role.PILOT, Role.PARTICIPANT)
 # An amendment to a final report is prepared while the comparison is still final.
 OPEN = [status for status in Status.values if status != Status.ABANDONED]
 MAX_CHARACTERS = 50_000
@@ -68,7 +67,7 @@ def save_text(access: Access, key: str, text: str, *, based_on: int | None) -> b
     text = text.replace("\r\n", "\n").strip()
     if len(text) > MAX_CHARACTERS:
         raise Refused(f"A section may have {MAX_CHARACTERS:,} characters, and this has {len(text):,}.")
-    with locked(access, *WRITERS) as comparison:
+    with locked(access, *PARTIES) as comparison:
         section = section_of(access, key)
         require_status(comparison, *OPEN, action="change the text")
         latest = access.prose().filter(section=key).order_by("pk").last()
@@ -85,13 +84,13 @@ def add_image(access: Access, key: str, name: str, content: bytes) -> ProseImage
     """Store an image for a section. It belongs to the section's laboratory, if there is one."""
     from analysis.report import read_picture
 
-    access.require(*WRITERS)
+    access.require(*PARTIES)
     section = section_of(access, key)
     picture, lab = read_picture(name, content), section.lab or ""
     # No two laboratories' names collide, so a name neither betrays nor replaces another's image.
     digest = hashlib.sha256(lab.encode() + picture.content).hexdigest()[:10]
     name = f"{slugify(PurePath(name).stem)[:40] or 'image'}-{digest}.{picture.format}"
-    with locked(access, *WRITERS) as comparison:
+    with locked(access, *PARTIES) as comparison:
         require_status(comparison, *OPEN, action="add an image")
         images = comparison.images.filter(lab=lab)
         if existing := images.filter(name=name).first():

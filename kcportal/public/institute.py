@@ -28,7 +28,7 @@ from ..comparisons.models.packing import unpack
 
 
 @dataclass(frozen=True)
-class Standing:
+class Showing:
     """The results of one of the institute's standards in one comparison."""
 
     publication: Publication
@@ -52,24 +52,24 @@ class Standing:
         return en_cell(max((abs(en) for _, en in self.en), default=None)).text
 
 
-def standings(entries: Sequence[PublishedLab]) -> list[Standing]:
+def showings(entries: Sequence[PublishedLab]) -> list[Showing]:
     evaluations = _evaluations([entry.publication.report.evaluation_id for entry in entries])
     found = []
     for entry in entries:
         evaluation = evaluations[entry.publication.report.evaluation_id]
         for standard in evaluation.protocol.lab(entry.lab).standards:
             if table := lab_table(evaluation, standard.name):
-                found.append(_standing(entry.publication, evaluation, standard.name, table))
+                found.append(_showing(entry.publication, evaluation, standard.name, table))
     return found
 
 
-def overview_figure(acronym: str, shown: Sequence[Standing]) -> Figure | None:
+def overview_figure(acronym: str, shown: Sequence[Showing]) -> Figure | None:
     """The institute's En in each comparison. Units and ranges differ, so only En can share a graph."""
     names = [
         s.publication.name + f" ({s.label})" * (s.label != acronym) + ", simulated" * s.publication.simulated
         for s in shown
     ]
-    marks = [(name, *mark) for name, standing in zip(names, shown, strict=True) for mark in standing.en]
+    marks = [(name, *mark) for name, showing in zip(names, shown, strict=True) for mark in showing.en]
     if not marks:
         return None
     traces = [Trace("", "line", (), (level,), colour=-1, dashed=bool(level)) for level in (-1.0, 0.0, 1.0)]
@@ -86,7 +86,7 @@ def overview_figure(acronym: str, shown: Sequence[Standing]) -> Figure | None:
                     marker="diamond" if outside else "circle",
                 )
             )
-    within = sum(standing.equivalent for standing in shown)
+    within = sum(showing.equivalent for showing in shown)
     caption = (
         f"Each deviation of {acronym} in units of its expanded uncertainty, one mark for each point. "
         f"{within} of {len(marks)} are within that uncertainty."
@@ -95,7 +95,7 @@ def overview_figure(acronym: str, shown: Sequence[Standing]) -> Figure | None:
     return Figure("overview", caption, Axis(Label(), "category", categories), Axis(EN), tuple(traces))
 
 
-def _standing(publication: Publication, evaluation: Evaluation, label: str, table: Table) -> Standing:
+def _showing(publication: Publication, evaluation: Evaluation, label: str, table: Table) -> Showing:
     protocol = evaluation.protocol
     own = [
         (point, result.En)
@@ -105,7 +105,7 @@ def _standing(publication: Publication, evaluation: Evaluation, label: str, tabl
     ]
     # Several comparisons share the page, so their anchors must differ.
     prefix = f"{publication.comparison.slug}-"
-    return Standing(
+    return Showing(
         publication,
         label,
         list(protocol.standards).index(label),
