@@ -7,6 +7,7 @@ from django.core import mail
 from django.core.exceptions import PermissionDenied
 from django.db import connection
 
+from analysis import Protocol
 from analysis.record import ComparisonFolder
 from analysis.worksheet import WorksheetFile
 from kcportal.comparisons.models import DecisionRecord, Membership
@@ -15,6 +16,7 @@ from kcportal.comparisons.rules.record import record_of
 from kcportal.comparisons.services.drafts import agreements
 from kcportal.comparisons.services.folders import create_comparison
 from kcportal.comparisons.services.protocols.amending import change_protocol, start_measuring, withdraw
+from kcportal.comparisons.services.worksheets.submitting import submit
 from kcportal.core.errors import Refused
 from tests.portal.cast import make_cast, make_user, run_jobs, small_protocol
 from tests.portal.drafts.stages import advance
@@ -104,14 +106,14 @@ def test_an_amended_secret_stays_secret_and_so_does_its_reason(cast):
         ([("steps", 1, "number", 9)], "Step 2 has a worksheet"),
         ([("steps", 1, "status", "cancelled")], "it stays expected"),
         ([("steps", 3, ...), ("labs", 3, ...)], "Lab C has people"),
-        ([("series", 0, "points", [10, 30])], "could no longer be read"),
+        ([("measurands", 0, "points", [10, 30])], "could no longer be read"),
         ([("labs", 1, "standards", "+", {"name": "Second"})], r"step 2 \(Lab A\) could no longer be read"),
         (
             [("labs", 1, "standards", 0, "name", "Lab B"), ("labs", 2, "standards", 0, "name", "Lab A")],
             "differently",
         ),
-        ([("measurand", "unit", "cm²")], "cannot become “cm²”"),
-        ([("measurand", "point_unit", "")], "cannot be left empty"),
+        ([("measurands", 0, "unit", "cm²")], "cannot become “cm²”"),
+        ([("measurands", 0, "point_unit", "")], "cannot be left empty"),
         ([("level", "devices")], "cannot become “devices”"),
         ([("labs", 1, "standards", 0, "included", False)], "would hint at its result"),
         ([("labs", 0, "withdrawn", True)], "pilot laboratory"),
@@ -126,7 +128,7 @@ def test_what_is_stored_is_never_orphaned_or_reassigned(db, changes, cause):
 
 
 def test_harmless_changes_pass_with_worksheets_stored(cast):
-    assert change(cast, ("series", 0, "points", [10, 15, 20]), ("series", 0, "name", "gauge"))
+    assert change(cast, ("measurands", 0, "points", [10, 15, 20]), ("measurands", 0, "id", "gauge"))
 
 
 def test_a_decision_keeps_its_subject(db):
@@ -134,7 +136,7 @@ def test_a_decision_keeps_its_subject(db):
     decision = {"kind": "exclude", "lab": "Lab A", "point": 20, "reason": "Agreed."}
     DecisionRecord.objects.create(comparison=cast.comparison, data=decision)
     with pytest.raises(Refused, match="Withdraw that decision"):
-        change(cast, ("series", 0, "points", [10]))
+        change(cast, ("measurands", 0, "points", [10]))
 
 
 def test_measuring_starts_once_the_plan_is_whole(db):
@@ -201,7 +203,7 @@ def test_an_unreadable_imported_worksheet_does_not_freeze_the_protocol(db):
     access = create_comparison(
         make_user("pilot", may_pilot=True), "k", ComparisonFolder(small_protocol(), {2: file})
     )
-    new = edited(small_protocol(), ("series", 0, "points", [10, 20, 30]))
+    new = edited(small_protocol(), ("measurands", 0, "points", [10, 20, 30]))
     assert change_protocol(access, new, based_on=1, reason="A point was missing.")
 
 
@@ -283,3 +285,13 @@ def test_the_protocol_tells_a_reviewer_of_no_exclusion_at_draft_a(cast):
     advance(cast, "draft-a")
     with pytest.raises(Refused, match="review desk"):
         change(cast, ("labs", 3, "standards", 0, "included", False))
+
+
+def test_stored_worksheets_fix_the_unit_of_every_measurand(db):
+    measurands = [{"id": "mass", "unit": "g"}, {"id": "volume", "unit": "cm³"}]
+    fields = small_protocol().model_dump() | {"measurands": measurands}
+    cast = make_cast((), Protocol.model_validate(fields))
+    start_measuring(cast.access("pilot"))
+    submit(cast.access("a"), 2, WorksheetFile("a.csv", b"measurand,value,u\nmass,1,0.1\nvolume,2,0.1\n"))
+    with pytest.raises(Refused, match="“cm³” as the unit of the results of volume"):
+        change(cast, ("measurands", 1, "unit", "mm³"))
