@@ -2,8 +2,9 @@
 
     python .ci/check_peers.py [FOLDER]
 
-FOLDER, by default ../shared/peers, holds NAME.csv with NAME.expected.json for each data set. Every key of
-every set must be compared or be known to describe the peer's own run. Exits 1 on any miss.
+FOLDER, by default ../shared/peers, holds NAME.csv with NAME.expected.json for each data set, and
+more-methods.expected.json for some of them. Every key of every set must be compared or be known to describe
+the peer's own run. Exits 1 on any miss.
 """
 
 from __future__ import annotations
@@ -23,20 +24,24 @@ import numpy as np
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
+from analysis.estimators import evaluate_point  # noqa: E402
+from analysis.estimators.algorithm_a import robust_mean  # noqa: E402
+from analysis.estimators.arithmetic.posterior import Model, Posterior, tau_prior_scale  # noqa: E402
+from analysis.estimators.arithmetic.sampling import sample_of  # noqa: E402
+from analysis.estimators.arithmetic.subsets import consistent_subsets  # noqa: E402
+from analysis.estimators.power_moderated_mean import power  # noqa: E402
 from analysis.protocol import Protocol  # noqa: E402
-from analysis.reference import evaluate_point  # noqa: E402
-from analysis.reference.posterior import Model, Posterior, tau_prior_scale  # noqa: E402
-from analysis.reference.random_effects import power  # noqa: E402
-from analysis.reference.sampling import sample_of  # noqa: E402
-from analysis.reference.subset import consistent_subsets  # noqa: E402
 from analysis.results import LabResult, PointEvaluation  # noqa: E402
 from analysis.review import diagnose  # noqa: E402
 from analysis.uncertainty import Budget, Component  # noqa: E402
 
-SETS = 14
+SETS, SETS_WITH_MORE = 14, 5
 # Provenance, the state of a Markov chain, and an untuned run that is given for information.
 DESCRIPTIVE = re.compile(
-    r"source|unit|computed_with|published\.report|.*\.metrology_default\..*|.*\.(effective_draws|geweke_warning)"
+    r"source|unit|computed_with|published\.report|.*\.metrology_default\..*"
+    r"|.*\.(effective_draws|geweke_warning)"
+    # Two figures that the estimators here do not report.
+    r"|weighted_median\.decision_tree_value|skew_student\.tau_median"
 )
 
 # A key's path, our figure, and how far the peer's may be from it. Without a tolerance they must be equal.
@@ -246,6 +251,23 @@ def linear_pool(data: DataSet) -> Iterator[Claim]:
     )
 
 
+def more_methods(data: DataSet) -> Iterator[Claim]:
+    if "algorithm_a.value" not in data.expected:
+        return
+    ref, s = data.run("algorithm-a").reference, robust_mean(data.sample.x[data.sample.included])[1]
+    claims = ("value", ref.value), ("u", ref.u), ("s", s * data.frame.unit)
+    yield from under("algorithm_a", *((name, ours, 0.01 * ref.u) for name, ours in claims))
+    ref = data.run("weighted-median").reference
+    yield from under("weighted_median", ("value", ref.value, 1e-9 * ref.u), relative("u", ref.u, 0.06))
+    ref = data.run("skew-student").reference
+    yield from under(
+        "skew_student",
+        ("value", ref.value, 0.08 * ref.u),
+        relative("u", ref.u, 0.06),
+        relative("tau", ref.tau, 0.06),
+    )
+
+
 def decision_tree(data: DataSet) -> Iterator[Claim]:
     found: Any = diagnose(data.protocol(), None, None, data.results)
     borderline = abs(data.expected["decision_tree.p_symmetry"] - 0.05) <= 0.02
@@ -270,14 +292,28 @@ def unordered(value: Any) -> Any:
 def main(folder: Path) -> int:
     paths = sorted(folder.glob("*.csv"))
     misses = [] if len(paths) >= SETS else [f"{folder} holds {len(paths)} data sets, not {SETS}"]
+    more = json.loads((folder / "more-methods.expected.json").read_text("utf-8"))
+    if len(more.keys() & {path.stem for path in paths}) < SETS_WITH_MORE:
+        misses.append(f"fewer than {SETS_WITH_MORE} data sets have figures for the further methods")
+    checks = (
+        classical,
+        subset,
+        dersimonian_laird,
+        random_effects,
+        bayes,
+        linear_pool,
+        more_methods,
+        decision_tree,
+    )
     counts: Counter[str] = Counter()
     worst: dict[str, float] = {}
     for path in paths:
         data = DataSet(path)
+        data.expected |= flattened(more.get(path.stem, {}))
         if "published.kcrv" in data.expected:
             data.expected |= flattened(published(data.expected.pop("published.kcrv")), "published.kcrv")
         compared = set()
-        for claims in classical, subset, dersimonian_laird, random_effects, bayes, linear_pool, decision_tree:
+        for claims in checks:
             for key, ours, tolerance in claims(data):
                 theirs, group = data.expected.get(key), key.split(".")[0]
                 if tolerance is None or theirs is None:

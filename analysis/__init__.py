@@ -12,15 +12,14 @@ from .version import libraries as libraries
 
 if TYPE_CHECKING:
     from .archive import open_archive, verify
-    from .document import TABLES, results_csv, results_document, results_json
     from .engine import compare, evaluate
+    from .estimators import by_point, consensus_methods, evaluate_point
+    from .export import TABLES, results_csv, results_document, results_json
     from .folder import PROTOCOL, evaluate_folder, load_folder, read_worksheets
     from .instruments import layout_for
     from .problems import InputError, Problem, Question
     from .protocol import Protocol
     from .reduction import reduce_worksheets
-    from .reference import ESTIMATORS, METHODS, evaluate_point
-    from .reference.sampling import by_point
     from .results import Evaluation
 
 __all__ = [

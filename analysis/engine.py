@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from .estimators import by_point, evaluate_point
 from .link import link_points
 from .protocol import Protocol
 from .reduction import reduce_worksheets
-from .reference import evaluate_point
-from .reference.sampling import by_point
 from .results import Evaluation, LabResult, Notice, PointEvaluation, WorksheetUsed
 from .review import review_notices
 from .version import __version__

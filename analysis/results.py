@@ -11,6 +11,9 @@ import datetime
 from dataclasses import dataclass
 from datetime import date
 
+from .pairs import NO_PAIRS
+from .pairs import Pair as Pair
+from .pairs import Pairs as Pairs
 from .problems import Severity
 from .protocol import Protocol
 from .uncertainty import Budget
@@ -222,29 +225,12 @@ class Equivalence:
 
 
 @dataclass(frozen=True, slots=True)
-class Pair:
-    """`lab` minus `other`. Each pair appears once."""
-
-    lab: str
-    other: str
-    d: float | None
-    U_d: float | None
-    d_rel: float | None
-    U_d_rel: float | None
-    En: float | None
-
-    @property
-    def equivalent(self) -> bool | None:
-        return None if self.En is None else abs(self.En) <= 1
-
-
-@dataclass(frozen=True, slots=True)
 class LinkResult:
     """Deviations from the parent's reference value, on its scale. `offset` is what the link adds."""
 
     to: str
     labs: tuple[Equivalence, ...]
-    pairs: tuple[Pair, ...] = ()
+    pairs: Pairs = NO_PAIRS
     method: str = ""
     linking_labs: tuple[str, ...] = ()
     unit: str = ""
@@ -259,6 +245,9 @@ class LinkResult:
     parent_reference: float | None = None
     u_parent_reference: float | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pairs", Pairs.of(self.pairs))
+
 
 @dataclass(frozen=True, slots=True)
 class PointEvaluation:
@@ -270,7 +259,7 @@ class PointEvaluation:
     reference: Reference | None = None
     consistency: Consistency | None = None
     labs: tuple[Equivalence, ...] = ()
-    pairs: tuple[Pair, ...] = ()
+    pairs: Pairs = NO_PAIRS
     link: LinkResult | None = None
     coverage_factor: float | None = 2.0  # None where U_d is the half-width of a coverage interval
     coverage_probability: float = 0.95
@@ -281,6 +270,9 @@ class PointEvaluation:
     relative: bool = False  # logarithms were fitted
     artefacts: tuple[ArtefactValue, ...] = ()
     residuals: tuple[Residual, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pairs", Pairs.of(self.pairs))
 
     @property
     def measurand(self) -> str | None:

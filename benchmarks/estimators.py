@@ -25,7 +25,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from analysis import Protocol, evaluate, load_folder, read_worksheets
-from analysis.reference import ESTIMATORS, evaluate_point
+from analysis.estimators import consensus_methods, evaluate_point
 from analysis.results import LabResult
 from analysis.review import side_by_side
 from analysis.uncertainty import Budget, Component
@@ -208,7 +208,7 @@ def growth() -> None:
         "|---|--:|--:|--:|--:|"
     )
     few, many = simulated(55), simulated(220)
-    for method in ESTIMATORS:
+    for method in consensus_methods():
         works = ours(few, method, pairs=False), ours(many, method, pairs=False), ours(many, method)
         times = " | ".join(f"{cpu_seconds(work, 2):.3f}" for work in works)
         print(f"| {method} | {times} | {peak_megabytes(works[1]):.1f} |", flush=True)

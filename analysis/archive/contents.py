@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ..document import results_json
+from ..export import results_json
 from ..folder import folder_from_files, folder_to_files
 from ..problems import InputError, Problem
 from ..record import ComparisonFolder

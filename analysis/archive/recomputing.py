@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..document import results_document
 from ..engine import evaluate
+from ..export import results_document
 from ..folder import read_worksheets
 from ..record import ComparisonFolder
 from ..version import __version__, libraries

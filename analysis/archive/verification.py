@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass, field
 
-from .. import document
+from .. import export
 from ..problems import InputError, Problem
 from ..version import libraries
 from .arithmetic import contradictions
@@ -49,7 +49,7 @@ def examine(archive: Archive) -> Verdict:
     try:
         if RESULTS not in archive.contents:
             raise InputError(Problem("no-results", "the archive holds no results to compare with"))
-        stored = read_json(archive.contents[RESULTS], RESULTS, document.FORMAT)
+        stored = read_json(archive.contents[RESULTS], RESULTS, export.FORMAT)
         again = recompute(archive.folder, stored, release, archive.libraries)
     except InputError as error:
         if not verdict.differences:

@@ -9,7 +9,7 @@ from datetime import date
 from functools import lru_cache
 from typing import TypeVar
 
-from ..protocol import Measurand, Protocol
+from ..protocol import ESTIMATORS, Measurand, Protocol
 from ..results import Evaluation, LabResult, PointEvaluation, StepResult
 from ..wording import plain, with_unit
 from .model import Axis, Cell, Heading, Label
@@ -90,9 +90,7 @@ def step_name(protocol: Protocol, step: int) -> str:
 
 def method_title(method: str) -> str:
     # Here, so that drawing a table does not load scipy.
-    from ..reference import METHODS
-
-    return METHODS[method].title
+    return ESTIMATORS[method].title
 
 
 def in_point_order(protocol: Protocol, results: Iterable[R]) -> list[R]:

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from ..estimators import evaluate_point
 from ..protocol import PointKey, Protocol
 from ..protocol.links import Link
-from ..reference import evaluate_point
 from ..results import LabResult, LinkResult, Notice, PointEvaluation
 from .matching import parent_rows
 from .methods import METHODS

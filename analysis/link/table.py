@@ -7,10 +7,10 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 
+from ..estimators.arithmetic.model import gaussian_factor
+from ..pairs import Pairs, all_pairs, deviation_columns, deviation_table, rows_of
 from ..protocol import Protocol
 from ..protocol.links import Link
-from ..reference.model import gaussian_factor
-from ..reference.rows import all_pairs, deviation_columns, pair_rows, table_of
 from ..results import Equivalence, LinkResult
 from .methods import Solution
 from .sides import Array, K, Sides
@@ -22,14 +22,15 @@ def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution
     rows, labels, n = np.array(list(listed), dtype=int), list(listed.values()), len(sides.x)
     d, U = np.append(sides.x, sides.y + offset)[rows], np.append(sides.U_x, solution.U)[rows]
     coverage = gaussian_factor(protocol.reference) / K
-    labs = table_of(
+    labs = rows_of(
         Equivalence,
-        labels,
+        len(labels),
+        lab=labels,
         value=repeat(None),
         u=repeat(None),
         included=[row < n and sides.parent.results[row].included for row in listed],
         origin=[link.to if row < n else protocol.name for row in listed],
-        **deviation_columns(d, U * coverage, sides.divisor),
+        **deviation_columns(deviation_table(d, U * coverage, sides.divisor)),
     )
     first, second = all_pairs(len(rows))
     # The link adds the same to two results from here, so their difference is as it was.
@@ -44,7 +45,7 @@ def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution
     return LinkResult(
         to=link.to,
         labs=labs,
-        pairs=pair_rows(labels, first, second, d[first] - d[second], U_pairs * coverage, sides.divisor),
+        pairs=Pairs.between(labels, first, second, d[first] - d[second], U_pairs * coverage, sides.divisor),
         method=link.method,
         linking_labs=tuple(lab.lab for lab in sides.linking),
         unit=(link.scale == "ratio" and link.unit) or protocol.measurand.unit,

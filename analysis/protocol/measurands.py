@@ -47,6 +47,12 @@ class Measurand(Part):
     method: MethodName | None = Field(
         None, title="Reference-value method", description="Empty for that of the comparison."
     )
+    sigma_pt: float | None = Field(
+        None,
+        gt=0,
+        title="Standard deviation for proficiency",
+        description="Empty for that of the comparison.",
+    )
 
     @property
     def name(self) -> str | None:

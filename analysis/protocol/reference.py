@@ -7,26 +7,12 @@ from collections.abc import Sequence
 from statistics import fmean, median
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from .base import SECRET, ForPoints, Name, Part
+from .registry import ESTIMATORS
 
-MethodName = Literal[
-    "weighted-mean",
-    "mean",
-    "median",
-    "median-monte-carlo",
-    "largest-consistent-subset",
-    "dersimonian-laird",
-    "mandel-paule",
-    "reml",
-    "power-moderated-mean",
-    "hierarchical-bayes",
-    "laplace-bayes",
-    "linear-pool",
-    "assigned",
-    "none",
-]
+MethodName = Annotated[str, AfterValidator(ESTIMATORS.checked)]
 
 
 class Correlation(ForPoints):

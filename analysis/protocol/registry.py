@@ -77,6 +77,9 @@ class Registry:
             raise KeyError(name)
         return self._classes[name]
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names())
+
     def names(self) -> list[str]:
         for module in self._modules():
             import_module(f"{self.package}.{module}")

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..document import csv_cell
+from ..export import csv_cell
 from ..instruments import instrument_of, layout_for
 from ..protocol import PointKey, Protocol
 from ..protocol.reference import Correlation

@@ -6,9 +6,9 @@ import csv
 import io
 from dataclasses import replace
 
-from ..document import csv_cell
 from ..exhibits.model import OUTSIDE_MARK, Cell, Heading, Table
 from ..exhibits.rounding import MISSING
+from ..export import csv_cell
 
 
 def table_csv(table: Table) -> str:

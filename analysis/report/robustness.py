@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ..reference import evaluate_point
-from ..reference.sampling import by_point
+from ..estimators import by_point, evaluate_point
 from ..results import Evaluation
 
 # Closed forms only, so that a report never waits for a simulation. The review desk tries them all.

@@ -12,9 +12,8 @@ from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal_name, sha
 from ..exhibits.notation import relative_scale
 from ..exhibits.rounding import en_cell
 from ..pairs import Pairs
-from ..protocol import PointKey, Protocol
+from ..protocol import ESTIMATORS, PointKey, Protocol
 from ..record import Record
-from ..reference import METHODS
 from ..render.ticks import MONTHS
 from ..results import Equivalence, Evaluation, PointEvaluation
 from ..stability.characterisations import Characterised
@@ -171,7 +170,7 @@ def reference_method(evaluation: Evaluation) -> str:
         if low < high:
             number = f"{spelt(low) if high <= 10 else low} {'or' if high == low + 1 else 'to'} {number}"
         form = _REFERENCE_IS.get(method, "formed from {results} by the {title} method")
-        what = form.format(results=number, title=METHODS[method].title)
+        what = form.format(results=number, title=ESTIMATORS[method].title)
         sentences.append(f"The reference value{where} is {what}.")
     return " ".join(sentences)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
-from ..document import results_json
 from ..exhibits.naming import grouped
+from ..export import results_json
 from ..record import ComparisonFolder
 from ..results import Evaluation, PointEvaluation
 from .edition import Edition

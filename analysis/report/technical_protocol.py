@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
+from ..estimators import explain_reference
 from ..exhibits.circulation import chronology_table, devices_table, participants_table
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import LABORATORY, day_name, left
@@ -15,7 +16,6 @@ from ..link import explain_link
 from ..protocol import Protocol
 from ..record import Record
 from ..reduction import explain_reduction
-from ..reference import explain_reference
 from ..render import tree
 from ..render.pdf import document_pdf
 from ..render.word import document_docx

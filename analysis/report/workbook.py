@@ -14,7 +14,7 @@ from ..exhibits.naming import STANDARD, capital, coverage_note, point_cells, poi
 from ..exhibits.reference import reference_band
 from ..exhibits.rounding import near_limit
 from ..pairs import Pairs
-from ..reference import METHODS
+from ..protocol import ESTIMATORS
 from ..render.sheets import BLANK, Book, Number, Sheet, Value, text_cell
 from ..render.ticks import linear_scale
 from ..results import Equivalence, Pair, PointEvaluation
@@ -67,7 +67,7 @@ def _overview(sheet: Sheet, subject: Subject, entries: Entries, points: list[Poi
                     c.text if c.number is None else c.number
                     for c in point_cells(protocol, point.series, point.point)
                 ),
-                METHODS[reference.method].title,
+                ESTIMATORS[reference.method].title,
                 *_measured(reference.value, reference.u),
                 *((Number(check.chi2, 2), Number(check.limit, 2), _yes(check.passed)) if check else ()),
             )
@@ -84,7 +84,7 @@ def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) ->
     sheet.lines(f"{capital(measurand.quantity)}: {name}" if len(protocol.points) > 1 else name)
     if (reference := point.reference) and (band := reference_band(point)):
         _, expanded, note = band
-        sheet.heading(f"Reference value: {METHODS[reference.method].title}")
+        sheet.heading(f"Reference value: {ESTIMATORS[reference.method].title}")
         sheet.labels(
             Label(symbol=f"{symbol}_ref", unit=unit),
             Label(symbol=f"u({symbol}_ref)", unit=unit, note=STANDARD),

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from ..estimators.median import MEDIAN_FACTOR
 from ..protocol import PointKey
-from ..reference.classical import MEDIAN_FACTOR
 from ..results import Evaluation, PointEvaluation
 from .standing import standings
 

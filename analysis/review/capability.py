@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from ..estimators.arithmetic.model import gaussian_factor
 from ..protocol import Standard
-from ..reference.model import gaussian_factor
 from ..results import Evaluation, LabResult
 from .standing import own_and_transfer, standings
 

@@ -7,14 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
+from ..estimators.arithmetic.consistency import check
+from ..estimators.arithmetic.draws import generator
+from ..estimators.arithmetic.model import NEGLIGIBLE, Array, Refusal
+from ..estimators.arithmetic.sampling import is_usable, sample_of
 from ..protocol import MethodName, Protocol
-from ..reference.consistency import check
-from ..reference.draws import generator
-from ..reference.model import NEGLIGIBLE, Array, Refusal
-from ..reference.sampling import is_usable, sample_of
 from ..results import LabResult
 
 _FLIPS = 10_000
@@ -27,9 +28,9 @@ _LEAVES: dict[str, tuple[MethodName, str]] = {
         "the weighted mean will give nearly the same value.",
     ),
     "WM": (
-        "median-monte-carlo",
+        "weighted-median",
         "The results agree within their uncertainties but do not look Gaussian. A median depends least on "
-        "their shape, and its Monte Carlo form uses the stated uncertainties.",
+        "their shape, and its weighted form uses the stated uncertainties.",
     ),
     "HGG": (
         "hierarchical-bayes",
@@ -42,12 +43,17 @@ _LEAVES: dict[str, tuple[MethodName, str]] = {
         "Hierarchical Bayes with Laplace effects gives the far ones less pull.",
     ),
     "HSSG": (
-        "laplace-bayes",
+        "skew-student",
         "The results scatter more than their uncertainties explain, and more to one side. Look for a cause "
-        "that the laboratories on that side share. No method here models a skew; hierarchical Bayes with "
-        "Laplace effects is pulled little by it.",
+        "that the laboratories on that side share. Hierarchical Bayes with skew-Student effects allows for "
+        "the skew.",
     ),
 }
+_WITHOUT_UNCERTAINTIES = (
+    "algorithm-a",
+    "The laboratories state no uncertainties, so their agreement cannot be tested. Algorithm A needs none, "
+    "and gives outlying results little pull.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,20 +85,33 @@ class Diagnosis:
 
 
 def diagnose(
-    protocol: Protocol, series: str | None, point: float | None, results: Sequence[LabResult]
+    protocol: Protocol,
+    series: str | None,
+    point: float | None,
+    results: Sequence[LabResult],
+    included: Sequence[bool] | None = None,
 ) -> Diagnosis | None:
-    """Of the results that count towards the reference value. None unless two of them can be compared."""
-    results = [result for result in results if is_usable(result)]
-    if not results:
+    """Of the results that count towards the reference value. None unless two of them can be compared.
+
+    `included` says by position which count, where the protocol's exclusions alone do not.
+    """
+    usable = [is_usable(protocol, result) for result in results]
+    if not any(usable):
         return None
     try:
-        sample, _ = sample_of(protocol, series, point, results)
+        counted = None if included is None else list(compress(included, usable))
+        sample, _ = sample_of(protocol, series, point, list(compress(results, usable)), included=counted)
         consistency, _ = check(sample, protocol.reference.significance)
     except Refusal:
         return None
-    if consistency is None:
-        return None
     x, u, n = sample.x[sample.included], sample.u[sample.included], sample.n
+    if n < 2:
+        return None
+    testable = n >= 3 and np.ptp(x) > NEGLIGIBLE
+    shape = _shape(x, u if sample.stated else np.ones(n)) if testable else None
+    symmetry = _symmetry(x, protocol.reference.seed) if testable else None
+    if consistency is None:
+        return Diagnosis(series, point, n, None, None, shape, symmetry, *_WITHOUT_UNCERTAINTIES, None)
     homogeneity = _finding(
         "Homogeneity",
         "Cochran’s Q",
@@ -101,18 +120,10 @@ def diagnose(
         "The results agree within their uncertainties.",
         "The results scatter more than their uncertainties explain.",
     )
-    testable = n >= 3 and np.ptp(x) > NEGLIGIBLE
-    shape = _shape(x, u) if testable else None
-    symmetry = _symmetry(x, protocol.reference.seed) if testable else None
     leaf = _leaf(homogeneity, shape, symmetry) if n >= 3 else None
     method, text = _LEAVES[leaf] if leaf else _for_two(homogeneity)
-    if sample.covariance is not None:
-        method = "weighted-mean" if homogeneity.passed else "reml"
-        text = f"{homogeneity.meaning} Some are correlated, which " + (
-            "the weighted mean takes into account."
-            if homogeneity.passed
-            else "restricted maximum likelihood takes into account, together with the extra spread."
-        )
+    if leaf and sample.covariance is not None:
+        text += " Some are correlated: the method allows for that, the tests of shape and symmetry do not."
     if leaf and n <= _FEW:
         text += f" With {n} results the tests can detect little."
     return Diagnosis(

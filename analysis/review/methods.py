@@ -6,9 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ..protocol import Protocol
-from ..reference import ESTIMATORS, evaluate_point
-from ..reference.sampling import by_point
+from ..estimators import by_point, consensus_methods, evaluate_point
+from ..protocol import ESTIMATORS, Protocol
 from ..results import LabResult, Notice, PointEvaluation
 
 
@@ -46,13 +45,13 @@ def side_by_side(
 ) -> tuple[PointMethods, ...]:
     """For each point with results, under the protocol's exclusions and options."""
     groups = {key: results for key, results in by_point(protocol, lab_results).items() if results}
-    variants = {method: protocol.with_method(method) for method in ESTIMATORS}
+    variants = {method: protocol.with_method(method) for method in consensus_methods()}
     found = []
     for index, (key, results) in enumerate(groups.items()):
         if progress:
             progress(index / len(groups), f"All methods at point {index + 1} of {len(groups)}")
         adopted = protocol.method_at(*key)
-        tried = variants | ({adopted: protocol} if adopted == "assigned" else {})
+        tried = variants | ({adopted: protocol} if ESTIMATORS[adopted].forms_reference else {})
         outcomes = tuple(
             Outcome(method, *evaluate_point(variant, *key, results, pairs=False))
             for method, variant in tried.items()

@@ -1,4 +1,4 @@
-"""The results document, described for the schema. `analysis.document` writes it."""
+"""The results document, described for the schema. `analysis.export` writes it."""
 
 from __future__ import annotations
 

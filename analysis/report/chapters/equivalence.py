@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from ...estimators import explain_reference
 from ...exhibits.equivalence import bilateral_table
 from ...exhibits.graphs import equivalence_figure, linked_figure
 from ...exhibits.link_working import offset_tables, parent_tables
@@ -15,7 +16,6 @@ from ...exhibits.overviews import coverage_verdicts_table, en_tables, unilateral
 from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
 from ...link import explain_link
-from ...reference import explain_reference
 from ...render import tree
 from ...results import Evaluation, PointEvaluation
 from .. import statements
@@ -39,7 +39,7 @@ def reference(text: Manuscript, subject: Subject) -> None:
         return
     text.section("reference")
     # The last two stages, the deviations and the pairs, are explained beside their results.
-    text.explain(explain_reference(evaluation.protocol)[:-2])
+    text.explain(explain_reference(evaluation.protocol, evaluation.lab_results)[:-2])
     sentences = statements.reference_method, statements.outside_reference, statements.consistency
     several = sum(bool(point.consistency) for point in evaluation.points) > 2
     weighted = len({e.weight for point in evaluation.points for e in point.labs if e.included}) > 1
@@ -54,7 +54,7 @@ def reference(text: Manuscript, subject: Subject) -> None:
 
 def degrees(text: Manuscript, subject: Subject) -> None:
     evaluation, protocol = subject.tabulated, subject.evaluation.protocol
-    stages, bilateral = explain_reference(protocol), is_bilateral(evaluation)
+    stages, bilateral = explain_reference(protocol, evaluation.lab_results), is_bilateral(evaluation)
     text.section("equivalence")
     text.subsection("With the pilot" if bilateral else "With the reference value")
     text.explain(stages if bilateral else stages[-2:-1])

@@ -12,7 +12,8 @@ from django.utils import timezone
 
 from analysis import __version__
 from analysis.protocol import Decision, Protocol
-from analysis.results import Evaluation, Pair, PointEvaluation
+from analysis.results import Evaluation, PointEvaluation
+from analysis.results import Pairs as PairTable
 
 from ...core.models import AppendOnly, present_libraries
 from ...core.seals import checksum
@@ -22,7 +23,7 @@ from .packing import DETAILS, select_details, unpack, unpack_details
 from .submission import Submission
 
 # A point's own pairs, and those of its link.
-Pairs = tuple[tuple[Pair, ...], tuple[Pair, ...]]
+Pairs = tuple[PairTable, PairTable]
 
 
 class DecisionRecord(Signed):

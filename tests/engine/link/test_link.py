@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.engine import compare
-from tests.engine.reference.support import column, protocol_of, results_of
+from tests.engine.estimators.support import column, protocol_of, results_of
 
 # Here the weighted mean is 102, with u² = 1/3, and every U(d)² is 8/3.
 X, U = (101, 102, 103), (1, 1, 1)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from analysis.document import results_json
+from analysis.export import results_json
 from analysis.folder import evaluate_folder
 from analysis.render import tree
 from analysis.report import SECTION_TITLES, Edition, changes_between, report_sections

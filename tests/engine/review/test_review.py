@@ -5,12 +5,12 @@ import pytest
 
 from analysis import storage
 from analysis.engine import compare
-from analysis.reference import ESTIMATORS
+from analysis.estimators import consensus_methods
 from analysis.results import Evaluation, Quantity, StepResult, WorksheetUsed
 from analysis.review import PointMethods, anomalies, capabilities, diagnose, review_notices, side_by_side
 from analysis.uncertainty import Budget, Component
 from analysis.worksheet import DeclaredComponent
-from tests.engine.reference.support import column, correlated, protocol_of, results_of
+from tests.engine.estimators.support import column, correlated, protocol_of, results_of
 
 ZERO = {"method": "assigned", "assigned": [{"value": 0, "u": 0}]}
 
@@ -125,15 +125,15 @@ def test_side_by_side_names_the_verdicts_that_depend_on_the_method():
     told = []
     results = results_of((0, 0.2, -0.2, 0.1, 3.2), (1, 1, 1, 1, 1))
     (point,) = side_by_side(protocol_of(5), results, progress=lambda *state: told.append(state))
-    assert column(point.outcomes, "method") == list(ESTIMATORS)
-    assert (len(ESTIMATORS), point.adopted, point.depends, len(told)) == (12, "weighted-mean", ("E",), 1)
+    assert column(point.outcomes, "method") == consensus_methods()
+    assert (len(point.outcomes), point.adopted, point.depends, len(told)) == (15, "weighted-mean", ("E",), 1)
     assert storage.load(PointMethods, storage.dump(PointMethods, point)) == point
 
 
 def test_side_by_side_says_why_a_method_gives_nothing():
     (point,) = side_by_side(protocol_of(2, **ZERO), results_of((0, 1), (1, 1)))
     refusals = {outcome.method: outcome.refusal for outcome in point.outcomes if outcome.refusal}
-    assert list(refusals) == ["hierarchical-bayes", "laplace-bayes"]
+    assert list(refusals) == ["hierarchical-bayes", "laplace-bayes", "skew-student"]
     assert "needs 3" in refusals["laplace-bayes"]
     assert point.outcomes[-1].method == "assigned"
 
@@ -147,10 +147,10 @@ SKEW = (0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.09, 0.1, 1, 1.5, 2,
     ("x", "u", "leaf", "method"),
     [
         (BELL, 1, "AWA", "dersimonian-laird"),
-        (PEAK, 1, "WM", "median-monte-carlo"),
+        (PEAK, 1, "WM", "weighted-median"),
         (BELL, 0.1, "HGG", "hierarchical-bayes"),
         (PEAK, 0.1, "HLG", "laplace-bayes"),
-        (SKEW, 0.1, "HSSG", "laplace-bayes"),
+        (SKEW, 0.1, "HSSG", "skew-student"),
         ((1, 1, 1), 1, "AWA", "dersimonian-laird"),
         ((0, 1), 1, None, "weighted-mean"),
         ((0, 9), 1, None, "none"),
@@ -172,9 +172,10 @@ def test_the_tests_of_three_results_by_hand():
     assert diagnosis.symmetry.p == 2 / 8
 
 
-def test_correlated_results_are_sent_to_a_method_that_takes_them():
+def test_the_recommendation_says_which_tests_overlook_a_correlation():
     protocol = protocol_of(8, correlations=correlated(AB=0.5))
-    assert diagnose(protocol, None, None, results_of(BELL, [0.1] * 8)).recommended == "reml"
+    found = diagnose(protocol, None, None, results_of(BELL, [0.1] * 8))
+    assert (found.recommended, "correlated" in found.recommendation) == ("hierarchical-bayes", True)
 
 
 def test_one_result_has_no_diagnosis():

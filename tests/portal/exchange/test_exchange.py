@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from analysis.archive import make_archive, open_archive, verify
-from analysis.document import results_document
+from analysis.export import results_document
 from analysis.folder import evaluate_folder, folder_to_files, load_folder
 from analysis.record import ComparisonFolder
 from analysis.render.packing import packed

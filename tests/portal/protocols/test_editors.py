@@ -7,9 +7,8 @@ from django.core import mail
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from analysis.protocol import Protocol
+from analysis.protocol import ESTIMATORS, Protocol
 from analysis.protocol.presets import PRESETS
-from analysis.reference import METHODS
 from kcportal.comparisons.models import Comparison, Membership
 from tests.portal.cast import make_cast, small_protocol
 from tests.portal.protocols.filling import Visitor
@@ -78,7 +77,7 @@ def test_every_model_and_method_is_offered_with_its_explanation(pilot):
             for name, field in model.model_fields.items():
                 assert name == "model" or field.description in pilot.text
     pilot.open("protocol-edit", "reference")
-    assert all(method.explanation in pilot.text for method in METHODS.values())
+    assert all(method.explanation in pilot.text for method in ESTIMATORS.values())
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ class WhatIfForm(forms.Form):
     step = forms.MultipleChoiceField(required=False)
 
     def __init__(self, query: QueryDict, record: EvaluationRecord) -> None:
-        from analysis import ESTIMATORS
+        from analysis import consensus_methods
 
         super().__init__(query)
         self.protocol = protocol = record.protocol
@@ -59,7 +59,7 @@ class WhatIfForm(forms.Form):
         received = {worksheet.step for worksheet in record.outline.worksheets}
         self.steps = {str(s.number): f"{s.number}. {s.lab}" for s in protocol.steps if s.number in received}
         self.methods = list(dict.fromkeys(protocol.method_at(*point) for point in protocol.points))
-        methods = [*ESTIMATORS, *["assigned"] * bool(protocol.reference.assigned), "none"]
+        methods = [*consensus_methods(), *["assigned"] * bool(protocol.reference.assigned), "none"]
         scopes = [("", "Every point")]
         scopes += [("series", "The measurand shown")] * (len(protocol.measurands) > 1)
         scopes += [("point", "The point shown")] * (len(protocol.points) > len(protocol.measurands))

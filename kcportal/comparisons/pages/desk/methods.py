@@ -31,12 +31,15 @@ from .sections import show
 
 @evaluation_view(Role.PILOT, tab="desk")
 def all_methods(viewing: Viewing) -> HttpResponse:
-    from analysis import ESTIMATORS, METHODS
+    from analysis.protocol import ESTIMATORS
 
     record, protocol = viewing.record, viewing.protocol
     index = number_in(viewing.request, "point")
     place, results = viewing.place(index), viewing.digest.results
-    context: dict[str, Any] = {"methods": [METHODS[name] for name in ESTIMATORS], "results": results}
+    context: dict[str, Any] = {
+        "methods": [each for each in ESTIMATORS.values() if each.fewest],
+        "results": results,
+    }
     if outlines := side_by_side.load(record.methods.all(), "outline"):
         context |= {
             "done": True,

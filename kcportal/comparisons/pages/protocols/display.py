@@ -90,9 +90,9 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
             grid = _grid("" if model is Protocol else title, shape.base, value or (), secret)
             result.grids += [grid] if grid.headings else []
         elif model is ReferenceSettings and name == "method":
-            from analysis import METHODS
+            from analysis.protocol import ESTIMATORS
 
-            result.facts.append(Fact(title, METHODS[value].title, METHODS[value].explanation))
+            result.facts.append(Fact(title, ESTIMATORS[value].title, ESTIMATORS[value].explanation))
         elif key in ("reference", "tolerances") and value == info.default:
             continue  # an option of another method, or a check that is not made
         elif text := choice_text(name, in_words(value)):

@@ -147,6 +147,6 @@ def explained(title: str, explanation: str) -> str:
 
 
 def _methods() -> list[tuple[str, str]]:
-    from analysis import METHODS
+    from analysis.protocol import ESTIMATORS
 
-    return [(name, explained(method.title, method.explanation)) for name, method in METHODS.items()]
+    return [(method.name, explained(method.title, method.explanation)) for method in ESTIMATORS.values()]

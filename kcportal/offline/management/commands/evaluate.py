@@ -3,12 +3,12 @@ from __future__ import annotations
 from argparse import ArgumentTypeError
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 from django.core.management import CommandParser
 
 from analysis import InputError, Problem
-from analysis.protocol import MethodName
+from analysis.protocol import ESTIMATORS
 from analysis.record import ComparisonFolder
 from analysis.worksheets import OPTION_FORMS, WorksheetFile, is_option
 
@@ -39,7 +39,7 @@ class Command(OfflineCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         from analysis import TABLES
 
-        methods = get_args(MethodName)
+        methods = ESTIMATORS.names()
         add = parser.add_argument
         add(
             "path",
