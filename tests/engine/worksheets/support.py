@@ -14,6 +14,9 @@ from analysis.problems import InputError
 from analysis.protocol import Protocol
 from analysis.worksheet import WorksheetFile
 from analysis.worksheets.read import read_worksheet
+from analysis.worksheets.formats.dcc import Wanted
+from analysis.worksheets.results_table import LAYOUT, read_results
+from analysis.worksheets.source import Source
 
 
 def protocol_of(**fields):
@@ -156,3 +159,23 @@ def zipped(members):
 def unzipped(content):
     with zipfile.ZipFile(io.BytesIO(content)) as package:
         return {name: package.read(name) for name in package.namelist()}
+
+
+def table_rows(content, options=None, settings=None):
+    """The rows of a results table, and what the reader has to say of it."""
+    source = Source(file_of(content, options), LAYOUT)
+    source.open(lambda *_: None, (Wanted(),), with_lab=True)
+    return read_results(source, settings or {}), source.findings.problems
+
+
+def questions(content, options=None):
+    """The questions about a results table, by their options."""
+    with pytest.raises(InputError) as refusal:
+        table_rows(content, options)
+    assert all(problem.question for problem in refusal.value.problems), refusal.value
+    return {problem.question.option: problem for problem in refusal.value.problems}
+
+
+def picked(content, *keys, options=None, settings=None):
+    rows, _ = table_rows(content, options, settings)
+    return [tuple(float(f"{r[key]:.12g}") if isinstance(r[key], float) else r[key] for key in keys) for r in rows]
