@@ -58,8 +58,8 @@ class Findings:
             return
         self.add(code, question_problem(code, cause, question).message, row, at, question=question)
 
-    def has_question(self, option: str) -> bool:
-        return any(known.question and known.question.option == option for known in self._listed)
+    def has_question(self, option: str | None = None) -> bool:
+        return any(known.question and option in (None, known.question.option) for known in self._listed)
 
     def answer_for(self, kind: str, at: Match) -> str:
         """The answer of this kind about a column of the file, such as that to meaning:D."""

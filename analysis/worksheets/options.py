@@ -15,6 +15,8 @@ OPTIONS = {
     "decimal": "The decimal mark: point or comma.",
     "date_order": "The order of day, month and year: dmy, mdy or ymd.",
     "k": "The coverage factor of uncertainties that state none: a number, or column for the file's k column.",
+    "design": "What a laboratory's several rows in a results table are: ongoing or least-squares.",
+    "common": "How much of their uncertainty these rows share, if no column says it: none or all.",
     "quantity": "The quantity of a digital calibration certificate that is the result: its number or name.",
     "points": "The quantity of a digital calibration certificate that gives the points: its number or name.",
 }
@@ -30,7 +32,12 @@ COLUMN_OPTIONS = {
     "quantity": "The quantity of a digital calibration certificate that is this measurand.",
 }
 _LETTERS = ("meaning", "unit-in", "k-in")
-_CHOICES = {"decimal": MARKS, "date_order": ORDERS, "row": ("read", "skip", "exclude")}
+_CHOICES: dict[str, Collection[str]] = {
+    "decimal": MARKS,
+    "date_order": ORDERS,
+    "row": ("read", "skip", "exclude"),
+}
+_CHOICES |= {"design": ("ongoing", "least-squares"), "common": ("none", "all")}
 OPTION_FORMS = (
     *OPTIONS,
     *(f"{kind}:COLUMN" for kind in ("column", "unit", "k")),

@@ -14,7 +14,6 @@ from ..protocol import Protocol, Step
 from ..worksheet import Worksheet, WorksheetFile
 from .budget import is_budget, read_budget
 from .findings import listing
-from .format1 import measurands
 from .formats.dcc import Wanted
 from .grid.cells import is_missing
 from .grid.sheet import Cell, Progress, part_of
@@ -45,16 +44,13 @@ def source_for(protocol: Protocol, step_number: int, file: WorksheetFile) -> Sou
     # The protocol's own words for what is measured are headings of the value too.
     own = tuple(
         dict.fromkeys(
-            word
-            for m in measurands(protocol)
-            for word in (m.quantity, m.symbol)
-            if word not in ("value", "x")
+            word for m in protocol.measurands for word in (m.quantity, m.symbol) if word not in ("value", "x")
         )
     )
     taken = {column.key.casefold() for column in layout.columns} | {"u", "k"}
     if own := tuple(word for word in own if word.casefold() not in taken):
         is_measurand = {
-            c.key: c.key == "value" and c.unit in ("", measurands(protocol)[0].unit) for c in layout.columns
+            c.key: c.key == "value" and c.unit in ("", protocol.measurands[0].unit) for c in layout.columns
         }
         layout = replace(
             layout,
@@ -71,7 +67,7 @@ def read_source(
     file, layout, findings = source.file, source.layout, source.findings
     wanted = tuple(
         Wanted(m.id, m.title, m.unit, m.points, m.point_unit, m.nominal, m.is_deviation)
-        for m in measurands(protocol)
+        for m in protocol.measurands
     )
     source.open(part_of(progress, 0, 0.6), wanted if any(c.key == "value" for c in layout.columns) else ())
     sheets = source.sheets
@@ -85,7 +81,7 @@ def read_source(
     check_file_name(protocol, step_number, findings)
     for table in source.tables:
         _clear_zero_rows(table, layout)
-    scales = {m.id: _scale(protocol, layout, m.id) for m in measurands(protocol)}
+    scales = {m.id: _scale(protocol, layout, m.id) for m in protocol.measurands}
     first = next(iter(scales.values()))
     rows = read_rows(
         source.tables,
@@ -98,9 +94,7 @@ def read_source(
     _match_points(protocol, rows)
     rows.check_unique(layout.unique)
     components = (
-        read_budget(budget, first.point_unit or measurands(protocol)[0].point_unit, findings)
-        if budget
-        else ()
+        read_budget(budget, first.point_unit or protocol.measurands[0].point_unit, findings) if budget else ()
     )
     rows.require_some()
     columns = {column.key: rows.plain(column.key) for column in layout.columns}
@@ -138,11 +132,11 @@ def _names(protocol: Protocol, step: Step) -> Names:
     lab = protocol.lab(step.lab)
     labels = [standard.name for standard in lab.standards]
     own_name = dict.fromkeys(spellings([lab.name]), labels[0]) if len(labels) == 1 else {}
-    titled = {m.label: m.id for m in measurands(protocol) if m.id and m.label}
+    titled = {m.label: m.id for m in protocol.measurands if m.id and m.label}
     by_title = {spelling: titled[label] for spelling, label in spellings(titled).items()}
     return Names(
         {
-            "series": by_title | spellings(m.id for m in measurands(protocol) if m.id),
+            "series": by_title | spellings(m.id for m in protocol.measurands if m.id),
             "device": spellings(device.name for device in protocol.devices_at(step)),
             "lab": own_name | spellings(labels),
         }
@@ -150,9 +144,9 @@ def _names(protocol: Protocol, step: Step) -> Names:
 
 
 def _scale(protocol: Protocol, layout: Layout, series: str | None) -> Scale:
-    measurand = next(m for m in measurands(protocol) if m.id == series)
+    measurand = protocol.measurand_of(series)
     value = next((column for column in layout.columns if column.key == "value"), None)
-    has_own_units = len({m.unit for m in measurands(protocol)}) > 1
+    has_own_units = len({m.unit for m in protocol.measurands}) > 1
     # An instrument's worksheet may hold a ratio, of which the measurand says nothing.
     if value is None or not (has_own_units or value.unit == measurand.unit):
         return Scale("", measurand.point_unit)
@@ -180,12 +174,12 @@ def _is_zero(cell: Cell) -> bool:
 def _match_points(protocol: Protocol, rows: Rows) -> None:
     """Replace each point by the protocol's own number."""
     column = next((column for column in rows.layout.columns if column.kind == "point"), None)
-    if column is None or not rows.has(column.key):
+    if column is None or not (rows.has(column.key) or column.blank):
         return
     points, key = rows.values[column.key], column.key
     tolerance = _SAME_CONVERTED_POINT if any(part.is_rounded for part in rows.parts) else _SAME_POINT
     zero = (0.0,) if rows.layout.zero_rows else ()
-    known = {measurand.id: (*zero, *measurand.points) for measurand in measurands(protocol)}
+    known = {measurand.id: (*zero, *measurand.points) for measurand in protocol.measurands}
     everywhere = tuple(dict.fromkeys(point for listed in known.values() for point in listed))
     series = rows.values.get("series") or [None] * len(rows)
     names = dict.fromkeys(series)
@@ -198,7 +192,7 @@ def _match_points(protocol: Protocol, rows: Rows) -> None:
         )
         for place in places(own & np.isnan(points)) if column.blank and known.get(name) else ():
             if is_missing(rows.cell(place, key)):
-                rows.report("empty-cell", "the cell has no value; this measurand has points", place, key)
+                rows.report("empty-cell", "the row has no point, and this measurand has points", place, key)
         near: dict[float, list[float]] = {}
         where = f"the measurand {name}" if name and len(known) > 1 else "the protocol"
         for place in places(own & ~np.isnan(points) & ~np.isin(points, allowed)):

@@ -6,11 +6,13 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from statistics import fmean, stdev
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import units
 from ..layout import Column, Layout
 from ..problems import InputError, Problem, Question
+from ..record import ComparisonFolder
+from ..tabulated import folder_from_rows
 from ..worksheet import WorksheetFile
 from .findings import Findings, quoted
 from .formats.dcc import Wanted
@@ -28,9 +30,6 @@ from .tables.table import Table
 from .view import summary
 from .words.units import as_meant, case_readings, without_qualifier
 from .words.vocabulary import meanings_in
-
-if TYPE_CHECKING:
-    from ..record import ComparisonFolder
 
 _OPTIONAL: dict[str, Any] = {"required": False, "blank": True}
 _U = Column("u", "uncertainty", "Its uncertainty", positive=True, of="value")
@@ -125,7 +124,7 @@ def folder_from_certificates(
         raise InputError(
             problems or Problem("no-results", "no certificate holds a laboratory's result", file=name)
         )
-    return _from_rows(name, rows, settings or {})
+    return folder_from_rows(name, rows, settings, tell=tell)
 
 
 def read_results(
@@ -133,7 +132,7 @@ def read_results(
 ) -> list[Row]:
     """One row for each result, at k = 1 and in the first unit that the table gives its measurand."""
     findings, scales = source.findings, {} if scales is None else scales
-    has_design = any(key.startswith("design") for key in settings)
+    has_design = "design" in findings.options or any(key.startswith("design") for key in settings)
     source.find_tables(source.sheets, lambda table: _complete(table, has_design, findings))
     is_repeated = any(has_repeats(table) or "run" in table.matches for table in source.tables)
     method = settings.get("reference.method")
@@ -152,7 +151,7 @@ def read_results(
         return scales[name]
 
     read = read_rows(source.tables, layout, source.names, findings, scale_of)
-    if has_u and not has_design:
+    if has_u and not has_design and not (read.has("u_common") or read.has("shown")):
         read.check_unique(["lab", "series", "point", "artefact", "date"])
     read.require_some()
     rows = _plain_rows(read)
@@ -168,13 +167,7 @@ def _folder(source: Source, tell: Tell | None, settings: Mapping[str, Any]) -> C
     for problem in source.findings.problems:
         if tell:
             tell(problem)
-    return _from_rows(source.file.name, rows, settings)
-
-
-def _from_rows(name: str, rows: list[Row], settings: Mapping[str, Any]) -> ComparisonFolder:
-    from .format1 import folder_from_rows
-
-    return folder_from_rows(name, rows, settings)
+    return folder_from_rows(source.file.name, rows, settings, options=source.file.options, tell=tell)
 
 
 def _complete(table: Table, has_design: bool, findings: Findings) -> None:
@@ -322,7 +315,7 @@ def _means(rows: list[Row], wants_u: bool, findings: Findings) -> list[Row]:
     """Each laboratory's mean of its n replicates, with u = s/√n if every laboratory has a scatter s."""
     groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault((row["lab"], row["measurand"], row["point"], row["artefact"]), []).append(row)
+        groups.setdefault((row["lab"], row["measurand"], row["point"]), []).append(row)
     # A replicate that is excluded stays out of the mean, unless all of them are.
     sets = [[row for row in own if row["include"] is not False] or own for own in groups.values()]
     values = [[row["value"] for row in own] for own in sets]

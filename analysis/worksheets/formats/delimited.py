@@ -72,8 +72,11 @@ def _sniff(lines: list[str], recognise: Callable[[list[Cell]], int]) -> str:
         rows = [row for row in rows if len(row) > 1]
         known = max((recognise(cast("list[Cell]", row)) for row in rows), default=0)
         # Any title has words between its spaces, so spaces must show more to win.
-        return (known - 1, -1) if delimiter == " " else (known, len(rows))
+        is_rivalled = any(sum(other in line for line in lines) > len(lines) / 2 for other in ";\t|")
+        return (0 if is_rivalled else known - 1, -1) if delimiter == " " else (known, len(rows))
 
+    if len(present) == 1 and present != [","] and sum(present[0] in line for line in lines) > len(lines) / 2:
+        return present[0]
     merits = {delimiter: merit(delimiter) for delimiter in (*present, " ")}
     best = max(merits, key=merits.__getitem__)
     if best == " " and merits[best][0] < 1:

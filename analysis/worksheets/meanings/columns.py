@@ -15,11 +15,21 @@ from ..options import coverage_factor
 from ..tables.header import NUMERIC, Header
 from ..tables.labels import Names
 from ..tables.table import Table
-from ..words.headings import LOOSE, OTHER_NAME, OTHER_THINGS, Match, chosen, name_and_unit, qualifiers
+from ..words.headings import (
+    LOOSE,
+    OTHER_NAME,
+    OTHER_THINGS,
+    QUANTITIES,
+    Match,
+    chosen,
+    name_and_unit,
+    qualifiers,
+)
 from ..words.units import is_unit
 from ..words.vocabulary import flag, fold, inclusion, meanings_in, says_only
 
 _SAMPLE = 200
+_IN_FLAGS = {"include", "exclude", "not", "filler", "reference", "mean", "value"}
 
 
 def assign_columns(
@@ -92,7 +102,10 @@ def holds_numbers(table: Table, index: int) -> bool:
 
 def holds_flags(table: Table, index: int) -> bool:
     texts = texts_in(table, index)
-    return 0 < len(texts) < 8 and all(flag(text) is not None or inclusion(text) is not None for text in texts)
+    return 0 < len(texts) < 8 and all(
+        flag(text) is not None or (inclusion(text) is not None and says_only(text, _IN_FLAGS))
+        for text in texts
+    )
 
 
 def _assign_answers(table: Table, columns: tuple[Column, ...], findings: Findings) -> set[str]:
@@ -222,9 +235,13 @@ def _assign_unit_columns(table: Table, columns: tuple[Column, ...], findings: Fi
             and len(texts) < 20
             and any(len(text) > 1 or text in "g%" for text in texts)
         )
+        # Under any other heading, only several units of one quantity are beyond doubt.
+        are_alike = 1 < len(texts) < 20 and all(
+            is_unit(t) and units.compatible(t, texts[0]) for t in texts[:20] if is_unit(texts[0])
+        )
         if (
             texts
-            and (is_headed or is_bare)
+            and (is_headed or is_bare or are_alike)
             and all(
                 is_unit(text) or (is_headed and units.compatible(text, texts[0]) and is_unit(texts[0]))
                 for text in texts[:20]
@@ -241,7 +258,7 @@ def _assign_unit_columns(table: Table, columns: tuple[Column, ...], findings: Fi
             if fold(header.text(index)).replace("unit", "").removeprefix("of") == fold(c.key)
         ]
         value = next((c for c in main if c.key == "value"), None)
-        is_own = says_only(header.text(index), {"unit", "filler", "measured"}) or not header.text(index)
+        is_own = not said & (QUANTITIES - {"quantity"} | {"point", "uncertainty", "reference"})
         column = about[0] if about else None if not is_own else value if len(found) == 1 and value else left
         if column and matches[column.key].units_from is None:
             matches[column.key] = replace(matches[column.key], units_from=index)

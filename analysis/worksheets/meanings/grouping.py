@@ -28,7 +28,10 @@ def has_repeats(table: Table, *more: int) -> bool:
 def find_grouping(table: Table, has_design: bool, findings: Findings) -> None:
     header, matches = table.header, table.matches
     # A column in which every row differs, such as each laboratory's own bottle, names no measurand.
-    spare = [i for i in table.spare_columns() if 1 < len(texts_in(table, i)) < len(table.body)]
+    if "lab" not in matches:
+        return
+    most = len(table.body) - (matches["lab"].given is None)
+    spare = [i for i in table.spare_columns() if 1 < len(texts_in(table, i)) <= most]
     said = {index: meanings_in(name_and_unit(header.text(index))[0]) for index in spare}
 
     def headed(meaning: str) -> list[int]:
@@ -77,6 +80,8 @@ def find_grouping(table: Table, has_design: bool, findings: Findings) -> None:
 
 def _is_shared(table: Table, index: int) -> bool:
     """Whether the laboratories use the same entries, as they would for a measurand or a point."""
+    if table.matches["lab"].given is not None:
+        return True
     pairs = set(
         zip(table.cells(table.matches["lab"]), map(fold, map(text_of, table.body.cells(index))), strict=True)
     )

@@ -14,7 +14,6 @@ from ...layout import Column
 from ...protocol import Protocol, Step
 from ...units import conversion
 from ..findings import listing
-from ..format1 import measurands
 from .quantities import places
 from .values import Rows
 
@@ -133,7 +132,7 @@ def _note_missing_points(reading: Reading) -> None:
         return
     groups = reading.groups("series")
     measured = {reading.cell("series", own[0]): set(reading.points[own].tolist()) for own in groups}
-    for measurand in measurands(reading.protocol):
+    for measurand in reading.protocol.measurands:
         name = measurand.id if "series" in reading.keys else None
         if missing := [point for point in measurand.points if point not in measured.get(name, ())]:
             points = f"{listing(missing)} {measurand.point_unit}".strip()

@@ -116,7 +116,7 @@ class Rows:
     def check_unique(self, keys: Iterable[str]) -> None:
         keys = [key for key in keys if key in self.values]
         codes = self.codes(keys)
-        if not keys or len(set(codes.tolist())) == len(self):
+        if not keys or len(set(codes.tolist())) == len(self) or self.findings.has_question():
             return
         needed = {c.key for c in self.layout.columns if not c.blank and (c.required or self.has(c.key))}
         at = next((key for key in keys if self.has(key)), "")
@@ -260,6 +260,7 @@ def _ask_for_missing(
 ) -> None:
     for column in layout.columns:
         is_missing = column.required and column.key not in read and not names.only(column.kind)
+        is_missing &= not (column.kind == "point" and column.blank)  # only some measurands have points
         if is_missing and not findings.has_question(f"column:{column.key}"):
             spare = [index for index in table.spare_columns() if index not in used]
             ask_for_column(

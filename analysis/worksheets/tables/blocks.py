@@ -9,11 +9,11 @@ from ...layout import Column, Layout
 from ..findings import Findings
 from ..grid.cells import cell_at, holds_value, is_empty, is_words, joined, text_of
 from ..grid.sheet import Cell
-from ..words.headings import LOOSE, Match, name_and_unit
+from ..words.headings import LOOSE, Match
 from ..words.notes import is_summary
 from ..words.vocabulary import fold
 from .header import LABELS, Header, grown, header_at
-from .labels import Names, meaning_of
+from .labels import Names, meaning_of, title_and_unit
 
 MAX_BLOCKS = 2000
 _TITLE_LINES = 3
@@ -107,7 +107,7 @@ def _titled(
         blocks = []
         for header, title, label in zip(headers, titles, meant[1], strict=True):
             block = replace(header, skipped=set(numbers))
-            unit = name_and_unit(title)[1] if meant[0] != "point" and label.given != title else ""
+            unit = title_and_unit(title)[1] if meant[0] != "point" else ""
             if unit and "value" in block.found:
                 block.found = block.found | {
                     "value": [replace(m, unit=m.unit or unit) for m in block.found["value"]]

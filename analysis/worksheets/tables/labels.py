@@ -56,7 +56,7 @@ def meaning_of(
     labels: Sequence[str], layout: Layout, taken: Collection[str], names: Names
 ) -> tuple[str, list[Match]] | None:
     """The column that the labels stand in for, and what each says. The keys `taken` have a column."""
-    if len(set(map(fold, labels))) < len(labels) and len(set(labels)) < len(labels):
+    if len(set(labels)) < len(labels):
         return None
     free = {c.kind: c.key for c in reversed(layout.columns) if c.key not in taken and c.key != "artefact"}
     for kind, known in names.known.items():
@@ -82,9 +82,16 @@ def meaning_of(
     return free[kind], [Match(0, label, given=_without_caption(label)) for label in labels]
 
 
+def title_and_unit(title: str) -> tuple[str, str]:
+    """In "Analyte: K" and "Sample A" the last word is no unit."""
+    name, unit = name_and_unit(title)
+    is_stated = unit and re.search(r"[(\[/]| in ", title) and not _QUANTITY.search(title)
+    return (name, unit) if is_stated else (title, "")
+
+
 def _without_caption(label: str) -> str:
     """Cd from "Analyte: Cd (mg/kg)" or "Results for Cd"."""
-    name = name_and_unit(label)[0] if name_and_unit(label)[1] and not _QUANTITY.search(label) else label
+    name = title_and_unit(label)[0]
     captions = {"series", "analyte", "sample", "lab", "value", "measured", "filler", "identifier"}
     caption, colon, rest = re.sub(r"^([^:]*), ", r"\1: ", name).partition(":")
     if colon and rest.strip(", ") and says_only(caption, captions):

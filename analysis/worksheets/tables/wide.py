@@ -46,7 +46,8 @@ def wide_parts(
         or main.key in (a for n, a in answers.items() if n.startswith("meaning:"))
     ):
         return []
-    if any(m.rank < NAMED and not m.doubtful for m in header.found.get(main.key, ())):
+    plain = [m for m in header.found.get(main.key, ()) if m.rank < NAMED and not m.doubtful]
+    if any("\n" not in header.text(m.index) for m in plain) or (plain and len(header.found[main.key]) < 2):
         return []
     keys = {c.key for c in measured}
     fixed = {
@@ -106,10 +107,15 @@ def _without_uncertainties(
 def _groups(header: Header, measured: tuple[Column, ...], main: Column, fixed: set[int]) -> list[_Group]:
     groups: dict[str, _Group] = {}
     latest: _Group | None = None
+    unlabelled: dict[str, list[_Group]] = {}
     for index, heading in enumerate(header.cells):
         if index in fixed or not heading or index in header.sheet.hidden_columns:
             continue
         label, key, match = _labelled(heading, measured, main, latest.label if latest else "")
+        # K is potassium, unless an uncertainty is waiting for its coverage factor.
+        waiting = [m for ms in (latest.found.values() if latest else ()) for m in ms if m.k is None]
+        if key == "k" and not label and heading[0] == "K" and len(waiting) < 2:
+            key, match = main.key, None
         is_bare = match is None
         if match is None:
             if not any(map(is_number, header.body.cells(index)[:50])):
@@ -122,11 +128,15 @@ def _groups(header: Header, measured: tuple[Column, ...], main: Column, fixed: s
             latest = groups.setdefault(
                 fold(label) + re.sub(r"[^-.,\d]", "", label).lstrip("-" * label[0].isalpha()), _Group(label)
             )
-        if latest and (label or len(groups) > 0):
+        if latest:
+            unlabelled.setdefault(key, []).extend([] if label else [latest])
             latest.found.setdefault(key, []).append(
                 replace(match, index=index, heading=" ".join(heading.split()))
             )
             latest.is_bare |= is_bare
+    for key, own in unlabelled.items():
+        if len(own) == 1 == sum(key in group.found for group in groups.values()):
+            del own[0].found[key]  # one column for all groups
     for group in groups.values():
         for matches in group.found.values():
             matches.sort(key=lambda match: match.order)
@@ -165,6 +175,8 @@ def _cuts(heading: str, previous: str) -> Iterator[tuple[str, str]]:
             if not any(m.rank < NAMED for _, m in match_heading(line, _PLAIN)):
                 yield (name if has_unit else line), "\n".join(rest)
     yield "", heading
+    if len(lines) > 1:
+        yield lines[0], "\n".join(lines[1:])  # a label that looks like a unit, such as K or Mg
     spans = [token.span() for token in _TOKEN.finditer(heading)]
     for place in reversed(range(1, len(spans))):
         before, text = (heading[slice(*spans[n])] for n in (place - 1, place))

@@ -104,7 +104,7 @@ def _match_texts(texts: tuple[str, ...], columns: tuple[Column, ...]) -> dict[st
     for index, text in enumerate(texts):
         if column := odd.get(text.strip(" '")):
             found.setdefault(column.key, []).append(Match(index, column.heading, column.unit))
-        elif text and (not text[0].isdigit() or "\n" in text or _SIGMAS.match(text) or _LEVEL.match(text)):
+        elif text and (not text[0].isdigit() or re.search(r"[\s_]\D", text) or _SIGMAS.match(text)):
             for key, match in match_heading(text, columns):
                 found.setdefault(key, []).append(replace(match, index=index))
     return {key: sorted(matches, key=lambda match: match.order) for key, matches in found.items()}

@@ -13,8 +13,8 @@ import xlwt
 from analysis.problems import InputError
 from analysis.protocol import Protocol
 from analysis.worksheet import WorksheetFile
-from analysis.worksheets.read import read_worksheet
 from analysis.worksheets.formats.dcc import Wanted
+from analysis.worksheets.read import read_worksheet
 from analysis.worksheets.results_table import LAYOUT, read_results
 from analysis.worksheets.source import Source
 
@@ -178,4 +178,6 @@ def questions(content, options=None):
 
 def picked(content, *keys, options=None, settings=None):
     rows, _ = table_rows(content, options, settings)
-    return [tuple(float(f"{r[key]:.12g}") if isinstance(r[key], float) else r[key] for key in keys) for r in rows]
+    return [
+        tuple(float(f"{r[key]:.12g}") if isinstance(r[key], float) else r[key] for key in keys) for r in rows
+    ]

@@ -23,7 +23,9 @@ ALL = [("A",), ("B",), ("C",)]
 
 
 def with_column(heading, *cells, text=TABLE):
-    return "".join(f"{line};{cell}\n" for line, cell in zip(text.split("\n"), (heading, *cells), strict=False) if line)
+    return "".join(
+        f"{line};{cell}\n" for line, cell in zip(text.split("\n"), (heading, *cells), strict=False) if line
+    )
 
 
 def counted(text, **options):
@@ -81,16 +83,31 @@ def test_a_note_that_changes_nothing(note):
 
 @pytest.mark.parametrize(
     "label",
-    ["Average of the participants", "Robust mean", "Reference", "Consensus", "Valeur de référence", "Gesamtmittelwert",
-     "Media ponderada", "Среднее значение", "加权平均值", "参照値", "KCRV (DL)", "Median of 3 results", "Assigned value"],
-)  # fmt: skip
+    [
+        "Average of the participants",
+        "Robust mean",
+        "Reference",
+        "Consensus",
+        "Valeur de référence",
+        "Gesamtmittelwert",
+        "Media ponderada",
+        "Среднее значение",
+        "加权平均值",
+        "参照値",
+        "KCRV (DL)",
+        "Median of 3 results",
+        "Assigned value",
+    ],
+)
 def test_a_closing_summary_is_no_laboratory(label):
     text = f"{TABLE}{label};21.4;0.01\n"
     assert picked(text, "lab") == ALL
     assert picked(text, "lab", options={"row:5": "read"}) == [*ALL, (label,)]
 
 
-@pytest.mark.parametrize("name", ["Reference Laboratory", "Max Planck", "Total Fluids", "SD-2", "REF", "Media Lab"])
+@pytest.mark.parametrize(
+    "name", ["Reference Laboratory", "Max Planck", "Total Fluids", "SD-2", "REF", "Media Lab"]
+)
 def test_a_laboratory_may_sound_like_a_summary(name):
     assert picked(f"{TABLE}{name};21.4;0.01\n", "lab") == [*ALL, (name,)]
 
@@ -147,7 +164,9 @@ def test_a_worksheets_flagged_rows_are_left_out_if_its_sender_says_so():
 def test_a_column_that_changes_nothing_is_listed_as_not_used(column):
     rows, problems = table_rows(with_column(*column))
     assert [(row["value"], row["u"], row["include"]) for row in rows[:1]] == [(20.5, 0.02, None)]
-    assert [p.message for p in problems if p.code != "read-as"] == [f"columns that are not used: “{column[0]}”"]
+    assert [p.message for p in problems if p.code != "read-as"] == [
+        f"columns that are not used: “{column[0]}”"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -159,7 +178,7 @@ def test_a_column_that_changes_nothing_is_listed_as_not_used(column):
         (("flag", "", "<", ""), "row:3"),
         (("Remark", "", "below LOQ", ""), "row:3"),
         (("<LOD", "no", "yes", "no"), "row:3"),
-        (("Remark", "", "not used for the mean", ""), "row:3"),
+        (("Remark", "", "left out after a leak", ""), "row:3"),
         (("Reason for exclusion", "", "leak", ""), "row:3"),
         (("Remark", "", "u for k=2", ""), "k"),
         (("Type", "standard", "expanded", "standard"), "k"),
@@ -177,7 +196,10 @@ def test_a_limit_in_place_of_a_value_can_be_left_out():
     assert picked(text, "lab", options={"row:3": "skip"}) == [("A",), ("C",)]
 
 
-@pytest.mark.parametrize("heading", ["Units", "", "UoM", "Maßeinheit", "Unité de mesure", "单位", "Measurement unit", "Reported in"])
+@pytest.mark.parametrize(
+    "heading",
+    ["Units", "", "UoM", "Maßeinheit", "Unité de mesure", "单位", "Measurement unit", "Reported in"],
+)
 def test_a_column_of_units_applies_to_its_row(heading):
     text = f"lab;value;u;{heading}\nA;20.5;0.02;g\nB;21500;40;mg\n"
     assert picked(text, "value", "u", "unit") == [(20.5, 0.02, "g"), (21.5, 0.04, "g")]
@@ -189,7 +211,11 @@ def test_the_value_and_its_uncertainty_may_each_have_a_column_of_units():
 
 @pytest.mark.parametrize(
     ("name", "footnote"),
-    [("B†", "† Excluded from the KCRV"), ("B (a)", "(a) nicht im Referenzwert enthalten"), ("B¹", "¹ outlier, left out of the mean")],
+    [
+        ("B†", "† Excluded from the KCRV"),
+        ("B (a)", "(a) nicht im Referenzwert enthalten"),
+        ("B¹", "¹ outlier, left out of the mean"),
+    ],
 )
 def test_a_footnote_may_exclude_a_result(name, footnote):
     assert counted(TABLE.replace("B;", f"{name};") + footnote) == ["A", "C"]
@@ -198,7 +224,9 @@ def test_a_footnote_may_exclude_a_result(name, footnote):
 
 def test_other_footnotes_are_asked_about_or_listed():
     marked = TABLE.replace("21.5", "21.5*")
-    assert list(questions(marked + "* withdrawn")) == list(questions(TABLE + "B is not included")) == ["row:3"]
+    assert (
+        list(questions(marked + "* withdrawn")) == list(questions(TABLE + "B is not included")) == ["row:3"]
+    )
     assert counted(marked + "* withdrawn", **{"row:3": "exclude"}) == ["A", "C"]
     rows, problems = table_rows(marked + "* measured twice")
     assert rows[1]["value"] == 21.5
@@ -207,7 +235,9 @@ def test_other_footnotes_are_asked_about_or_listed():
 
 @pytest.mark.parametrize("other", ["nmi-é 1", "NMI E1", "NMI/É-1", "NMI_E 1"])
 def test_names_that_differ_only_in_form_are_one_laboratory(other):
-    rows, problems = table_rows(f"lab;point;value;u\nNMI-É 1;1;1.5;1\n{other};2;2.5;1\nNMI-É 1-1;2;2.5;1\nNMI-É 11;2;2.5;1\n")
+    rows, problems = table_rows(
+        f"lab;point;value;u\nNMI-É 1;1;1.5;1\n{other};2;2.5;1\nNMI-É 1-1;2;2.5;1\nNMI-É 11;2;2.5;1\n"
+    )
     assert [row["lab"] for row in rows] == ["NMI-É 1", "NMI-É 1", "NMI-É 1-1", "NMI-É 11"]
     assert [problem.cell for problem in problems if problem.code == "same-name"] == ["A3"]
 
@@ -242,8 +272,17 @@ def test_the_limits_of_an_interval_need_a_coverage_factor():
 
 
 def test_the_sender_may_overrule_any_column():
-    options = {"meaning:B": "unused", "meaning:D": "value", "unit-in:D": "g", "unit-in:C": "mg", "k-in:C": "2"}
-    assert picked(with_column("other", "1.5", "2.5", "3.5"), "value", "u", options=options)[0] == (1.5, 0.00001)
+    options = {
+        "meaning:B": "unused",
+        "meaning:D": "value",
+        "unit-in:D": "g",
+        "unit-in:C": "mg",
+        "k-in:C": "2",
+    }
+    assert picked(with_column("other", "1.5", "2.5", "3.5"), "value", "u", options=options)[0] == (
+        1.5,
+        0.00001,
+    )
 
 
 @pytest.mark.parametrize(
@@ -265,7 +304,10 @@ def test_a_share_of_a_deviation_is_asked_about(measurand, rows):
 def test_a_share_may_be_of_the_point():
     protocol = protocol_of(measurand={"unit": "nm", "point_unit": "mm"})
     text = "point,value,u (ppm)\n100,0,0.2\n1000,-35,0.2\n"
-    assert results(read(text, {"unit:u": "relative ppm of point"}, protocol)) == [(100, 0, 20), (1000, -35, 200)]
+    assert results(read(text, {"unit:u": "relative ppm of point"}, protocol)) == [
+        (100, 0, 20),
+        (1000, -35, 200),
+    ]
 
 
 def test_a_negative_value_may_have_a_relative_uncertainty():
@@ -280,5 +322,7 @@ def test_a_level_or_a_celsius_temperature_has_no_relative_uncertainty(unit):
 
 @pytest.mark.parametrize("caption", ["Laboratory: Lab P", "Participant,Lab P", "Lab P", "Step: 1"])
 def test_a_caption_that_names_another_laboratory_or_step(caption):
-    assert [p.code for p in read(f"{caption}\n{CLEAN}").problems] == ["other-step" if "Step" in caption else "other-lab"]
+    assert [p.code for p in read(f"{caption}\n{CLEAN}").problems] == [
+        "other-step" if "Step" in caption else "other-lab"
+    ]
     assert not read(f"Traceable to,Lab P\n{CLEAN}").problems

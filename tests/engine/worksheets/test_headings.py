@@ -77,14 +77,31 @@ def test_headings_that_say_the_same(headings, scale):
 
 @pytest.mark.parametrize(
     "heading",
-    ["u_rel (%)", "Incertitude-type relative (%)", "relative Standardunsicherheit in %", "相对标准不确定度(%)", "% u"],
+    [
+        "u_rel (%)",
+        "Incertitude-type relative (%)",
+        "relative Standardunsicherheit in %",
+        "相对标准不确定度(%)",
+        "% u",
+    ],
 )
 def test_relative_in_any_language(heading):
     assert picked(f"lab;value;{heading}\nA;250.0;0.4\n", "u") == [(1,)]
 
 
 @pytest.mark.parametrize(
-    "heading", ["ν_i", "ν_eff", "eff. dof", "d.o.f.", "Degrés de liberté", "eff. Freiheitsgrade", "有效自由度", "Число степеней свободы", "DF"]
+    "heading",
+    [
+        "ν_i",
+        "ν_eff",
+        "eff. dof",
+        "d.o.f.",
+        "Degrés de liberté",
+        "eff. Freiheitsgrade",
+        "有效自由度",
+        "Число степеней свободы",
+        "DF",
+    ],
 )
 def test_degrees_of_freedom(heading):
     assert picked(f"lab;value;u;{heading}\nA;1.5;0.1;7\n", "dof") == [(7,)]
@@ -112,12 +129,18 @@ def test_a_heading_that_can_mean_two_things_is_asked_about(headings, option):
 
 
 def test_capitals_are_settled_by_the_answer():
-    assert picked(table("LAB;VALUE (V);STD UNC (MV)"), "u", options={"unit:u": "mV"}) == [(0.00025,), (0.0005,)]
+    assert picked(table("LAB;VALUE (V);STD UNC (MV)"), "u", options={"unit:u": "mV"}) == [
+        (0.00025,),
+        (0.0005,),
+    ]
 
 
 @pytest.mark.parametrize("merged", [True, False])
 def test_a_heading_across_columns_names_them_with_those_below(merged):
-    upper, lower = ["Lab", "Value / g", "Standard uncertainty / mg"], [None, None, "type A", "type B", "combined"]
+    upper, lower = (
+        ["Lab", "Value / g", "Standard uncertainty / mg"],
+        [None, None, "type A", "type B", "combined"],
+    )
     book = xlsx_book(Data=[upper, lower, ["North", 20.5, 150, 200, 250], ["South", 21.5, 300, 400, 500]])
     for cells in ("A1:A2", "B1:B2", "C1:E1") * merged:
         book["Data"].merge_cells(cells)
@@ -138,7 +161,9 @@ def test_the_protocols_own_words_name_the_value():
 
 
 def test_a_scale_factor_in_a_heading_is_not_passed_over():
-    assert [p.question.option for p in errors("point,Result times 10^3 raw,u [Pa]\n100,1,1\n")] == ["unit:value"]
+    assert [p.question.option for p in errors("point,Result times 10^3 raw,u [Pa]\n100,1,1\n")] == [
+        "unit:value"
+    ]
 
 
 def test_a_unit_keeps_its_place_and_loses_its_qualifier():

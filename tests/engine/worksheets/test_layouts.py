@@ -35,26 +35,34 @@ BY_POINT = {
     "u of the point": "lab;5 V;u(5 V);20 V;u(20 V)\n" + LABS,
     "underscores": "lab;x_5;u_5;x_20;u_20\n" + LABS,
     "in brackets": "lab;value (5 V);u (5 V);value (20 V);u (20 V)\n" + LABS,
-    "German": "Labor;Wert bei 5 V;Standardunsicherheit bei 5 V;Wert bei 20 V;Standardunsicherheit bei 20 V\n" + LABS,
+    "German": "Labor;Wert bei 5 V;Standardunsicherheit bei 5 V;Wert bei 20 V;Standardunsicherheit bei 20 V\n"
+    + LABS,
     "two rows": "lab;5 V;;20 V;\n;value;u;value;u\n" + LABS,
     "two rows of numbers": ";5;;20;\nlab;value;u;value;u\n" + LABS,
-    "values first": "lab;value 5 V;value 20 V;u 5 V;u 20 V\nNorth;5.01;20.3;0.02;0.1\nSouth;5.02;20.4;0.04;0.2\n",
+    "values first": "lab;value 5 V;value 20 V;u 5 V;u 20 V\nNorth;5.01;20.3;0.02;0.1\n"
+    "South;5.02;20.4;0.04;0.2\n",
     "in the cells": "lab;5 V;20 V\nNorth;5.01(2);20.3(1)\nSouth;5.02(4);20.4(2)\n",
     "labs": "point;North value;North u;South value;South u\n" + POINTS,
     "u of the lab": "point / V;North;u(North);South;u(South)\n" + POINTS,
     "labs and bare u": "nominal;North;u;South;u\n" + POINTS,
     "labs by wavelength": "Wavelength / nm;North;u_North;South;u_South\n" + POINTS,
     "labs in two rows": ";North;;South;\npoint;value;u;value;u\n" + POINTS,
-    "labs with U and k": "point;North;North U;North k;South;South U;South k\n5;5.01;0.04;2;5.02;0.12;3\n20;20.3;0.2;2;20.4;0.6;3\n",
+    "labs with U and k": "point;North;North U;North k;South;South U;South k\n"
+    "5;5.01;0.04;2;5.02;0.12;3\n20;20.3;0.2;2;20.4;0.6;3\n",
     "blocks": f"Voltage: 5 V\nlab;value;u\n{LOW}\nVoltage: 20 V\nlab;value;u\n{HIGH}",
-    "blocks under a title": f"Comparison 7\n\nPoint 1, 5 V\nlab;value;u\n{LOW}Point 2, 20 V\nlab;value;u\n{HIGH}",
+    "blocks under a title": f"Comparison 7\n\nPoint 1, 5 V\nlab;value;u\n{LOW}Point 2, 20 V\n"
+    f"lab;value;u\n{HIGH}",
     "blocks with one header": f"lab;value;u\n5 V\n{LOW}20 V\n{HIGH}",
     "blocks with captions": f"Nominal value:;5\nlab;value;u\n{LOW}\nNominal value:;20\nlab;value;u\n{HIGH}",
-    "a block for each lab": "Laboratory: North\npoint;value;u\n5;5.01;0.02\n20;20.3;0.1\n\nLaboratory: South\npoint;value;u\n5;5.02;0.04\n20;20.4;0.2\n",
+    "a block for each lab": "Laboratory: North\npoint;value;u\n5;5.01;0.02\n20;20.3;0.1\n\n"
+    "Laboratory: South\npoint;value;u\n5;5.02;0.04\n20;20.4;0.2\n",
     "sheets": xlsx(**{"5 V": SHEETS[0], "20 V": SHEETS[1]}),
-    "a column of settings": "lab;Frequency (kHz);value;u\nNorth;5;5.01;0.02\nSouth;5;5.02;0.04\nNorth;20;20.3;0.1\nSouth;20;20.4;0.2\n",
-}  # fmt: skip
-GROUPED = "North;{0};5.01;0.02\nSouth;{0};5.02;0.04\nNorth;{1};20.3;0.1\nSouth;{1};20.4;0.2\n".format("Zn", "K")
+    "a column of settings": "lab;Frequency (kHz);value;u\nNorth;5;5.01;0.02\nSouth;5;5.02;0.04\n"
+    "North;20;20.3;0.1\nSouth;20;20.4;0.2\n",
+}
+GROUPED = "North;{0};5.01;0.02\nSouth;{0};5.02;0.04\nNorth;{1};20.3;0.1\nSouth;{1};20.4;0.2\n".format(
+    "Zn", "K"
+)
 BY_MEASURAND = {
     "wide": "lab;Zn;u(Zn);K;u(K)\n" + LABS,
     "wide with units": "lab;Zn (mg/kg);u;K (g/kg);u\n" + LABS,
@@ -62,7 +70,10 @@ BY_MEASURAND = {
     "blocks": f"Analyte: Zn\nlab;value;u\n{LOW}\nAnalyte: K\nlab;value;u\n{HIGH}",
     "blocks with units": f"Zn (mg/kg)\nlab;value;u\n{LOW}\nK (g/kg)\nlab;value;u\n{HIGH}",
     "sheets": xlsx(Cover=[["A comparison"]], Zn=SHEETS[0], K=SHEETS[1]),
-    **{name: f"lab;{name};value;u\n{GROUPED}" for name in ("Sample", "nuclide", "Élément", "Probe", "measurand", "样品")},
+    **{
+        name: f"lab;{name};value;u\n{GROUPED}"
+        for name in ("Sample", "nuclide", "Élément", "Probe", "measurand", "样品")
+    },
 }
 
 
@@ -80,7 +91,11 @@ def test_measurands(form):
 
 def test_laboratories_whose_names_are_words_and_letters():
     text = "point;Lab A;Lab A u;Lab C;Lab C u;Lab X;Lab X u\n5;1.5;0.1;2.5;0.2;3.5;0.3\n"
-    assert picked(text, "lab", "value", "u") == [("Lab A", 1.5, 0.1), ("Lab C", 2.5, 0.2), ("Lab X", 3.5, 0.3)]
+    assert picked(text, "lab", "value", "u") == [
+        ("Lab A", 1.5, 0.1),
+        ("Lab C", 2.5, 0.2),
+        ("Lab X", 3.5, 0.3),
+    ]
 
 
 def test_a_gap_in_a_wide_table_is_not_measured_and_a_fault_has_its_own_cell():
@@ -91,7 +106,9 @@ def test_a_gap_in_a_wide_table_is_not_measured_and_a_fault_has_its_own_cell():
 
 
 def test_two_columns_name_the_measurand_together():
-    rows = [f"{lab};{s};{a};{n}.5;1" for s in ("Soil", "Hay") for n, a in enumerate(("Zn", "Cu")) for lab in "AB"]
+    rows = [
+        f"{lab};{s};{a};{n}.5;1" for s in ("Soil", "Hay") for n, a in enumerate(("Zn", "Cu")) for lab in "AB"
+    ]
     found = picked("\n".join(["lab;sample;analyte;value;u", *rows]), "measurand")
     assert list(dict.fromkeys(found)) == [("Soil Zn",), ("Soil Cu",), ("Hay Zn",), ("Hay Cu",)]
 
@@ -103,7 +120,9 @@ def test_each_laboratorys_own_sample_names_no_measurand():
 def test_an_unknown_column_that_tells_rows_apart_is_asked_about():
     text = f"lab;Ampoule type;value;u\n{GROUPED}"
     assert list(questions(text)) == ["meaning:B"]
-    assert sorted(picked(text, "lab", "measurand", "value", "u", options={"meaning:B": "series"})) == expected("Zn", "K")
+    assert sorted(
+        picked(text, "lab", "measurand", "value", "u", options={"meaning:B": "series"})
+    ) == expected("Zn", "K")
 
 
 def test_blocks_of_different_laboratories_are_one_table():
@@ -118,8 +137,11 @@ def test_versions_on_two_sheets_are_asked_about():
 def test_each_measurand_is_in_its_own_first_unit():
     text = "measurand;lab;value;u;unit\nm;A;2.5;0.1;g\nV;A;1.5;0.2;cm³\nm;B;2600;300;mg\nV;B;1600;400;mm³\n"
     assert picked(text, "measurand", "value", "u", "unit") == [
-        ("m", 2.5, 0.1, "g"), ("m", 2.6, 0.3, "g"), ("V", 1.5, 0.2, "cm³"), ("V", 1.6, 0.4, "cm³")
-    ]  # fmt: skip
+        ("m", 2.5, 0.1, "g"),
+        ("m", 2.6, 0.3, "g"),
+        ("V", 1.5, 0.2, "cm³"),
+        ("V", 1.6, 0.4, "cm³"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -134,19 +156,24 @@ def test_each_measurand_is_in_its_own_first_unit():
         "lab,value (k=2)\nA,(15 ± 2)e-1\nB,(0.25 ± 0.04) × 10^1\n",
         "lab;value (k=1)\nA;1,5 g ± 100 mg\nB;2,5 g ± 8 %\n",
         '[{"lab": "A", "value": 1.5, "u": 0.1}, {"u": 0.2, "lab": "B", "value": 2.5}]',
-        "<table><tr><th rowspan=2>lab<th colspan=2>Result<tr><th>value<th>u<tr><td>A<td>1.5<td>0.1<tr><td>B<td>2.5<td>&nbsp;0.2</table>",
+        "<table><tr><th rowspan=2>lab<th "
+        "colspan=2>Result<tr><th>value<th>u<tr><td>A<td>1.5<td>0.1<tr><td>B<td>2.5<td>&nbsp;0.2</table>",
         """<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
         xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet ss:Name="S"><Table>"""
         + "".join(
             f'<Row><Cell ss:Index="2"><Data ss:Type="String">{a}</Data></Cell>'
             + "".join(f'<Cell><Data ss:Type="{kind}">{cell}</Data></Cell>' for cell in cells)
             + "</Row>"
-            for a, kind, *cells in [("lab", "String", "value", "u"), ("A", "Number", 1.5, 0.1), ("B", "Number", 2.5, 0.2)]
+            for a, kind, *cells in [
+                ("lab", "String", "value", "u"),
+                ("A", "Number", 1.5, 0.1),
+                ("B", "Number", 2.5, 0.2),
+            ]
         )
         + "</Table></Worksheet></Workbook>",
     ],
     ids=lambda text: text[:20],
-)  # fmt: skip
+)
 def test_row_names_joined_cells_and_markup(text):
     assert picked(text, "lab", "value", "u") == [("A", 1.5, 0.1), ("B", 2.5, 0.2)]
 
@@ -206,5 +233,10 @@ def test_raw_readings_with_a_group_of_columns_for_each_device():
     text = "date,run,point,p,u_p,T,u_T,DCR SRG1,RD SRG1,DCR SRG2,RD SRG2,u_RD\n"
     text += "2007-06-18,1,100,100,0.1,296,0.3,0.04,1e-7,0.05,2e-7,1e-9\n"
     columns = read(text, protocol=protocol).columns
-    assert [columns[key] for key in ("device", "DCR", "RD", "p")] == [["SRG1", "SRG2"], [0.04, 0.05], [1e-7, 2e-7], [100, 100]]
+    assert [columns[key] for key in ("device", "DCR", "RD", "p")] == [
+        ["SRG1", "SRG2"],
+        [0.04, 0.05],
+        [1e-7, 2e-7],
+        [100, 100],
+    ]
     assert places(errors(text.replace("2e-7", "x"), protocol=protocol)) == [("not-a-number", "K2")]

@@ -76,7 +76,7 @@ def test_it_has_the_rows_in_measuring_order_with_units_and_validation():
     ]
     rules = {str(rule.sqref)[0]: rule for rule in book["Results"].data_validations.dataValidation}
     assert "D5>0" in rules["D"].formula1
-    assert rules["F"].type == "date"
+    assert rules[max(rules)].type == "date"
 
 
 def filled_csv(protocol=DIRECT):
