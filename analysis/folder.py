@@ -69,12 +69,15 @@ def stored_name(step: int, name: str) -> str:
     return name if _step_of(name) == step else f"{step:02d}-{name}"
 
 
-def read_worksheets(folder: ComparisonFolder) -> list[Worksheet]:
+def read_worksheets(folder: ComparisonFolder, *, progress: Progress | None = None) -> list[Worksheet]:
     """Read every awaited step's worksheet, and report the problems of all of them at once."""
     worksheets: list[Worksheet] = []
     problems: list[Problem] = []
-    for step in folder.protocol.awaited_steps:
+    steps = folder.protocol.awaited_steps
+    for index, step in enumerate(steps):
         if step.number in folder.files:
+            if progress:
+                progress(index / len(steps), f"Reading worksheet {index + 1} of {len(steps)}")
             try:
                 worksheets.append(read_worksheet(folder.protocol, step.number, folder.files[step.number]))
             except InputError as error:

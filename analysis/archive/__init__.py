@@ -1,22 +1,15 @@
 """One zip that holds a comparison, its results and its report, so that anyone can recompute them."""
 
-from .contents import CHECKSUMS, MANIFEST, RESULTS, Archive, make_archive, open_archive
-from .differences import Difference
-from .recomputing import recompute
-from .unpacking import MAX_INPUT, MAX_TOTAL
-from .verification import examine, verify
+# ruff: noqa: F401
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "CHECKSUMS",
-    "MANIFEST",
-    "MAX_INPUT",
-    "MAX_TOTAL",
-    "RESULTS",
-    "Archive",
-    "Difference",
-    "examine",
-    "make_archive",
-    "open_archive",
-    "recompute",
-    "verify",
-]
+from ..lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .contents import CHECKSUMS, MANIFEST, RESULTS, Archive, make_archive, open_archive
+    from .differences import Difference
+    from .recomputing import recompute
+    from .unpacking import MAX_INPUT, MAX_TOTAL
+    from .verification import examine, verify
+
+__getattr__ = on_first_use(__name__, __file__)

@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from .model import Protocol
 
 MAX_RESULTS_PER_POINT = 500
-MAX_POINTS = 200
+MAX_POINTS = 5000
 MAX_ARTEFACTS = 2000
 MAX_READINGS = 100_000
 # The pairs grow with points × laboratories², and they bound the worker's memory.
-MAX_PAIRS = 600_000
+MAX_PAIRS = 1_000_000
 
 
 def check_names(protocol: Protocol) -> None:

@@ -164,10 +164,10 @@ def test_coverage_of_effective_areas_from_readings():
             {"labs": [{"name": f"L{n}"} for n in range(501)]},
             "501 laboratories are more than the limit of 500",
         ),
-        ({"series": [{"points": list(range(201))}]}, "201 points are more than the limit of 200"),
+        ({"series": [{"points": list(range(5001))}]}, "5001 points are more than the limit of 5000"),
         (
-            {"labs": [{"name": f"L{n}"} for n in range(300)], "series": [{"points": list(range(16))}]},
-            "600,000 pairs",
+            {"labs": [{"name": f"L{n}"} for n in range(300)], "series": [{"points": list(range(23))}]},
+            "1,000,000 pairs",
         ),
         ({"devices": [{"name": f"D{n}"} for n in range(2001)]}, "2001 devices"),
         (

@@ -11,6 +11,7 @@ import pytest
 from django.conf import settings
 from django.core.management import CommandError, call_command
 
+from kcportal.offline.terminal import ProgressLine
 from tests.portal.site import ROOT
 
 # By hand: the weights are 1/0.03² and 1/0.04², so the mean is 100 with u = 0.024, and χ² = 0.25.
@@ -104,6 +105,53 @@ def test_a_simulated_uncertainty_of_a_deviation_states_its_error(table):
 def test_the_method_can_be_chosen(table):
     [point] = json.loads(run("evaluate", table(), "--format", "json", "--method", "mean"))["points"]
     assert (point["reference"]["method"], point["reference"]["value"]) == ("mean", pytest.approx(100.0035))
+
+
+def test_set_gives_a_key_of_the_protocol_to_a_table_and_to_a_folder(table):
+    # With the cut-off at the larger uncertainty, the weights are equal.
+    [point] = json.loads(run("evaluate", table(), "--format", "json", "--set", "reference.cutoff=0.04"))[
+        "points"
+    ]
+    assert (point["reference"]["value"], point["cutoff"]) == pytest.approx((100.0035, 0.04))
+    folder = ROOT / "examples" / "apmp-m-p-k7-1"
+    out = run("evaluate", folder, "--format=json", "--method=mean", "--set=reference.coverage_factor=3")
+    assert {(p["reference"]["method"], p["coverage_factor"]) for p in json.loads(out)["points"]} == {
+        ("mean", 3)
+    }
+    for path in table(), folder:
+        with pytest.raises(CommandError, match=r"reference\.cutof: there is no such setting"):
+            run("evaluate", path, "--set", "reference.cutof=1")
+    with pytest.raises(CommandError, match="is not KEY=VALUE"):
+        run("evaluate", folder, "--set", "reference.cutoff")
+
+
+def test_djangos_own_options_still_work(table, tmp_path):
+    done = process(
+        tmp_path, "evaluate", table(), "--settings", "kcportal.settings", "--form", "csv", "-v", "0"
+    )
+    assert (done.returncode, done.stdout[:13]) == (0, "series,point,")
+
+
+def test_a_table_is_evaluated_without_the_slow_libraries(table):
+    code = "import sys; from kcportal.offline.evaluating import without_django as run; "
+    code += "run('kcportal', sys.argv[1:]); print(*sys.modules, file=sys.stderr)"
+    done = subprocess.run(
+        [sys.executable, "-c", code, table()], cwd=ROOT, capture_output=True, encoding="utf-8"
+    )
+    assert "100.000" in done.stdout
+    assert not {"django", "pandas", "pint", "scipy", "openpyxl", "typst"} & set(done.stderr.split())
+
+
+def test_progress_shows_on_a_terminal_alone_and_leaves_nothing_behind():
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    for stream, shown in (Terminal(), "\r\r 25%  Point 2\r" + " " * 13 + "\r"), (io.StringIO(), ""):
+        line = ProgressLine(stream, delay=0)
+        line(0.25, "Point 2")
+        line.clear()
+        assert stream.getvalue() == shown
 
 
 def test_an_expanded_uncertainty_needs_its_coverage_factor(table):

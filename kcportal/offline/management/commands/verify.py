@@ -7,7 +7,8 @@ from django.core.management import CommandError, CommandParser
 
 from analysis import __version__
 
-from ...command import OfflineCommand, read_file
+from ...command import OfflineCommand
+from ...terminal import read_file
 
 
 class Command(OfflineCommand):
