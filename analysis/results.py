@@ -45,6 +45,22 @@ class Correction:
 
 
 @dataclass(frozen=True, slots=True)
+class InputQuantity:
+    """A column or a constant of a measurement equation, as means over a result's rows.
+
+    `value` and `u` are in `unit`. `sensitivity` is ∂f/∂X, or None where that does not exist. `contribution`
+    is the signed mean of ∂f/∂X · u, in the result's unit.
+    """
+
+    name: str
+    value: float
+    unit: str
+    u: float
+    sensitivity: float | None
+    contribution: float
+
+
+@dataclass(frozen=True, slots=True)
 class StepResult:
     """One device at one point of one step, in `Evaluation.step_quantity`. `rows` are the worksheet's."""
 
@@ -60,6 +76,7 @@ class StepResult:
     dof: float | None = None
     corrections: tuple[Correction, ...] = ()
     rows: tuple[int, ...] = ()
+    inputs: tuple[InputQuantity, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,7 @@ from ..layout import Layout
 from ..protocol import Method, Part, Protocol, Step
 from ..protocol.base import Name
 from ..results import Quantity, StepResult
+from ..uncertainty import Component
 
 if TYPE_CHECKING:
     from .sheet import Measured, RowProblem, Sheet
@@ -73,6 +74,13 @@ class Instrument(Method):
     def named_components(self) -> Sequence[NamedComponent]:
         """The components that a worksheet of step results names, besides the standard."""
         return ()
+
+    def signed_components(self, series: str | None, device: str | None) -> dict[str, Component]:
+        """The components whose sign matters, because other results share their source, each with u = 0.
+
+        A worksheet of step results gives the one with the key K in its column `c_K`.
+        """
+        return {}
 
     def counts(self, point: float | None, device: str | None) -> bool:
         """Whether the device is within its range at this point."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..layout import Column
@@ -16,6 +17,10 @@ DATE = Column("date", "date", "The day of the reading", aliases=("day",))
 RUN = Column(
     "run", "integer", "The number of the run", positive=True, aliases=("cycle", "sequence"), role="run"
 )
+
+
+def optional(column: Column) -> Column:
+    return replace(column, required=False, blank=True)
 
 
 def common_quantity(protocol: Protocol) -> Quantity:

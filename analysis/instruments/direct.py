@@ -9,19 +9,20 @@ import numpy as np
 from pydantic import Field
 
 from ..explanation import Equation, Explanation
-from ..layout import Column, Layout
-from ..protocol import INSTRUMENTS, Protocol, Step
-from ..results import Correction
+from ..layout import Column
+from ..protocol import INSTRUMENTS, Protocol
 from ..uncertainty import Component
 from . import columns as shared
-from .base import STANDARD, Instrument, NamedComponent
-from .scatter import repeatability
-from .sheet import Measured, Sheet
+from .base import STANDARD, NamedComponent
+from .repeated import RepeatedReadings, Result, Rows
 
 
 @INSTRUMENTS.register
-class Direct(Instrument):
-    """Laboratories report ready values of any quantity."""
+class Direct(RepeatedReadings):
+    """Laboratories report ready values of any quantity.
+
+    Of raw readings, y is the mean and u²(y) = s²/n + Σ uₖ², all in the measurand's unit (JCGM 100:2008, 4.2).
+    """
 
     model: Literal["direct"] = "direct"
     title = "Ready values"
@@ -33,49 +34,22 @@ class Direct(Instrument):
         description="Each gets a column in worksheets that hold results for each device.",
     )
 
-    def layout(self, protocol: Protocol, step: Step) -> Layout:
-        quantity, tolerances = shared.common_quantity(protocol), protocol.tolerances
-        columns = (
-            shared.DATE,
-            *shared.whose_columns(protocol, step),
-            shared.RUN,
-            *shared.point_columns(protocol),
-            *shared.device_columns(protocol, step),
-            Column(
-                "value", "number", f"One reading of the {quantity.name}", quantity.unit, role="indication"
-            ),
-            *shared.component_columns(self.components, quantity.unit),
+    def reading_columns(self, protocol: Protocol) -> Iterator[Column]:
+        quantity = shared.common_quantity(protocol)
+        yield Column(
+            "value", "number", f"One reading of the {quantity.name}", quantity.unit, role="indication"
         )
-        plan = shared.plan(
-            protocol,
-            step,
-            columns,
-            lambda series: shared.repeated_rows(protocol, step, series, tolerances.repeats or 1),
-            tolerances.runs or 3,
-        )
-        instructions = (
-            "Give one reading a row. Leave the scatter out of the uncertainties: it is calculated.",
-        )
-        return Layout(columns, plan=plan, instructions=instructions)
+        yield from shared.component_columns(self.components, quantity.unit)
 
-    def reduce(self, sheets: Sequence[Sheet]) -> Iterator[Measured]:
-        for sheet in sheets:
-            for place, index in sheet.groups(sheet.filled("value", "u_standard")).items():
-                values = sheet["value"][index]
-                budget = [
-                    Component(STANDARD, sheet["u_standard"][index].mean(), True, "standard"),
-                    repeatability(values, place, sheet.notices),
-                ]
-                for named in self.components:
-                    given = sheet[named.key][index]
-                    if not np.isnan(given).all():
-                        budget.append(Component(named.name, np.nanmean(given), named.common))
-                mean = Correction(
-                    "Mean of the readings", values.mean(), sheet.protocol.measurand_of(place.series).unit
-                )
-                yield from sheet.measured(
-                    place, index, mean.value, budget, positive=False, corrections=[mean]
-                )
+    def result(self, rows: Rows) -> Result:
+        budget = [
+            Component(STANDARD, rows["u_standard"].mean(), True, "standard"),
+            rows.repeatability(rows["value"]),
+        ]
+        for named in self.components:
+            if not np.isnan(rows[named.key]).all():
+                budget.append(Component(named.name, np.nanmean(rows[named.key]), named.common))
+        return Result(rows["value"].mean(), budget)
 
     def explain(self, protocol: Protocol) -> Explanation:
         body = (

@@ -47,7 +47,11 @@ class GaugePair(Part):
 
 @INSTRUMENTS.register
 class GaugePackage(PressureInstrument):
-    """Differential gauges read against a reference vacuum give calibration ratios."""
+    """Differential gauges read against a reference vacuum give calibration ratios.
+
+    b = (r − r₀ + p_ref)/(f p), with the reading r, its zero r₀ and the pressures in Pa, and Takaishi and
+    Sensui's factor f for thermal transpiration. The method is that of the final report on CCM.P-K4.2012.
+    """
 
     model: Literal["gauge-package"] = "gauge-package"
     title = "Package of differential gauges"

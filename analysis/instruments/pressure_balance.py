@@ -24,7 +24,11 @@ from .sheet import Measured, RowProblem, Sheet
 
 @INSTRUMENTS.register
 class PressureBalance(PressureInstrument):
-    """A piston-cylinder's effective area follows from its load and the laboratory's pressure."""
+    """A piston-cylinder's effective area follows from its load and the laboratory's pressure.
+
+    A = m g (1 − ρ_air/ρ_mass)/(p (1 + α (t − t₀))) in gauge mode. Absolute mode has no buoyancy, and
+    p − p_vac for p. Inputs are in SI units, and t in °C. The method is that of EURAMET.M.P-K8.
+    """
 
     model: Literal["pressure-balance"] = "pressure-balance"
     title = "Pressure balance"

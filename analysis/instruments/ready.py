@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..explanation import Equation, Explanation
 from ..layout import Column, Layout
@@ -28,6 +29,7 @@ def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Qua
     uncertainties = [
         Column("u", "uncertainty", "Its combined standard uncertainty", unit, positive=True, of="value"),
         *(shared.component_columns(instrument.named_components(), unit) if by_device else parts),
+        *(_signed_columns(protocol, step, instrument, unit) if by_device else ()),
         Column("dof", "number", "Degrees of freedom of u", required=False, blank=True, positive=True),
     ]
     columns = (
@@ -52,6 +54,13 @@ def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Qua
     return Layout(columns, unique, shared.plan(protocol, step, columns, rows), tuple(instructions))
 
 
+def _signed_columns(protocol: Protocol, step: Step, instrument: Instrument, unit: str) -> Iterator[Column]:
+    device = next((device.name for device in protocol.devices_at(step)), None)
+    for key in instrument.signed_components(protocol.measurands[0].id, device):
+        text = f"The part of u that is due to {key}, negative if a larger {key} lowers the result"
+        yield Column(f"c_{key}", "number", text, unit, required=False, blank=True)
+
+
 def reduce(sheet: Sheet, instrument: Instrument) -> Iterator[Measured]:
     if not sheet.protocol.uncertainties:
         for place, index in sheet.groups(sheet.filled("value")).items():
@@ -70,6 +79,9 @@ def reduce(sheet: Sheet, instrument: Instrument) -> Iterator[Measured]:
         if by_device or standard[position] is not None:
             parts = [Component(STANDARD, standard[position], True, "standard")] if standard[position] else []
             parts += [Component(c.name, us[position], c.common) for c, us in named if us[position]]
+            for key, signed in instrument.signed_components(place.series, place.device).items():
+                if by_device and abs(part := sheet[f"c_{key}"][position]) > 0:
+                    parts.append(replace(signed, u=float(part)))
             share = math.hypot(*[part.u for part in parts]) / u
             rest = 1 - share * share
             if rest < -_ROUNDING:

@@ -38,7 +38,11 @@ class _Drag(NamedTuple):
 
 @INSTRUMENTS.register
 class Rotor(PressureInstrument):
-    """Spinning rotor gauges give an accommodation coefficient from each deceleration."""
+    """Spinning rotor gauges give an accommodation coefficient from each deceleration.
+
+    σ = K √T (DCR − RD)/p with K = (π a ρ/10) √(2R/(π M)), all in SI units. The method is that of the final
+    reports on CCM.P-K15 and COOMET.M.P-K15.
+    """
 
     model: Literal["rotor"] = "rotor"
     title = "Spinning rotor gauges"

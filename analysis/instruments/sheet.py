@@ -13,7 +13,7 @@ import numpy as np
 
 from ..notices import Notices, Place
 from ..protocol import Protocol
-from ..results import Correction, StepResult
+from ..results import Correction, InputQuantity, StepResult
 from ..uncertainty import Budget, Component, Share, Source, effective_dof
 from ..worksheet import Worksheet
 from .base import REPORTED, STANDARD
@@ -142,6 +142,7 @@ class Sheet:
         zeros: Iterable[int] = (),
         readings: tuple[Reading, ...] = (),
         provisional: bool = False,
+        inputs: Iterable[InputQuantity] = (),
     ) -> Iterator[Measured]:
         """The result from the rows `index` and their `zeros`, or nothing and an error if it is unusable.
 
@@ -172,6 +173,7 @@ class Sheet:
                 dof or effective_dof(budget.shares),
                 chain,
                 tuple(sorted({self.numbers[position] for position in (*index, *zeros)})),
+                tuple(inputs),
             )
             yield Measured(result, place, readings, provisional)
 

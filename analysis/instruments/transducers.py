@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from statistics import fmean
 from typing import ClassVar, Literal, cast
@@ -18,6 +18,7 @@ from ..layout import Column, Layout
 from ..notices import Place
 from ..protocol import INSTRUMENTS, Measurand, Part, Protocol, Step
 from ..protocol.base import Name
+from ..protocol.registry import Simplification
 from ..results import Correction, Quantity, StepResult
 from ..uncertainty import Component
 from ..wording import listed, plain
@@ -28,6 +29,7 @@ from .scatter import repeatability
 from .sheet import Measured, Reading, RowProblem, Sheet
 
 _TEMPERATURE = NamedComponent(name="Temperature", common=True)
+_COEFFICIENT = Component("Temperature coefficient", 0.0, True, "constant")
 _FITTED = "Fitted temperature coefficient"
 _HEAD = ("fluid_density", "air_density", "g")
 _APART = 1.0  # K: closer temperatures count as the same, and give no slope
@@ -62,7 +64,11 @@ class TemperatureCoefficient(Part):
 
 @INSTRUMENTS.register
 class Transducers(PressureInstrument):
-    """Pressure monitors are read in rising and falling cycles and corrected to nominal conditions."""
+    """Pressure monitors are read in rising and falling cycles and corrected to nominal conditions.
+
+    R = (r − r₀)/p − β (t − t₀)/P, with the reading r, its zero r₀, the applied pressure p and the nominal
+    pressure P in `reading_unit`, and t in °C. The method is that of the final report on APMP.M.P-K7.1.
+    """
 
     model: Literal["transducers"] = "transducers"
     title = "Pressure monitors"
@@ -87,6 +93,11 @@ class Transducers(PressureInstrument):
         ge=0,
         title="Uncertainty of the coefficients",
         description="k = 1, in the readings' unit per kelvin.",
+    )
+    coefficient_error: Literal["shared", "independent"] = Field(
+        "shared",
+        title="Error of the coefficients",
+        description="All laboratories share it. A published method takes it as independent between them.",
     )
 
     def layout(self, protocol: Protocol, step: Step) -> Layout:
@@ -206,7 +217,9 @@ class Transducers(PressureInstrument):
                 r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2 "
                 r"+ \left(\frac{u(\beta) (\bar{t} - t_0)}{P}\right)^2"
             ),
-            r"Over several visits, $\bar{t}$ is the mean temperature of them all.",
+            r"Over several visits, $\bar{t}$ is the mean temperature of them all."
+            + " The last term is one source for all laboratories, so it correlates their results."
+            * (self.coefficient_error == "shared"),
         )
         parameters = [
             ("Reference temperature", f"{plain(self.reference_temperature)} °C"),
@@ -224,6 +237,17 @@ class Transducers(PressureInstrument):
 
     def named_components(self) -> Sequence[NamedComponent]:
         return (_TEMPERATURE,)
+
+    def signed_components(self, series: str | None, device: str | None) -> dict[str, Component]:
+        return {"beta": _COEFFICIENT} if self.coefficient_error == "shared" else {}
+
+    def simplifications(self, protocol: Protocol) -> Iterator[Simplification]:
+        if self.coefficient_error == "independent" and self.u_coefficient and protocol.level == "readings":
+            yield Simplification(
+                sentence="The error of the temperature coefficient is taken as independent between the "
+                "laboratories, although all are corrected with the same coefficient.",
+                in_full={"instrument.coefficient_error": "shared"},
+            )
 
 
 def _settings(protocol: Protocol) -> Transducers:
@@ -321,11 +345,14 @@ def _result(cycles: _Cycles, beta: float | None, *, fitted: bool, provisional: b
         corrections.append(Correction("To reference temperature", corrected.mean(), unit, detail))
     ratios = corrected / cycles.nominal
     corrections.append(Correction("Over nominal pressure", ratios.mean()))
+    by_coefficient = -settings.u_coefficient * warmer.mean() / cycles.nominal
     budget = [
         Component(
             STANDARD, ratios.mean() * (sheet["u_p"][index] / sheet["p"][index]).mean(), True, "standard"
         ),
-        Component(_TEMPERATURE.name, settings.u_coefficient * warmer.mean() / cycles.nominal, True),
+        replace(_COEFFICIENT, u=by_coefficient)
+        if settings.coefficient_error == "shared"
+        else Component(_TEMPERATURE.name, by_coefficient, True),
         repeatability(ratios, cycles.place, sheet.notices),
     ]
     rows = zip(ratios.tolist(), index.tolist(), cycles.branches, strict=True)

@@ -109,7 +109,7 @@ PRESETS: dict[str, Preset] = {
             "measurand": _pressure("MPa", "ppm"),
             "series": [{"points": list(range(10, 101, 10))}],
             "devices": _devices("Quartz pressure monitor", "a", "b"),
-            "instrument": {"model": "transducers", "u_coefficient": 0.03},
+            "instrument": {"model": "transducers", "u_coefficient": 0.03, "coefficient_error": "independent"},
             "stability": {
                 "model": "linear",
                 "scatter": "about-mean",

@@ -48,21 +48,31 @@ def _from_steps(evaluation: Evaluation) -> tuple[Protocol, Rows]:
     changes: dict[str, Any] = {"level": "results" if protocol.level == "results" else "devices"}
     if fits_single_readings(protocol):
         results, changes["stability"] = _without_drift(evaluation), _as_given(evaluation)
-    named = {"u_standard": None} | {c.key: c.name for c in instrument_of(protocol).named_components()}
     rows: Rows = defaultdict(list)
     devices = {device.name for device in protocol.devices}
     for result in results:
         device = result.device if protocol.level != "results" and result.device in devices else None
-        row = {**_row(result), "device": device, "date": result.day}
-        for key, name in named.items():
-            parts = result.budget.components
-            row[key] = math.hypot(
-                *(c.u for c in parts if (c.name == name if name else c.origin == "standard"))
-            )
+        row = {**_row(result), "device": device, "date": result.day, **_parts(protocol, result, device)}
         if protocol.level == "results" and result.budget.independent == 0:
             row["u_standard"] = None
         rows[result.step].append(row)
     return _restarted(evaluation, rows, changes), rows
+
+
+def _parts(protocol: Protocol, result: StepResult, device: str | None) -> dict[str, float | None]:
+    """The columns that hold parts of the result's uncertainty."""
+    instrument = instrument_of(protocol)
+    shares = {share.source.name: share.u for share in result.budget.shares}
+    signed = {key: c.name for key, c in instrument.signed_components(result.series, device).items()}
+    others = [c for c in result.budget.components if c.name not in signed.values()]
+    return {
+        "u_standard": math.hypot(*(c.u for c in others if c.origin == "standard")),
+        **{
+            n.key: math.hypot(*(c.u for c in others if c.name == n.name))
+            for n in instrument.named_components()
+        },
+        **{f"c_{key}": shares.get(name) for key, name in signed.items()},
+    }
 
 
 def _without_drift(evaluation: Evaluation) -> Iterator[StepResult]:
