@@ -290,6 +290,8 @@ def _split(line: str, expected: str, *, alone: bool = False) -> tuple[str, str]:
 
 
 def _described(heading: str, name: str, written: str, k: float | None, column: Column) -> Match:
+    if column.kind == "uncertainty" and name.strip() == column.key:
+        name = "u"  # in a column's own key, as in u_R or u_U, the letter names the quantity
     stated = [qualifiers(line) for line in written.split("\n")]
     found = list({units.spelt(unit): unit for unit, _, _ in stated if unit not in ("", "-")}.values())
     found = [unit for unit in found if is_unit(unit)] or found[-1:]

@@ -55,7 +55,9 @@ def test_derivatives_agree_with_differences(text):
     found, h = value_of(text, x=0.3, y=1.7), 1e-6
     by_x = value_of(text, x=0.3 + h, y=1.7).value - value_of(text, x=0.3 - h, y=1.7).value
     by_y = value_of(text, x=0.3, y=1.7 + h).value - value_of(text, x=0.3, y=1.7 - h).value
-    assert [found.partials["x"], found.partials["y"]] == pytest.approx([by_x / 2 / h, by_y / 2 / h], rel=1e-7)
+    assert [*found.partials["x"], *found.partials["y"]] == pytest.approx(
+        [*by_x / 2 / h, *by_y / 2 / h], rel=1e-7
+    )
     parse_latex(latex(parse(text)))
 
 
