@@ -12,8 +12,9 @@ from .version import libraries as libraries
 
 if TYPE_CHECKING:
     from .archive import open_archive, verify
-    from .engine import compare, evaluate
-    from .estimators import by_point, consensus_methods, evaluate_point
+    from .comparing import compare, compare_point
+    from .engine import evaluate
+    from .estimators import by_point, consensus_methods
     from .export import TABLES, results_csv, results_document, results_json
     from .folder import PROTOCOL, evaluate_folder, load_folder, read_worksheets
     from .instruments import layout_for

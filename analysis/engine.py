@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
-from .estimators import by_point, evaluate_point
-from .link import link_points
+from .comparing import Progress, compare
 from .protocol import Protocol
 from .reduction import reduce_worksheets
-from .results import Evaluation, LabResult, Notice, PointEvaluation, WorksheetUsed
+from .results import Evaluation, Notice, WorksheetUsed
 from .review import review_notices
 from .version import __version__
 from .worksheet import Worksheet
-
-Progress = Callable[[float, str], None]
 
 
 def evaluate(
@@ -23,7 +20,13 @@ def evaluate(
     """Reduce the worksheets by the protocol's stages and compare the laboratories at every point.
 
     A point that cannot be evaluated gets a notice and leaves the others alone. `progress` is told the
-    fraction done and what is under way.
+    fraction done and what is under way. Figures are unrounded, in each measurand's unit.
+
+    >>> import analysis
+    >>> folder = analysis.load_folder("examples/euramet-m-p-k8")
+    >>> evaluation = analysis.evaluate(folder.protocol, analysis.read_worksheets(folder))
+    >>> round(evaluation.at("gauge", 25).reference.value, 3)
+    980.535
     """
     worksheets = sorted(worksheets, key=lambda worksheet: worksheet.step)
     reduction = reduce_worksheets(protocol, worksheets)
@@ -45,21 +48,4 @@ def evaluate(
         notices=(*reduction.notices, *notices, *departures),
         worksheets=tuple(WorksheetUsed(w.step, w.file, w.sha256, w.declared_budget) for w in worksheets),
     )
-    return replace(evaluation, notices=(*evaluation.notices, *review_notices(evaluation)))
-
-
-def compare(
-    protocol: Protocol, lab_results: Sequence[LabResult], *, progress: Progress | None = None
-) -> tuple[tuple[PointEvaluation, ...], tuple[Notice, ...]]:
-    """From laboratory results to reference values, degrees of equivalence and the link."""
-    groups = by_point(protocol, lab_results)
-    points: list[PointEvaluation] = []
-    notices: list[Notice] = []
-    for index, (key, results) in enumerate(groups.items()):
-        if progress:
-            progress(index / len(groups), f"Point {index + 1} of {len(groups)}")
-        point, point_notices = evaluate_point(protocol, *key, results)
-        points.append(point)
-        notices += point_notices
-    linked, link_notices = link_points(protocol, points, groups)
-    return tuple(linked), (*notices, *link_notices)
+    return replace(evaluation, notices=(*evaluation.notices, *review_notices(evaluation, worksheets)))

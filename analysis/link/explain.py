@@ -32,7 +32,8 @@ _METHODS: dict[LinkMethod, tuple[str | Equation, ...]] = {
     ),
     "least-squares": (
         "Each linking laboratory $l$ gives a difference $x_l - y_l$. Their covariance matrix $C$ holds the "
-        "correlation between a laboratory’s two results, and what each shares with the parent’s reference "
+        "correlation of a laboratory’s standard in the two comparisons, "
+        "and what each shares with the parent’s reference "
         "value. Generalised least squares gives their weights:",
         Equation(
             r"a_l = \frac{\sum_m (C^{-1})_{lm}}{\sum_{l,m} (C^{-1})_{lm}}, \quad "
@@ -65,8 +66,9 @@ def _explanation(links: list[Link], *, several: bool) -> Explanation:
     ]
     if link.average_neighbours:
         body.append(
-            "Where the parent lacks a point, the figures of its two neighbouring points are averaged. So are "
-            "their uncertainties, since a laboratory’s errors at neighbouring points are all but the same."
+            "Where the parent lacks a point, its figures are interpolated linearly between its neighbouring "
+            "points. So are their uncertainties, "
+            "since a laboratory’s errors at neighbouring points are all but the same."
         )
     if link.merge:
         body.append("The parent’s laboratories, the linking ones included, keep their results from there.")

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
 
 from ..protocol.links import Link, ParentPoint, ParentResult
 
 
 def parent_rows(link: Link, point: float | None) -> tuple[ParentPoint, ...]:
-    """The parent's same point, or its two neighbours if the link averages them, or nothing."""
+    """The parent's same point, or its two neighbours if the link interpolates, or nothing."""
     if point is None:
         return link.parent if len(link.parent) == 1 else ()
     by_point = {row.point: row for row in link.parent if row.point is not None}
@@ -24,30 +23,32 @@ def parent_rows(link: Link, point: float | None) -> tuple[ParentPoint, ...]:
     return ()
 
 
-def averaged(rows: Sequence[ParentPoint]) -> ParentPoint:
-    """The laboratories present in every row. Uncertainties are averaged, not reduced: a laboratory's
-    errors at neighbouring points are all but the same."""
+def row_weights(rows: Sequence[ParentPoint], point: float | None) -> tuple[float, ...]:
+    """Those of a straight line through the neighbours."""
+    if len(rows) == 1:
+        return (1.0,)
+    below, above = (row.point or 0.0 for row in rows)
+    share = ((point or 0.0) - below) / (above - below)
+    return 1 - share, share
+
+
+def interpolated(rows: Sequence[ParentPoint], weights: Sequence[float]) -> ParentPoint:
+    """The laboratories present in every row. Uncertainties are interpolated too, and not reduced: a
+    laboratory's errors at neighbouring points are all but the same."""
     if len(rows) == 1:
         return rows[0]
+
+    def between(parts: Sequence[ParentPoint | ParentResult], *names: str) -> dict[str, float | None]:
+        columns = {name: [getattr(part, name) for part in parts] for name in names}
+        return {
+            name: None if None in values else math.fsum(w * v for w, v in zip(weights, values, strict=True))
+            for name, values in columns.items()
+        }
+
     tables = [{result.lab: result for result in row.results} for row in rows]
-    shared = [lab for lab in tables[0] if all(lab in table for table in tables)]
-    return ParentPoint(
-        reference=_mean_if_known([row.reference for row in rows]),
-        U_reference=fmean(row.U_reference for row in rows),
-        results=tuple(_averaged_result([table[lab] for table in tables]) for lab in shared),
-    )
-
-
-def _averaged_result(results: Sequence[ParentResult]) -> ParentResult:
-    return ParentResult(
-        lab=results[0].lab,
-        d=fmean(result.d for result in results),
-        U_d=fmean(result.U_d for result in results),
-        included=all(result.included for result in results),
-        U_result=_mean_if_known([result.U_result for result in results]),
-    )
-
-
-def _mean_if_known(values: Sequence[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if len(known) == len(values) else None
+    shared = ([table[lab] for table in tables] for lab in tables[0] if all(lab in table for table in tables))
+    results = [
+        {"lab": own[0].lab, "included": all(r.included for r in own), **between(own, "d", "U_d", "U_result")}
+        for own in shared
+    ]
+    return ParentPoint.model_validate({"results": results, **between(rows, "reference", "U_reference")})

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from statistics import fmean
 
 import numpy as np
 
@@ -48,8 +47,7 @@ def by_weighted_mean(sides: Sides) -> Solution:
     U_y = _needs_reference(sides)
     names = [lab.in_parent for lab in sides.linking]
     means = [weighted_parent_mean(row, names) for row in sides.rows]
-    X = fmean(value for value, _ in means) * sides.parent_factor
-    U_X = fmean(U for _, U in means) * abs(sides.parent_factor)
+    X, U_X = (np.array(sides.row_weights) @ means * [sides.parent_factor, abs(sides.parent_factor)]).tolist()
     own_weights, U_Z = _inverse_variance(U_y[sides.in_own])
     Z = float(own_weights @ sides.y[sides.in_own])
 

@@ -48,7 +48,7 @@ def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution
         pairs=Pairs.between(labels, first, second, d[first] - d[second], U_pairs * coverage, sides.divisor),
         method=link.method,
         linking_labs=tuple(lab.lab for lab in sides.linking),
-        unit=(link.scale == "ratio" and link.unit) or protocol.measurand.unit,
+        unit=(link.scale == "ratio" and link.unit) or sides.unit,
         offset=offset,
         u_offset=_standard(solution.U_offset),
         scale=sides.own_factor,
@@ -64,7 +64,7 @@ def link_result(protocol: Protocol, link: Link, sides: Sides, solution: Solution
 def _listed(link: Link, sides: Sides) -> dict[int, str]:
     """The table's labels by their row in the covariance matrix, the parent's first."""
     n = len(sides.x)
-    own = {n + k: lab.lab for k, lab in enumerate(sides.own) if not (link.merge and k in sides.in_own)}
+    own = {n + k: lab.label for k, lab in enumerate(sides.own) if not (link.merge and k in sides.in_own)}
     if not link.merge:
         return own
     taken = {label.casefold() for label in own.values()}

@@ -114,8 +114,6 @@ def _about_the_protocol(protocol: Protocol) -> Iterator[Notice]:
         yield Notice("unknown-artefact", cause, "error")
     units = list({spelt(m.unit): m.unit or "1" for m in protocol.measurands}.values())
     settings = [stage for stage in STAGES if getattr(protocol, stage).with_one_unit()]
-    if isinstance(protocol.reference.cutoff, float) and not getattr(protocol.design, "relative", False):
-        settings.append("the cut-off")
     if len(units) > 1 and settings:
         message = (
             f"One figure of {listed(settings)} serves all measurands, and is read in the unit of each "

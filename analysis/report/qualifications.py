@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ..exhibits.naming import capital, grouped
 from ..protocol import PointKey, Protocol
 from ..results import Evaluation, Notice, PointEvaluation
-from ..review.standing import own_and_transfer, standings
+from ..review.judged import judged, own_and_transfer
 from .robustness import ALTERNATIVES, turned_verdicts
 from .wording import counted, listed, places, sentence
 
@@ -203,7 +203,7 @@ def _estimator_dependence(evaluation: Evaluation, sample: Evaluation) -> Iterato
 
 def _inconclusive(evaluation: Evaluation, notices: list[Notice]) -> Iterator[Qualification]:
     ratios = {}
-    for point, result, deviation in standings(evaluation):
+    for point, result, deviation in judged(evaluation):
         own, transfer = own_and_transfer(result)
         if transfer > own and deviation.equivalent:
             ratios[result.lab, point.series, point.point] = transfer / own if own else 0.0

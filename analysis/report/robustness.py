@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ..estimators import by_point, evaluate_point
+from ..comparing import compare_point
+from ..estimators import by_point
 from ..results import Evaluation
 
 # Closed forms only, so that a report never waits for a simulation. The review desk tries them all.
@@ -33,7 +34,7 @@ def turned_verdicts(evaluation: Evaluation) -> dict[str, list[tuple[str, str | N
         for point in points:
             if point.reference and point.reference.method != method:
                 key = point.series, point.point
-                other, _ = evaluate_point(variant, *key, results[key], pairs=False)
+                other, _ = compare_point(variant, key, results[key], pairs=False)
                 verdicts = {lab.lab: lab.equivalent for lab in other.labs}
                 for lab in point.labs:
                     if {lab.equivalent, verdicts.get(lab.lab)} == {True, False}:

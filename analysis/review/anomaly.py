@@ -10,8 +10,8 @@ from statistics import median
 
 from ..estimators.median import MEDIAN_FACTOR
 from ..protocol import PointKey
-from ..results import Evaluation, PointEvaluation
-from .standing import standings
+from ..results import Equivalence, Evaluation, LabResult, Pair, PointEvaluation
+from .judged import judged
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,17 +41,27 @@ def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
     chi-squared fails, a result must also disagree with the median of all; and one that is twice its limit
     from that median is listed even if it passes.
     """
-    middles = {(point.series, point.point): _middle(point) for point in evaluation.points}
+    deviations = list(judged(evaluation))
+    at_point: dict[PointKey, list[tuple[float, float]]] = defaultdict(list)
+    for point, result, deviation in deviations:
+        if deviation.d is not None:
+            at_point[point.series, point.point].append((deviation.d, _u(point, result, deviation)))
+    # With no reference value the pilot is the zero of the deviations, and has none of its own.
+    for point in evaluation.points:
+        if point.reference is None and point.pairs:
+            pilot = next(lab for lab in point.labs if lab.label == point.pairs[-1].other)
+            at_point[point.series, point.point].append((0.0, pilot.u or 0.0))
+    middles = {key: _middle(own) for key, own in at_point.items()}
     compared: dict[str, dict[PointKey, float]] = defaultdict(dict)
     suspects: dict[str, list[_Suspect]] = defaultdict(list)
-    for point, result, deviation in standings(evaluation):
+    for point, result, deviation in deviations:
         if deviation.d is None or deviation.U_d is None or deviation.En is None:
             continue
         key, value = (point.series, point.point), result.value * point.normalisation
         compared[result.lab][key] = deviation.En
         expected, U = value - deviation.d, deviation.U_d
         if middle := middles[key]:
-            expected, U = middle[0], 2 * math.hypot(result.u * point.normalisation, middle[1])
+            expected, U = expected + middle[0], 2 * math.hypot(_u(point, result, deviation), middle[1])
         undisturbed = point.consistency is not None and point.consistency.passed
         limit = 2 if deviation.equivalent else 0 if undisturbed else 1
         if abs(value - expected) >= U * limit:
@@ -69,9 +79,12 @@ def anomalies(evaluation: Evaluation) -> tuple[Anomaly, ...]:
     return tuple(sorted(found, key=lambda anomaly: -abs(anomaly.worst_En)))
 
 
-def _middle(point: PointEvaluation) -> tuple[float, float] | None:
-    """The median of all results, and its standard uncertainty by their scatter or their claims."""
-    results = [(lab.value, lab.u) for lab in point.labs if lab.value is not None and lab.u]
+def _u(point: PointEvaluation, result: LabResult, deviation: Equivalence | Pair) -> float:
+    return math.hypot(result.u * point.normalisation, getattr(deviation, "u_assigned", None) or 0.0)
+
+
+def _middle(results: list[tuple[float, float]]) -> tuple[float, float] | None:
+    """The median of all (d, u), and its standard uncertainty by their scatter or their claims."""
     if len(results) < 3:
         return None
     centre = median(value for value, _ in results)

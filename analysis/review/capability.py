@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..estimators.arithmetic.model import gaussian_factor
 from ..protocol import Standard
 from ..results import Evaluation, LabResult
-from .standing import own_and_transfer, standings
+from .judged import judged, own_and_transfer
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +30,12 @@ def capabilities(evaluation: Evaluation) -> tuple[CapabilityCheck, ...]:
     than the transfer standard's. A deviation that only τ covers counts as not covered."""
     standards = evaluation.protocol.standards
     checks = []
-    for point, result, deviation in standings(evaluation):
+    for point, result, deviation in judged(evaluation):
         if deviation.d is None or deviation.U_d is None:
             continue
         reported, transfer = (2 * u * point.normalisation for u in own_and_transfer(result))
         covered = deviation.U_d * 2 / gaussian_factor(evaluation.protocol.reference)
-        if point.reference:
+        if point.reference and point.reference.u is not None:
             covered = min(covered, 2 * math.hypot(result.u * point.normalisation, point.reference.u))
         size = abs(deviation.d)
         shortfall = math.sqrt(max(size - covered, 0)) * math.sqrt(size + covered)

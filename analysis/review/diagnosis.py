@@ -11,6 +11,7 @@ from itertools import compress
 
 import numpy as np
 
+from ..designs import design_of
 from ..estimators.arithmetic.consistency import check
 from ..estimators.arithmetic.draws import generator
 from ..estimators.arithmetic.model import NEGLIGIBLE, Array, Refusal
@@ -89,12 +90,10 @@ def diagnose(
     series: str | None,
     point: float | None,
     results: Sequence[LabResult],
-    included: Sequence[bool] | None = None,
 ) -> Diagnosis | None:
-    """Of the results that count towards the reference value. None unless two of them can be compared.
-
-    `included` says by position which count, where the protocol's exclusions alone do not.
-    """
+    """Of the results that count towards the reference value. None unless two of them can be compared."""
+    comparable = design_of(protocol).comparable(protocol, (series, point), results)
+    results, included = comparable.results, comparable.arguments.get("included")
     usable = [is_usable(protocol, result) for result in results]
     if not any(usable):
         return None

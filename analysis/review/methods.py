@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ..estimators import by_point, consensus_methods, evaluate_point
+from ..comparing import compare_point
+from ..estimators import by_point, consensus_methods
 from ..protocol import ESTIMATORS, Protocol
 from ..results import LabResult, Notice, PointEvaluation
 
@@ -45,7 +46,11 @@ def side_by_side(
 ) -> tuple[PointMethods, ...]:
     """For each point with results, under the protocol's exclusions and options."""
     groups = {key: results for key, results in by_point(protocol, lab_results).items() if results}
-    variants = {method: protocol.with_method(method) for method in consensus_methods()}
+    variants = {
+        method: protocol.with_method(method)
+        for method in consensus_methods()
+        if not protocol.design.estimator
+    }
     found = []
     for index, (key, results) in enumerate(groups.items()):
         if progress:
@@ -53,13 +58,13 @@ def side_by_side(
         adopted = protocol.method_at(*key)
         tried = variants | ({adopted: protocol} if ESTIMATORS[adopted].forms_reference else {})
         outcomes = tuple(
-            Outcome(method, *evaluate_point(variant, *key, results, pairs=False))
+            Outcome(method, *compare_point(variant, key, results, pairs=False))
             for method, variant in tried.items()
         )
         verdicts: dict[str, set[bool | None]] = defaultdict(set)
         for outcome in outcomes:
             for lab in outcome.point.labs:
-                verdicts[lab.lab].add(lab.equivalent)
+                verdicts[lab.label].add(lab.equivalent if lab.shown else None)
         depends = tuple(lab for lab, seen in verdicts.items() if seen >= {True, False})
         found.append(PointMethods(*key, adopted, outcomes, depends))
     return tuple(found)

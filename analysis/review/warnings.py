@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from ..instruments import instrument_of, step_quantity
 from ..notices import Notices, Place
 from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation, StepResult
 from ..units import conversion, relative_size
-from ..worksheet import DeclaredComponent
+from ..worksheet import DeclaredComponent, Worksheet
 from .copies import identical_results
-from .standing import own_and_transfer, standings
+from .judged import judged, own_and_transfer
+from .simplified import simplification_notices
 
 # A total and a component that are each rounded to two digits can differ by this factor and be the same.
 _ROUNDING = 1.05
 
 
-def review_notices(evaluation: Evaluation) -> tuple[Notice, ...]:
+def review_notices(evaluation: Evaluation, worksheets: Sequence[Worksheet] = ()) -> tuple[Notice, ...]:
     return (
         *(notice for point in evaluation.points for notice in _about_the_reference(point)),
+        *simplification_notices(evaluation, worksheets),
         *_ties(evaluation),
         *_inconclusive(evaluation),
         *_totals_below_components(evaluation),
@@ -40,7 +43,8 @@ def _about_the_reference(point: PointEvaluation) -> Iterator[Notice]:
         )
         message = (
             f"τ = 0 because the results {cause} (χ² = {check.chi2:.3g} for {freedom}). That does not "
-            f"rule out laboratory effects: {check.dof + 1} results cannot reveal small ones."
+            "rule out laboratory effects: "
+            f"{sum(lab.included for lab in point.labs)} results cannot reveal small ones."
         )
         yield Notice("tau-zero", message, "note", point.series, point.point)
     if not check.passed and not reference.tau:
@@ -59,13 +63,15 @@ def _about_the_reference(point: PointEvaluation) -> Iterator[Notice]:
 
 
 def _ties(evaluation: Evaluation) -> Iterator[Notice]:
-    relative = evaluation.protocol.measurand.deviations != "absolute"
-    judged = [(point, deviation, "") for point, _, deviation in standings(evaluation)]
+    relative = {m.id: m.deviations != "absolute" for m in evaluation.protocol.measurands}
+    verdicts = [(point, deviation, "") for point, _, deviation in judged(evaluation)]
     for point in evaluation.points:
         if link := point.link:
-            judged += [(point, lab, f" against {link.to}") for lab in link.labs if lab.origin != link.to]
-    for point, deviation, against in judged:
-        if 0.5 < abs(deviation.En or 0) < 2 and (cause := _tie(deviation, relative)):
+            verdicts += [(point, lab, f" against {link.to}") for lab in link.labs if lab.origin != link.to]
+    for point, deviation, against in verdicts:
+        if 0.5 < abs(deviation.En or 0) < 2 and (
+            cause := _tie(deviation, point.relative or relative[point.series])
+        ):
             message = (
                 f"The verdict on {deviation.lab}{against} is a tie within {cause} "
                 f"(|En| = {abs(deviation.En or 0):.3f}). Do not rest a conclusion on it."
@@ -88,7 +94,7 @@ def _tie(deviation: Equivalence | Pair, relative: bool) -> str | None:
 def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
     """One notice for each laboratory, which lists its points."""
     ratios: dict[str, dict[Place, float]] = defaultdict(dict)
-    for point, result, deviation in standings(evaluation):
+    for point, result, deviation in judged(evaluation):
         own, transfer = own_and_transfer(result)
         if transfer > own and deviation.equivalent:
             place = Place(None, result.lab, point.series, point.point, None)
@@ -109,7 +115,7 @@ def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
 def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:
     """Against the budget that a laboratory declares. The reduction checks the parts in a worksheet's rows."""
     declared = {worksheet.step: worksheet.declared_budget for worksheet in evaluation.worksheets}
-    for result in evaluation.step_results:
+    for result in evaluation.step_results if any(declared.values()) else ():
         sizes = {
             part.name: _size(evaluation, part, result)
             for part in declared.get(result.step, ())
@@ -127,15 +133,15 @@ def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:
 
 def _size(evaluation: Evaluation, part: DeclaredComponent, result: StepResult) -> float:
     """In the step result's unit, or zero where the component's unit does not tell."""
-    unit, protocol = evaluation.step_quantity.unit, evaluation.protocol
+    unit, protocol = step_quantity(evaluation.protocol, result.series).unit, evaluation.protocol
     fraction = 1.0 if part.unit == "relative" else relative_size(part.unit) if part.unit else None
     if fraction is not None and part.unit != unit:
         return part.u * fraction * abs(result.value)
-    ready = protocol.instrument.model == "direct"
+    ready = not (instrument_of(protocol).ratio or hasattr(protocol.instrument, "result_unit"))
     if (part.unit or ready) and (same := conversion(part.unit or unit, unit, difference=True)):
         return part.u * same.factor
     # An instrument's result is proportional to the applied quantity, or to its inverse.
     if part.unit and result.point and not ready:
-        applied = conversion(part.unit, protocol.measurand.point_unit, difference=True)
+        applied = conversion(part.unit, protocol.measurand_of(result.series).point_unit, difference=True)
         return part.u * applied.factor * abs(result.value / result.point) if applied else 0.0
     return 0.0

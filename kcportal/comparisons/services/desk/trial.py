@@ -27,7 +27,7 @@ def try_decisions(
     `evaluation` is the record's, with its details.
     """
     # Here, so that a web process starts without pandas and scipy.
-    from analysis import by_point, evaluate_point, reduce_worksheets
+    from analysis import by_point, compare_point, reduce_worksheets
 
     protocol = evaluation.protocol.with_decisions(decisions)
     results: Sequence[LabResult] = evaluation.lab_results
@@ -41,7 +41,7 @@ def try_decisions(
         point = evaluation.points[index]
         place = point.series, point.point
         if any(decision.covers(*place) for decision in decisions) or alters_results(decisions):
-            point, found = evaluate_point(protocol, *place, at_point.get(place, []), pairs=False)
+            point, found = compare_point(protocol, place, at_point.get(place, []), pairs=False)
             notices += found
         points.append(point)
         if time.monotonic() > end:
