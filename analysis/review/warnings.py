@@ -133,7 +133,8 @@ def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:
 
 def _size(evaluation: Evaluation, part: DeclaredComponent, result: StepResult) -> float:
     """In the step result's unit, or zero where the component's unit does not tell."""
-    unit, protocol = step_quantity(evaluation.protocol, result.series).unit, evaluation.protocol
+    protocol = evaluation.protocol
+    unit = evaluation.step_quantity.unit or step_quantity(protocol, result.series).unit
     fraction = 1.0 if part.unit == "relative" else relative_size(part.unit) if part.unit else None
     if fraction is not None and part.unit != unit:
         return part.u * fraction * abs(result.value)

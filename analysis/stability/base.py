@@ -101,7 +101,7 @@ class ForDevices(ForPoints):
         return super().covers(series, point) and (device is None or self.device in (None, device))
 
 
-def excess(variance: float, noise: float, dof: int, significance: float = 0.05) -> float:
+def excess(variance: float, noise: float, dof: int, significance: float = 0.01) -> float:
     """The part of an observed variance that the pilot's repeatability does not explain.
 
     It is zero unless χ² = dof · variance / noise is significant: mere noise must not count twice.

@@ -170,7 +170,7 @@ class LinearDrift(AgainstPilot):
         if self.propagates:
             body.append(
                 "The variance that the pilot's repeatability gives a visit is subtracted from it. If the "
-                "repeatability explains the scatter, by chi-squared at 5 %, only the floor is left. The "
+                "repeatability explains the scatter, by chi-squared at 1 %, only the floor is left. The "
                 "instability at the pilot's visits enters the line, and through it every result."
             )
         elif self.scatter == "about-line":

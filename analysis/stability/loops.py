@@ -99,7 +99,7 @@ class Loops(AgainstPilot):
                 r"L = (1 - f) L_1 + f L_2, \quad u_{\mathrm{drift}} = \max\left(\frac{\Delta}{2}, u_0\right)"
             ),
             r"Here $\Delta^2 = (L_2 - L_1)^2 - s^2$, where $s$ is the standard uncertainty that the pilot's "
-            r"repeatability gives $L_2 - L_1$. A change below $1.96 s$ is put down to that, and $\Delta = 0$."
+            r"repeatability gives $L_2 - L_1$. A change below $2.58 s$ is put down to that, and $\Delta = 0$."
             if self.propagates
             else r"Here $\Delta = |L_2 - L_1|$.",
         ]

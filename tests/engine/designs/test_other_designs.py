@@ -106,5 +106,6 @@ def test_a_published_simplification_is_set_beside_the_full_calculation():
     assert evaluated(exact, *rows).points[0].pairs[2].U_d == pytest.approx(2 * 2**0.5)
     assert evaluated(full, *rows).points[0].pairs[2].U_d == pytest.approx(2 * 10**0.5)
     (message,) = messages(evaluated(exact, *rows), "simplification")
-    assert "would change the verdict on A and B" in message
+    assert "would change the verdict on" in message
+    assert "A and B" in message
     assert not messages(evaluated(full, *rows), "simplification")
