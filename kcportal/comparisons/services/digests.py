@@ -69,7 +69,9 @@ def make_digest(evaluation: Evaluation) -> Digest:
         "weights": any(lab.weight is not None for point in points for lab in point.labs),
         "stability": bool(evaluation.drifts)
         or (protocol.design.travels and any(own[1:] for own in visits.values())),
-        "youden": any(len({part.device for part in r.contributions}) > 1 for r in evaluation.lab_results),
+        "youden": any(
+            len({p.device for p in r.contributions}) > 1 for r in evaluation.lab_results if not r.fitted
+        ),
         "capabilities": any(lab.U_d is not None for labs in deviations for lab in labs),
     }
     return Digest(

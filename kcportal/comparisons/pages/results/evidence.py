@@ -15,6 +15,7 @@ from analysis.exhibits import (
     corrections_table,
     devices_table,
     fitted_rows_table,
+    fitted_rows_tables,
     grouped,
     incidents_table,
     participants_table,
@@ -59,7 +60,7 @@ def chronology(viewing: Viewing) -> HttpResponse:
 def reported(viewing: Viewing) -> HttpResponse:
     run, ranges = viewing.paged("result-reported", most_results=MOST_RESULTS // 3)
     evaluation = viewing.shown.load(run, details=["lab_results", "step_results"])
-    exhibits = result_tables(evaluation)
+    exhibits = [*result_tables(evaluation), *fitted_rows_tables(evaluation)]
     # Otherwise each step's results are the laboratory's, and the tables would say the same twice.
     if {(r.lab, r.value) for r in evaluation.step_results} != {
         (r.lab, r.value) for r in evaluation.lab_results

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 from django.http import Http404, HttpResponse
 
 from analysis.exhibits import (
     characterisations_table,
+    history_figures,
+    loop_table,
     stability_figures,
     stability_table,
     visit_summaries_table,
@@ -53,13 +56,17 @@ def stability(viewing: Viewing, point: int) -> HttpResponse:
 
 
 def _over_all_points(shown: Shown, artefact: str | None) -> Exhibits:
-    protocol = shown.protocol
-    pilots = [standard.name for standard in protocol.lab(protocol.pilot).standards] if protocol.pilot else []
-    evaluation = _of_artefact(shown.load(details=_HISTORY, labs=pilots), artefact)
+    # Only a laboratory that measures twice shows a change. The others merely give the loops their names.
+    protocol, is_small = shown.protocol, len(shown.ranges()) == 1
+    steps = Counter(step.lab for step in protocol.steps)
+    returning = [s.name for lab in protocol.labs if steps[lab.name] > 1 for s in lab.standards]
+    evaluation = _of_artefact(shown.load(details=_HISTORY, labs=None if is_small else returning), artefact)
     return [
         characterisations_table(evaluation),
         visit_summaries_table(evaluation),
         *visits_figures(evaluation),
+        *history_figures(evaluation),
+        loop_table(evaluation) if is_small else None,
         stability_table(evaluation),
     ]
 

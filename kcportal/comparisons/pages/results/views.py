@@ -8,15 +8,19 @@ from dataclasses import replace
 from django.http import Http404, HttpResponse
 
 from analysis.exhibits import (
+    agreement_table,
+    artefact_table,
     bilateral_figures,
     bilateral_table,
     budget_tables,
     chi_squared_figure,
+    correlation_table,
     coverage_verdicts_table,
     decisions_table,
     declared_budget_table,
     en_tables,
     equivalence_figure,
+    fitted_rows_table,
     is_bilateral,
     lab_figures,
     lab_table,
@@ -28,6 +32,8 @@ from analysis.exhibits import (
     pairwise_matrix,
     parent_tables,
     reference_table,
+    residual_figure,
+    summary_figures,
     unilateral_table,
     unilateral_tables,
     where,
@@ -56,10 +62,19 @@ def summary(viewing: Viewing) -> HttpResponse:
         "summary",
         ranges=ranges,
         heat_map=viewing.heat_map() if ranges else None,
+        whole=viewing.shown.exhibits(_whole),
         exhibits=viewing.shown.exhibits(_summary, run),
         notices=[notice for notice in notices if notice.severity == "error"],
         warnings=sum(notice.severity == "warning" for notice in notices),
     )
+
+
+def _whole(shown: Shown) -> Exhibits:
+    """What sums up all the points, however many ranges the tables take."""
+    evaluation = shown.load()
+    if is_bilateral(evaluation):
+        return []
+    return [*summary_figures(evaluation), agreement_table(evaluation)]
 
 
 def _summary(shown: Shown, run: range) -> Exhibits:
@@ -93,12 +108,16 @@ def graph_at(shown: Shown, point: int) -> Exhibits:
 
 
 def _point(shown: Shown, point: int) -> Exhibits:
-    evaluation = shown.load(only(point))
+    evaluation = shown.load(only(point), details=["lab_results"])
     (here,) = evaluation.points
     return [
         equivalence_figure(evaluation, here),
         reference_table(evaluation),
         unilateral_table(evaluation, here),
+        artefact_table(evaluation),
+        residual_figure(evaluation, here),
+        fitted_rows_table(evaluation, here),
+        correlation_table(evaluation, here) if len(here.labs) <= BLOCK else None,
     ]
 
 
