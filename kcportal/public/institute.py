@@ -23,7 +23,7 @@ from analysis.exhibits import (
 from analysis.results import Evaluation, PointEvaluation
 
 from ..comparisons.models import PointRecord, Publication, PublishedLab
-from ..comparisons.models.evaluation import EvaluationBody, Pairs, with_pairs
+from ..comparisons.models.evaluation import EvaluationBody, StoredPairs, with_pairs
 from ..comparisons.models.packing import unpack
 
 
@@ -124,7 +124,7 @@ def _evaluations(keys: list[int]) -> dict[int, Evaluation]:
     pairs = dict(unreferenced.values_list("pk", "pairs"))
     points: dict[int, list[PointEvaluation]] = defaultdict(list)
     for record, point in loaded:
-        whole = with_pairs(point, unpack(Pairs, pairs[record.pk])) if record.pk in pairs else point
+        whole = with_pairs(point, unpack(StoredPairs, pairs[record.pk])) if record.pk in pairs else point
         points[record.evaluation_id].append(whole)
     outlines = EvaluationBody.objects.filter(evaluation__in=keys).values_list("evaluation", "outline")
     return {key: replace(unpack(Evaluation, outline), points=tuple(points[key])) for key, outline in outlines}

@@ -10,7 +10,7 @@ from analysis.results import Evaluation, PointEvaluation
 from ...core.jobs import Attempt, handler
 from ...core.seals import seal
 from ..models import Comparison, EvaluationRecord, PointRecord, Role
-from ..models.evaluation import EvaluationBody, Pairs, with_pairs
+from ..models.evaluation import EvaluationBody, StoredPairs, with_pairs
 from ..models.packing import pack, pack_details
 from ..rules.access import Access
 from ..rules.inputs import current_submissions, inputs_of, protocol_with_decisions
@@ -62,7 +62,7 @@ def _packed(evaluation: Evaluation) -> tuple[EvaluationBody, list[PointRecord]]:
             series=point.series or "",
             point=point.point,
             data=pack(PointEvaluation, with_pairs(point, ((), ()))),
-            pairs=pack(Pairs, (point.pairs, point.link.pairs if point.link else ())),
+            pairs=pack(StoredPairs, (point.pairs, point.link.pairs if point.link else ())),
             details=details,
         )
         for index, (point, details) in enumerate(

@@ -40,7 +40,7 @@ def _outline(point: PointMethods) -> PointMethods:
         replace(
             o,
             notices=(),
-            point=replace(o.point, labs=tuple(e for e in o.point.labs if e.lab in point.depends)),
+            point=replace(o.point, labs=tuple(e for e in o.point.labs if e.label in point.depends)),
         )
         for o in point.outcomes
     )

@@ -12,8 +12,7 @@ from django.utils import timezone
 
 from analysis import __version__
 from analysis.protocol import Decision, Protocol
-from analysis.results import Evaluation, PointEvaluation
-from analysis.results import Pairs as PairTable
+from analysis.results import Evaluation, Pairs, PointEvaluation
 
 from ...core.models import AppendOnly, present_libraries
 from ...core.seals import checksum
@@ -23,7 +22,7 @@ from .packing import DETAILS, select_details, unpack, unpack_details
 from .submission import Submission
 
 # A point's own pairs, and those of its link.
-Pairs = tuple[PairTable, PairTable]
+StoredPairs = tuple[Pairs, Pairs]
 
 
 class DecisionRecord(Signed):
@@ -151,8 +150,8 @@ class PointRecord(AppendOnly):
 
     def load(self, *, pairs: bool = False) -> PointEvaluation:
         point = unpack(PointEvaluation, self.data)
-        return with_pairs(point, unpack(Pairs, self.pairs)) if pairs else point
+        return with_pairs(point, unpack(StoredPairs, self.pairs)) if pairs else point
 
 
-def with_pairs(point: PointEvaluation, pairs: Pairs) -> PointEvaluation:
+def with_pairs(point: PointEvaluation, pairs: StoredPairs) -> PointEvaluation:
     return replace(point, pairs=pairs[0], link=point.link and replace(point.link, pairs=pairs[1]))

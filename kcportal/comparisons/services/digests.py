@@ -37,7 +37,7 @@ class Digest:
     results: int
     labs: frozenset[str]  # those with a result
     devices: tuple[str, ...]  # those that were measured
-    # What there is to show: "link", "single-reference", "weights", "stability", "youden", "capabilities".
+    # What there is to show: "link", "methods", "weights", "stability", "youden", "capabilities".
     has: frozenset[str]
 
 
@@ -65,7 +65,7 @@ def make_digest(evaluation: Evaluation) -> Digest:
     visits = grouped(evaluation.step_results, lambda r: (r.lab, r.series, r.point, r.device))
     has = {
         "link": any(point.link for point in points),
-        "single-reference": not any(p.reference and p.reference.value is None for p in points),
+        "methods": not protocol.design.estimator,
         "weights": any(lab.weight is not None for point in points for lab in point.labs),
         "stability": bool(evaluation.drifts)
         or (protocol.design.travels and any(own[1:] for own in visits.values())),

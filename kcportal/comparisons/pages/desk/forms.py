@@ -45,7 +45,9 @@ class WhatIfForm(forms.Form):
         self.protocol = protocol = record.protocol
         digest = digest_of(record)
         counted = [protocol.included_at(*point) for point in protocol.points]
-        self.labs = [lab for lab in protocol.standards if lab in digest.labs]
+        # A design that brings its own reference values leaves no method or result to choose.
+        self.has_choice = not protocol.design.estimator
+        self.labs = [lab for lab in protocol.standards if lab in digest.labs and self.has_choice]
         self.somewhere, self.everywhere = frozenset.union(*counted), frozenset.intersection(*counted)
         self.dropped = {
             ("device", d.device) if d.kind == "drop-device" else ("step", str(d.step))
@@ -68,7 +70,7 @@ class WhatIfForm(forms.Form):
             "method",
             [
                 ("", f"{' or '.join(map(method_title, self.methods))} (in use)"),
-                *((method, method_title(method)) for method in methods),
+                *((method, method_title(method)) for method in methods if self.has_choice),
             ],
         )
         self._offer("scope", scopes)

@@ -25,6 +25,7 @@ from ...models import Role
 from ...rules.access import Access
 from ...services.desk import side_by_side
 from ..base import comparison_view
+from ..results.loading import MOST_POINTS
 from ..results.viewing import Viewing, evaluation_view, named_evaluation, number_in
 from .sections import show
 
@@ -41,13 +42,16 @@ def all_methods(viewing: Viewing) -> HttpResponse:
         "results": results,
     }
     if outlines := side_by_side.load(record.methods.all(), "outline"):
+        run = viewing.range_of(index, MOST_POINTS * len(viewing.labs))
+        places = set(protocol.points[run.start : run.stop])
+        nearby = [outline for outline in outlines if (outline.series, outline.point) in places]
         context |= {
             "done": True,
             "depends": sum(len(outline.depends) for outline in outlines),
             "dependence": dependence_tables(protocol, outlines),
             "place": point_name(protocol, *place),
             "by_point": viewing.point_choices("desk-methods", index, in_query=True),
-            "references": references_tables(protocol, outlines) if outlines[1:] else [],
+            "references": references_tables(protocol, nearby) if nearby[1:] else [],
         }
         for point in side_by_side.load(record.methods.filter(index=index), "data"):
             context["exhibits"] = [

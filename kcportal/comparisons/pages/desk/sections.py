@@ -28,11 +28,11 @@ def show(
         section("desk", "At a glance"),
         section("desk-warnings", f"Warnings ({warnings})"),
         section("desk-what-if", "What if", "", **at),
-        section("desk-methods", "Methods side by side", "single-reference", **at),
+        section("desk-methods", "Methods side by side", "methods", **at),
         section("desk-decisions", "Decisions"),
     ]
     more = [
-        section("desk-diagnostics", "Diagnostics", "single-reference", **at),
+        section("desk-diagnostics", "Diagnostics", "methods", **at),
         section("desk-weights", "Weights", "weights", **at),
         section("desk-capabilities", "Capabilities", "capabilities"),
         section("desk-compare", "Compare evaluations", "", **at),
