@@ -166,10 +166,16 @@ def measured_grid(
         own = Quantity(measurand.quantity, measurand.symbol, measurand.unit)
         return quantity(measurand.id) if quantity else own
 
-    notations = group.formats(
-        lambda m, entries: Notation.for_quantity(measured(m), m, ((e.value, e.u) for e in entries)),
-        lambda entry: entry.u,
-    )
+    def notation_of(measurand: Measurand, entries: list[Entry]) -> Notation:
+        results, own = [(entry.value, entry.u) for entry in entries], measured(measurand)
+        notation = Notation.for_quantity(own, measurand, results)
+        return (
+            notation
+            if measurand.display_unit or len(group.at) == 1
+            else notation.in_one_unit(results, own.unit)
+        )
+
+    notations = group.formats(notation_of, lambda entry: entry.u)
     stated = any(entry.u for entry in group.items)
     stacked = stated and len(group.at) > 1 and all(notation.is_shared for notation in notations.values())
     columns = []

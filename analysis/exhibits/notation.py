@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from statistics import pstdev
 from typing import TypeVar
 
@@ -18,7 +19,7 @@ T = TypeVar("T")
 S = TypeVar("S")
 Measured = tuple[float | None, float | None]  # a value and its standard uncertainty
 Sized = tuple[str | None, float | None, float, float]  # measurand, point, value and u
-_MOST_DIGITS_UNGROUPED = 8
+_GROUPED_FROM = 1e7  # times its uncertainty, a value has nine digits
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,8 +53,8 @@ class Notation:
                 scale = spread  # or the values would end in zeros that are no digits of theirs
             elif spread(largest) < (1e4 if largest < 1 and not spread.unit.startswith("10") else 1e2):
                 scale = spread
-        digits = leading_places(values)[1] - leading_places(sizes)[0] + 2
-        return cls(scale.grouped(digits > _MOST_DIGITS_UNGROUPED and any(sizes)), spread, resolution)
+        long = any(abs(value) >= _GROUPED_FROM * u for value, u in results if value and u)
+        return cls(replace(scale, long=long), spread, resolution)
 
     @classmethod
     def for_measurand(cls, measurand: Measurand, results: Iterable[Measured]) -> Notation:
@@ -69,6 +70,17 @@ class Notation:
     @property
     def is_shared(self) -> bool:
         return self.values.unit == self.spread.unit
+
+    def in_one_unit(self, results: Iterable[Measured], unit: str) -> Notation:
+        """With values and uncertainties in the same unit, if one leaves neither with a row of zeros."""
+        values, sizes = zip(*results, strict=True)
+        largest = max(abs(value or 0.0) for value in values)
+        for fewest, scale in product((-3, -4), (self.values, Scale.near(min(largest, 1.0), unit))):
+            if not self.is_shared and leading_places(u and scale(u) for u in sizes)[0] >= fewest:
+                return replace(
+                    self, values=replace(scale, long=self.values.long), spread=replace(scale, long=False)
+                )
+        return self
 
     def value(self, value: float | None, u: float | None) -> Cell:
         return self.values.value(value, u or self.resolution)

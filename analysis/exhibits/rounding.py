@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from .. import units
@@ -163,12 +163,14 @@ class Scale:
             return cls.times(0, unit)
         return _near((low + high) / 2, unit, prefixed=units.has_true_zero(unit))
 
+    @classmethod
+    def near(cls, value: float, unit: str) -> Scale:
+        """The unit in which this value lies between 0.1 and 100."""
+        return _near(leading_places([value])[0], unit, prefixed=units.has_true_zero(unit))
+
     def __call__(self, x: float) -> float:
         # Dividing by an exact 1000 keeps the digits that multiplying by an inexact 0.001 would disturb.
         return x * self.factor if self.factor >= 1 else x / _inverse(self.factor)
-
-    def grouped(self, long: bool) -> Scale:
-        return replace(self, long=long)
 
     def value(self, x: float | None, u: float | None) -> Cell:
         """A value's cell, rounded to match the uncertainty `u`."""

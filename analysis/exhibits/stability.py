@@ -79,7 +79,11 @@ def stability_table(evaluation: Evaluation) -> Table | None:
         cells = (
             Cell(visits.device or ""),
             count_cell(len(visits.results) if repeated else None),
-            values.value(visits.mean, visits.range or visits.results[0].budget.u) if repeated else MISSING,
+            values.value(
+                visits.mean, min(filter(None, (visits.range, visits.results[0].budget.u)), default=None)
+            )
+            if repeated
+            else MISSING,
             *(changes.scale.cell(size and changes.size(visits, size)) for size in sizes),
         )
         rows.append(Row(point_cells(protocol, visits.series, visits.point), headings, cells))
