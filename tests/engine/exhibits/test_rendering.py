@@ -10,69 +10,9 @@ from analysis.exhibits import Figure, Label
 from analysis.render.csv import table_csv
 from analysis.render.html import label_html, table_html
 from analysis.render.plotly import figure_spec
-from tests.engine.exhibits.support import NAMES, evaluated, example
+from tests.engine.exhibits.support import NAMES, assert_all_render, evaluated, example, exhibits_of
 
 MARKUP = '<a href="x">B</a>'
-
-
-def exhibits_of(evaluation):
-    protocol, point = evaluation.protocol, evaluation.points[-1]
-    own = [result for result in evaluation.step_results if result.step == evaluation.step_results[0].step]
-    found = [
-        exhibits.participants_table(protocol),
-        exhibits.devices_table(protocol),
-        exhibits.chronology_table(protocol),
-        exhibits.step_table(protocol, own),
-        *exhibits.step_figures(protocol, own),
-        *exhibits.reported_tables(evaluation),
-        *exhibits.result_tables(evaluation),
-        *exhibits.budget_tables(evaluation, own[0].lab),
-        exhibits.stability_table(evaluation),
-        exhibits.characterisations_table(evaluation),
-        *exhibits.visits_figures(evaluation),
-        *exhibits.stability_figures(evaluation, point.series, point.point),
-        *exhibits.youden_figures(evaluation, point.series, point.point),
-        *exhibits.uncertainty_figures(evaluation),
-        exhibits.reference_table(evaluation),
-        exhibits.chi_squared_figure(evaluation),
-        *exhibits.weights_tables(evaluation),
-        *exhibits.unilateral_tables(evaluation),
-        *exhibits.en_tables(evaluation),
-        exhibits.coverage_verdicts_table(evaluation),
-        exhibits.equivalence_figure(evaluation, point),
-        exhibits.linked_figure(evaluation, evaluation.points[0]),
-        *exhibits.bilateral_figures(evaluation),
-        *exhibits.linked_tables(evaluation),
-        *exhibits.offset_tables(evaluation),
-        *exhibits.parent_tables(evaluation),
-        *exhibits.contribution_tables(evaluation),
-        *exhibits.normalised_tables(evaluation),
-        *exhibits.summary_figures(evaluation),
-        *exhibits.lab_figures(evaluation, own[0].lab),
-        *exhibits.history_figures(evaluation),
-        *exhibits.fitted_rows_tables(evaluation),
-        *exhibits.residual_figures(evaluation),
-        *exhibits.reference_correlation_tables(evaluation),
-        exhibits.correlation_table(evaluation, point),
-        exhibits.unilateral_table(evaluation, point) if len(evaluation.points) > 1 else None,
-        exhibits.lab_table(evaluation, own[0].lab),
-        exhibits.agreement_table(evaluation),
-        exhibits.loop_table(evaluation),
-        exhibits.artefact_table(evaluation),
-        exhibits.pairwise_matrix(evaluation, point),
-    ]
-    return [exhibit for exhibit in found if exhibit]
-
-
-def assert_all_render(found):
-    assert len({exhibit.key for exhibit in found}) == len(found)
-    for exhibit in found:
-        if isinstance(exhibit, Figure):
-            json.dumps(figure_spec(exhibit), allow_nan=False)
-        else:
-            assert not {"nan", "inf", "None"} & {cell.text for row in exhibit.rows for cell in row}
-            assert table_html(exhibit).count("<tr>") == len(exhibit.rows) + 1
-            assert len({len(line) for line in csv.reader(io.StringIO(table_csv(exhibit)))}) == 1
 
 
 @pytest.mark.parametrize("name", NAMES)
