@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from .pairs import paired_labels, pairwise_matrix
     from .reference import chi_squared_figure, reference_table, weights_tables
     from .rounding import Scale, en_cell
+    from .sensitivities import sensitivity_table, sensitivity_tables
     from .shared import correlation_table, reference_correlation_tables
     from .stability import characterisations_table, stability_table, visit_summaries_table
     from .stability_graphs import stability_figures, visits_figures

@@ -17,6 +17,9 @@ from .rounding import Scale, count_cell
 from .rows import without_empty_columns
 
 COMBINED = "Combined standard uncertainty"
+_FITTED_NOTE = (
+    "It is that of the laboratory’s result in the fit, to which all of its measurements contribute."
+)
 _MOST_COLUMNS = 9
 
 
@@ -116,9 +119,9 @@ def _budget(
     return grid(
         protocol,
         f"{key}-{slug(lab, protocol.standards)}",
-        f"Uncertainty budget of {lab}{where} ({STANDARD})",
+        f"Uncertainty budget of {lab}{where}, in standard uncertainties",
         columns,
         order=(*names, COMBINED),
         stub=left("Component"),
-        notes=notes,
+        notes=(*notes, *[_FITTED_NOTE] * results[0].fitted),
     )

@@ -12,7 +12,7 @@ from ..results import Equivalence, PointEvaluation
 from .model import FAIL_MARK, Cell, Heading, Label
 from .naming import EN
 from .notation import absolute_scale, asks_relative, relative_scale
-from .rounding import MISSING, Scale, en_cell, verdict_of
+from .rounding import Scale, en_cell, verdict_of
 from .rows import any_fails
 
 Deviation = Equivalence | Pair
@@ -50,7 +50,8 @@ class Deviations:
             relative = all(item.d_rel is not None for item in items)
         else:
             relative = any(item.d is None for item in items)
-        sizes = [item.U_d_rel if relative else item.U_d for item in items]
+        # Halved, so that the unit is usually that of the standard uncertainties in other tables.
+        sizes: list[float | None] = [((item.U_d_rel if relative else item.U_d) or 0.0) / 2 for item in items]
         resolution = None
         if not any(sizes) and items:
             resolution = median(abs((item.d_rel if relative else item.d) or 0.0) for item in items) or None
@@ -95,7 +96,7 @@ class Deviations:
     def stacked(self, item: Deviation) -> Cell:
         d, U = self.numbers(item)
         if U is None:
-            return self.scale.value(d, self.resolution) if d is not None else MISSING
+            return self.scale.value(d, self.resolution)
         return self.scale.stacked(d, U, verdict_of(item.equivalent))
 
     def text(self, item: Deviation) -> str:

@@ -86,9 +86,9 @@ def lab_table(evaluation: Evaluation, lab: str) -> Table | None:
     )
     rows = []
     for point, result in found:
-        *stub, last = point_cells(protocol, point.series, point.point)
-        columns, linked = formats[point.series], replace(last, result=(lab, point.series, point.point))
-        rows.append(Row((*stub, linked), columns.headings, columns.cells(point, result)))
+        stub, columns = point_cells(protocol, point.series, point.point), formats[point.series]
+        linked = (replace(cell, result=(lab, point.series, point.point)) for cell in stub[-1:])
+        rows.append(Row((*stub[:-1], *linked), columns.headings, columns.cells(point, result)))
     caption = f"Results of {lab}"
     if any(has_deviation(result) for _, result in found):
         caption += f" and their deviations from {against(protocol, (point for point, _ in found))}"
@@ -158,8 +158,8 @@ class ResultColumns:
             DATE,
             *(
                 Heading(label)
-                for name in (symbol, f"{symbol}_ref")
-                for label in (notation.labels(name)[0], replace(u, symbol=f"{u.symbol}({name})"))
+                for name, text in ((symbol, ""), ("a", "Reference"))
+                for label in (notation.labels(name, text)[0], replace(u, symbol=f"{u.symbol}({name})"))
             ),
             *shown.headings(coverage or shared_coverage_note(points.values())),
             *(Heading(Label(symbol=score)) for score in _SCORES.values()),

@@ -54,13 +54,13 @@ def fitted_rows_table(
     found = [row for own in by_lab.values() for row in own]
     if not found:
         return None
-    # One digit more than usual, so that rounding does not show in what is recomputed.
     notation = Notation.for_measurand(measurand, ((row.part.value, row.part.u) for row in found))
     spread = notation.spread
     if point.relative:
         spread = relative_scale(measurand, (total(row.budget.shares) for row in found))
     deviations = {lab.lab: (lab.d_rel if point.relative else lab.d) for lab in point.labs}
     weights = [w for lab, own in by_lab.items() for w in _weights(own, deviations.get(lab))]
+    # One digit more than usual, so that rounding does not show in what is recomputed.
     rows = tuple(
         (
             Cell(row.lab, result=(row.lab, *place)),
@@ -89,6 +89,8 @@ def fitted_rows_table(
     notes = ["The common part lies within the stated uncertainty, and all of a laboratory’s rows share it."]
     if None not in weights:
         notes.append(f"A laboratory’s deviation is the weighted mean of “{difference}” over its rows.")
+    if any(weight and weight < 0 for weight in weights):
+        notes.append("A weight can be negative where a laboratory’s rows differ in their common part.")
     caption = f"The measurements in the least-squares fit{where(protocol, *place)}"
     return without_empty_columns(
         Table(point_key("fitted", protocol, point), caption, headings, rows, (*notes,))

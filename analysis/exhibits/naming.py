@@ -72,7 +72,8 @@ def where(
     protocol: Protocol, series: str | None, point: float | None = None, device: str | None = None
 ) -> str:
     """The end of a caption: " at 25 kPa (gauge)", or nothing if there is nothing to tell apart."""
-    which = ", ".join(filter(None, (device, measurand_name(protocol, series))))
+    name = measurand_name(protocol, series) if len(protocol.measurands) > 1 else ""
+    which = ", ".join(dict.fromkeys(filter(None, (device, name))))
     at = "" if point is None else f" at {nominal_name(protocol, series, point)}"
     return at + (f" ({which})" if which else "")
 
@@ -155,13 +156,13 @@ def by_series(points: Iterable[PointEvaluation]) -> dict[str | None, list[PointE
 def point_headings(protocol: Protocol) -> tuple[Heading, ...]:
     """The stub of a table with one point a row; `point_cells` fills it."""
     labels = _point_labels(protocol)
-    named = (left("Measurand"),) * (len(protocol.measurands) > 1 or not labels)
+    named = (left("Measurand"),) * _names_measurands(protocol)
     return named + (Heading(labels[0] if len(labels) == 1 else Label("Point")),) * bool(labels)
 
 
 def point_cells(protocol: Protocol, series: str | None, point: float | None) -> tuple[Cell, ...]:
     labels = _point_labels(protocol)
-    named = (Cell(point_name(protocol, series, None)),) if len(protocol.measurands) > 1 or not labels else ()
+    named = (Cell(point_name(protocol, series, None)),) if _names_measurands(protocol) else ()
     if len(labels) > 1:
         return *named, Cell(nominal_name(protocol, series, point))
     return named + (Cell("" if point is None else plain(point), point),) * bool(labels)
@@ -188,6 +189,12 @@ def day_name(day: date | None, precision: str = "day") -> str:
         return ""
     month = f"{_MONTHS[day.month - 1]} {day.year}"
     return month if precision == "month" else f"{day.day} {month}"
+
+
+def _names_measurands(protocol: Protocol) -> bool:
+    """A single measurand is named only if it has no points, and a name that says something."""
+    first = protocol.measurands[0]
+    return len(protocol.measurands) > 1 or not (first.points or first.title == "value")
 
 
 def _point_labels(protocol: Protocol) -> list[Label]:

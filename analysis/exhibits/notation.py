@@ -112,9 +112,10 @@ def absolute_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale
 
 
 def relative_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale:
-    """For fractions: per cent or 10⁻⁶ if that is asked for, or a power of a thousand."""
+    """For fractions: the form that is asked for; otherwise per cent, or a power of a thousand if small."""
     asked = {"percent": Scale(100.0, "%"), "ppm": Scale.times(-6, "")}
-    return asked.get(measurand.deviations) or Scale.for_spread(sizes, "")
+    scale = asked.get(measurand.deviations) or Scale.for_spread(sizes, "")
+    return asked["percent"] if not scale.unit and measurand.deviations == "absolute" else scale
 
 
 def divisor(measurand: Measurand, point: float | None, value: float | None, u: float = 0.0) -> float | None:
@@ -126,7 +127,7 @@ def divisor(measurand: Measurand, point: float | None, value: float | None, u: f
 def divisors(protocol: Protocol, results: Sequence[Sized]) -> list[float] | None:
     """What each result's uncertainty is divided by, if they all read best as fractions; otherwise None.
 
-    They do where the pilot asks for it, and where the values span decades.
+    They do where the pilot asks for it, in a relative fit, and where the values span decades.
     """
     measurands = {series: protocol.measurand_of(series) for series in {result[0] for result in results}}
     found = [size for series, *rest in results if (size := divisor(measurands[series], *rest))]
@@ -136,7 +137,7 @@ def divisors(protocol: Protocol, results: Sequence[Sized]) -> list[float] | None
         asks_relative(m) or (spans_decades(found) and not m.display_unit and not m.is_deviation)
         for m in measurands.values()
     )
-    return found if all(wanted) else None
+    return found if all(wanted) or getattr(protocol.design, "relative", False) else None
 
 
 def is_measurand(quantity: Quantity, measurand: Measurand) -> bool:

@@ -173,7 +173,7 @@ def weights_tables(evaluation: Evaluation) -> list[Table]:
             found = [(found[0][0], " and ".join(f[1] for f in found), [f[2][0] for f in found])]
         order = () if protocol.design.is_ongoing else protocol.standards
         for kind, what, columns in found:
-            caption = f"Each result’s {what}{group.where}"
+            caption = f"Each {'result' if protocol.design.is_ongoing else 'laboratory'}’s {what}{group.where}"
             tables.append(grid(protocol, group.key(kind), caption, columns, order=order, notes=group.notes))
     return tables
 
@@ -199,7 +199,7 @@ def consistency_cells(check: Consistency | None) -> tuple[Cell, ...]:
 
 
 def _count(point: PointEvaluation) -> int:
-    return sum(lab.included for lab in point.labs)
+    return sum(lab.included for lab in point.labs) if has_contributors(point) else 0
 
 
 def _reference_notes(protocol: Protocol, points: Sequence[PointEvaluation], fitted: bool) -> list[str]:

@@ -24,7 +24,7 @@ from .naming import (
 from .notation import Notation, for_each_unit, is_measurand
 from .rounding import MISSING, Scale, count_cell
 from .rows import Row, table_of
-from .visits import Changes, Visits, visits_of
+from .visits import Changes, Visits, keepers, visits_of
 
 DAYS_IN_A_YEAR = 365.25
 _MEASURAND = left("Measurand")
@@ -87,7 +87,7 @@ def stability_table(evaluation: Evaluation) -> Table | None:
             *(changes.scale.cell(size and changes.size(visits, size)) for size in sizes),
         )
         rows.append(Row(point_cells(protocol, visits.series, visits.point), headings, cells))
-    whose = "its owner’s" if any(device.owner for device in protocol.devices) else "the pilot’s"
+    whose = "the pilot’s" if set(keepers(evaluation).values()) == {protocol.pilot} else "one laboratory’s"
     caption = "Stability of each artefact" + f" over {whose} measurements" * repeated
     notes = [f"The range is the largest of {whose} values less the smallest."] * repeated
     notes += [note for group in groups for note in group.notes]

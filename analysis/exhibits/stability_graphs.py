@@ -15,15 +15,16 @@ from .model import ZERO, Axis, Figure, Label, Trace
 from .naming import STANDARD, capital, grouped, key, nominal_name, point_axis, point_slug, where
 from .notation import Notation
 from .rounding import Scale
-from .visits import Changes, Visits, timeline, visits_of
+from .visits import Changes, Visits, keepers, timeline, visits_of
 
 MOST_NAMED_MARKERS = 30
+_FEW_ARTEFACTS = 4
 
 
 def visits_figures(evaluation: Evaluation) -> list[Figure]:
     """For each measurand and artefact, each of the pilot's visits against the point, less their mean."""
-    owned = {device.name for device in evaluation.protocol.devices if device.owner}
-    repeated = (v for v in visits_of(evaluation) if len(v.results) > 1 and v.device not in owned)
+    at_pilot = {device for device, lab in keepers(evaluation).items() if lab == evaluation.protocol.pilot}
+    repeated = (v for v in visits_of(evaluation) if len(v.results) > 1 and v.device in at_pilot)
     by_artefact = grouped(repeated, lambda visits: (visits.series, visits.device))
     return [_visits_figure(evaluation, own) for own in by_artefact.values() if len(own) > 1]
 
@@ -33,17 +34,18 @@ def stability_figures(evaluation: Evaluation, series: str | None, point: float |
     protocol = evaluation.protocol
     if not protocol.design.travels:
         return []
-    owned = {device.name for device in protocol.devices if device.owner}
     here = (r for r in evaluation.step_results if (r.series, r.point) == (series, point))
     drifts = {d.device: d.nodes for d in evaluation.drifts if (d.series, d.point) == (series, point)}
     at = next((p for p in evaluation.points if (p.series, p.point) == (series, point)), None)
     fitted = {artefact.name: artefact for artefact in at.artefacts} if at else {}
+    by_artefact = grouped(here, lambda r: r.device)
     return [
         _circulation_figure(
             evaluation, own, drifts.get(device) or _fitted_nodes(fitted.get(device or ""), own)
         )
-        for device, own in grouped(here, lambda r: r.device).items()
-        if device not in owned
+        for device, own in by_artefact.items()
+        # In a star, one graph for each of its many artefacts would hold three marks.
+        if len(by_artefact) <= _FEW_ARTEFACTS or len({result.lab for result in own}) > 2
     ]
 
 
@@ -114,7 +116,7 @@ def _circulation_figure(
     for is_pilot, own in sorted(by_pilot.items(), reverse=True):
         traces.append(
             Trace(
-                f"Pilot ({protocol.pilot})" if is_pilot else "Participants",
+                f"Pilot ({protocol.pilot})" if is_pilot else "Participants" if protocol.pilot else "Results",
                 "markers",
                 tuple(places[r.step] for r in own),
                 tuple(ordinate.y(r.value) for r in own),

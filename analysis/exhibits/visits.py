@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -36,11 +37,18 @@ class Visits:
         return max(r.value for r in self.results) - min(r.value for r in self.results)
 
 
-def keepers(protocol: Protocol) -> dict[str | None, str | None]:
-    """The laboratory that each artefact returns to."""
-    return {None: protocol.pilot} | {
-        device.name: device.owner or protocol.pilot for device in protocol.devices
-    }
+def keepers(evaluation: Evaluation) -> dict[str | None, str | None]:
+    """The laboratory that each artefact returns to: its owner or the pilot, unless only another one repeats
+    its measurement, as in a table that names neither."""
+    protocol = evaluation.protocol
+    labs, owners = {s.number: s.lab for s in protocol.steps}, {d.name: d.owner for d in protocol.devices}
+    stays = dict.fromkeys((result.device, result.step) for result in evaluation.step_results)
+    found = {}
+    for device, own in grouped(stays, lambda stay: stay[0]).items():
+        counts = Counter(labs[step] for _, step in own)
+        named, (most, count) = owners.get(device or "") or protocol.pilot, counts.most_common(1)[0]
+        found[device] = most if counts[named or ""] < 2 <= count else named
+    return found
 
 
 def visits_of(evaluation: Evaluation) -> list[Visits]:
@@ -48,9 +56,9 @@ def visits_of(evaluation: Evaluation) -> list[Visits]:
     protocol = evaluation.protocol
     if not protocol.design.travels:
         return []
-    keeper, steps = keepers(protocol), [step for step in protocol.steps if step.purpose != "temperature"]
+    keeper, steps = keepers(evaluation), [step for step in protocol.steps if step.purpose != "temperature"]
     labs, order = {s.number: s.lab for s in steps}, {s.number: index for index, s in enumerate(steps)}
-    own = (r for r in evaluation.step_results if r.step in labs and labs[r.step] == keeper.get(r.device))
+    own = (r for r in evaluation.step_results if r.step in labs and labs[r.step] == keeper[r.device])
     places = grouped(sorted(own, key=lambda r: order[r.step]), lambda r: (r.series, r.point, r.device))
     return [Visits(*place, [r for r in same if r.lab == same[0].lab]) for place, same in places.items()]
 

@@ -119,6 +119,7 @@ def exhibits_of(evaluation):
         exhibits.lab_table(evaluation, own[0].lab),
         exhibits.agreement_table(evaluation),
         exhibits.loop_table(evaluation),
+        *exhibits.sensitivity_tables(evaluation, own[0].lab),
         exhibits.artefact_table(evaluation),
         exhibits.pairwise_matrix(evaluation, point),
     ]

@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 
 from analysis import exhibits
+from analysis.folder import evaluate_folder
+from analysis.protocol import Protocol
+from analysis.record import ComparisonFolder
+from analysis.worksheet import WorksheetFile
 from tests.engine.exhibits.support import (
     assert_all_render,
     evaluated,
@@ -116,10 +120,13 @@ def test_a_drift_is_given_for_a_year_and_the_residuals_by_date():
 def test_a_star_has_only_relative_results():
     evaluation = tabled(STAR, design__model="star")
     table = exhibits.unilateral_table(evaluation, evaluation.points[0])
-    assert headings(table)[1:4] == ["u_rel(x) (k = 1)", "d_rel", "U(d_rel) (k = 2)"]
+    assert headings(table)[1:4] == ["u_rel(x) / % (k = 1)", "d_rel / %", "U(d_rel) / % (k = 2)"]
     by_lab = {row["Laboratory"]: row for row in printed(table)}
-    assert by_lab["A"]["u_rel(x) (k = 1)"] == 0.0050
-    assert by_lab["A"]["d_rel"] - by_lab["B"]["d_rel"] == pytest.approx(math.log(1.01 / 0.99), abs=1e-3)
+    assert by_lab["A"]["u_rel(x) / % (k = 1)"] == 0.50
+    assert by_lab["A"]["d_rel / %"] - by_lab["B"]["d_rel / %"] == pytest.approx(
+        100 * math.log(1.01 / 0.99), abs=0.1
+    )
+    assert [row["Artefact"] for row in printed(exhibits.loop_table(evaluation))] == ["A1", "B1"]
     assert "Weight / %" in headings(exhibits.fitted_rows_table(evaluation, evaluation.points[0]))
     assert_all_render(exhibits_of(evaluation))
 
@@ -152,7 +159,7 @@ def test_each_result_stands_beside_its_own_reference_value():
         ["473 612 353 602", "12", "473 612 353 607.5", "5.0", "−5", "26", "−0.20"],
         ["473 612 353 638", "10", "473 612 353 638.681", "0.075", "−1", "20", "−0.03"],
     ]
-    assert exhibits.reference_table(evaluation) is None
+    assert exhibits.reference_table(evaluation).caption == "The chi-squared check"
     assert exhibits.weights_tables(evaluation) == []
     assert_all_render(exhibits_of(evaluation))
 
@@ -207,3 +214,30 @@ def test_independent_results_have_no_table_of_correlations():
     evaluation = evaluated({"A": (10.0, 0.3), "B": (10.2, 0.4)})
     assert exhibits.correlation_table(evaluation, evaluation.points[0]) is None
     assert exhibits.reference_correlation_tables(evaluation) == []
+
+
+def test_a_formulas_budget_has_its_sensitivity_coefficients():
+    instrument = {
+        "model": "formula",
+        "expression": "V / R",
+        "columns": [{"name": "V", "unit": "V"}],
+        "constants": [{"name": "R", "value": 100.0, "u": 0.04, "unit": "Ω"}],
+    }
+    protocol = Protocol.model_validate(
+        {
+            "name": "Simulated",
+            "level": "readings",
+            "measurand": {"unit": "A"},
+            "instrument": instrument,
+            "labs": [{"name": "A"}],
+            "steps": [{"number": 1, "lab": "A"}],
+        }
+    )
+    file = WorksheetFile("readings.csv", b"V,u_V\n10,0.003\n10,0.003\n")
+    [table] = exhibits.sensitivity_tables(evaluate_folder(ComparisonFolder(protocol, {1: file})), "A")
+    assert headings(table)[-1] == "Contribution / µA"
+    assert texts(table) == [
+        ["V", "10.0000", "0.0030", "V", "0.01000", "30"],
+        ["R", "100.000", "0.040", "Ω", "−0.001000", "−40"],
+        ["Combined standard uncertainty", "–", "–", "", "–", "50"],
+    ]

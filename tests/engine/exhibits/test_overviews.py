@@ -71,7 +71,7 @@ def test_a_few_laboratories_stand_side_by_side_with_their_bars():
     assert drawn[0].error[0] == pytest.approx(0.2 * (2 / 3) ** 0.5)
 
 
-@pytest.mark.parametrize(("unit", "axis"), [("mg", "Deviation d_rel"), ("dB", "E_n")])
+@pytest.mark.parametrize(("unit", "axis"), [("mg", "Deviation d_rel / %"), ("dB", "E_n")])
 def test_unlike_measurands_share_a_graph_only_in_a_form_that_all_have(unit, axis):
     rows = f"mass,{unit},A,20.0,0.1\nmass,{unit},B,20.2,0.1\nlength,mm,A,5.00,0.02\nlength,mm,B,5.02,0.02"
     [figure] = exhibits.summary_figures(tabled(f"measurand,unit,lab,value,u\n{rows}"))

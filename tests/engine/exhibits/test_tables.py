@@ -132,7 +132,7 @@ def test_side_by_side_names_who_fails_by_each_method():
     evaluation = evaluated(THREE)
     [point] = side_by_side(evaluation.protocol, evaluation.lab_results)
     table = exhibits.methods_table(evaluation.protocol, point)
-    assert len(table.rows) == 12
+    assert len(table.rows) == 15
     assert (row(table, "Weighted mean (in use)")[-1].text, row(table, "Mandel-Paule")[-1].text) == (
         "C",
         "none",
