@@ -209,8 +209,8 @@ class Sources:
     ) -> None:
         self.labs = [result.lab for result in results]
         self.shares = [result.budget.shares or _unshared(row, result) for row, result in enumerate(results)]
-        stated = {frozenset(pair): r for *pair, r in correlations if set(pair) <= set(self.labs)}
-        self.correlations = [(*sorted(pair), r) for pair, r in stated.items() if r]
+        stated = {frozenset((a, b)): r for a, b, r in correlations if a in self.labs and b in self.labs}
+        self.correlations = [(min(pair), max(pair), r) for pair, r in stated.items() if r]
 
     @cached_property
     def columns(self) -> dict[Source, int]:
@@ -296,7 +296,7 @@ class Sources:
     @cached_property
     def _stated(self) -> tuple[Array, Array]:
         """A and ρ of R = I + A ρ Aᵀ."""
-        labs = sorted({lab for *pair, _ in self.correlations for lab in pair})
+        labs = sorted({lab for one, other, _ in self.correlations for lab in (one, other)})
         rho, index = np.zeros((len(labs), len(labs))), {lab: i for i, lab in enumerate(labs)}
         for lab, other, r in self.correlations:
             rho[index[lab], index[other]] = rho[index[other], index[lab]] = r

@@ -118,7 +118,7 @@ class AllAtOnce(Design):
 
     def uncertainties(self, key: PointKey) -> dict[str, float]:
         """The standard uncertainties that the material adds at this point, by name."""
-        figures = [self, *(term for term in self.terms if term.covers(*key))][-1]
+        figures: AllAtOnce | MaterialTerms = next((t for t in reversed(self.terms) if t.covers(*key)), self)
         units, times = self._studies(key)
         return {
             _HOMOGENEITY: between_units([unit.values for unit in units]) if units else figures.u_homogeneity,

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 from ..combining import TermsByLab, combination_of
 from ..explanation import Explanation
 from ..notices import Notices
-from ..protocol import Method, PointKey, Protocol
+from ..protocol import PointKey, Protocol
+from ..protocol.registry import DesignTraits
 from ..results import LabResult, Notice, PointEvaluation
 from ..stability import Circulation, stability_of
 
@@ -27,13 +28,8 @@ class Comparable:
     notices: tuple[Notice, ...] = ()
 
 
-class Design(Method):
+class Design(DesignTraits):
     """A design sees all laboratories at a point together, because they may share the pilot's visits."""
-
-    travels: ClassVar[bool] = True  # artefacts go from one laboratory to another, and back to the pilot
-    fits_artefacts: ClassVar[bool] = False
-    is_ongoing: ClassVar[bool] = False
-    follows_pilot: ClassVar[bool] = False  # results may be set against the pilot's visits
 
     @property
     def tells_artefacts_apart(self) -> bool:

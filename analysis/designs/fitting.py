@@ -176,7 +176,7 @@ class PointFit:
         sources = self.sources
         nameless = np.array([not share.dof and not share.source.common for share in sources])
         if nameless.sum() > 2 * len(self.labs):
-            mixed = np.linalg.qr(matrix[:, nameless].T, mode="r").T
+            mixed = np.transpose(np.linalg.qr(matrix[:, nameless].T, mode="r"))
             matrix = np.hstack([matrix[:, ~nameless], mixed])
             sources = [
                 share for share, is_mixed in zip(sources, nameless.tolist(), strict=True) if not is_mixed

@@ -24,7 +24,7 @@ from .links import Link
 from .measurands import Measurand
 from .overrides import overridden
 from .reference import MethodName, ReferenceSettings
-from .registry import STAGES, Method, Simplification
+from .registry import STAGES, DesignTraits, Method, Simplification
 from .tolerances import Tolerances
 from .translation import SHARED_BY_SERIES, translated
 
@@ -70,7 +70,7 @@ class Protocol(Part):
     devices: tuple[Device, ...] = ()
     labs: tuple[Laboratory, ...] = ()
     steps: tuple[Step, ...] = ()
-    design: SerializeAsAny[Method] = _stage()
+    design: SerializeAsAny[DesignTraits] = _stage()
     instrument: SerializeAsAny[Method] = _stage()
     stability: SerializeAsAny[Method] = _stage()
     combining: SerializeAsAny[Method] = _stage()

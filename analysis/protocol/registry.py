@@ -24,7 +24,6 @@ class Method(Part):
 
     model: str
     title: ClassVar[str]
-    estimator: ClassVar[str | None] = None  # the only reference-value method that it admits
 
     def misfits(self, protocol: Protocol) -> Iterator[str]:
         """Why it cannot work with the rest of this protocol."""
@@ -37,6 +36,16 @@ class Method(Part):
     def simplifications(self, protocol: Protocol) -> Iterator[Simplification]:
         """Those of its settings that leave something out, as a published method does."""
         yield from ()
+
+
+class DesignTraits(Method):
+    """What pages and reports ask of a design, in place of its name."""
+
+    travels: ClassVar[bool] = True  # artefacts go from one laboratory to another, and back to the pilot
+    fits_artefacts: ClassVar[bool] = False
+    is_ongoing: ClassVar[bool] = False
+    follows_pilot: ClassVar[bool] = False  # results may be set against the pilot's visits
+    estimator: ClassVar[str | None] = None  # the only reference-value method that it admits
 
 
 class Simplification(Part):
