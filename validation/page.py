@@ -11,6 +11,7 @@ from analysis.wording import MINUS, plain
 
 from .cells import Cell, Check, Report
 from .comparison import ROOT
+from .fields import CASES
 
 PAGE = ROOT / "docs" / "validation.md"
 
@@ -33,6 +34,25 @@ _LIMITS = (
 )
 
 
+_FIELDS = (
+    "Each of these comparisons is evaluated from its `results.csv` in `validation/published/`, as by "
+    "`evaluate results.csv --set KEY=VALUE` with the settings below. Every published reference value, degree "
+    "of equivalence and uncertainty that was at hand is compared.",
+    "**All of these figures are second-hand.** They come from transcriptions and machine-readable editions, "
+    "and the reports themselves were not read. A tolerance allows for the rounding of the printed inputs and "
+    "results.",
+)
+_FIELD_REMARKS = (
+    "The rules of CCQM-K30 and CCQM-K88 are inferred from their figures. The expanded uncertainty of "
+    "CCQM-K30's reference value, which takes Student's t, is not compared.",
+    "CCQM-K88's published U(d) fit a u(ref) of 0.45 mg/kg, where the rule gives 0.464 mg/kg. Its tolerance "
+    "allows for that.",
+    "The copy of CCT-K7's degrees of equivalence had lost their signs, which are taken from the results.",
+    "Where an entry of a radionuclide has several ampoules or methods, it has the value that the source "
+    "singles out, or else their mean.",
+)
+
+
 def page(reports: Sequence[Report]) -> str:
     summary = (
         [f"[{r.name}](#{r.name.lower().replace('.', '')})", *_counts(r.checks), _share(r.checks)]
@@ -44,6 +64,7 @@ def page(reports: Sequence[Report]) -> str:
         _table(["Report", *_COUNTS, "Worst deviation / tolerance"], summary, numbers_from=1),
         _paragraph(_LIMITS),
         *(block for report in reports for block in _section(report)),
+        *_other_fields(),
     ]
     return "\n\n".join(blocks) + "\n"
 
@@ -74,6 +95,22 @@ def _section(report: Report) -> Iterator[str]:
         yield _paragraph(text)
         yield _differences(cell for cell in cells.values() if cell.erratum and cell.erratum.cause == cause)
     yield "\n".join(_paragraph(f"- {remark}", indent="  ") for remark in report.remarks)
+
+
+def _other_fields() -> Iterator[str]:
+    yield "## Other fields"
+    yield from map(_paragraph, _FIELDS)
+    rows = []
+    for case in CASES:
+        figures = case.figures()
+        settings = ", ".join(f"`{key}={value}`" for key, value in case.settings.items()) or "The defaults"
+        missed, worst = sum(not f.is_met for f in figures), max(f.share for f in figures)
+        rows.append([case.name, case.subject, settings, str(len(figures)), str(missed), f"{worst:.2f}"])
+    headings = ["Comparison", "Subject", "Settings", "Figures", "Missed", "Worst deviation / tolerance"]
+    yield _table(headings, rows, numbers_from=3)
+    yield "\n".join(_paragraph(f"- {remark}", indent="  ") for remark in _FIELD_REMARKS)
+    yield "### Sources of the other fields"
+    yield _table(["Comparison", "Source"], ([case.name, case.source] for case in CASES), numbers_from=2)
 
 
 def _worst_and_tolerance(check: Check) -> tuple[str, str]:

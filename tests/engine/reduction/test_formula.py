@@ -221,3 +221,10 @@ def test_columns_are_converted_and_the_point_is_known():
 def test_a_trial_row_names_its_fault():
     with pytest.raises(ValueError, match="divides by zero"):
         Formula(expression="V / I", columns=[{"name": "V"}, {"name": "I"}]).trial({"V": 1, "I": 0})
+
+
+def test_the_manuals_example():
+    constant = {"name": "alpha", "value": 5e-6, "u": 1e-6}
+    rows = [{"R": R, "u_R": 1e-4, "t": 25, "u_t": 0.1} for R in (100.0010, 100.0012)]
+    found = result(reduce_rows(protocol_with("R / (1 + alpha * (t - 23))", "Rt", constant), rows), "P")
+    assert (found.value, found.u) == pytest.approx((100.0001, 0.00025), abs=1e-8)
