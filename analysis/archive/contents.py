@@ -60,8 +60,10 @@ def _published(folder: ComparisonFolder, evaluation: Evaluation) -> ComparisonFo
     from ..reduction import step_results_folder
 
     steps = step_results_folder(folder, evaluation)
-    # These three are secret only until there is a report, which prints them.
-    printed = {name: getattr(steps.protocol, name) for name in ("decisions", "reference", "stability")}
+    # These are secret only until there is a report, which prints them.
+    printed = {
+        name: getattr(steps.protocol, name) for name in ("decisions", "design", "reference", "stability")
+    }
     protocol = steps.protocol.without_secrets().changed(**printed)
     return replace(folder, protocol=protocol, files=steps.files)
 
