@@ -71,31 +71,33 @@ def artefact_table(evaluation: Evaluation) -> Table | None:
 
 
 def residual_figure(evaluation: Evaluation, point: PointEvaluation) -> Figure | None:
-    """The residuals against date, or against laboratory if a date is missing."""
+    """The residuals against date, or against laboratory if the dates are missing or hardly differ."""
     protocol, residuals = evaluation.protocol, point.residuals
     if not any(abs(r.value) > 1e-6 * r.u for r in residuals):
         return None
     measurand = protocol.measurand_of(point.series)
     scale = (relative_scale if point.relative else absolute_scale)(measurand, (r.u for r in residuals))
-    dated = all(r.day for r in residuals)
+    few, days = len(residuals) <= _MOST_LABS_NAMED, {r.day for r in residuals}
+    dated = None not in days and len(days) > (1 if few else 3)
     by_artefact = grouped(residuals, lambda r: r.artefact or "Residual")
     if len(by_artefact) > _MOST_ARTEFACTS_NAMED:
         by_artefact = {"Residual": list(residuals)}
-    named = dated and len(residuals) <= _MOST_LABS_NAMED
+    named = dated and few
 
     def drawn(index: int, name: str, own: list[Residual]) -> Trace:
         x = tuple(r.day if dated and r.day else r.lab for r in own)
         hover = tuple(f"{r.lab}, {r.artefact}: {scale.text(r.value, r.u)}" for r in own)
-        y, error = tuple(scale(r.value) for r in own), tuple(scale(r.u) for r in own)
+        y, error = tuple(scale(r.value) for r in own), tuple(scale(r.u) for r in own) * few
         trace = Trace.numbered(index, name, x, y, error=error, hover=hover)
         offset = 0.0 if dated else 0.6 * ((index + 0.5) / len(by_artefact) - 0.5)
         return replace(trace, kind="markers", labels=tuple(r.lab for r in own) * named, offset=offset)
 
     caption = (
         f"Residuals of the fit{where(protocol, point.series, point.point)}: each measurement less its "
-        "artefact’s value and its laboratory’s deviation. Bars are the measurements’ standard uncertainties "
-        f"({STANDARD})."
+        "artefact’s value and its laboratory’s deviation."
     )
+    if few:
+        caption += f" Bars are the measurements’ standard uncertainties ({STANDARD})."
     if any(abs(r.value) <= 1e-6 * r.u for r in residuals):
         caption += " The fit passes through the only measurement of a laboratory or of an artefact."
     labs = tuple(dict.fromkeys(r.lab for r in residuals))

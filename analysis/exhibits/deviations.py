@@ -107,9 +107,10 @@ class Deviations:
         return f"{self.scale.text(d or 0.0, U)}, En = {en_cell(item.En).text}"
 
 
-def size_of(measurand: Measurand, item: Deviation) -> float | None:
-    """The expanded uncertainty in the form that will be shown."""
-    return (item.U_d_rel or item.U_d) if asks_relative(measurand) else (item.U_d or item.U_d_rel)
+def typical_size(measurand: Measurand, items: Iterable[Deviation]) -> float:
+    """The median expanded uncertainty, in the form that will be shown."""
+    relative = asks_relative(measurand)
+    return median((relative and item.U_d_rel) or item.U_d or item.U_d_rel or 0.0 for item in items)
 
 
 def reverse(pair: Pair) -> Pair:

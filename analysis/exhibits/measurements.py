@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..instruments import step_quantity
-from ..results import Contribution, Evaluation, LabResult
+from ..results import Contribution, Evaluation, LabResult, StepResult
 from .grid import Entry, PointGroup, measured_grid, point_groups
 from .model import Cell, Table
 from .naming import capital, grouped, left, where
@@ -20,40 +20,19 @@ _MOST_TABLES = 6
 
 
 def reported_tables(evaluation: Evaluation) -> list[Table]:
-    """Steps against points: a table for each artefact, or one for all if they are many."""
-    protocol = evaluation.protocol
-    order = {step.number: index for index, step in enumerate(protocol.steps)}
+    """What each step measured, against the points. Artefacts share a column only if its rows name them."""
     tables = []
-    for group in map(PointGroup.sampled, point_groups(protocol, evaluation.step_results)):
-        results = sorted(group.items, key=lambda r: order[r.step])
-        devices = {result.device for result in results}
-        apart = len(group.at) > 1 and len(devices) <= _MOST_TABLES and not group.spans_measurands
-        quantity = step_quantity(protocol, results[0].series)
-        for device, own in (grouped(results, lambda r: r.device) if apart else {None: results}).items():
-            # Where each measurand is one artefact, its column says which.
-            named = not apart and any(len({r.device for r in here}) > 1 for here in group.at.values())
-            entries = [
-                Entry(
-                    r.series,
-                    r.point,
-                    f"{r.step}. {r.lab}" + f", {r.device}" * named,
-                    r.value,
-                    r.budget.u,
-                    r.lab,
-                )
-                for r in own
-            ]
-            what = "Results" if group.spans_measurands or quantity.name == "value" else capital(quantity.name)
-            tables.append(
-                measured_grid(
-                    replace(point_groups(protocol, entries)[0], notes=group.notes),
-                    group.key("reported", device),
-                    f"{what} at each step{where(protocol, group.series, device=device)}",
-                    quantity=lambda series: step_quantity(protocol, series),
-                    order=(entry.row for entry in entries),
-                    stub=left("Step, artefact" if named else "Step"),
-                )
-            )
+    for group in map(PointGroup.sampled, point_groups(evaluation.protocol, evaluation.step_results)):
+        results = group.items
+        if not any(len({result.device for result in here}) > 1 for here in group.at.values()):
+            tables.append(_reported(group, results, None, named=False))
+        elif group.spans_measurands:
+            by_series = grouped(results, lambda result: result.series).values()
+            tables += [_reported(group, own, None, named=True) for own in by_series]
+        elif len(by_device := grouped(results, lambda r: r.device)) <= _MOST_TABLES and len(group.at) > 1:
+            tables += [_reported(group, own, device, named=False) for device, own in by_device.items()]
+        else:
+            tables.append(_reported(group, results, None, named=True))
     return tables
 
 
@@ -127,6 +106,30 @@ def normalised_tables(evaluation: Evaluation) -> list[Table]:
         last = (Cell("Factor applied"), *(cell for factor in factors for cell in (factor, *blanks)))
         tables.append(replace(table, rows=(*table.rows, last)))
     return tables
+
+
+def _reported(
+    whole: PointGroup[StepResult], results: list[StepResult], device: str | None, named: bool
+) -> Table:
+    protocol = whole.protocol
+    order = {step.number: index for index, step in enumerate(protocol.steps)}
+    entries = [
+        Entry(r.series, r.point, f"{r.step}. {r.lab}" + f", {r.device}" * named, r.value, r.budget.u, r.lab)
+        for r in sorted(results, key=lambda result: order[result.step])
+    ]
+    group = replace(point_groups(protocol, entries)[0], notes=whole.notes)
+    name = step_quantity(protocol, group.series).name
+    what = "Results" if group.spans_measurands or name == "value" else capital(name)
+    devices = {result.device for result in results}
+    of = devices.pop() if len(devices) == 1 else None
+    return measured_grid(
+        group,
+        group.key("reported", device),
+        f"{what} at each step{where(protocol, group.series, device=of)}",
+        quantity=lambda series: step_quantity(protocol, series),
+        order=(entry.row for entry in entries),
+        stub=left("Step, artefact" if named else "Step"),
+    )
 
 
 def _averages_visits(results: list[LabResult]) -> bool:

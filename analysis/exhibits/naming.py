@@ -73,7 +73,7 @@ def where(
 ) -> str:
     """The end of a caption: " at 25 kPa (gauge)", or nothing if there is nothing to tell apart."""
     name = measurand_name(protocol, series) if len(protocol.measurands) > 1 else ""
-    which = ", ".join(dict.fromkeys(filter(None, (device, name))))
+    which = ", ".join(filter(None, (device, "" if f"{device} ".startswith(f"{name} ") else name)))
     at = "" if point is None else f" at {nominal_name(protocol, series, point)}"
     return at + (f" ({which})" if which else "")
 

@@ -115,7 +115,7 @@ def relative_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale
     """For fractions: the form that is asked for; otherwise per cent, or a power of a thousand if small."""
     asked = {"percent": Scale(100.0, "%"), "ppm": Scale.times(-6, "")}
     scale = asked.get(measurand.deviations) or Scale.for_spread(sizes, "")
-    return asked["percent"] if not scale.unit and measurand.deviations == "absolute" else scale
+    return asked["percent"] if 1 <= scale.factor <= 1e3 and measurand.deviations == "absolute" else scale
 
 
 def divisor(measurand: Measurand, point: float | None, value: float | None, u: float = 0.0) -> float | None:
@@ -127,17 +127,22 @@ def divisor(measurand: Measurand, point: float | None, value: float | None, u: f
 def divisors(protocol: Protocol, results: Sequence[Sized]) -> list[float] | None:
     """What each result's uncertainty is divided by, if they all read best as fractions; otherwise None.
 
-    They do where the pilot asks for it, in a relative fit, and where the values span decades.
+    They do where the pilot asks for it, in a relative fit, and where values follow their points over decades.
     """
     measurands = {series: protocol.measurand_of(series) for series in {result[0] for result in results}}
-    found = [size for series, *rest in results if (size := divisor(measurands[series], *rest))]
-    if not found or len(found) < len(results):
+    wanted = all(map(asks_relative, measurands.values())) or getattr(protocol.design, "relative", False)
+    if not (wanted or (_follow_points(results) and not any(m.display_unit for m in measurands.values()))):
         return None
-    wanted = (
-        asks_relative(m) or (spans_decades(found) and not m.display_unit and not m.is_deviation)
-        for m in measurands.values()
-    )
-    return found if all(wanted) or getattr(protocol.design, "relative", False) else None
+    found = [size for series, *rest in results if (size := divisor(measurands[series], *rest))]
+    return found if found and len(found) == len(results) else None
+
+
+def _follow_points(results: Sequence[Sized]) -> bool:
+    """Whether the points span decades and the values are in proportion, so that they are no deviations."""
+    if not spans_decades([point or 0.0 for _, point, _, _ in results]):
+        return False
+    ratios = [value / (point or 1.0) for _, point, value, _ in results]
+    return 0 < max(ratios) < 1.5 * min(ratios)
 
 
 def is_measurand(quantity: Quantity, measurand: Measurand) -> bool:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
 
 from ..pairs import Pairs
 from ..results import Equivalence, Evaluation, PointEvaluation
-from .deviations import Deviations, against, deviating, fail_notes, has_contributors, size_of
+from .deviations import Deviations, against, deviating, fail_notes, has_contributors, typical_size
 from .grid import Column, PointGroup, grid, point_groups
 from .model import OUTSIDE_MARK, Cell, Heading, Label, Table
 from .naming import (
@@ -26,7 +26,6 @@ from .naming import (
     shared_coverage_note,
     spans_decades,
 )
-from .notation import alike
 from .rounding import MISSING, count_cell, en_cell, fixed_cell
 from .rows import without_empty_columns
 
@@ -58,19 +57,28 @@ def deviation_groups(evaluation: Evaluation) -> list[Group]:
     return point_groups(evaluation.protocol, (each for each in found if each.results))
 
 
-def common_form(group: Group) -> Deviations | None:
-    """The form and unit in which all of a group's deviations can be compared, if there is one."""
+def common_form(group: Group, *, of_like_size: bool = True) -> Deviations | None:
+    """The form and unit in which all of a group's deviations can be compared, if there is one.
+
+    With `of_like_size` their uncertainties must not span decades, or the small ones would vanish in a graph.
+    """
     measurands = [group.protocol.measurand_of(series) for series in dict.fromkeys(s for s, _ in group.at)]
     results = [result for each in group.items for result in each.results]
-    one_unit = len(set(map(alike, measurands))) == 1
-    for relative in None, True:
-        shown = Deviations.of(measurands[0], results, relative=relative)
-        numbers = [shown.numbers(each.results[0]) for each in group.items]
-        if (one_unit or shown.relative) and all(d is not None for d, _ in numbers):
-            typical = [fmean(shown.numbers(r)[1] or 0.0 for r in each.results) for each in group.items]
-            if shown.relative or not spans_decades(typical):
-                return shown
-    return None
+    one_unit = len({measurand.unit for measurand in measurands}) == 1
+    asked = Deviations.of(measurands[0], results)
+    if any(asked.numbers(each.results[0])[0] is None for each in group.items):
+        return None
+    if asked.relative or (one_unit and not spans_decades(_typical(group, asked))):
+        return asked
+    # Values that are not far above their uncertainties may be deviations, of which a fraction means nothing.
+    relative = Deviations.of(measurands[0], results, relative=True)
+    if relative.relative and max(sizes := _typical(group, relative)) < 0.1 and not spans_decades(sizes):
+        return relative
+    return asked if one_unit and not of_like_size else None
+
+
+def _typical(group: Group, shown: Deviations) -> list[float]:
+    return [median(shown.numbers(result)[1] or 0.0 for result in each.results) for each in group.items]
 
 
 def unilateral_tables(evaluation: Evaluation) -> list[Table]:
@@ -79,7 +87,7 @@ def unilateral_tables(evaluation: Evaluation) -> list[Table]:
     for group in map(PointGroup.sampled, deviation_groups(evaluation)):
         formats = group.formats(
             lambda measurand, own: Deviations.of(measurand, (r for each in own for r in each.results)),
-            lambda each: size_of(protocol.measurand_of(each.series), each.results[0]),
+            lambda each: typical_size(protocol.measurand_of(each.series), each.results),
         )
         columns = [
             _column(each, shown.both_label(coverage_note(each.at)), shown.stacked)
@@ -182,7 +190,7 @@ def outcome(evaluation: Evaluation) -> str:
 
 def _mean_deviations(groups: Sequence[Group]) -> Iterator[tuple[Heading, dict[str, Cell]]]:
     for group in groups:
-        if shown := common_form(group):
+        if shown := common_form(group, of_like_size=False):
             by_lab = grouped((r for each in group.items for r in each.results), lambda r: r.lab)
             means = {lab: fmean(abs(shown.numbers(r)[0] or 0.0) for r in own) for lab, own in by_lab.items()}
             name = measurand_name(group.protocol, group.series) if len(groups) > 1 else ""

@@ -57,7 +57,9 @@ def stability_table(evaluation: Evaluation) -> Table | None:
     def columns(measurand: Measurand, own: list[Visits]) -> tuple[Scale, Changes, tuple[Heading, ...]]:
         changes = Changes.of(evaluation, own, [visits.range or instability(visits) for visits in own])
         quantity = changes.quantity
-        values = Notation.for_quantity(quantity, measurand, ((v.mean, v.range) for v in own)).values
+        values = Notation.for_quantity(
+            quantity, measurand, ((v.mean, v.results[0].budget.u) for v in own)
+        ).values
         symbol = shared_symbol(protocol) if is_measurand(quantity, measurand) else quantity.symbol
         labels = (
             Label("Visits"),
@@ -79,11 +81,7 @@ def stability_table(evaluation: Evaluation) -> Table | None:
         cells = (
             Cell(visits.device or ""),
             count_cell(len(visits.results) if repeated else None),
-            values.value(
-                visits.mean, min(filter(None, (visits.range, visits.results[0].budget.u)), default=None)
-            )
-            if repeated
-            else MISSING,
+            values.value(visits.mean, visits.results[0].budget.u or visits.range) if repeated else MISSING,
             *(changes.scale.cell(size and changes.size(visits, size)) for size in sizes),
         )
         rows.append(Row(point_cells(protocol, visits.series, visits.point), headings, cells))

@@ -83,9 +83,9 @@ def test_the_visit_summaries_agree_with_coomet_table_7():
 def test_a_budget_gives_shares_of_the_variance():
     budget = Budget((Component("Standard", 0.3, True, "standard"), Component("Scatter", 0.4)))
     assert [cells[3:] for cells in texts(exhibits.budget_table("b", 100.0, budget, Measurand(unit="g")))] == [
-        ["0.30", "3.0", "36.0"],
-        ["0.40", "4.0", "64.0"],
-        ["0.50", "5.0", "100.0"],
+        ["0.30", "0.30", "36.0"],
+        ["0.40", "0.40", "64.0"],
+        ["0.50", "0.50", "100.0"],
     ]
 
 

@@ -10,6 +10,7 @@ from tests.engine.exhibits.support import (
     example,
     exhibits_of,
     headings,
+    printed,
     tabled,
     texts,
 )
@@ -122,3 +123,17 @@ def test_nothing_is_divided_by_a_deviation_from_nominal(measurand, heading, size
     result = evaluation.lab_results[0]
     budget = exhibits.budget_table("b", result.value, result.budget, evaluation.protocol.measurands[0])
     assert any("Relative" in name for name in headings(budget)) == ("nominal" in measurand)
+
+
+def test_deviations_of_very_different_size_are_not_taken_for_values():
+    rows = (
+        f"{name},µg,{lab},W{name},{size * value},{size * 12},{size * 10}"
+        for name, size in (("kg", 1), ("mg", 0.01))
+        for lab, value in (("P", 150), ("A", 160), ("P", 170))
+    )
+    evaluation = tabled(
+        "\n".join(("measurand,unit,lab,artefact,value,u,u_common", *rows)), design__model="least-squares"
+    )
+    assert [row["Range / µg"] for row in printed(exhibits.stability_table(evaluation))] == [20, 0.2]
+    assert "Mean |d| / µg" in headings(exhibits.agreement_table(evaluation))
+    assert str(exhibits.summary_figures(evaluation)[0].y.label) == "E_n"
