@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ class Correction:
     moves: frozenset[str]
     applies: Callable[[Protocol], bool]
     made_in: tuple[int, ...] = (2, 0, 0)
+    needs: re.Pattern[bytes] = re.compile(b"")  # what one of the worksheets' bytes must hold
 
 
 def corrections_for(protocol: Protocol, release: str) -> tuple[Correction, ...]:
@@ -71,8 +73,16 @@ def _has_ambiguous_unit(protocol: Protocol) -> bool:
     )
 
 
-def _correction(name: str, sentence: str, moves: str, applies: Callable[[Protocol], object]) -> Correction:
-    return Correction(name, sentence, frozenset(moves.split()), lambda protocol: bool(applies(protocol)))
+def _correction(
+    name: str, sentence: str, moves: str, applies: Callable[[Protocol], object], needs: bytes = b""
+) -> Correction:
+    return Correction(
+        name,
+        sentence,
+        frozenset(moves.split()),
+        lambda protocol: bool(applies(protocol)),
+        needs=re.compile(needs),
+    )
 
 
 CORRECTIONS = (
@@ -154,6 +164,8 @@ CORRECTIONS = (
         "°C, %rh or mg/kg.",
         "u",
         _has_ambiguous_unit,
+        # A zero byte marks a workbook or UTF-16, whose words cannot be searched.
+        needs=rb"(?i)%|pp[mbt]|rel|cent|\x00",
     ),
     _correction(
         "Relative figures",

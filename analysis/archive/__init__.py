@@ -8,6 +8,7 @@ from ..lazy import on_first_use
 if TYPE_CHECKING:
     from .contents import CHECKSUMS, MANIFEST, RESULTS, Archive, make_archive, open_archive
     from .differences import Difference
+    from .explaining import possible_corrections, sort_out
     from .recomputing import recompute
     from .unpacking import MAX_INPUT, MAX_TOTAL
     from .verification import examine, verify

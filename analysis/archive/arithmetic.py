@@ -19,15 +19,18 @@ def contradictions(
 ) -> list[str]:
     """A sentence for each stored figure that does not follow from the other stored figures.
 
-    The identities are En = d/U(d), d = x − x(ref) and d(i,j) = x(i) − x(j), each wherever the recomputed
-    results obey it too. Release 1.0.0 treated laboratories as independent, so for its weighted mean the
-    reference value, χ² and each U(d) also follow from the stored values and uncertainties.
+    The identities are En = d/U(d), d = x − x(ref) and d(i,j) = x(i) − x(j), with p and the verdict of χ²,
+    each wherever the recomputed results obey it too.
+
+    Release 1.0.0 divided by the reference value for its relative figures.
+    It treated laboratories as independent, so for its weighted mean the reference value, χ² and
+    each U(d) also follow from the stored values and uncertainties.
     """
     try:
         exceptions = {(claim[0], claim[2]) for claim in _identities(fresh) if not _holds(claim)}
         claims = [claim for claim in _identities(stored) if (claim[0], claim[2]) not in exceptions]
         if release == "1.0.0":
-            claims += _closed_forms(stored, protocol)
+            claims += [*_relative_to_the_reference(stored), *_closed_forms(stored, protocol)]
         return [
             Difference(place).at(
                 f"{key} is {holder[key]!r}, but the archive's other figures give {implied!r}"
@@ -44,11 +47,17 @@ def _holds(claim: Claim) -> bool:
 
 
 def _identities(document: dict[str, Any]) -> Iterator[Claim]:
+    from scipy.special import chdtrc
+
     for name, point in named("points", document["points"]).items():
         for place, table in ((name,), point), ((name, "link"), point["link"] or {}):
             for kind in "labs", "pairs":
                 for who, row in named(kind, table.get(kind, [])).items():
                     yield from _of_one_row((*place, who), row)
+        if (check := point["consistency"]) and check["dof"]:
+            place, chi2 = (name, "consistency"), check["chi2"]
+            yield place, check, "p", float(chdtrc(check["dof"], chi2)), 1
+            yield place, check, "passed", chi2 <= check["limit"], 0
         values = {lab["lab"]: lab["value"] for lab in point["labs"]}
         reference = (point["reference"] or {}).get("value")
         for kind in "labs", "pairs":
@@ -65,6 +74,16 @@ def _of_one_row(place: tuple[str, ...], row: dict[str, Any]) -> Iterator[Claim]:
     if row["En"] is not None and row["U_d_rel"] and row["d_rel"] is not None:
         implied = math.copysign(row["En"] * row["U_d_rel"], row["d_rel"])
         yield place, row, "d_rel", implied, abs(row["U_d_rel"]) + abs(row["d_rel"])
+
+
+def _relative_to_the_reference(document: dict[str, Any]) -> Iterator[Claim]:
+    for name, point in named("points", document["points"]).items():
+        reference = (point["reference"] or {}).get("value")
+        for kind in ("labs", "pairs") if reference else ():
+            for who, row in named(kind, point[kind]).items():
+                if row["U_d_rel"] is not None:
+                    implied = row["U_d"] / abs(reference or 1)
+                    yield (name, who), row, "U_d_rel", implied, implied
 
 
 def _closed_forms(document: dict[str, Any], protocol: Protocol) -> Iterator[Claim]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..engine import evaluate
@@ -11,7 +12,7 @@ from ..export import results_document
 from ..folder import read_worksheets
 from ..record import ComparisonFolder
 from ..version import __version__, libraries
-from .differences import Difference, differences
+from .differences import Difference, differences, named
 from .monte_carlo import beyond_monte_carlo_error
 
 
@@ -20,6 +21,11 @@ class Recomputed:
     document: dict[str, Any]
     differences: list[Difference]
     simulated: int  # how many more figures differ, but within their Monte Carlo error
+
+    @cached_property
+    def points(self) -> dict[str, dict[str, Any]]:
+        """The document's points, by the name with which a difference's `place` starts."""
+        return named("points", self.document["points"])
 
 
 def recompute(

@@ -6,10 +6,13 @@ import warnings
 from dataclasses import dataclass, field
 
 from .. import export
+from ..corrections import Correction
 from ..problems import InputError, Problem
 from ..version import libraries
 from .arithmetic import contradictions
 from .contents import RESULTS, Archive, read_json
+from .differences import Difference
+from .explaining import STAGES, possible_corrections, sort_out, stage_of
 from .recomputing import recompute
 
 
@@ -50,19 +53,34 @@ def examine(archive: Archive) -> Verdict:
         if RESULTS not in archive.contents:
             raise InputError(Problem("no-results", "the archive holds no results to compare with"))
         stored = read_json(archive.contents[RESULTS], RESULTS, export.FORMAT)
+        corrections = possible_corrections(archive.folder, release)
+        verdict.corrections = _named(corrections)
         again = recompute(archive.folder, stored, release, archive.libraries)
     except InputError as error:
-        if not verdict.differences:
+        if not (verdict.differences or verdict.corrections):
             raise
+        if verdict.corrections:
+            verdict.notes.append(
+                f"No result was checked, as this release refuses inputs that {release} took."
+            )
         verdict.differences += [f"not recomputed: {problem}" for problem in error.problems]
         return verdict
     if again.simulated or (archive.libraries and archive.libraries != libraries()):
         verdict.notes.append(_on_streams(archive, again.simulated))
-    unexplained = again.differences
-    verdict.differences += map(str, unexplained)
+    corrections, corrected = sort_out(again, corrections, archive.folder.protocol)
+    verdict.corrections = _named(corrections)
+    known = set(map(id, corrected))
+    verdict.differences += [str(each) for each in again.differences if id(each) not in known]
+    verdict.corrected = [str(each) for each in corrected]
+    if corrected:
+        verdict.notes.append(_on_corrected(corrected, release))
     if again.simulated or verdict.corrected:
         verdict.differences += contradictions(stored, again.document, archive.folder.protocol, release)
     return verdict
+
+
+def _named(corrections: list[Correction]) -> list[str]:
+    return [f"Known correction that can apply, “{each.name}”: {each.sentence}" for each in corrections]
 
 
 def _on_streams(archive: Archive, count: int) -> str:
@@ -71,4 +89,14 @@ def _on_streams(archive: Archive, count: int) -> str:
         f"The archive was computed with {then or 'unrecorded libraries'}, and this is {now}. Random streams "
         "can differ between versions, so simulated figures were compared within their Monte Carlo error: "
         + (f"{count} agree only that closely." if count else "none needed that allowance.")
+    )
+
+
+def _on_corrected(corrected: list[Difference], release: str) -> str:
+    stages = set(map(stage_of, corrected))
+    return (
+        f"Not checked in full: {len(corrected)} figures differ where these corrections can move them, in "
+        f"{'; '.join(words for stage, words in STAGES.items() if stage in stages)}. They were checked only "
+        "against the archive's other figures, so an edit that keeps them all consistent would not show. "
+        f"To rule that out, verify it with release {release}, or compare its SHA-256 with the portal's."
     )

@@ -42,7 +42,9 @@ class LabResult(Deviation):
     u = _number("Standard uncertainty, k = 1.")
     included = serializers.BooleanField(help_text="Whether it counts towards the reference value.")
     monte_carlo_error = _number("Of U_d, where it is simulated.")
-    label = serializers.CharField(help_text="Its name in the pairs. It tells a laboratory's results apart.")
+    label: Any = serializers.CharField(
+        help_text="Its name in the pairs. It tells a laboratory's results apart."
+    )
     date = serializers.DateField(allow_null=True, help_text="Of a result in an ongoing comparison.")
     shown = serializers.BooleanField(help_text="Whether it appears in graphs and pairs.")
     assigned = _number("Its own reference value, if it has one.")

@@ -8,7 +8,7 @@ from drf_spectacular.utils import OpenApiExample
 
 from analysis import results_csv, results_document
 from analysis.protocol import Protocol
-from analysis.results import Consistency, Equivalence, Pair, PointEvaluation, Reference
+from analysis.results import Consistency, Equivalence, Pair, Pairs, PointEvaluation, Reference
 
 _API = "https://kc.example.org/api/v1/"
 _HERE = f"{_API}comparisons/sim-m-k1/"
@@ -136,6 +136,6 @@ _POINT = PointEvaluation(
         Equivalence("Lab P", 99.991, 0.03, True, -0.009, 0.036, -0.00009, 0.00036, -0.25),
         Equivalence("Lab A", 100.016, 0.04, True, 0.016, 0.064, 0.00016, 0.00064, 0.25),
     ),
-    (Pair("Lab P", "Lab A", -0.025, 0.1, -0.00025, 0.001, -0.25),),
+    Pairs.of([Pair("Lab P", "Lab A", -0.025, 0.1, -0.00025, 0.001, -0.25)]),
 )
 RESULTS = _example(results_document([_POINT])) + _example(results_csv([_POINT]), media_type="text/csv")

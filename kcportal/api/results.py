@@ -186,11 +186,9 @@ class ResultsResource(Resource):
 
 
 def _only(labels: set[str], source: T) -> T:
-    return replace(
-        source,
-        labs=tuple(lab for lab in source.labs if lab.lab in labels),
-        pairs=tuple(pair for pair in source.pairs if pair.lab in labels or pair.other in labels),
-    )
+    """These laboratories' results and their pairs. In an ongoing comparison, pairs name labels."""
+    labs = tuple(lab for lab in source.labs if lab.lab in labels)
+    return replace(source, labs=labs, pairs=source.pairs.with_any_of({*labels, *(lab.label for lab in labs)}))
 
 
 class LatestResults(ResultsResource):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from django.urls import reverse
 
 from analysis import InputError, __version__, results_document
+from analysis.exhibits import point_name
+from analysis.protocol import Protocol
 
 from ...core.jobs import Attempt, handler
 from ...core.models import Job
@@ -69,27 +71,39 @@ def recompute_evaluation(attempt: Attempt) -> None:
 
 
 def _recomputed(evaluation: EvaluationRecord) -> Recomputation:
-    from analysis.archive import recompute
+    from analysis.archive import possible_corrections, recompute, sort_out
 
     recomputation = Recomputation(evaluation=evaluation, engine_version=__version__, count=0)
     folder = inputs_of(evaluation.protocol, evaluation.submissions.all())
+    corrections = possible_corrections(folder, evaluation.engine_version)
     stored = results_document(evaluation.load(pairs=True).points)
     try:
-        found = recompute(folder, stored, evaluation.engine_version, evaluation.libraries).differences
+        again = recompute(folder, stored, evaluation.engine_version, evaluation.libraries)
     except InputError as error:
         recomputation.refusal = str(error)
     else:
-        recomputation.count = len(found)
-        ordered = sorted(found, key=lambda difference: "pairs" in difference.path)
-        recomputation.figures = [_row(difference) for difference in ordered[:MOST_FIGURES]]
+        corrections, _ = sort_out(again, corrections, folder.protocol)
+        recomputation.count = len(again.differences)
+        ordered = sorted(again.differences, key=lambda difference: "pairs" in difference.path)
+        recomputation.figures = [
+            _row(each, again.points.get(each.place[0]), folder.protocol) for each in ordered[:MOST_FIGURES]
+        ]
+    recomputation.corrections = [f"{each.name}: {each.sentence}" for each in corrections]
     return recomputation
 
 
-def _row(difference: Difference) -> dict[str, str]:
+def _row(difference: Difference, point: dict[str, Any] | None, protocol: Protocol) -> dict[str, str]:
     key, old, new = difference.key, difference.old, difference.new
     is_turned = key == "En" and None not in (old, new) and (abs(old) <= 1) != (abs(new) <= 1)
+    place, unit = difference.place, ""
+    if point:
+        place = (point_name(protocol, point["series"], point["point"]), *place[1:])
+        # A link's figures are on the parent comparison's scale.
+        if key in ("value", "u", "d", "U_d", "tau") and "link" not in difference.path:
+            unit = point.get("unit") or protocol.measurand_of(point["series"]).unit
     return {
-        "place": ", ".join(name for name in difference.place if name != "the only point"),
+        "place": ", ".join(place),
+        "unit": unit,
         "name": _NAMES.get(key) or key.replace("_", " ").capitalize(),
         "old": _shown(old, new),
         "new": _shown(new, old),

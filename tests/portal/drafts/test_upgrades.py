@@ -58,9 +58,7 @@ def test_draft_b_with_a_corrected_figure_waits_and_a_new_version_has_the_new_one
     with pytest.raises(Refused, match="does not give the figures of Draft B"):
         stages.issue_approved(cast.access("pilot"))
     # By hand: the weighted mean at 10 kPa has u = 0.013038, so U(d) = 2 √(0.020113² − 0.013038²) = 0.03063.
-    assert (
-        "point 10, Lab PU(d)0.027570.03063" in Visitor(cast.client("pilot"), cast.slug).open("upgrade").text
-    )
+    assert "kPa, Lab PU(d)0.027570.03063mm²" in Visitor(cast.client("pilot"), cast.slug).open("upgrade").text
     issue(cast)
     assert U_of_lab_p(advance(cast, "final")) == pytest.approx(0.03063, abs=5e-6)
     assert U_of_lab_p(draft) == pytest.approx(0.02757, abs=5e-6)
@@ -73,13 +71,13 @@ def test_the_pilot_keeps_the_old_figures_with_a_reason_which_the_report_prints()
     approve(cast, draft, "a", "b", "c")
     run_jobs()
     assert cast.comparison.status == "draft-a"
-    cast.client("pilot").post(f"/comparisons/{cast.slug}/upgrade/", {"reason": "No verdict changes."})
+    cast.client("pilot").post(f"/comparisons/{cast.slug}/upgrade/", {"reason": "The committee asks for it."})
     run_jobs()
     final = advance(cast, "final")
     [entry] = final.record.entries
     assert (entry.kind, final.evaluation) == ("kept-figures", draft.evaluation)
     assert "other values for 8 of them" in entry.text
-    assert entry.text.endswith("Reason: No verdict changes.")
+    assert entry.text.endswith("Reason: The committee asks for it.")
 
 
 def test_a_final_report_comes_back_to_its_pilots_home_page_until_that_has_chosen():

@@ -46,11 +46,11 @@ def finish(choice):
     with quick_builds():
         assert approve(loops, loops.comparison.reports.first(), "d") == [None]
         if choice == "keep":
-            keep_old_figures(loops.access("pilot"), "No verdict changes.")
+            keep_old_figures(loops.access("pilot"), "The committee asks for it.")
         else:
             approve(loops, issue(loops), *"abcd")
         run_jobs()
-    assert ("No verdict changes." in finalise(loops)) == (choice == "keep")
+    assert ("The committee asks for it." in finalise(loops)) == (choice == "keep")
     final = loops.comparison.reports.get(kind="final")
     for name in "archive.zip", "public-archive.zip":
         verdict = examine(open_archive(bytes(final.files.get(name=name).content)))

@@ -44,3 +44,17 @@ def test_its_backup_restores_and_every_page_opens(release, database, site):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_its_archive_verifies(release, site):
     assert site.manage("verify", release / "archive.zip", check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("database", "choice"),
+    [("sqlite", "keep"), pytest.param("postgres", "reissue", marks=pytest.mark.postgres)],
+)
+def test_a_backup_from_the_middle_of_draft_a_reaches_a_final_report(database, choice, site):
+    if database == "postgres":
+        site.use_postgres()
+    site.manage("restore", FIXTURES / "1.0.0" / "draft-a.zip")
+    printed = site.python(f"from tests.portal.releases.finishing import finish; finish({choice!r})")
+    # U(LAB-A − LAB-C) in µg. By hand: 2 √(0.9² + 0.8² + (10/9)(4.5² − 0.8²)); 1.0.0 lacked the last term.
+    assert float(printed) == pytest.approx({"keep": 2.41, "reissue": 9.64}[choice], abs=0.005)
+    site.manage("check_integrity", "--against", FIXTURES / "1.0.0" / "draft-a.zip")

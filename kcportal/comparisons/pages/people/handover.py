@@ -16,7 +16,7 @@ from ..base import refusals_on
 
 
 class HandoverForm(forms.Form):
-    comparison = forms.ModelChoiceField(
+    comparison: Any = forms.ModelChoiceField(
         None, to_field_name="slug", empty_label=None, widget=forms.RadioSelect
     )
     email = forms.EmailField(label="Successor's address", max_length=254, help_text="Of an open account.")
