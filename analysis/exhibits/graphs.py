@@ -25,7 +25,7 @@ from .naming import (
     slug,
     where,
 )
-from .overviews import Group, PointDeviations, common_form, deviation_groups
+from .overviews import DeviationGroup, PointDeviations, common_form, deviation_groups
 from .reference import reference_band
 from .rounding import en_cell
 
@@ -168,7 +168,7 @@ def tooltip(result: Equivalence, shown: Deviations | None) -> str:
     return shown.text(result) if shown else f"En = {en_cell(result.En).text}"
 
 
-def _lab_figures(groups: Sequence[Group], lab: str) -> list[Figure]:
+def _lab_figures(groups: Sequence[DeviationGroup], lab: str) -> list[Figure]:
     figures = []
     for group in groups:
         at = {
@@ -181,7 +181,7 @@ def _lab_figures(groups: Sequence[Group], lab: str) -> list[Figure]:
     return figures
 
 
-def _lab_figure(group: Group, lab: str, key: str) -> Figure | None:
+def _lab_figure(group: DeviationGroup, lab: str, key: str) -> Figure | None:
     protocol, points, shown = group.protocol, [each.at for each in group.items], common_form(group)
     results = [result for each in group.items for result in each.results]
     if shown is None and any(result.En is None for result in results):

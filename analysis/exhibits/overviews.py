@@ -49,15 +49,15 @@ class PointDeviations(NamedTuple):
         return self.at.point
 
 
-Group = PointGroup[PointDeviations]
+DeviationGroup = PointGroup[PointDeviations]
 
 
-def deviation_groups(evaluation: Evaluation) -> list[Group]:
+def deviation_groups(evaluation: Evaluation) -> list[DeviationGroup]:
     found = (PointDeviations(point, deviating(evaluation.protocol, point)) for point in evaluation.points)
     return point_groups(evaluation.protocol, (each for each in found if each.results))
 
 
-def common_form(group: Group, *, of_like_size: bool = True) -> Deviations | None:
+def common_form(group: DeviationGroup, *, of_like_size: bool = True) -> Deviations | None:
     """The form and unit in which all of a group's deviations can be compared, if there is one.
 
     With `of_like_size` their uncertainties must not span decades, or the small ones would vanish in a graph.
@@ -77,7 +77,7 @@ def common_form(group: Group, *, of_like_size: bool = True) -> Deviations | None
     return asked if one_unit and not of_like_size else None
 
 
-def _typical(group: Group, shown: Deviations) -> list[float]:
+def _typical(group: DeviationGroup, shown: Deviations) -> list[float]:
     return [median(shown.numbers(result)[1] or 0.0 for result in each.results) for each in group.items]
 
 
@@ -188,7 +188,7 @@ def outcome(evaluation: Evaluation) -> str:
     return text
 
 
-def _mean_deviations(groups: Sequence[Group]) -> Iterator[tuple[Heading, dict[str, Cell]]]:
+def _mean_deviations(groups: Sequence[DeviationGroup]) -> Iterator[tuple[Heading, dict[str, Cell]]]:
     for group in groups:
         if shown := common_form(group, of_like_size=False):
             by_lab = grouped((r for each in group.items for r in each.results), lambda r: r.lab)
@@ -214,7 +214,7 @@ def _column(each: PointDeviations, label: Label, cell_of: Callable[[Equivalence]
     return Column(each.point, label, cells, each.series)
 
 
-def _overview(group: Group, kind: str, ending: str, columns: Sequence[Column]) -> Table:
+def _overview(group: DeviationGroup, kind: str, ending: str, columns: Sequence[Column]) -> Table:
     protocol = group.protocol
     points = [each.at for each in group.items]
     caption = f"Deviations from {against(protocol, points)}{group.where}{ending}"

@@ -31,7 +31,7 @@ from .naming import (
     provisional_notes,
     shared_coverage_note,
 )
-from .overviews import Group, PointDeviations, common_form, deviation_groups
+from .overviews import DeviationGroup, PointDeviations, common_form, deviation_groups
 
 _MOST_FIGURES = 2
 # What the width of a page holds: markers side by side with their bars, and lines that can be told apart.
@@ -52,7 +52,7 @@ def summary_figures(evaluation: Evaluation) -> list[Figure]:
     return [figure for figure in figures if figure]
 
 
-def _summary(evaluation: Evaluation, group: Group) -> Figure | None:
+def _summary(evaluation: Evaluation, group: DeviationGroup) -> Figure | None:
     protocol, items, key = evaluation.protocol, group.items, group.key("summary")
     if len(items) == 1:
         figure = equivalence_figure(evaluation, items[0].at)

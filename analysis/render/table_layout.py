@@ -22,7 +22,7 @@ _KEEP_TOGETHER = 290.0  # a table up to this height is not broken across pages
 _LONGEST_WORD, _TALLEST_FIGURE = 330.0, 640.0
 _DIGIT, _POINT = "\u2007", "\u00a0"  # blanks as wide as these
 _MOST_BLANKS = 5  # a point and four decimals; more would widen a column that spans decades
-_NUMBER = re.compile(r"(?:[*<]\s)?−?\d+((?:\.\d+)?)")
+_NUMBER = re.compile(r"(?:[*<]\s)?−?[\d\u202f]+((?:\.[\d\u202f]+)?)")
 _BEFORE_UNIT = " /\u00a0"
 _EM = {
     **dict.fromkeys("0123456789" + _DIGIT, 0.5),
