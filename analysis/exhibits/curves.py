@@ -23,7 +23,8 @@ def curve(name: str, x: Sequence[float], y: Sequence[float], colour: int = 0) ->
 def band_along(name: str, x: Sequence[float], y: Sequence[float], error: Sequence[float]) -> Trace:
     lower, upper = ([a + sign * b for a, b in zip(y, error, strict=True)] for sign in (-1, 1))
     kept = _extremes(x, lower, upper)
-    return Trace(name, "band", *(tuple(values[i] for i in kept) for values in (x, y, error)))
+    across, middle, half_width = (tuple(values[i] for i in kept) for values in (x, y, error))
+    return Trace(name, "band", across, middle, half_width)
 
 
 def numbered_curve(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..pairs import Pairs
@@ -130,6 +130,7 @@ class Difference:
             return None
         coverage = coverage_note(new)
         coverage += f", was {coverage_note(old)}" if old.labs and coverage_note(old) != coverage else ""
+        cells: Callable[[PointEvaluation, Equivalence], tuple[Cell, ...]]
         if link:
             shown = Deviations.of(measurand, (result for _, result in located), "D", link.unit)
             headings, cells = shown.headings(coverage), lambda _, result: shown.cells(result)

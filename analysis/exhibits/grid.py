@@ -78,7 +78,7 @@ class PointGroup(Generic[T]):
         self, make: Callable[[Measurand, list[T]], S], size: Callable[[T], float | None]
     ) -> dict[PointKey, S]:
         """How each column is written: alike for one unit, unless the `size` of its items spans decades."""
-        protocol, found = self.protocol, {}
+        protocol, found = self.protocol, dict[PointKey, S]()
         for places in grouped(self.at, lambda place: alike(protocol.measurand_of(place[0]))).values():
             typical = [median(sizes) for p in places if (sizes := [s for s in map(size, self.at[p]) if s])]
             apart = bool(typical) and max(typical) > 300 * min(typical)

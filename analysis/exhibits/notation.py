@@ -133,7 +133,7 @@ def divisors(protocol: Protocol, results: Sequence[Sized]) -> list[float] | None
     wanted = all(map(asks_relative, measurands.values())) or getattr(protocol.design, "relative", False)
     if not (wanted or (_follow_points(results) and not any(m.display_unit for m in measurands.values()))):
         return None
-    found = [size for series, *rest in results if (size := divisor(measurands[series], *rest))]
+    found = [size for series, p, x, u in results if (size := divisor(measurands[series], p, x, u))]
     return found if found and len(found) == len(results) else None
 
 
@@ -159,7 +159,7 @@ def for_each_unit(
 ) -> dict[str | None, S]:
     """By measurand: what `make` gives for the items of all the measurands that share its unit."""
     by_series = grouped(items, lambda item: item[0])
-    found = {}
+    found: dict[str | None, S] = {}
     for same in grouped(by_series, lambda series: alike(protocol.measurand_of(series))).values():
         own = [item for series in same for _, item in by_series[series]]
         found |= dict.fromkeys(same, make(protocol.measurand_of(same[0]), own))

@@ -34,7 +34,7 @@ def pairwise_matrix(
     if not pairs:
         return None
     shown = Deviations.of(
-        protocol.measurand_of(point.series), pairs, "D" if link else "d", link and link.unit
+        protocol.measurand_of(point.series), pairs, "D" if link else "d", link.unit if link else None
     )
     labels = paired_labels(point, linked)
     rows, columns = labels if rows is None else rows, labels if columns is None else columns

@@ -6,7 +6,7 @@ import math
 
 from ..instruments import step_quantity
 from ..protocol import Protocol
-from ..results import Evaluation, StepResult
+from ..results import Evaluation, InputQuantity, StepResult
 from .budgets import COMBINED
 from .grid import evenly
 from .model import Cell, Heading, Label, Table
@@ -15,7 +15,6 @@ from .rounding import MISSING, Scale
 from .rows import without_empty_columns
 
 _MOST_TABLES = 3
-_AS_GIVEN = Scale()
 
 
 def sensitivity_table(protocol: Protocol, result: StepResult, key: str) -> Table | None:
@@ -26,29 +25,24 @@ def sensitivity_table(protocol: Protocol, result: StepResult, key: str) -> Table
     u = result.budget.u
     scale = Scale.for_spread([u, u / 10], unit, measurand.display_unit if unit == measurand.unit else "")
     rows = [
-        (
-            Cell(each.name),
-            _AS_GIVEN.value(each.value, each.u),
-            _AS_GIVEN.cell(each.u or None),
-            Cell(each.unit),
-            _AS_GIVEN.cell(each.sensitivity, 4),
-            scale.cell(each.contribution if each.u else None),
-        )
-        for each in result.inputs
+        (*_input_cells(each), scale.cell(each.contribution if each.u else None)) for each in result.inputs
     ]
     rest = math.sqrt(max(u**2 - sum(each.contribution**2 for each in result.inputs), 0.0))
     totals = [("Repeatability and other components", rest)] * (rest > 1e-4 * u) + [(COMBINED, u)]
-    rows += [(Cell(name), MISSING, MISSING, Cell(), MISSING, scale.cell(size)) for name, size in totals]
+    rows += [
+        (Cell(name), MISSING, Cell(), MISSING, Cell(), MISSING, scale.cell(size)) for name, size in totals
+    ]
     headings = (
         left("Input"),
         Heading(Label("Value")),
+        left("Unit"),
         Heading(Label(symbol="u", note=STANDARD)),
         left("Unit"),
         Heading(Label("Sensitivity coefficient")),
         Heading(Label("Contribution", unit=scale.unit)),
     )
     place = where(protocol, result.series, result.point, result.device)
-    per = f"in {unit} for each unit of its input" if unit else "for one unit of its input"
+    per = f"in {unit} per unit of the input’s value" if unit else "per unit of the input’s value"
     notes = (f"The figures are means over the readings. A sensitivity coefficient is {per}.",)
     caption = f"The inputs of the measurement equation in {step_name(protocol, result.step)}{place}"
     return without_empty_columns(Table(key, caption, headings, tuple(rows), notes))
@@ -63,3 +57,16 @@ def sensitivity_tables(evaluation: Evaluation, lab: str, most: int = _MOST_TABLE
     name = f"inputs-{slug(lab, protocol.standards)}"
     results = enumerate(evenly(in_point_order(protocol, own), most), 1)
     return [table for n, result in results if (table := sensitivity_table(protocol, result, f"{name}-{n}"))]
+
+
+def _input_cells(each: InputQuantity) -> tuple[Cell, ...]:
+    """The value stays in the unit that the equation takes it in, which the coefficient refers to."""
+    given, spread = Scale.times(0, each.unit), Scale.for_spread([each.u], each.unit)
+    return (
+        Cell(each.name),
+        given.value(each.value, each.u),
+        Cell(given.unit),
+        spread.cell(each.u or None),
+        Cell(spread.unit if each.u else ""),
+        given.cell(each.sensitivity, 4),
+    )

@@ -80,19 +80,23 @@ def _shared(protocol: Protocol, point: PointEvaluation, results: list[LabResult]
 
 
 def _with_reference(protocol: Protocol, point: PointEvaluation, results: list[LabResult]) -> dict[str, Cell]:
-    """Empty unless these correlations give the very U(d) of the evaluation, as they do for a closed form."""
+    """Empty unless the weights and the covariance give the evaluation's own uncertainties."""
     reference, k = point.reference, point.coverage_factor
-    if not (reference and reference.u and k and (shared := _shared(protocol, point, results))):
+    if not (reference and reference.u and protocol.reference.covariance):
+        return {}
+    if not (shared := _shared(protocol, point, results)):
         return {}
     by_label = {result.label: result for result in point.labs}
     if set(by_label) != set(shared.labels):
         return {}
     covariance = shared.covariance * point.normalisation**2
-    with_reference = covariance @ [by_label[label].weight or 0.0 for label in shared.labels]
+    weights = np.array([by_label[label].weight or 0.0 for label in shared.labels])
+    with_reference = covariance @ weights
     variances = np.diag(covariance) + reference.u**2 - 2 * with_reference
-    if not np.allclose(
-        k**2 * variances, [(by_label[label].U_d or 0.0) ** 2 for label in shared.labels], 0.02, 0
-    ):
+    found, stated = [weights @ with_reference], [reference.u**2]
+    if k:
+        found, stated = list(variances), [((by_label[label].U_d or 0.0) / k) ** 2 for label in shared.labels]
+    if not np.allclose(found, stated, 0.02, 0):
         return {}
     coefficients = with_reference / np.sqrt(np.diag(covariance)) / reference.u
     return {label: fixed_cell(r, 3) for label, r in zip(shared.labels, coefficients.tolist(), strict=True)}

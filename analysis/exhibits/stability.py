@@ -45,7 +45,7 @@ def stability_table(evaluation: Evaluation) -> Table | None:
 
     def per_year(visits: Visits) -> float | None:
         own = drift(visits)
-        return own and own.slope_per_day and DAYS_IN_A_YEAR * own.slope_per_day
+        return DAYS_IN_A_YEAR * own.slope_per_day if own and own.slope_per_day is not None else None
 
     shown = (visits for visits in visits_of(evaluation) if len(visits.results) > 1 or instability(visits))
     groups = [*map(PointGroup.sampled, point_groups(protocol, shown))]

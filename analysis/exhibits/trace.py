@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from ..layout import Layout
+from ..layout import Column, Layout
 from ..protocol import Measurand, Protocol
-from ..results import Correction, LabResult
+from ..results import Correction, LabResult, StepResult
 from ..uncertainty import Budget
-from ..wording import plain
+from ..wording import MINUS, plain
 from ..worksheet import Worksheet
 from .budgets import COMBINED
 from .model import Cell, Heading, Label, Table
 from .naming import ARTEFACT, STANDARD, STEP, day_name, left
 from .notation import Notation, divisor, relative_scale
-from .rounding import MISSING, Scale, count_cell, percent_cell
+from .rounding import MISSING, Scale, count_cell, in_threes, percent_cell
 from .rows import without_empty_columns
 
 _ORIGINS = {
@@ -96,26 +96,37 @@ def corrections_table(key: str, corrections: Sequence[Correction]) -> Table | No
     if not corrections:
         return None
     rows = tuple(
-        (Cell(c.name), Cell(plain(c.value, _digits(corrections)), c.value), Cell(c.unit), Cell(c.detail))
+        (Cell(c.name), Cell(_in_full(c.value, _digits(corrections)), c.value), Cell(c.unit), Cell(c.detail))
         for c in corrections
     )
     headings = (left("Stage"), Heading(Label("Value")), left("Unit"), left("Detail"))
     return without_empty_columns(Table(key, "Each correction, in the order applied", headings, rows))
 
 
-def rows_table(key: str, layout: Layout, worksheet: Worksheet, numbers: Sequence[int]) -> Table | None:
-    """The worksheet's rows of these numbers, as they were read."""
-    wanted = set(numbers)
+def rows_table(
+    key: str, layout: Layout, worksheet: Worksheet, result: StepResult, measurand: Measurand
+) -> Table | None:
+    """The worksheet's rows that a result rests on, as they were read."""
+    cells, wanted = worksheet.columns, set(result.rows)
+    columns = [column for column in layout.columns if column.key in cells]
     found = [(index, number) for index, number in enumerate(worksheet.numbers) if number in wanted]
+    if len(found) > len(wanted):
+        # One row of a wide table holds several points, measurands or artefacts.
+        own = {"series": result.series, "point": result.point, "device": result.device, "lab": result.lab}
+        named = [(cells[column.key], own[column.kind]) for column in columns if column.kind in own]
+        found = [(i, number) for i, number in found if all(names[i] in (None, name) for names, name in named)]
     if not found:
         return None
-    columns = [column for column in layout.columns if column.key in worksheet.columns]
-    headings = (
-        Heading(Label(column.key, unit=column.unit), "right" if column.kind in _NUMERIC else "left")
-        for column in columns
-    )
+
+    def heading(column: Column) -> Heading:
+        # Where the measurands differ in their units, the layout leaves these open.
+        of_value = measurand.unit if "value" in (column.key, column.of) else ""
+        unit = column.unit or (measurand.point_unit if column.kind == "point" else of_value)
+        return Heading(Label(column.key, unit=unit), "right" if column.kind in _NUMERIC else "left")
+
+    headings = map(heading, columns)
     rows = tuple(
-        (count_cell(number), *(_raw(worksheet.columns[column.key][index]) for column in columns))
+        (count_cell(number), *(_raw(cells[column.key][index]) for column in columns))
         for index, number in found
     )
     sheet = f", sheet “{worksheet.sheet}”" if worksheet.sheet else ""
@@ -133,9 +144,16 @@ def _digits(corrections: Sequence[Correction]) -> int:
     return min(max([10, *(3 - math.floor(math.log10(change)) for change in changes if change)]), 15)
 
 
+def _in_full(number: float, digits: int) -> str:
+    """A large number, such as a laser's frequency, keeps its digits and takes no power of ten."""
+    if 1e9 <= abs(number) < 1e15:
+        return in_threes(f"{number:.15g}".replace("-", MINUS))
+    return plain(number, digits)
+
+
 def _raw(value: object) -> Cell:
     if isinstance(value, int | float):
-        return Cell(plain(value, 15), value) if math.isfinite(value) else MISSING
+        return Cell(_in_full(value, 15), value) if math.isfinite(value) else MISSING
     if isinstance(value, date):
         return Cell(day_name(value))
     return Cell(value) if isinstance(value, str) else MISSING

@@ -4,6 +4,10 @@ import pytest
 
 from analysis import exhibits
 from analysis.exhibits import Notation
+from analysis.layout import Column, Layout
+from analysis.results import StepResult
+from analysis.uncertainty import Budget
+from analysis.worksheet import Worksheet
 from tests.engine.exhibits.support import (
     assert_all_render,
     evaluated,
@@ -137,3 +141,22 @@ def test_deviations_of_very_different_size_are_not_taken_for_values():
     assert [row["Range / µg"] for row in printed(exhibits.stability_table(evaluation))] == [20, 0.2]
     assert "Mean |d| / µg" in headings(exhibits.agreement_table(evaluation))
     assert str(exhibits.summary_figures(evaluation)[0].y.label) == "E_n"
+
+
+def test_a_result_is_traced_to_its_own_row_in_its_own_unit_with_every_digit():
+    protocol = tabled(MASS_AND_VOLUME).protocol
+    cells = {"series": ["mass", "volume"], "value": [473612353638.681, 125.1], "u": [0.075, 0.02]}
+    layout = Layout(
+        (
+            Column("series", "series", ""),
+            Column("value", "number", ""),
+            Column("u", "uncertainty", "", of="value"),
+        )
+    )
+    # As in a wide table, both stand in row 2.
+    result = StepResult(1, "A", "mass", None, None, cells["value"][0], Budget(), rows=(2,))
+    table = exhibits.rows_table(
+        "rows", layout, Worksheet(1, cells, numbers=[2, 2]), result, protocol.measurands[0]
+    )
+    assert headings(table)[2:] == ["value / g", "u / g"]
+    assert [spaced(row) for row in texts(table)] == [["2", "mass", "473 612 353 638.681", "0.075"]]

@@ -175,7 +175,7 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
         ]
         if own.step in worksheets:
             layout = layout_for(protocol, own.step)
-            exhibits.append(rows_table(f"rows-{index}", layout, worksheets[own.step], own.rows))
+            exhibits.append(rows_table(f"rows-{index}", layout, worksheets[own.step], own, measurand))
         steps.append(
             {
                 "title": ", ".join(filter(None, (step_name(protocol, own.step), own.device))),
