@@ -78,3 +78,5 @@ def test_every_page_stands_and_only_what_applies_is_offered(db, design):
     sections = shown["results/"] + shown["desk/"]
     optional = {"Stability", "Youden plots", "Link", METHODS}
     assert {label for label in optional if f">{label}</a>" in sections} == offered
+    if design == "ongoing":
+        assert "of the entry of 2012-01-01" in shown["results/points/0/labs/1/"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -23,6 +24,7 @@ from analysis.exhibits import (
     reported_tables,
     result_tables,
     rows_table,
+    sensitivity_table,
     step_name,
     step_quantity,
     uncertainty_figures,
@@ -110,11 +112,19 @@ def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
     protocol, name = viewing.protocol, viewing.lab(lab)
     evaluation, here = viewing.at(point, details=["lab_results", "step_results"], labs=[name])
     place = name, here.series, here.point
-    found = next((r for r in evaluation.lab_results if (r.lab, r.series, r.point) == place), None)
+    # In an ongoing comparison a laboratory has several entries. The budget is that of the last one shown.
+    own = [r for r in evaluation.lab_results if (r.lab, r.series, r.point) == place]
+    shown = {entry.step for entry in here.labs if entry.lab == name and entry.shown}
+    found = next(reversed([r for r in own if r.step in shown] or own), None)
     exhibits = [unilateral_table(evaluation, here, only=name)]
     measurand = protocol.measurand_of(here.series)
     if found:
-        exhibits.append(budget_table("budget", found.value, found.budget, measurand, here.point))
+        budget = budget_table("budget", found.value, found.budget, measurand, here.point)
+        if budget and own[1:]:
+            budget = replace(
+                budget, caption=f"{budget.caption} of the entry of {found.day or f'step {found.step}'}"
+            )
+        exhibits.append(budget)
         exhibits += [contributions_table(protocol, found), fitted_rows_table(evaluation, here, only=name)]
     steps = []
     if viewing.access.is_pilot:
@@ -124,7 +134,9 @@ def result(viewing: Viewing, point: int, lab: int) -> HttpResponse:
             corrections += (Correction("Normalised to nominal", value, measurand.unit, detail),)
         exhibits.append(corrections_table("corrections", corrections))
         steps = _steps(
-            viewing, found, [r for r in evaluation.step_results if (r.lab, r.series, r.point) == place]
+            viewing,
+            None if own[1:] else found,
+            [r for r in evaluation.step_results if (r.lab, r.series, r.point) == place],
         )
     return show(
         viewing,
@@ -169,6 +181,7 @@ def _steps(viewing: Viewing, found: LabResult | None, results: list[StepResult])
         result = own.value, own.budget.u
         exhibits = [
             budget_table(f"budget-{index}", own.value, own.budget, measurand, own.point, quantity.unit),
+            sensitivity_table(protocol, own, f"inputs-{index}"),
             corrections_table(
                 f"corrections-{index}", own.corrections + later.get((own.step, own.device), ())
             ),

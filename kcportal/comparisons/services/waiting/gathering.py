@@ -18,6 +18,8 @@ from ..worksheets import submitting as worksheets
 from ..writing import texts as writing
 from . import checks, drafts, mishaps
 
+_MOST_NAMED = 8
+
 
 def todos_of(access: Access) -> list[Todo]:
     """What this person has to do: first what is late, then what has no date, then by date, then what
@@ -49,12 +51,18 @@ def holdups_of(access: Access) -> list[Holdup]:
         labs = [holdup.who for holdup in group if holdup.can_be_chased and holdup.who not in unstaffed]
         line = replace(
             group[0],
-            who=", ".join(holdup.who for holdup in group),
+            who=_some_of([holdup.who for holdup in group]),
             to_chase=tuple(lab for lab in labs if chased.get(lab) != today),
             chased=max((chased[lab] for lab in labs if lab in chased), default=None),
         )
         lines.append(line)
     return sorted(lines, key=lambda holdup: holdup.due or date.max)
+
+
+def _some_of(labs: list[str]) -> str:
+    if len(labs) <= _MOST_NAMED:
+        return ", ".join(labs)
+    return f"{', '.join(labs[: _MOST_NAMED - 2])} and {len(labs) - _MOST_NAMED + 2} more"
 
 
 def _last_chased(access: Access) -> dict[str, date]:

@@ -23,7 +23,16 @@ _TITLES = {
     "inconsistent": "The chi-squared check fails",
     "inconclusive-pass": "A pass is inconclusive",
     "verdict-tie": "A verdict is a tie",
-    "unstable": "The transfer standard was unstable",
+    "jumps": "An artefact changed more than is allowed for",
+    "simplification": "A published simplification changes the results",
+    "magnitude": "A number looks too large or too small",
+    "total-below-component": "A total uncertainty is below one of its components",
+    "no-common-part": "No common part of an uncertainty is stated",
+    "counts-twice": "A laboratory counts twice",
+    "not-connected": "No artefact connects some laboratories",
+    "drift-not-fixed": "The data do not fix a drift",
+    "withdrawn": "A laboratory has withdrawn",
+    "unstable": "An artefact was unstable",
 }
 
 
