@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from .comparing import Progress, compare
@@ -14,6 +16,19 @@ from .version import __version__
 from .worksheet import Worksheet
 
 
+@contextmanager
+def _without_cycle_search() -> Iterator[None]:
+    """An evaluation makes millions of small objects and no cycles. Searching them doubled its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_cycle_search()
 def evaluate(
     protocol: Protocol, worksheets: Iterable[Worksheet], *, progress: Progress | None = None
 ) -> Evaluation:
@@ -31,8 +46,9 @@ def evaluate(
     worksheets = sorted(worksheets, key=lambda worksheet: worksheet.step)
     reduction = reduce_worksheets(protocol, worksheets)
     points, notices = compare(protocol, reduction.lab_results, progress=progress)
+    labs = {step.number: step.lab for step in protocol.steps}
     departures = [
-        Notice(problem.code, str(problem), lab=protocol.step(worksheet.step).lab, step=worksheet.step)
+        Notice(problem.code, str(problem), lab=labs[worksheet.step], step=worksheet.step)
         for worksheet in worksheets
         for problem in worksheet.problems
         if problem.severity == "warning"

@@ -22,6 +22,7 @@ Array = NDArray[Any]
 
 THROUGH_THE_PILOT = "Pilot's measurements"
 _CANCELLED = 1e-12  # of the terms that were added: what is left is rounding
+_new = tuple.__new__  # makes a named tuple in half the time of its constructor
 
 
 class Source(NamedTuple):
@@ -138,7 +139,7 @@ def total(shares: Iterable[Share]) -> float:
 def scaled(shares: Shares, factor: float) -> Shares:
     if factor == 1:
         return shares
-    return tuple([Share(source, u * factor, dof, estimate) for source, u, dof, estimate in shares])
+    return tuple([_new(Share, (source, u * factor, dof, estimate)) for source, u, dof, estimate in shares])
 
 
 def combined(terms: Iterable[tuple[float, Shares]]) -> Shares:
@@ -162,7 +163,7 @@ def combined(terms: Iterable[tuple[float, Shares]]) -> Shares:
                     known[2] = dof
     return tuple(
         [
-            Share(source, u, dof, estimate)
+            _new(Share, (source, u, dof, estimate))
             for source, (u, size, dof, estimate) in sums.items()
             if abs(u) >= _CANCELLED * size
         ]

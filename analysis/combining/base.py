@@ -58,12 +58,13 @@ def _shares_of(term: Term, gain: float) -> Shares:
     to_nominal = term.nominal / term.value if term.nominal else 1.0
 
     def sized(share: Share, gain: float) -> Share:
-        source = share.source
+        source, u, dof, estimate = share
         if source.origin == "standard":
-            return share._replace(u=share.u * to_nominal)
-        return share._replace(u=share.u * gain) if source.origin == "measurement" and source.step else share
+            return Share(source, u * to_nominal, dof, estimate)
+        is_visits = gain != 1 and source.origin == "measurement" and source.step
+        return Share(source, u * gain, dof, estimate) if is_visits else share
 
-    return (*(sized(share, gain) for share in term.shares), *(sized(share, 1.0) for share in term.link))
+    return (*[sized(share, gain) for share in term.shares], *[sized(share, 1.0) for share in term.link])
 
 
 def inverse_variance_weights(us: Sequence[float], place: Place, notices: Notices) -> list[float]:

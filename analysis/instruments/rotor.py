@@ -191,45 +191,60 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
     drag = _drag(sheet)
     sigma = gain * (sheet["DCR"] - drag.value)
 
-    groups = {}
+    groups, lacks_drag = {}, np.isnan(drag.value).any()
     for place, index in sheet.groups(sheet.filled("DCR", "p", "T") & (sheet["point"] != 0)).items():
-        if np.isnan(drag.value[index]).any():
+        if lacks_drag and np.isnan(drag.value[index]).any():
             text = "the residual drag is not given, and there is no row at point 0 to fit it to."
             sheet.notices.error("no-residual-drag", place, text)
         else:
             groups[place] = index
     slopes = _slopes(sheet, groups, sigma) if settings.slope_correction else {}
+    nominals = {place: cast(float, place.point) * pascals for place in groups}
+    columns = (
+        gain * sheet["DCR"],
+        sigma,
+        drag.value,
+        sheet["u_p"] / p,
+        sheet["u_T"] / sheet["T"],
+        gain * p * drag.u,
+    )
+    # The means of all results with equally many readings at once: one has too few to repay a call of NumPy.
+    figures: dict[Place, list[float]] = {}
+    for count in {len(index) for index in groups.values()}:
+        places = [place for place, index in groups.items() if len(index) == count]
+        rows = np.array([groups[place] for place in places])
+        target, slope = np.array([(nominals[place], slopes.get(place, 0.0)) for place in places]).T[..., None]
+        values = sigma[rows] + (target - p[rows]) * slope
+        scatter = values.std(axis=1, ddof=min(count - 1, 1)) / math.sqrt(count)
+        means = [values.mean(axis=1), *(column[rows].mean(axis=1) for column in columns)]
+        figures |= zip(places, np.transpose([scatter, *means]).tolist(), strict=True)
 
     for place, index in groups.items():
-        values, nominal = sigma[index], cast(float, place.point) * pascals
+        of_mean, mean, raw, less_drag, mean_drag, of_pressure, of_temperature, of_drag = figures[place]
         corrections = [
-            Correction(
-                "From the deceleration", (gain * sheet["DCR"])[index].mean(), "", "Before any correction"
-            ),
-            Correction(
-                "Residual drag", values.mean(), "", f"Mean RD = {plain(drag.value[index].mean(), 6)} 1/s"
-            ),
+            Correction("From the deceleration", raw, "", "Before any correction"),
+            Correction("Residual drag", less_drag, "", f"Mean RD = {plain(mean_drag, 6)} 1/s"),
         ]
         if place in slopes:
-            values = values + (nominal - p[index]) * slopes[place]
             detail = f"Slope = {plain(slopes[place], 4)} per Pa"
-            corrections.append(Correction("To nominal pressure", values.mean(), "", detail))
-        mean = values.mean()
+            corrections.append(Correction("To nominal pressure", mean, "", detail))
         budget = [
-            Component(STANDARD, mean * (sheet["u_p"][index] / p[index]).mean(), True, "standard"),
-            _type_a(sheet, place, values),
-            Component("Gas temperature", mean * (sheet["u_T"][index] / sheet["T"][index]).mean() / 2),
-            Component("Residual drag", (gain[index] * p[index] * drag.u[index]).mean() / nominal),
+            Component(STANDARD, mean * of_pressure, True, "standard"),
+            _type_a(sheet, place, sigma[index], of_mean),
+            Component("Gas temperature", mean * of_temperature / 2),
+            Component("Residual drag", of_drag / nominals[place]),
         ]
-        zeros = {zero for position in index.tolist() for zero in drag.zeros.get(position, ())}
+        positions = index.tolist()
+        zeros = {zero for position in positions for zero in drag.zeros.get(position, ())}
         yield from sheet.measured(
-            place, index, mean, budget, positive=True, corrections=corrections, zeros=zeros
+            place, positions, mean, budget, positive=True, corrections=corrections, zeros=zeros
         )
 
 
-def _type_a(sheet: Sheet, place: Place, values: np.ndarray) -> Component:
+def _type_a(sheet: Sheet, place: Place, values: np.ndarray, of_mean: float) -> Component:
+    """`of_mean` is the standard deviation of the mean of the corrected `values`."""
     settings, n = _settings(sheet.protocol), len(values)
-    u = repeatability(values, place, sheet.notices).u
+    u = of_mean if n > 1 else repeatability(values, place, sheet.notices).u
     if settings.scatter_of == "reading":
         u *= math.sqrt(n)
     if settings.small_sample_factor and n > 3:

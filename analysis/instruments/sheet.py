@@ -149,7 +149,9 @@ class Sheet:
         A component's u is negative if its source lowers this result. `dof` is stated for the whole.
         """
         budget = budget_at(place, components, dof)
-        chain = tuple([Correction(c.name, float(c.value), c.unit, c.detail) for c in corrections])
+        chain = tuple(
+            [c if type(c.value) is float else replace(c, value=float(c.value)) for c in corrections]
+        )
         u = budget.u
         if not (abs(value) < LARGEST and u < LARGEST and all(math.isfinite(c.value) for c in chain)):
             self.notices.error("not-finite", place, "the numbers are too large or give no finite result.")

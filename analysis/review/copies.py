@@ -15,13 +15,15 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
     owners: dict[tuple[str, str | None, float | None, Hashable], dict[str, None]] = defaultdict(dict)
     series: dict[tuple[str, str | None], list[Hashable]] = defaultdict(list)
     components: dict[tuple[str, int, str | None, float | None, str], list[float]] = defaultdict(list)
+    institute = {standard.name: lab.name for lab in evaluation.protocol.labs for standard in lab.standards}
+    several = len(evaluation.protocol.devices) >= _RUN
     for r in sorted(evaluation.step_results, key=lambda r: (r.point or 0, r.device or "")):
         if r.value:
             value = _digits(r.value)
             numbers = r.device, value, _digits(r.budget.u)
             owners["value and uncertainty", r.series, r.point, numbers][r.lab] = None
             series[r.lab, r.series].append((r.point, r.device, value))
-        for part in r.budget.components:
+        for part in r.budget.components if several else ():
             if part.u and not part.common and part.origin == "measurement":
                 components[r.lab, r.step, r.series, r.point, part.name].append(_digits(part.u))
     for (lab, name), values in series.items():
@@ -31,12 +33,14 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
         if len(set(sizes)) >= _RUN:
             owners[f"component “{component}” for each device", name, point, tuple(sizes)][lab] = None
 
-    institute = {standard.name: lab.name for lab in evaluation.protocol.labs for standard in lab.standards}
+    shared = [
+        (key, labs)
+        for key, labs in owners.items()
+        if len(labs) > 1 and len({institute[lab] for lab in labs}) > 1
+    ]
     told: set[tuple[frozenset[str], str | None, float | None]] = set()
     # A whole series first: it makes the notices for its points needless.
-    for (what, name, point, _), labs in sorted(owners.items(), key=lambda item: item[0][2] is not None):
-        if len(labs) < 2 or len({institute[lab] for lab in labs}) < 2:
-            continue
+    for (what, name, point, _), labs in sorted(shared, key=lambda item: item[0][2] is not None):
         if not told & {(frozenset(labs), name, point), (frozenset(labs), name, None)}:
             told.add((frozenset(labs), name, point))
             *rest, last = labs

@@ -158,9 +158,15 @@ class _Chain:
             ("planned", self.track.device),
             lambda: [order[s.number] for s in self.circulation.of_pilot(self.track, protocol.awaited_steps)],
         )
+        self._drifts: dict[tuple[int, int], float] = {}
         self.largest = max([self.settings.floor, *(self.u(*loop) for loop in pairwise(self.levels))])
 
     def u(self, before: _Visit, after: _Visit) -> float:
+        if (loop := (before.step, after.step)) not in self._drifts:
+            self._drifts[loop] = self._drift(before, after)
+        return self._drifts[loop]
+
+    def _drift(self, before: _Visit, after: _Visit) -> float:
         change = abs(after.level.value - before.level.value)
         noise = total(s for visit in (before, after) for s in visit.level.shares if not s.source.common)
         if noise and self.settings.propagates:
@@ -199,7 +205,8 @@ class _Chain:
             waits = visits_named([*sides[0][-1:], *sides[1][:1]] or awaited)
             text = f"the result is provisional until the pilot's {waits}. It rests on {rests}."
             self.notices.warn("provisional", measured.place, text)
-        return link._replace(provisional=bool(awaited))
+            return link._replace(provisional=True)
+        return link
 
     def near(self, position: int) -> float:
         """The larger drift of the loops on either side of a visit."""
