@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .export import TABLES, results_csv, results_document, results_json
     from .folder import PROTOCOL, evaluate_folder, load_folder, read_worksheets
     from .instruments import layout_for
+    from .notebook import equivalence_graph, load_table, results_table
     from .problems import InputError, Problem, Question
     from .protocol import Protocol
     from .reduction import reduce_worksheets
@@ -28,11 +29,14 @@ __all__ = [
     "InputError",
     "Protocol",
     "__version__",
+    "equivalence_graph",
     "evaluate",
     "load_folder",
+    "load_table",
     "open_archive",
     "read_worksheets",
     "results_document",
+    "results_table",
     "verify",
 ]
 

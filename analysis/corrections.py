@@ -133,7 +133,7 @@ CORRECTIONS = (
         "Link between the parent's points",
         "A point between two of the parent's took their mean, however near it lay to one of them.",
         "link",
-        lambda p: any(link.average_neighbours for link in p.links),
+        lambda p: any(link.average_neighbours and link.neighbours == "line" for link in p.links),
     ),
     _correction(
         "Normalising",

@@ -56,7 +56,7 @@ def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:
     writer = csv.DictWriter(out, _CSV_COLUMNS, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     for point in points:
-        for row in _rows(point, table):
+        for row in result_rows(point, table):
             writer.writerow({key: csv_cell(value) for key, value in row.items()})
     return out.getvalue()
 
@@ -70,7 +70,7 @@ def csv_cell(value: object) -> object:
     return value
 
 
-def _rows(point: PointEvaluation, table: str) -> Iterator[dict[str, Any]]:
+def result_rows(point: PointEvaluation, table: str) -> Iterator[dict[str, Any]]:
     common = _place(point)
     source: PointEvaluation | LinkResult = point
     if table.startswith("linked-"):

@@ -28,6 +28,11 @@ WORKSHEETS, IMAGES = "worksheets", "images"
 
 
 def load_folder(path: str | os.PathLike[str]) -> ComparisonFolder:
+    """A comparison folder's `protocol`, and its worksheets' `files` by step, or InputError.
+
+    >>> load_folder("examples/ccm-p-k15").protocol.pilot
+    'METAS'
+    """
     root = Path(path)
     paths = [
         root / PROTOCOL,
@@ -70,7 +75,11 @@ def stored_name(step: int, name: str) -> str:
 
 
 def read_worksheets(folder: ComparisonFolder, *, progress: Progress | None = None) -> list[Worksheet]:
-    """Read every awaited step's worksheet, and report the problems of all of them at once."""
+    """Every awaited step's worksheet, in the protocol's units. InputError holds the problems of all at once.
+
+    >>> [worksheet.step for worksheet in read_worksheets(load_folder("examples/coomet-m-p-k15"))]
+    [1, 2, 3]
+    """
     worksheets: list[Worksheet] = []
     problems: list[Problem] = []
     steps = folder.protocol.awaited_steps

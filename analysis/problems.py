@@ -48,7 +48,11 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The input is refused. `problems` holds every cause that was found."""
+    """The input is refused. `problems` holds every cause that was found, each with its place.
+
+    >>> print(InputError(Problem("empty-cell", "the cell is empty", file="a.csv", row=3)))
+    a.csv, row 3: the cell is empty
+    """
 
     def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
         if isinstance(problems, str):

@@ -306,6 +306,16 @@ class WorksheetUsed:
 
 @dataclass(frozen=True, slots=True)
 class Evaluation:
+    """All that `evaluate` finds: a `PointEvaluation` for each measurand and point, the results that they were
+    formed from, and the `notices` that the pilot must know of.
+
+    >>> import analysis
+    >>> folder = analysis.load_folder("examples/ccm-p-k15")
+    >>> point = analysis.evaluate(folder.protocol, analysis.read_worksheets(folder)).at(None, 0.3)
+    >>> point.unit, point.reference.value
+    ('Pa', 0.3)
+    """
+
     protocol: Protocol
     points: tuple[PointEvaluation, ...]
     engine_version: str
@@ -321,4 +331,5 @@ class Evaluation:
         return any(point.provisional for point in self.points)
 
     def at(self, series: str | None, point: float | None) -> PointEvaluation:
+        """The point of the measurand with this id. Give None where there is no id, or no point."""
         return {(p.series, p.point): p for p in self.points}[series, point]

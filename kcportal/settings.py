@@ -93,7 +93,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["django.templatetags.static", "kcportal.core.templatetags.portal"],
+            "builtins": [
+                "django.templatetags.static",
+                "kcportal.core.templatetags.portal",
+                "kcportal.manual.templatetags.manual",
+            ],
         },
     }
 ]

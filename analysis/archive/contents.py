@@ -107,7 +107,14 @@ class Archive:
 
 
 def open_archive(content: bytes) -> Archive:
-    """Open an archive or a zipped comparison folder. Raises `InputError` if it is unsafe or too new."""
+    """Open an archive or a zipped comparison folder. Raises `InputError` if it is unsafe or too new.
+
+    >>> import io, zipfile
+    >>> with zipfile.ZipFile(content := io.BytesIO(), "w") as zipped:
+    ...     zipped.writestr("comparison.toml", 'name = "Example"')
+    >>> open_archive(content.getvalue()).folder.protocol.name
+    'Example'
+    """
     unpacked = unpack(
         content,
         is_output=lambda path: path == RESULTS or path.startswith(REPORT),

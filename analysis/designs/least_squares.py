@@ -311,9 +311,8 @@ class LeastSquares(Design):
             *[("B", "an artefact’s drift"), ("t", "the day of a measurement")] * drifts,
         ]
         references = (
-            "D. R. White, On the analysis of measurement comparisons, Metrologia 41 (2004) 122–131.",
-            "C. M. Sutton, Analysis and linking of international measurement comparisons, Metrologia 41 "
-            "(2004) 272–277.",
+            "D. R. White, Metrologia 41 (2004) 122",
+            "C. M. Sutton, Metrologia 41 (2004) 272",
         )
         parameters = (
             (("Instability", size),)

@@ -50,7 +50,9 @@ def explain_link(protocol: Protocol) -> tuple[Explanation, ...]:
     """Links that differ only in their parent and their laboratories share one explanation."""
     alike: dict[tuple[object, ...], list[Link]] = {}
     for link in protocol.links:
-        alike.setdefault((link.method, link.scale, link.average_neighbours, link.merge), []).append(link)
+        alike.setdefault(
+            (link.method, link.scale, link.average_neighbours, link.neighbours, link.merge), []
+        ).append(link)
     return tuple(_explanation(links, several=len(alike) > 1) for links in alike.values())
 
 
@@ -65,10 +67,11 @@ def _explanation(links: list[Link], *, several: bool) -> Explanation:
         "before the link.",
     ]
     if link.average_neighbours:
+        how = "averaged over" if link.neighbours == "mean" else "interpolated linearly between"
         body.append(
-            "Where the parent lacks a point, its figures are interpolated linearly between its neighbouring "
-            "points. So are their uncertainties, "
-            "since a laboratory’s errors at neighbouring points are all but the same."
+            "Where the parent lacks a point, "
+            f"its figures are {how} its two neighbouring points. So are their "
+            "uncertainties, since a laboratory’s errors at neighbouring points are all but the same."
         )
     if link.merge:
         body.append("The parent’s laboratories, the linking ones included, keep their results from there.")

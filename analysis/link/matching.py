@@ -23,10 +23,10 @@ def parent_rows(link: Link, point: float | None) -> tuple[ParentPoint, ...]:
     return ()
 
 
-def row_weights(rows: Sequence[ParentPoint], point: float | None) -> tuple[float, ...]:
-    """Those of a straight line through the neighbours."""
-    if len(rows) == 1:
-        return (1.0,)
+def row_weights(link: Link, rows: Sequence[ParentPoint], point: float | None) -> tuple[float, ...]:
+    """Those of a straight line through the neighbours, or of their mean."""
+    if len(rows) == 1 or link.neighbours == "mean":
+        return (1 / len(rows),) * len(rows)
     below, above = (row.point or 0.0 for row in rows)
     share = ((point or 0.0) - below) / (above - below)
     return 1 - share, share

@@ -57,7 +57,7 @@ def join(protocol: Protocol, link: Link, point: PointEvaluation, results: Sequen
     if not point.reference and not point.pairs and len(point.labs) > 1:
         raise NoLink("link-needs-reference", "this point could not be evaluated")
     rows = parent_rows(link, point.point)
-    weights = row_weights(rows, point.point)
+    weights = row_weights(link, rows, point.point)
     parent, pairs = interpolated(rows, weights), Pairs.of(point.pairs)
     # Of an ongoing comparison's entries, only those in pairs are shown.
     paired = {pairs.labels[i] for i in np.union1d(pairs.first, pairs.second).tolist()}

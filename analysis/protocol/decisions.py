@@ -29,13 +29,13 @@ class Decision(Part):
     """
 
     kind: Literal["exclude", "include", "show", "hide", "drop-device", "drop-step", "method"]
-    reason: Text = Field(min_length=1)
-    lab: Name | None = None  # the label of a result
-    device: Name | None = None
-    step: int | None = None
+    reason: Text = Field(min_length=1, description="The report prints it.")
+    lab: Name | None = Field(None, description="The label of a result.")
+    device: Name | None = Field(None, description="Empty for every device.")
+    step: int | None = Field(None, description="A step's number. Empty for every step.")
     series: Name | None = measurand_field()
-    point: float | None = None
-    method: MethodName | None = None
+    point: float | None = Field(None, description="Empty for every point.")
+    method: MethodName | None = Field(None, description="The new reference-value method.")
 
     @model_validator(mode="after")
     def _names_its_subject(self) -> Self:

@@ -91,9 +91,12 @@ class Link(Part):
     average_neighbours: bool = Field(
         False,
         title="Interpolate between points",
-        description=(
-            "Link a point that the parent lacks to a straight line through its points on either side."
-        ),
+        description=("Link a point that the parent lacks through its points on either side."),
+    )
+    neighbours: Literal["line", "mean"] = Field(
+        "line",
+        title="Between the parent's points, take",
+        description="A straight line, or the plain mean wherever the point lies.",
     )
     merge: bool = Field(
         True,

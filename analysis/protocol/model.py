@@ -101,7 +101,16 @@ class Protocol(Part):
 
     @property
     def simplifications(self) -> tuple[Simplification, ...]:
-        return tuple(found for stage in STAGES for found in getattr(self, stage).simplifications(self))
+        """The settings that leave something out, as a published method does."""
+        found = [one for stage in STAGES for one in getattr(self, stage).simplifications(self)]
+        if means := [
+            n for n, link in enumerate(self.links, 1) if link.average_neighbours and link.neighbours == "mean"
+        ]:
+            sentence = "A point that the parent comparison lacks takes the plain mean of its two neighbours."
+            found.append(
+                Simplification(sentence=sentence, in_full={f"links.{n}.neighbours": "line" for n in means})
+            )
+        return tuple(found)
 
     def measurand_of(self, series: str | None) -> Measurand:
         """The measurand with this id. None stands for the first."""

@@ -8,11 +8,13 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Preset:
-    """`protocol` holds the top-level tables of a `comparison.toml` that the preset fills in."""
+    """`protocol` holds the top-level tables of a `comparison.toml` that the preset fills in, and `link`
+    the defaults of each link."""
 
     title: str
     description: str
     protocol: dict[str, Any] = field(default_factory=dict)
+    link: dict[str, Any] = field(default_factory=dict)
 
 
 def _pressure(unit: str, deviations: str) -> dict[str, str]:
@@ -137,5 +139,6 @@ PRESETS: dict[str, Preset] = {
             "reference": {"method": "weighted-mean"},
             "tolerances": {"runs": 5},
         },
+        link={"neighbours": "mean"},
     ),
 }

@@ -33,6 +33,9 @@ def _with_preset(data: dict[str, Any]) -> dict[str, Any]:
     if data["preset"] not in PRESETS:
         raise ValueError(f"preset “{data['preset']}” is unknown; choose from {', '.join(PRESETS)}")
     defaults = dict(PRESETS[data["preset"]].protocol)
+    if isinstance(data.get("links"), list | tuple):
+        own = PRESETS[data["preset"]].link
+        data = data | {"links": [own | link if isinstance(link, dict) else link for link in data["links"]]}
     if "measurands" in data:
         defaults.pop("series", None)
     if data.get("level") == "results" and defaults:

@@ -22,7 +22,7 @@ def simplification_notices(evaluation: Evaluation, worksheets: Sequence[Workshee
     if not (simplifications := protocol.simplifications):
         return
     settings = {key: value for one in simplifications for key, value in one.in_full.items()}
-    full = protocol.changed(links=()).with_settings(settings)
+    full = protocol.with_settings(settings)
     points, _ = compare(full, reduce_worksheets(full, worksheets).lab_results)
     ratios: list[float] = []
     turned: dict[str, None] = {}
@@ -51,6 +51,8 @@ def simplification_notices(evaluation: Evaluation, worksheets: Sequence[Workshee
 def _deviations(point: PointEvaluation) -> dict[str, tuple[float, float]]:
     """U and |En| of each result, and of each pair as "A and B"."""
     found = {lab.label: (lab.U_d, abs(lab.En)) for lab in point.labs if lab.U_d and lab.En is not None}
+    for lab in point.link.labs if point.link else ():
+        found[f"{lab.lab} in the link"] = lab.U_d or 0.0, abs(lab.En or 0.0)
     pairs = Pairs.of(point.pairs)
     for pair in pairs[np.isfinite(pairs.En)]:
         found[listed((pair.lab, pair.other))] = pair.U_d or 0.0, abs(pair.En or 0.0)

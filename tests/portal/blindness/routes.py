@@ -18,7 +18,7 @@ _BY_GATE = {
         mfa_activate_totp mfa_authenticate mfa_deactivate_totp mfa_download_recovery_codes
         mfa_generate_recovery_codes mfa_index mfa_reauthenticate mfa_view_recovery_codes
         api-comparisons api-docs api-root api-schema api-unknown
-        healthz home import-comparison new-comparison public public-institutes
+        healthz manual manual-page home import-comparison new-comparison public public-institutes
     """,
     "operator": """
         operator-institute operator-institutes operator-invite operator-log operator-new-institute
@@ -89,6 +89,7 @@ _VALUES = {
     "lab": range(4),
     "number": range(1, 5),
     "part": ["stages"],
+    "path": ["concepts/"],
     "point": [0],
     "secret": ["spent"],
     "step": range(1, 5),
