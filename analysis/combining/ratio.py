@@ -122,14 +122,14 @@ class BilateralRatio(Combination):
         unit = protocol.measurands[0].point_unit
         body = (
             "For each device $i$, a laboratory's visits are averaged, values and uncertainties alike. The "
-            "ratio $r_i$ is the participant's value over the pilot's. Its relative uncertainty $u_i$ holds "
+            "ratio $q_i$ is the participant's value over the pilot's. Its relative uncertainty $u_i$ holds "
             "both laboratories' independent parts and the temperature dependence $u_T$ of each, but not "
             "their standards:",
-            Equation(r"r = \frac{\sum_i r_i / u_i^2}{\sum_i 1 / u_i^2}"),
+            Equation(r"q = \frac{\sum_i q_i / u_i^2}{\sum_i 1 / u_i^2}"),
             "The relative uncertainties $c_1$ and $c_2$ of the two standards count once:",
-            Equation(r"u^2(r) = r^2 (c_1^2 + c_2^2 + 2 u_T^2) + \frac{1}{\sum_i 1 / u_i^2}"),
-            "The participant's result is the pilot's times $r$, and each carries its own side's share of "
-            "$u(r)$.",
+            Equation(r"u^2(q) = q^2 (c_1^2 + c_2^2 + 2 u_T^2) + \frac{1}{\sum_i 1 / u_i^2}"),
+            "The participant's result is the pilot's times $q$, and each carries its own side's share of "
+            "$u(q)$.",
         )
         parameters = [("Temperature dependence", plain(self.temperature_dependence))]
         for term in self.common_terms:
@@ -140,7 +140,11 @@ class BilateralRatio(Combination):
                     plain(term.u_relative),
                 )
             )
-        return Explanation("Ratio of the two laboratories", body, tuple(parameters))
+        symbols = (
+            ("q", "the ratio of a participant’s value to the pilot’s"),
+            ("c", "the relative uncertainty of a laboratory’s standard"),
+        )
+        return Explanation("Ratio of the two laboratories", body, tuple(parameters), symbols=symbols)
 
 
 @dataclass(frozen=True)

@@ -269,17 +269,17 @@ class LeastSquares(Design):
         return (*[stability.explain(protocol)] * stability.allows_for_jumps, *self.explain_fit(protocol))
 
     def explain_fit(self, protocol: Protocol) -> tuple[Explanation, ...]:
-        drifts, y = self.drift == "linear", r"\ln y_k" if self.relative else "y_k"
+        drifts, y = self.drift == "linear", r"\ln y_i" if self.relative else "y_i"
         body: list[str | Equation] = [
-            "All measurements at a point are fitted together. Measurement $k$, by laboratory $l$ on artefact "
+            "All measurements at a point are fitted together. Measurement $i$, by laboratory $l$ on artefact "
             "$a$, is the artefact's value $A$, "
             + "its drift $B$ over the time $t$ from the artefact's mean date, " * drifts
             + r"the laboratory's effect $\delta$ and an error $e$:",
-            Equation(y + r" = A_a " + "+ B_a t_k " * drifts + r"+ \delta_l + e_k"),
+            Equation(y + r" = A_a " + "+ B_a t_i " * drifts + r"+ \delta_l + e_i"),
             "The fit is weighted by the inverse of the errors' covariance. That holds each measurement's "
             r"uncertainty $u$, the artefact's instability $u_{\mathrm{inst}}$, and the part $c$ of $u$ that "
-            "two measurements $k$ and $j$ of one laboratory have in common:",
-            Equation(r"V_{kk} = u_k^2 + u_{\mathrm{inst}}^2, \quad V_{kj} = c_k c_j"),
+            "two measurements $i$ and $j$ of one laboratory have in common:",
+            Equation(r"V_{ii} = u_i^2 + u_{\mathrm{inst}}^2, \quad V_{ij} = c_i c_j"),
         ]
         if self.relative:
             body.append(
@@ -303,6 +303,9 @@ class LeastSquares(Design):
         size = f"{plain(100 * self.instability)} %" if self.relative else with_unit(self.instability, unit)
         symbols = [
             ("y", "a laboratory’s result for one device at one visit"),
+            ("a", "the index of an artefact"),
+            (r"\bar{u}", "the mean of a laboratory’s stated uncertainties"),
+            (r"u_{\mathrm{cut}}", "the least uncertainty in the weights"),
             ("A", "an artefact’s value"),
             (r"\delta", "a laboratory’s effect"),
             ("e", "a measurement’s error"),

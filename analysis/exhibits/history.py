@@ -19,7 +19,7 @@ from .rounding import MISSING
 from .rows import Row, table_of
 from .visits import Changes, Visits, timeline, visits_of
 
-_MOST_LINES = 24
+_MOST_LINES, _MOST_TOLD = 24, 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +93,23 @@ def loop_table(evaluation: Evaluation) -> Table | None:
     if any(row.cells[-2] != MISSING for row in rows):
         notes.append("Its uncertainty leaves out what the laboratory states as common to both measurements.")
     return table_of("loops", "The change of each artefact from one return to the next", (), rows, notes)
+
+
+def change_sentences(evaluation: Evaluation) -> list[str]:
+    """For each of a few artefacts, its change over the circulation and its largest between two returns."""
+    protocol, histories, sentences = evaluation.protocol, _histories(evaluation), []
+    for history in histories if len(histories) <= _MOST_TOLD else ():
+        steps, scale = history.circulation, history.changes.scale
+        parts = [found for pair in pairwise(steps) if (found := history.change(*pair))]
+        if not parts or not (whole := history.change(steps[0], steps[-1])):
+            continue
+        total, *each = (fmean(size for size, _ in found) for found in (whole, *parts))
+        series = measurand_name(protocol, history.series) * (len({h.series for h in histories}) > 1)
+        name = history.device or "The transfer standard"
+        name += f" ({series})" * bool(series and series != history.device)
+        most = f", and by up to {scale.brief(max(each, key=abs))} between two returns" * (len(each) > 1)
+        sentences.append(f"{name} changed by {scale.brief(total)} over the circulation{most}.")
+    return sentences
 
 
 def history_figures(evaluation: Evaluation) -> list[Figure]:

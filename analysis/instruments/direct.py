@@ -53,12 +53,16 @@ class Direct(RepeatedReadings):
 
     def explain(self, protocol: Protocol) -> Explanation:
         body = (
-            "A step's result is the mean $y$ of its $n$ readings, which have the standard deviation $s$. The "
-            "stated components $u_k$, of which the laboratory's standard is one, are averaged over the rows:",
-            Equation(r"u^2(y) = \frac{s^2}{n} + \sum_k u_k^2"),
+            "A visit's result is the mean $y$ of its $N$ readings, whose standard deviation is $s$. The "
+            "stated components $u_j$, of which the laboratory's standard is one, are averaged over the rows:",
+            Equation(r"u^2(y) = \frac{s^2}{N} + \sum_j u_j^2"),
         )
         kinds = tuple((c.name, "common" if c.common else "independent") for c in self.components)
-        return Explanation("Mean of the readings", body, kinds)
+        symbols = (
+            ("N", "the number of values averaged at a visit"),
+            ("s", "the standard deviation of the values averaged at a visit"),
+        )
+        return Explanation("Mean of the readings", body, kinds, symbols=symbols)
 
     def named_components(self) -> Sequence[NamedComponent]:
         return self.components

@@ -137,11 +137,9 @@ class GaugePackage(PressureInstrument):
     def explain(self, protocol: Protocol) -> Explanation:
         body: list[str | Equation] = [
             "A concealment factor, if there is one, is first divided out of all but the low-range gauges. "
-            "Each reading $r$ is then corrected by the mean zero $r_0$ before its run or its point, and by "
+            "Each reading $R$ is then corrected by the mean zero $R_0$ before its run or its point, and by "
             r"the reference pressure, and is divided by the laboratory's pressure $p$:",
-            Equation(
-                rf"b = \frac{{r - r_0 + p_{{\mathrm{{ref}}}}}}{{{'f p' if self.transpiration else 'p'}}}"
-            ),
+            Equation(rf"b = \frac{{R - R_0 + p_{{\mathrm{{r}}}}}}{{{'f p' if self.transpiration else 'p'}}}"),
         ]
         body.append(
             "A zero before a point is read with the bypass closed, so its own reference pressure is added to "
@@ -151,11 +149,11 @@ class GaugePackage(PressureInstrument):
         if self.transpiration:
             body += [
                 "The factor $f$ allows for thermal transpiration between the standard at $T_s$ and the "
-                "package at $T_p$, after Takaishi and Sensui, with $p$ in Pa and the inlet diameter $d$ in "
-                "mm:",
+                "package at $T_p$, after Takaishi and Sensui, with $p$ in Pa and the inlet diameter "
+                r"$\phi$ in mm:",
                 Equation(
                     r"f = \frac{Z + 1}{Z + \sqrt{T_s / T_p}}, \quad Z = A Y^2 + B Y + C \sqrt{Y}, \quad "
-                    r"Y = \frac{2 p d}{133.322 (T_s + T_p)}"
+                    r"Y = \frac{2 p \phi}{133.322 (T_s + T_p)}"
                 ),
             ]
             constants = f"{plain(self.gas_a)}, {plain(self.gas_b)}, {plain(self.gas_c)}"
@@ -164,8 +162,8 @@ class GaugePackage(PressureInstrument):
                 ("Gas constants A, B, C", constants),
             ]
         body += [
-            "The step result $y$ is the mean of the $n$ run means, whose standard deviation is $s$:",
-            Equation(r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2"),
+            "A visit's result $y$ is the mean of the $N$ run means, whose standard deviation is $s$:",
+            Equation(r"u^2(y) = \frac{s^2}{N} + \left(y \frac{u(p)}{p}\right)^2"),
         ]
         if self.pairs:
             body += [
@@ -183,7 +181,25 @@ class GaugePackage(PressureInstrument):
                 ("Overlap", f"{plain(self.overlap)} {point_unit(protocol)}"),
                 ("Rescaled gauges", ", ".join(f"{pair.low} to {pair.high}" for pair in self.pairs)),
             ]
-        return Explanation("Calibration ratio", tuple(body), tuple(parameters))
+        symbols = (
+            ("R", "a gauge’s reading; with the subscript 0, its zero"),
+            ("p", "the pressure that a laboratory generates"),
+            (r"p_{\mathrm{r}}", "the reference pressure"),
+            ("b", "a calibration ratio"),
+            ("f", "the factor for thermal transpiration"),
+            ("T", "a thermodynamic temperature"),
+            (r"\phi", "the inlet’s diameter"),
+            ("Z", "an auxiliary quantity of thermal transpiration"),
+            ("Y", "the reduced pressure of thermal transpiration"),
+            ("A", "the first constant of the gas"),
+            ("B", "the second constant of the gas"),
+            ("C", "the third constant of the gas"),
+            (r"y_{\mathrm{high}}", "the high-range gauge’s result"),
+            (r"y_{\mathrm{low}}", "the low-range gauge’s result"),
+            ("N", "the number of values averaged at a visit"),
+            ("s", "the standard deviation of the values averaged at a visit"),
+        )
+        return Explanation("Calibration ratio", tuple(body), tuple(parameters), symbols=symbols)
 
     def partner(self, device: str | None) -> str | None:
         """The high-range gauge that a low-range one is rescaled to."""

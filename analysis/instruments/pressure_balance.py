@@ -137,14 +137,26 @@ class PressureBalance(PressureInstrument):
                 Equation(r"A = \frac{m g}{(p - p_{\mathrm{vac}}) (1 + \alpha (t - t_0))}"),
             ]
         body += [
-            "The step result $y$ is the mean of the $n$ areas, whose standard deviation is $s$:",
-            Equation(r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2"),
+            "A visit's result $y$ is the mean of the $N$ areas, whose standard deviation is $s$:",
+            Equation(r"u^2(y) = \frac{s^2}{N} + \left(y \frac{u(p)}{p}\right)^2"),
         ]
         parameters = (
             ("Thermal expansion α of piston and cylinder together", f"{plain(self.expansion)} /K"),
             ("Reference temperature", f"{plain(self.reference_temperature)} °C"),
         )
-        return Explanation("Effective area", tuple(body), parameters)
+        symbols = (
+            ("A", "the effective area"),
+            ("m", "the true mass of the load"),
+            ("g", "the acceleration of free fall"),
+            ("p", "the pressure that a laboratory generates"),
+            (r"p_{\mathrm{vac}}", "the residual pressure above the piston"),
+            (r"\rho", "the density of the air (a) or of the load (m)"),
+            (r"\alpha", "the thermal expansion of piston and cylinder together"),
+            ("t", "a temperature"),
+            ("N", "the number of values averaged at a visit"),
+            ("s", "the standard deviation of the values averaged at a visit"),
+        )
+        return Explanation("Effective area", tuple(body), parameters, symbols=symbols)
 
 
 def _is_absolute(protocol: Protocol, series: str | None) -> bool:

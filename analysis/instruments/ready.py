@@ -104,9 +104,11 @@ def explain(protocol: Protocol, quantity: Quantity) -> Explanation:
         )
         return Explanation("Reported results", (text,))
     body = (
-        "Each laboratory reports one result $y$ for each device and point, with its standard uncertainty $u$ "
-        "and the parts $u_k$ of it that the laboratory names. The part from its standard is common to its "
-        "devices and visits. The rest is independent, and is taken as zero if the parts exceed $u$:",
-        Equation(r"u_{\mathrm{rest}}^2 = u^2 - \sum_k u_k^2"),
+        "Each laboratory reports a value $y$ for each artefact and point, with its standard uncertainty $u$ "
+        "and the parts $u_j$ of it that the laboratory names. The part from its standard is common to its "
+        "measurements. The rest is independent, and is taken as zero if the parts exceed $u$:",
+        Equation(r"u_{\mathrm{rest}}^2 = u^2 - \sum_j u_j^2"),
     )
-    return Explanation("Results for each device", body, (("Step result", quantity.name),))
+    reported = (("Reported quantity", quantity.name),) * (quantity.name != "value")
+    symbols = ((r"u_{\mathrm{rest}}", "the part of an uncertainty that is not named"),)
+    return Explanation("Reported values", body, reported, symbols=symbols)

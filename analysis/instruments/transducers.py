@@ -206,15 +206,15 @@ class Transducers(PressureInstrument):
             "Where a laboratory gives its pressure $p_s$ at a level $h$ above the monitors, the head is "
             "added:",
             Equation(r"p = p_s + (\rho_f - \rho_a) g h"),
-            "The first zero $r_0$ of a cycle serves its rising readings $r$, and the last zero its falling "
+            "The first zero $I_0$ of a cycle serves its rising readings $I$, and the last zero its falling "
             r"ones. Each is brought to the nominal pressure $P$ and, by the coefficient $\beta$, to the "
             "temperature $t_0$:",
-            Equation(r"R = \frac{r - r_0}{p} - \frac{\beta (t - t_0)}{P}"),
+            Equation(r"R = \frac{I - I_0}{p} - \frac{\beta (t - t_0)}{P}"),
             r"A $\beta$ that is not given is the mean slope between the pilot's readings at $t_0$ and at "
-            "other temperatures. The step result $y$ is the mean of the $n$ values of $R$, whose standard "
+            "other temperatures. A visit's result $y$ is the mean of the $N$ values of $R$, whose standard "
             "deviation is $s$. The last two terms of its variance are common to the monitors:",
             Equation(
-                r"u^2(y) = \frac{s^2}{n} + \left(y \frac{u(p)}{p}\right)^2 "
+                r"u^2(y) = \frac{s^2}{N} + \left(y \frac{u(p)}{p}\right)^2 "
                 r"+ \left(\frac{u(\beta) (\bar{t} - t_0)}{P}\right)^2"
             ),
             r"Over several visits, $\bar{t}$ is the mean temperature of them all."
@@ -233,7 +233,20 @@ class Transducers(PressureInstrument):
                 else plain(c.beta)
             )
             parameters.append((name, f"{value} {unit}"))
-        return Explanation("Corrected readings of the monitors", body, tuple(parameters))
+        symbols = (
+            ("p", "the pressure that a laboratory generates"),
+            ("h", "a height above the monitors"),
+            (r"\rho", "the density of the fluid (f) or of the air (a)"),
+            ("g", "the acceleration of free fall"),
+            ("I", "a monitor’s indication; with the subscript 0, its zero"),
+            ("R", "a corrected ratio of indication to pressure"),
+            (r"\beta", "a monitor’s temperature coefficient"),
+            ("t", "a temperature"),
+            (r"\bar{t}", "the mean temperature"),
+            ("N", "the number of values averaged at a visit"),
+            ("s", "the standard deviation of the values averaged at a visit"),
+        )
+        return Explanation("Corrected readings of the monitors", body, tuple(parameters), symbols=symbols)
 
     def named_components(self) -> Sequence[NamedComponent]:
         return (_TEMPERATURE,)

@@ -85,4 +85,13 @@ def _explanation(links: list[Link], *, several: bool) -> Explanation:
         for each in links
     )
     title = f"Linking to {' and '.join(each.to for each in links)}" if several else "Linking method"
-    return Explanation(title, tuple(body), parameters)
+    symbols = (
+        ("y", "a deviation in this comparison, on the parent’s scale"),
+        ("x", "a linking laboratory’s deviation in the parent comparison"),
+        (r"x_{\mathrm{ref}}", "the parent comparison’s reference value"),
+        ("X", "the linking laboratories’ mean deviation in the parent comparison"),
+        ("Z", "the linking laboratories’ mean deviation in this comparison"),
+        ("C", "the covariance of the linking laboratories’ differences"),
+        ("a", "a linking laboratory’s weight"),
+    )
+    return Explanation(title, tuple(body), parameters, symbols=symbols)

@@ -99,7 +99,7 @@
 }
 
 // `title` and `notes` are repeated on each page, so neither is ever left there without a row.
-#let panel(part, title, notes) = {
+#let panel(part, title, notes, start) = {
   set text(part.size * 1pt, top-edge: 0.78em, bottom-edge: -0.24em, hyphenate: false)
   set par(justify: false, leading: 0.06em)
   // The blanks that line up the decimal points. As characters, they would be trimmed from a line's end.
@@ -128,7 +128,9 @@
       }),
       table.hline(stroke: 0.4pt),
     ),
-    ..if "columns" in part { (across(inset: 0pt, by-column(part, aligns)),) } else { part.cells.map(cell) },
+    ..if "columns" in part { (across(inset: 0pt, by-column(part, aligns)),) } else {
+      part.cells.enumerate().map(((index, item)) => if index == 0 and start != none { [#start#cell(item)] } else { cell(item) })
+    },
     table.hline(stroke: 0.7pt),
     ..if notes != () { (table.footer(remark(text(8pt, notes.join(" ")), (top: 4pt, bottom: 0pt))),) },
   )
@@ -138,17 +140,19 @@
   let title = caption(item, first: index == 0)
   let notes = if index == item.panels.len() - 1 { item.notes } else { () }
   let repeated = not part.together and part.widths.sum() > 300
-  if repeated and index == 0 and item.name != none {
+  // The anchor of a long table is in its first cell, which is sure to be on its first page.
+  let inside = repeated and index == 0 and item.name != none and part.rows > 0
+  if inside {
     title = context caption(item, first: here().page() == locate(label(item.anchor)).page())
   }
   block(breakable: not part.together, above: 1.4em, below: 1.4em, width: 100%, {
     // A long table starts only where a few of its rows fit.
     if not part.together { block(breakable: false, height: 110pt, below: 0pt); v(-110pt) }
     block(sticky: true, above: 0pt, below: if repeated { 0pt } else { 0.6em }, {
-      if index == 0 { anchor(item) }
+      if index == 0 and not inside { anchor(item) }
       if not repeated { title }
     })
-    block(above: if repeated { 0pt } else { 0.6em }, panel(part, if repeated { title }, notes))
+    block(above: if repeated { 0pt } else { 0.6em }, panel(part, if repeated { title }, notes, if inside { anchor(item) }))
   })
 }
 

@@ -173,7 +173,7 @@ class _Arranger:
                 sentences.append(self._runs(part))
         sentences += [(tree.Text("See\u00a0"), *citation, tree.Text("."))] * uncited
         if len(explanation.parameters) < _PARAMETERS_IN_A_TABLE:
-            sentences += [sentence(f"{name}: {value}") for name, value in explanation.parameters]
+            sentences += [_parameter(name, value) for name, value in explanation.parameters]
             yield from [paragraph(*sentences)] * bool(sentences)
             return
         self.counts["parameters"] += 1
@@ -269,6 +269,12 @@ class _Arranger:
             for offer in self.offers[proposed.key]
         )
         return OutlineEntry(proposed, self.sections[proposed.key], self.numbers.get(proposed.key, ""), offers)
+
+
+def _parameter(name: str, value: str) -> str:
+    words = name.removesuffix(" k").split()
+    simple = len(words) <= 2 and name[1:].islower() and not any(word.endswith("s") for word in words)
+    return sentence(f"The {' '.join(words).lower()} is {value}" if simple else f"{name}: {value}")
 
 
 def _letters() -> Iterator[str]:

@@ -21,12 +21,12 @@ from .wording import listed, places, sentence
 _MOST_NAMES = 25
 _PROTOCOL_PARTS = {
     "the name or title": ("name", "title", "source", "simulated"),
-    "the measurand": ("measurand",),
-    "the points": ("series",),
+    "the measurands or their points": ("measurands",),
+    "the design": ("design",),
     "the transfer standard": ("devices",),
     "the participants or their standards": ("labs", "pilot"),
     "the schedule": ("steps",),
-    "the reduction of the data": ("level", "instrument", "combining"),
+    "the reduction of the data": ("level", "uncertainties", "instrument", "combining"),
     "the stability model": ("stability",),
     "the settings of the reference value": ("reference",),
     "the tolerances": ("tolerances",),
@@ -77,7 +77,7 @@ def _results(old: Evaluation, new: Evaluation) -> Iterator[str]:
     for key, point in after.items():
         earlier = before.get(key, PointEvaluation(*key))
         was, now = (
-            {e.lab: e for e in unilateral(each.protocol, p)} for each, p in ((old, earlier), (new, point))
+            {e.label: e for e in unilateral(each.protocol, p)} for each, p in ((old, earlier), (new, point))
         )
         for lab in was | now:
             for event in _lab_events(was.get(lab), now.get(lab), earlier, point):
@@ -111,6 +111,8 @@ def _point_events(earlier: PointEvaluation, point: PointEvaluation) -> Iterator[
 
     if changed(lambda p: [p.reference.value, p.reference.u, p.normalisation] if p.reference else []):
         yield "The reference value or its uncertainty changed{where}, and with it the degrees of equivalence."
+    elif earlier.labs and changed(lambda p: [x for a in p.artefacts for x in (a.value, a.u)]):
+        yield "The fit changed{where}, and with it the degrees of equivalence."
     elif earlier.labs and changed(lambda p: [p.coverage_factor, p.coverage_probability]):
         yield "The coverage of the expanded uncertainties changed{where}."
     if earlier.consistency and point.consistency and earlier.consistency.passed != point.consistency.passed:
@@ -120,7 +122,9 @@ def _point_events(earlier: PointEvaluation, point: PointEvaluation) -> Iterator[
 
 
 def _unscaled(result: Equivalence, point: PointEvaluation) -> list[float | None]:
-    return [x and x / point.normalisation for x in (result.value, result.u)]
+    return [
+        x and x / point.normalisation for x in (result.value, result.u, result.assigned, result.u_assigned)
+    ]
 
 
 def _differ(old: list[float | None], new: list[float | None]) -> bool:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..exhibits.naming import capital, nominal_name
-from ..protocol import Protocol
-from ..wording import plain
+from ..exhibits.model import Cell, Table
+from ..exhibits.naming import capital, grouped, left, nominal_name
+from ..exhibits.rows import without_empty_columns
+from ..protocol import Measurand, Protocol
+from ..wording import plain, with_unit
 from .wording import counted, listed
 
 _MOST_POINTS_NAMED = 12
@@ -14,27 +16,57 @@ _MOST_POINTS_NAMED = 12
 
 def compared(protocol: Protocol) -> str:
     """Such as "results for the effective area"."""
-    quantity = protocol.measurand.quantity
-    return "results" if quantity == "value" else f"results for the {quantity}"
+    quantities = [m.quantity for m in protocol.measurands if m.quantity != "value"]
+    return f"results for the {listed(quantities, 4)}" if quantities else "results"
+
+
+def extent(protocol: Protocol) -> str:
+    """Such as " at eight points from 25 kPa to 200 kPa, for two measurands (gauge and absolute)"."""
+    measurands, where = protocol.measurands, ""
+    points = sorted({point for m in measurands for point in m.points})
+    if points and len({(m.point_quantity, m.point_unit) for m in measurands if m.points}) == 1:
+        first, last = (nominal_name(protocol, None, point) for point in (points[0], points[-1]))
+        many = f"{counted(len(points), 'point')} from {first} to {last}"
+        where = f" at {many if len(points) > 2 else listed((first, last))}"
+    if len(measurands) > 1:
+        names = listed((m.title for m in measurands), 6)
+        where += f"{',' * bool(where)} on {counted(len(measurands), 'measurand')} ({names})"
+    return where
+
+
+def measurands_table(protocol: Protocol) -> Table | None:
+    """None where a sentence says as much: for measurands that differ only in name, or for a single one."""
+    rows = tuple(
+        tuple(map(Cell, (m.title, m.quantity * (m.quantity != "value"), m.unit, _nominal(m))))
+        for m in protocol.measurands
+    )
+    if len({row[1:] for row in rows}) < 2 and protocol.measurands[0].nominal is None:
+        return None
+    headings = tuple(map(left, ("Measurand", "Quantity", "Unit", "Results are deviations from")))
+    return without_empty_columns(Table("measurands", "The measurands", headings, rows))
+
+
+def _nominal(measurand: Measurand) -> str:
+    return with_unit(measurand.nominal, measurand.unit) if measurand.nominal else ""
 
 
 def points(protocol: Protocol, verb: str) -> Iterator[str]:
     """`verb` is "is" or "was"."""
-    by_points: dict[tuple[float, ...], list[str]] = {}
-    for series in protocol.series:
-        by_points.setdefault(series.points, []).append(series.name or "")
-    for own, names in by_points.items():
-        which = f"for {listed(names)}, " if len(protocol.series) > 1 else ""
-        named = [nominal_name(protocol, names[0] or None, point).replace(" ", "\u00a0") for point in own]
+    alike = grouped(
+        (m for m in protocol.measurands if m.points), lambda m: (m.points, m.point_quantity, m.point_unit)
+    )
+    for (own, quantity, unit), measurands in alike.items():
+        which = f"for {listed((m.title for m in measurands), 8)}, " * (
+            len(measurands) < len(protocol.measurands)
+        )
+        named = [with_unit(point, unit).replace(" ", "\u00a0") for point in own]
         values = (
             listed(named)
             if len(own) <= _MOST_POINTS_NAMED
             else f"{len(own)} points from {named[0]} to {named[-1]}"
         )
-        if own and protocol.measurand.point_quantity != "point":
-            yield capital(f"{which}the {protocol.measurand.point_quantity} {verb} set to {values}.")
-        elif own:
-            yield capital(f"{which}the quantity {verb} measured at {values}.")
+        done = f"the quantity {verb} measured at" if quantity == "point" else f"the {quantity} {verb} set to"
+        yield capital(f"{which}{done} {values}.")
 
 
 def requirements(protocol: Protocol, verb: str) -> str:

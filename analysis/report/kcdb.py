@@ -14,7 +14,7 @@ from .wording import counted
 class Entries:
     def __init__(self, subject: Subject) -> None:
         self.subject, self.protocol = subject, subject.evaluation.protocol
-        left_out = [lab for lab in self.protocol.labs if not getattr(lab, "kcdb", True)]
+        left_out = [lab for lab in self.protocol.labs if not lab.kcdb]
         self.ineligible = {name for lab in left_out for name in (lab.name, *(s.name for s in lab.standards))}
         count = counted(len(left_out), "participant")
         self.omission = f"Left out as not eligible for the KCDB: {count}. The report has all results." * bool(
@@ -35,8 +35,8 @@ class Entries:
 
     def measured(self, point: PointEvaluation, result: Equivalence) -> str:
         """When it was measured, in ISO 8601: a day or a month, or the first and the last."""
-        if day := getattr(result, "date", None):
-            return day.isoformat()
+        if result.date:
+            return result.date.isoformat()
         return self._periods.get((result.lab, point.series), "")
 
     def remark(self, point: PointEvaluation, result: Equivalence) -> str:

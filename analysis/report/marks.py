@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from ..exhibits.graphs import ALL_EQUIVALENT
 from ..exhibits.model import Cell, Figure, Table
 from .qualifications import Qualification
 
@@ -14,7 +15,6 @@ _NOTES = {
     "a tie": "The verdict is a tie.",
     "depends on the estimator": "The verdict changes with the estimator of the reference value.",
 }
-_ALL_PASS = "All are equivalent."
 
 
 def with_qualifications(
@@ -27,7 +27,10 @@ def with_qualifications(
         _marked(e, qualifications)
         if isinstance(e, Table)
         else replace(
-            e, caption=e.caption.replace(_ALL_PASS, "All are equivalent, with the text’s qualifications.")
+            e,
+            caption=e.caption.replace(
+                ALL_EQUIVALENT, "All are equivalent, subject to the qualifications in the text."
+            ),
         )
         for e in present
     ]
@@ -39,6 +42,8 @@ def _marked(table: Table, qualifications: Sequence[Qualification]) -> Table:
     def marked(cell: Cell) -> Cell:
         remarks = [each.remark for each in qualifications if cell.result in each.results]
         used.update(dict.fromkeys(remarks))
+        if remarks and cell.number is None:
+            return replace(cell, text=f"{cell.text}\u00a0{''.join(_MARKS[r] for r in remarks)}")
         # In front, so that the digits of a column stay in line.
         return (
             replace(cell, text=f"{''.join(_MARKS[r] for r in remarks)}\u00a0{cell.text}") if remarks else cell

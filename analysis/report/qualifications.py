@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ..designs import simplifications
 from ..exhibits.naming import capital, grouped
 from ..protocol import PointKey, Protocol
 from ..results import Evaluation, Notice, PointEvaluation
@@ -30,7 +31,17 @@ AS_WORDED = {
     "correlation-ignored": "the estimator ignores a stated correlation",
     "leave-one-out-too-few": "too few results remain to leave each out in turn",
     "subset-not-unique": "the largest consistent subset is not the only one",
-    "simplification": "the method keeps a published simplification",
+    "variance-clipped": _CLIPPED,
+    "committee-no-scatter": "the results’ scatter gives the reference value no uncertainty",
+    "no-input-uncertainty": "an input of the measurement equation has no uncertainty",
+    "jumps": "the artefacts changed by more than the uncertainties allow for",
+    "no-common-part": "the scatter of repeated measurements is missing from the uncertainties",
+    "no-material-study": "no uncertainty is stated for the material",
+    "counts-twice": "several results of one laboratory count as if independent",
+    "chains-unsettled": "a simulation did not settle",
+    "subset-not-proven": "the largest consistent subset is not proven to be the largest",
+    "cutoff-ignored": "the estimator ignores the cut-off",
+    **dict.fromkeys(("one-figure-many-units", "one-number-several-units"), "one figure serves several units"),
     "dominant-weight": "one result dominates the reference value",
     "unstable": "the transfer standard changed by more than its uncertainty",
     **dict.fromkeys(("no-instability", "one-pilot-visit", "one-characterisation"), _NO_INSTABILITY),
@@ -54,11 +65,15 @@ DEPARTURES = {
 }
 PRINTED_ELSEWHERE = {
     "provisional": "The abstract, the results and the conclusions say that the results are provisional.",
+    "least-squares": "The abstract and the section on the reference value describe the fit.",
+    "no-uncertainties": "The abstract and the conclusions say that there are no verdicts.",
     "withdrawn": "The section on exclusions names each laboratory that withdrew.",
     "link-point-missing": "The section on the link says where there is none.",
 }
 NOT_FOR_PRINT = {
     "identical-results": "It is a suspicion for the pilot to look into, and would accuse without evidence.",
+    "not-relative": "It explains why no relative figures are shown, and qualifies no verdict.",
+    "material-unused": "Without uncertainties there is no verdict that it could qualify.",
     "out-of-range": "The protocol states each artefact’s range, and the method describes it.",
     "outside-step": "It concerns the planned dates, and the chronology gives the real ones.",
 }
@@ -83,6 +98,14 @@ def qualifications(evaluation: Evaluation, sample: Evaluation) -> list[Qualifica
     for code, reword in REWORDED.items():
         if code in by_code and reword:
             found += reword(evaluation, by_code[code])
+    if sentences := simplifications(protocol):
+        effects = in_own_words(protocol, by_code.get("simplification", ()))
+        told = [
+            f"A simplification of the published method is kept. {each}"
+            for each in sentences
+            if each not in " ".join(effects)
+        ]
+        found.append(Qualification("the method keeps a published simplification", (*told, *effects)))
     rest = [
         notice
         for code, notices in by_code.items()
@@ -149,7 +172,10 @@ def _by_laboratory(protocol: Protocol, results: Iterable[Result]) -> str:
     by_lab = grouped(results, lambda result: result[0])
     if len(protocol.points) == 1 or len(by_lab) > _MOST_NAMES:
         return listed(by_lab, 25)
-    return "; ".join(lab + places(protocol, {r[1:] for r in own}) for lab, own in by_lab.items())
+    wheres = {lab: places(protocol, {result[1:] for result in own}) for lab, own in by_lab.items()}
+    return "; ".join(
+        f"{lab} ({at[5:]})" if at.startswith(" for ") else lab + at for lab, at in wheres.items()
+    )
 
 
 def _inconsistency(evaluation: Evaluation) -> Iterator[Qualification]:
@@ -168,13 +194,12 @@ def _inconsistency(evaluation: Evaluation) -> Iterator[Qualification]:
                 "deviations may be too small there."
             )
         yield Qualification(brief, (f"The chi-squared check fails{where}. {done}",))
-    counted_at = {(p.series, p.point): protocol.included_at(p.series, p.point) for p in evaluation.points}
     dropped = [
         (lab.lab, p.series, p.point)
         for p in evaluation.points
         if p.reference and p.consistency and p.reference.method == "largest-consistent-subset"
         for lab in p.labs
-        if not lab.included and lab.lab in counted_at[p.series, p.point]
+        if lab.shown and not lab.included and lab.lab in protocol.included_at(p.series, p.point)
     ]
     if dropped:
         names = listed((result[0] for result in dropped), _MOST_NAMES)
@@ -262,5 +287,6 @@ REWORDED: dict[str, Callable[[Evaluation, list[Notice]], Iterator[Qualification]
     "verdict-tie": _ties,
     "tau-zero": _tau_zero,
     "inconsistent": None,
+    "simplification": None,
     "subset-dropped": None,
 }

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from ..comparing import compare_point
 from ..estimators import by_point
+from ..protocol import ESTIMATORS
 from ..results import Evaluation
 
 # Closed forms only, so that a report never waits for a simulation. The review desk tries them all.
@@ -25,18 +26,19 @@ def turned_verdicts(evaluation: Evaluation) -> dict[str, list[tuple[str, str | N
         point
         for point in evaluation.points
         if point.reference
-        and point.reference.method != "assigned"
+        and ESTIMATORS[point.reference.method].fewest
+        and protocol.uncertainties
         and sum(lab.included for lab in point.labs) >= _FEWEST
     ]
     results = by_point(protocol, evaluation.lab_results)
     for method in ALTERNATIVES if points else ():
-        variant = protocol.with_method(method)  # type: ignore[arg-type]
+        variant = protocol.with_method(method)
         for point in points:
             if point.reference and point.reference.method != method:
                 key = point.series, point.point
                 other, _ = compare_point(variant, key, results[key], pairs=False)
-                verdicts = {lab.lab: lab.equivalent for lab in other.labs}
+                verdicts = {lab.label: lab.equivalent for lab in other.labs}
                 for lab in point.labs:
-                    if {lab.equivalent, verdicts.get(lab.lab)} == {True, False}:
+                    if lab.shown and {lab.equivalent, verdicts.get(lab.label)} == {True, False}:
                         turned[method].append((lab.lab, *key))
     return turned

@@ -7,20 +7,27 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..exhibits.deviations import against, unilateral
-from ..exhibits.naming import STANDARD, capital, is_bilateral, nominal_name, shared_coverage_note
-from ..exhibits.notation import relative_scale
-from ..exhibits.rounding import en_cell
+from ..exhibits.deviations import against, has_contributors, has_own_references, unilateral
+from ..exhibits.history import change_sentences
+from ..exhibits.naming import capital, grouped, is_bilateral, shared_coverage_note
+from ..exhibits.notation import absolute_scale, asks_relative, relative_scale
+from ..exhibits.rounding import Scale, en_cell
+from ..instruments import step_quantity
 from ..pairs import Pairs
 from ..protocol import ESTIMATORS, PointKey, Protocol
 from ..record import Record
 from ..render.ticks import MONTHS
-from ..results import Equivalence, Evaluation, PointEvaluation
+from ..results import Drift, Equivalence, Evaluation, PointEvaluation
 from ..stability.characterisations import Characterised
-from .wording import all_of, counted, listed, places, spelt
+from .conditions import compared, extent
+from .wording import all_of, counted, listed, place_words, places, spelt
 
-_MOST_NAMES = 25
+_MOST_NAMES, _MOST_ARTEFACTS = 25, 6
+_FITTED = "All measurements were fitted together by least squares, with a value for each artefact."
 _REFERENCE_IS = {
+    "weighted-median": "the weighted median of {results}",
+    "algorithm-a": "the robust mean of {results} by Algorithm A",
+    "skew-student": "formed from {results} by a hierarchical Bayesian model with skewed effects",
     "weighted-mean": "the weighted mean of {results}",
     "mean": "the arithmetic mean of {results}",
     "median": "the median of {results}",
@@ -44,7 +51,7 @@ class Verdicts:
     against: str
     items: Sequence[Judged]
     noun: str = "result"
-    reach: str = "measured"
+    reach: str = "compared"
 
     @classmethod
     def own(cls, evaluation: Evaluation) -> Verdicts:
@@ -102,8 +109,10 @@ class Verdicts:
         if not failing or not labs:
             return ""
         names = listed(labs) if len(labs) <= _MOST_NAMES else f"{len(labs)} participants"
-        everywhere = f" at every point {self.reach}" if len(self.protocol.points) > 1 else ""
-        return f"{names} {'are' if len(labs) > 1 else 'is'} equivalent{everywhere}."
+        where = f" wherever {'they were' if len(labs) > 1 else 'it was'} {self.reach}" * (
+            len(self.protocol.points) > 1
+        )
+        return f"{names} {'are' if len(labs) > 1 else 'is'} equivalent{where}."
 
     def exceptions(self) -> list[str]:
         """One sentence for each laboratory that is somewhere not equivalent."""
@@ -137,9 +146,9 @@ def scope(evaluation: Evaluation, record: Record) -> str:
         return "No laboratory has reported a result yet."
     who = listed(labs) if len(labs) <= 3 else f"In all, {counted(len(labs), 'laboratory', 'laboratories')}"
     pilot = f", with {protocol.pilot} as the pilot" if protocol.pilot else ""
-    quantity = protocol.measurand.quantity
-    what = "results" if quantity == "value" else f"results for the {quantity}"
-    return f"{who} reported {what}{_range(protocol)}{pilot}. {_period(protocol, record)}".strip()
+    return (
+        f"{who} reported {compared(protocol)}{extent(protocol)}{pilot}. {_period(evaluation, record)}".strip()
+    )
 
 
 def reporting_labs(evaluation: Evaluation) -> list[str]:
@@ -169,9 +178,18 @@ def reference_method(evaluation: Evaluation) -> str:
         number = counted(high, "result")
         if low < high:
             number = f"{spelt(low) if high <= 10 else low} {'or' if high == low + 1 else 'to'} {number}"
+        if has_own_references(points[0]):
+            sentences.append(f"Each result{where} has a reference value of its own.")
+            continue
+        if points[0].artefacts and points[0].reference and points[0].reference.value is None:
+            number = number.replace("results", "laboratories’ effects").replace(
+                "result", "laboratory’s effect"
+            )
+            sentences += [_FITTED] * (_FITTED not in sentences)
         form = _REFERENCE_IS.get(method, "formed from {results} by the {title} method")
         what = form.format(results=number, title=ESTIMATORS[method].title)
-        sentences.append(f"The reference value{where} is {what}.")
+        cut = ", with a cut-off in the weights" * any(point.cutoff for point in points)
+        sentences.append(f"The reference value{where} is {what}{cut}.")
     return " ".join(sentences)
 
 
@@ -183,24 +201,40 @@ def consistency(evaluation: Evaluation) -> str:
     subject = "The chi-squared check of consistency"
     if len(checked) == 1:
         return f"{subject} {'fails' if failed else 'passes'}{places(evaluation.protocol, _keys(checked))}."
+    at, noun = place_words(evaluation.protocol)
     if len(failed) in (0, len(checked)):
-        return f"{subject} {'fails' if failed else 'passes'} at {all_of(len(checked), 'points')}."
+        return f"{subject} {'fails' if failed else 'passes'} {at} {all_of(len(checked), noun + 's')}."
     where = places(evaluation.protocol, _keys(failed))
     passed = len(checked) - len(failed)
-    share = f"{spelt(passed) if len(checked) <= 10 else passed} of the {counted(len(checked), 'point')}"
-    return f"{subject} passes at {share}, and fails{where}."
+    share = f"{spelt(passed) if len(checked) <= 10 else passed} of the {counted(len(checked), noun)}"
+    return f"{subject} passes {at} {share}, and fails{where}."
+
+
+def without_verdicts(evaluation: Evaluation) -> str:
+    """What stands in place of verdicts, or beside them: that there are no uncertainties, and the z-scores."""
+    results = [result for point in evaluation.points for result in point.labs]
+    sentences = []
+    if results and not evaluation.protocol.uncertainties:
+        sentences.append("The laboratories state no uncertainties, so their deviations have no verdict.")
+    if scores := [(abs(result.z), result.lab) for result in results if result.z is not None]:
+        sentences.append(
+            f"Of the {len(scores)} z-scores, {sum(z <= 2 for z, _ in scores)} are at most 2 in size."
+        )
+        if action := [lab for z, lab in scores if z >= 3]:
+            sentences.append(f"A score of 3 or more falls to {listed(action, _MOST_NAMES)}.")
+    return " ".join(sentences)
 
 
 def outside_reference(evaluation: Evaluation) -> str:
     """Whose results count, or whose do not, whichever is the shorter to say."""
-    results = [result for p in evaluation.points if p.reference for result in p.labs]
+    results = [result for p in evaluation.points if has_contributors(p) for result in p.labs if result.shown]
     inside = list(dict.fromkeys(result.lab for result in results if result.included))
     outside = list(dict.fromkeys(result.lab for result in results if not result.included))
     if not inside or not outside:
         return ""
     if len(inside) < len(outside):
         return f"Only results of {listed(inside, _MOST_NAMES)} contribute to it."
-    partly = " at some or all of the points" if set(inside) & set(outside) else ""
+    partly = ", in whole or in part" if set(inside) & set(outside) else ""
     return f"The results of {listed(outside, _MOST_NAMES)} stay outside it{partly}."
 
 
@@ -213,18 +247,43 @@ def links(evaluation: Evaluation) -> str:
     return f"The results are linked {', and '.join(parts)}." if parts else ""
 
 
-def instability(evaluation: Evaluation) -> str:
-    sizes = [drift.u_relative for drift in evaluation.drifts if drift.u_relative]
-    characterised = isinstance(evaluation.protocol.stability, Characterised)
+def instability(evaluation: Evaluation) -> list[str]:
+    """For each artefact: how much it changed, and the uncertainty that was found for its changes."""
+    protocol = evaluation.protocol
+    characterised = isinstance(protocol.stability, Characterised)
     if characterised and evaluation.step_results and not evaluation.drifts:
-        return "The stability is not shown, since fewer than two characterisations are on the record."
-    if not sizes:
+        return ["The stability is not shown, since fewer than two characterisations are on the record."]
+    sentences = change_sentences(evaluation)
+    by_artefact = grouped((d for d in evaluation.drifts if d.u or d.u_relative), lambda drift: drift.device)
+    spans = {device: _instability(protocol, drifts) for device, drifts in by_artefact.items()}
+    if 0 < len(spans) <= _MOST_ARTEFACTS and all(spans.values()):
+        taken = ", taken as the range of its characterisations divided by √12," * characterised
+        sizes = listed(span + f" for {device}" * (len(spans) > 1) for device, span in spans.items())
+        sentences.append(f"The standard uncertainty due to an artefact’s instability{taken} is {sizes}.")
+    return sentences
+
+
+def _instability(protocol: Protocol, drifts: Sequence[Drift]) -> str:
+    """Its range over the loops and the points. Empty if the measurands' units differ."""
+    measurands = [protocol.measurand_of(drift.series) for drift in drifts]
+    # A drift's own figure is its largest, and the steps between the pilot's visits have their loops'.
+    pilot = {step.number for step in protocol.steps if step.lab == protocol.pilot}
+    shares = [
+        [node.u / d.u for node in d.nodes if d.u and 0 < node.u <= d.u and node.step not in pilot] or [1.0]
+        for d in drifts
+    ]
+    own_unit = step_quantity(protocol, drifts[0].series).unit == measurands[0].unit
+    if all(d.u_relative for d in drifts) and (
+        asks_relative(measurands[0]) or not own_unit or not drifts[0].u
+    ):
+        sizes = [share * (d.u_relative or 0) for d, own in zip(drifts, shares, strict=True) for share in own]
+        scale = relative_scale(measurands[0], sizes) if min(sizes) < 1e-4 else Scale(100.0, "%")
+    elif own_unit and len({m.unit for m in measurands}) == 1:
+        sizes = [share * (d.u or 0) for d, own in zip(drifts, shares, strict=True) for share in own]
+        scale = absolute_scale(measurands[0], sizes)
+    else:
         return ""
-    scale = relative_scale(evaluation.protocol.measurands[0], sizes)
-    low, high = (scale.brief(size) for size in (min(sizes), max(sizes)))
-    size = f"is {high}" if low == high else f"lies between {low} and {high}"
-    taken = ", taken as the range of its characterisations divided by √12," * characterised
-    return f"The relative instability of a device{taken} {size} ({STANDARD})."
+    return " to ".join(dict.fromkeys(scale.brief(size) for size in (min(sizes), max(sizes))))
 
 
 def pairs_tally(points: Sequence[PointEvaluation]) -> str:
@@ -246,30 +305,21 @@ def _keys(points: Iterable[PointEvaluation]) -> set[PointKey]:
     return {(point.series, point.point) for point in points}
 
 
-def _range(protocol: Protocol) -> str:
-    points = sorted({point for _, point in protocol.points if point is not None})
-    names = [series.name or "" for series in protocol.series]
-    series = f" in {counted(len(names), 'series', 'series')} ({listed(names, 6)})" if len(names) > 1 else ""
-    if len(points) < 3:
-        return (
-            f" at {listed(nominal_name(protocol, None, point) for point in points)}" if points else ""
-        ) + series
-    ends = f"from {nominal_name(protocol, None, points[0])} to {nominal_name(protocol, None, points[-1])}"
-    return f" at {counted(len(points), 'point')} {ends}{series}"
-
-
-def _period(protocol: Protocol, record: Record) -> str:
+def _period(evaluation: Evaluation, record: Record) -> str:
     """From the dates that the chronology shows."""
+    protocol = evaluation.protocol
+    awaited = {step.number for step in protocol.awaited_steps}
     stays = {stay.step: (stay.arrived, stay.departed) for stay in record.stays}
     days = []
     for step in protocol.steps:
         if step.purpose == "comparison" and step.status != "cancelled":
             arrived, departed = stays.get(step.number, (None, None))
             known = [day for day in (arrived or step.start, departed or step.end) if day]
-            if not known and step in protocol.awaited_steps:
+            if not known and step.number in awaited:
                 return ""
             days += known
     if not days:
         return ""
     first, last = (f"{MONTHS[day.month - 1]} {day.year}" for day in (min(days), max(days)))
-    return f"The circulation took place {f'in {first}' if first == last else f'from {first} to {last}'}."
+    what = "circulation" if protocol.design.travels else "measurements"
+    return f"The {what} took place {f'in {first}' if first == last else f'from {first} to {last}'}."

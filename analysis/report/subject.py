@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
 
-from ..exhibits.naming import grouped
+from ..exhibits.curves import MOST_MARKED
+from ..exhibits.deviations import has_own_references
+from ..exhibits.grid import evenly
+from ..exhibits.naming import grouped, is_bilateral
 from ..export import results_json
 from ..record import ComparisonFolder
 from ..results import Evaluation, PointEvaluation
 from .edition import Edition
+from .methods import Methods, methods_of
 from .qualifications import Qualification, qualifications
 from .statements import Verdicts, pairs_tally
+from .symbols import without_reserved_symbols
 
-T = TypeVar("T")
 # A measurand with more points than this is a sweep: curves show it whole, and tables a sample.
-_SWEEP, _SAMPLE, _MOST_RESULTS = 20, 8, 1200
+_SWEEP, _SAMPLE, _MOST_RESULTS = MOST_MARKED, 8, 1200
 
 
 @dataclass
@@ -25,6 +28,11 @@ class Subject:
     folder: ComparisonFolder
     evaluation: Evaluation
     edition: Edition
+
+    def __post_init__(self) -> None:
+        self.evaluation = replace(
+            self.evaluation, protocol=without_reserved_symbols(self.evaluation.protocol)
+        )
 
     @cached_property
     def tabulated(self) -> Evaluation:
@@ -37,7 +45,7 @@ class Subject:
         points = [
             point
             for own in by_series.values()
-            for point in (spread(own, count) if crowded or len(own) > _SWEEP else own)
+            for point in (evenly(own, count) if crowded or len(own) > _SWEEP else own)
         ]
         if len(points) == len(whole.points):
             return whole
@@ -53,6 +61,22 @@ class Subject:
     @property
     def is_sampled(self) -> bool:
         return self.tabulated is not self.evaluation
+
+    @cached_property
+    def is_tabulated_by_point(self) -> bool:
+        """Whether each point gets one table of results with their deviations, in place of overviews.
+
+        Only such a table has room for dates, own reference values and scores.
+        """
+        points = self.tabulated.points
+        if is_bilateral(self.evaluation):
+            return False
+        more = any(has_own_references(p) or any(lab.z is not None for lab in p.labs) for p in points)
+        return len(points) == 1 or more or self.evaluation.protocol.design.is_ongoing
+
+    @cached_property
+    def methods(self) -> Methods:
+        return methods_of(self.evaluation.protocol, self.evaluation.step_results, self.tabulated.lab_results)
 
     @cached_property
     def verdicts(self) -> Verdicts:
@@ -76,13 +100,6 @@ class Subject:
     @cached_property
     def results_json(self) -> bytes:
         return results_json(self.evaluation.points)
-
-
-def spread(items: Sequence[T], count: int) -> list[T]:
-    """At most `count` of them at even steps, with the first and the last."""
-    if len(items) <= count:
-        return list(items)
-    return [items[round(i * (len(items) - 1) / (count - 1))] for i in range(count)]
 
 
 def most_telling(points: Sequence[PointEvaluation], *, linked: bool = False) -> list[PointEvaluation]:

@@ -65,6 +65,7 @@ def _results(
     table = np.array([(*shown.numbers(lab), lab.En, lab.value, lab.u) for lab in labs], dtype=float)
     d, U, en, value, u = table.reshape(-1, 5).T * np.array([shown.scale(1.0)] * 2 + [1] * 3)[:, None]
     deviations, ratios, values = (sheet.book.number_cells(n) for n in (decimals_for(U), 2, decimals_for(u)))
+    fractions = points[0].relative and bool(np.isnan(value).all())
     sheet.labels(
         *(
             point_label(measurand),
@@ -74,14 +75,14 @@ def _results(
             "E_n",
         ),
         Label(symbol=measurand.symbol, unit=measurand.unit),
-        Label(symbol=f"u({measurand.symbol})", unit=measurand.unit, note=STANDARD),
+        Label(symbol=f"u({measurand.symbol})", unit=measurand.unit * (not fractions), note=STANDARD),
         *("Counted in reference", "Measured", "Qualification"),
     )
 
     def rows() -> Iterator[tuple[str, ...]]:
         return zip(
             (_point_cell(point) for point, _ in found),
-            (text_cell(lab.lab) for lab in labs),
+            (text_cell(lab.label) for lab in labs),
             *(deviations(d, _NEVER), deviations(U, _NEVER), ratios(en, abs(en) > 1)),
             *(values(value, _NEVER), values(u, _NEVER)),
             (text_cell("" if linked else "yes" if lab.included else "no") for lab in labs),

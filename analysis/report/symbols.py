@@ -7,15 +7,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ..exhibits.model import Figure, Table
+from ..exhibits.naming import grouped
 from ..explanation import Explanation
 from ..instruments import step_quantity
 from ..protocol import Protocol
 from ..render import tree
 from ..render.maths import EMPTY, LatexError, Node, parse_latex
+from .wording import listed
 
 # By a symbol's name: its letter and, after an underscore, any subscript that is not a running index.
 COMMON = {
-    "x": "a laboratory’s result",
+    "x": "a laboratory’s result, or one of the values averaged into it",
+    "ν": "a number of degrees of freedom",
     "x_ref": "the reference value",
     "u": "a standard uncertainty",
     "U": "an expanded uncertainty",
@@ -26,12 +29,17 @@ COMMON = {
     "n": "the number of results in the reference value",
     "χ": "in χ², the statistic of the consistency check",
     "τ": "the spread between laboratories that their uncertainties leave unexplained",
+}
+# No table is headed by these, so they give way to a measurand's symbol, such as V for a volume.
+_OF_EQUATIONS = {
+    "y": "a laboratory’s result for one device at one visit",
+    "P": "the nominal value",
     "w": "a weight",
     "V": "a covariance",
     "r": "a correlation coefficient",
 }
 RELATIVE = "_rel"
-_UNLISTED = frozenset("ijlπΔ∞")  # running indices and constants
+_UNLISTED = frozenset("ijlπ∞")  # running indices and constants
 _ACCENTS = "\u0303\u0302\u030c\u0307\u0308"
 _IN_A_LABEL = re.compile(r"[^\W\d_²³]+(?:_[^\W_]+)?")
 
@@ -41,8 +49,11 @@ class Symbols:
 
     def __init__(self, quantities: dict[str, str]) -> None:
         self.quantities = {name: meaning for name, meaning in quantities.items() if name not in COMMON}
+        self._standing = {name: _ACCENTS[0] * (name in self.quantities) for name in _OF_EQUATIONS}
         self.meanings = COMMON | self.quantities
-        self.used: dict[str, Node | None] = {}
+        self.meanings |= {name + mark: _OF_EQUATIONS[name] for name, mark in self._standing.items()}
+        self.used: set[str] = set()
+        self._drawn: dict[str, Node] = {}
         self.undefined: set[str] = set()
         self._accents: dict[str, str] = {}
 
@@ -52,6 +63,7 @@ class Symbols:
         An instrument's equations speak of the protocol's own quantities, so there these keep their symbols.
         """
         self._accents = {name: mark for name, mark in self._accents.items() if name not in COMMON}
+        self._accents |= dict.fromkeys(self._standing, "") if of_instrument else self._standing
         for latex, meaning in explanation.symbols:
             node = _parsed(latex)
             for name in [name for name, _ in _symbols_in(node)][:1]:
@@ -62,12 +74,14 @@ class Symbols:
                 )
                 self._accents[name] = mark = next(free, _ACCENTS[-1])
                 self.meanings[name + mark] = meaning
-                self.used.setdefault(name + mark, _accented(node, mark))
+                self._drawn[name + mark] = _accented(node, mark)
 
     def set(self, node: Node) -> Node:
         """An equation of the method last defined, with its accents. Its symbols are noted as used."""
         if name := _name(node):
             known = name if name in self.meanings or name.endswith(RELATIVE) else _without_index(node, name)
+            if known not in self.meanings and (letter := name.partition("_")[0]) in self._drawn:
+                known = letter  # as M_within, where a method defines M
             mark = self._accents.get(known, "")
             self._note(known + mark)
             return _accented(node, mark)
@@ -84,7 +98,9 @@ class Symbols:
 
     def table(self) -> tree.ProseTable | None:
         names = sorted(self.used, key=lambda name: (name.lower(), name))
-        rows = [(_shown(name, self.used[name]), tree.sentence_runs(self.meanings[name])) for name in names]
+        rows = [
+            (_shown(name, self._drawn.get(name)), tree.sentence_runs(self.meanings[name])) for name in names
+        ]
         heading = (tree.Text("Symbol"),), (tree.Text("Meaning"),)
         return tree.ProseTable((heading, *rows), ("left", "left"), (tree.Text("Symbols"),)) if rows else None
 
@@ -93,14 +109,29 @@ class Symbols:
         if name not in self.meanings and plain in self.meanings:
             self.meanings[name] = f"{self.meanings[plain]}, relative"
         if name in self.meanings:
-            self.used.setdefault(name, None)
+            self.used.add(name)
         elif name not in _UNLISTED:
             self.undefined.add(name)
 
 
+def without_reserved_symbols(protocol: Protocol) -> Protocol:
+    """A measurand whose symbol the tables need, as U for a voltage, is called x."""
+    reserved = COMMON.keys() - {"x"}
+    if not any(m.symbol in reserved for m in protocol.measurands):
+        return protocol
+    renamed = (
+        m.model_copy(update={"symbol": "x"}) if m.symbol in reserved else m for m in protocol.measurands
+    )
+    return protocol.changed(measurands=tuple(renamed))
+
+
 def symbols_of(protocol: Protocol) -> Symbols:
-    measurand, step = protocol.measurand, step_quantity(protocol)
-    return Symbols({step.symbol: f"the {step.name}", measurand.symbol: f"the {measurand.quantity}"})
+    quantities = [step_quantity(protocol, m.id) for m in protocol.measurands]
+    named = [(q.symbol, q.name) for q in quantities] + [(m.symbol, m.quantity) for m in protocol.measurands]
+    by_symbol = grouped(named, lambda both: both[0])
+    return Symbols(
+        {symbol: f"the {listed((name for _, name in own), 3)}" for symbol, own in by_symbol.items()}
+    )
 
 
 def _parsed(latex: str) -> Node:
@@ -155,4 +186,6 @@ def _shown(name: str, node: Node | None) -> tree.Runs:
         return (node,)
     letter, _, subscript = name.partition("_")
     base = Node("variable", letter)
+    if letter[-1] in _ACCENTS:
+        base = Node("accent", letter[-1], (Node("variable", letter[:-1]),))
     return (Node("scripts", "", (base, Node("upright", subscript), EMPTY)) if subscript else base,)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from ..estimators import explain_reference
 from ..exhibits.circulation import chronology_table, devices_table, participants_table
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import LABORATORY, day_name, left
@@ -15,13 +14,13 @@ from ..instruments import layout_for
 from ..link import explain_link
 from ..protocol import Protocol
 from ..record import Record
-from ..reduction import explain_reduction
 from ..render import tree
 from ..render.pdf import document_pdf
 from ..render.word import document_docx
 from . import conditions
 from .arranging import arranged
 from .manuscript import Group, Manuscript
+from .methods import methods_of
 from .sections import PROTOCOL_TEXT, Section
 from .symbols import symbols_of
 from .wording import counted, listed
@@ -89,7 +88,7 @@ def _organisation(text: Manuscript, protocol: Protocol) -> None:
     text.section("summary")
     text.say(
         f"In {protocol.name}, {counted(len(labs), 'laboratory compares', 'laboratories compare')} their "
-        f"{conditions.compared(protocol)}{pilot}.",
+        f"{conditions.compared(protocol)}{conditions.extent(protocol)}{pilot}.",
         "This protocol says what is measured, when and how, what each laboratory reports, and how the "
         "results will be evaluated.",
     )
@@ -116,9 +115,7 @@ def _organisation(text: Manuscript, protocol: Protocol) -> None:
 
 def _addresses(protocol: Protocol) -> Table | None:
     rows = tuple(
-        (Cell(lab.name), Cell(getattr(lab, "contact", "")), Cell(getattr(lab, "address", "")))
-        for lab in protocol.labs
-        if not lab.withdrawn
+        (Cell(lab.name), Cell(lab.contact), Cell(lab.address)) for lab in protocol.labs if not lab.withdrawn
     )
     headings = LABORATORY, left("Contact"), left("Address")
     table = without_empty_columns(Table("addresses", "Contacts and addresses for shipping", headings, rows))
@@ -129,19 +126,23 @@ def _instructions(text: Manuscript, protocol: Protocol, terms: Terms) -> None:
     text.section("handling")
     text.write(PROTOCOL_TEXT + "handling")
     text.say(
-        "Each laboratory inspects the artefacts when they arrive, and tells the pilot the days of their "
-        "arrival and dispatch. It reports any damage, fault or unusual handling at once."
+        "Each laboratory inspects what it receives, and reports any damage or fault at once.",
+        "It tells the pilot the days of arrival and dispatch." * protocol.design.travels,
     )
     text.section("measurement")
     text.write(PROTOCOL_TEXT + "measurement")
-    text.say(*conditions.points(protocol, "is"), conditions.requirements(protocol, "asks"))
+    text.show(
+        Group([conditions.measurands_table(protocol)], "list the measurands"),
+        opening=[*conditions.points(protocol, "is"), conditions.requirements(protocol, "asks")],
+    )
     text.section("reporting")
     columns, instructions = _worksheet(protocol)
     text.show(
         Group([columns], "list what it holds"),
         opening=[
             f"Each laboratory sends the pilot a worksheet for each of its steps, within {terms.results_due} "
-            "days of the step’s end. A result is accepted only with its uncertainty."
+            "days of the step’s end.",
+            "A result is accepted only with its uncertainty." * protocol.uncertainties,
         ],
     )
     text.bullets(instructions)
@@ -165,8 +166,9 @@ def _worksheet(protocol: Protocol) -> tuple[Table | None, tuple[str, ...]]:
 
 def _evaluation(text: Manuscript, protocol: Protocol, terms: Terms) -> None:
     text.section("evaluation")
-    text.explain(explain_reduction(protocol), headed=True, first=True)
-    text.explain(explain_reference(protocol), headed=True)
+    methods = methods_of(protocol)
+    stages = (*methods.reduction, *methods.reference, *methods.deviations, *methods.pairs)
+    text.explain(stages, headed=True, first=True)
     text.say(*_contributions(protocol))
     text.explain(explain_link(protocol), headed=True)
     comments = f" Participants have {terms.comments_due} days to comment on it." * bool(terms.comments_due)

@@ -38,24 +38,31 @@ def sentence(text: str) -> str:
 
 def places(protocol: Protocol, keys: Collection[PointKey]) -> str:
     """Such as " at 25 kPa (gauge) and at every point (absolute)"; nothing if there is only one point."""
+    keys = set(keys)
     if len(protocol.points) == 1:
         return ""
-    if len(set(keys)) == len(protocol.points):
-        return " at every point"
-    phrases = []
-    for series in protocol.series:
-        here = [point for point in series.points or (None,) if (series.name, point) in keys]
-        which = f" ({series.name})" if len(protocol.series) > 1 else ""
+    if len(keys) == len(protocol.points):
+        return " {} every {}".format(*place_words(protocol))
+    phrases, single = [], []
+    for measurand in protocol.measurands:
+        here = [point for point in measurand.points or (None,) if (measurand.id, point) in keys]
+        which = f" ({measurand.title})" if len(protocol.measurands) > 1 else ""
         if not here:
             continue
-        if not series.points:
-            phrases.append(f"in the series {series.name}")
-        elif len(here) == len(series.points) > 1:
+        if not measurand.points:
+            single.append(measurand.title)
+        elif len(here) == len(measurand.points) > 1:
             phrases.append(f"at every point{which}")
         elif len(here) > _MOST_POINTS_NAMED:
-            phrases.append(f"at {len(here)} of the {len(series.points)} points{which}")
+            phrases.append(f"at {len(here)} of the {len(measurand.points)} points{which}")
         else:
             phrases.append(
-                f"at {listed(nominal_name(protocol, series.name, point) for point in here)}{which}"
+                f"at {listed(nominal_name(protocol, measurand.id, point) for point in here)}{which}"
             )
+    phrases += [f"for {listed(single, _MOST_POINTS_NAMED)}"] * bool(single)
     return " " + " and ".join(phrases)
+
+
+def place_words(protocol: Protocol) -> tuple[str, str]:
+    """("at", "point"), or ("for", "measurand") where no measurand has points."""
+    return ("at", "point") if any(m.points for m in protocol.measurands) else ("for", "measurand")

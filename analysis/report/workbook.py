@@ -8,9 +8,17 @@ from datetime import datetime
 
 import numpy as np
 
-from ..exhibits.deviations import Deviations, against, has_deviation, unilateral
+from ..exhibits.deviations import Deviations, against, has_deviation, has_own_references, unilateral
 from ..exhibits.model import PALETTE, Label
-from ..exhibits.naming import STANDARD, capital, coverage_note, point_cells, point_headings, point_name
+from ..exhibits.naming import (
+    STANDARD,
+    capital,
+    coverage_note,
+    point_cells,
+    point_headings,
+    point_name,
+    shared_symbol,
+)
 from ..exhibits.reference import reference_band
 from ..exhibits.rounding import near_limit
 from ..pairs import Pairs
@@ -46,19 +54,21 @@ def kcdb_workbook(subject: Subject) -> bytes:
 
 def _overview(sheet: Sheet, subject: Subject, entries: Entries, points: list[PointEvaluation]) -> None:
     protocol = entries.protocol
-    measurand = protocol.measurand
+    units = {measurand.unit for measurand in protocol.measurands}
+    unit = next(iter(units)) if len(units) == 1 else ""
     sheet.lines(protocol.title, protocol.source and f"Source of the data: {protocol.source}")
     sheet.lines("Cells hold unrounded numbers; only their display is rounded.", entries.omission)
     if subject.qualifications:
         sheet.heading("Qualifications of the verdicts")
         sheet.lines(*entries.qualifications)
     if referenced := [(point, point.reference) for point in points if point.reference]:
-        symbol = f"{measurand.symbol}_ref"
+        symbol = f"{shared_symbol(protocol)}_ref"
         sheet.heading("Reference values")
         sheet.labels(
             *(heading.label for heading in point_headings(protocol)),
-            *("Method", Label(symbol=symbol, unit=measurand.unit)),
-            *(Label(symbol=f"u({symbol})", unit=measurand.unit, note=STANDARD), "χ²", "Limit", "Consistent"),
+            *("Method", Label(symbol=symbol, unit=unit)),
+            *(Label(symbol=f"u({symbol})", unit=unit, note=STANDARD), "χ²", "Limit", "Consistent"),
+            *["Unit"] * (len(units) > 1),
         )
         for point, reference in referenced:
             check = point.consistency
@@ -69,7 +79,12 @@ def _overview(sheet: Sheet, subject: Subject, entries: Entries, points: list[Poi
                 ),
                 ESTIMATORS[reference.method].title,
                 *_measured(reference.value, reference.u),
-                *((Number(check.chi2, 2), Number(check.limit, 2), _yes(check.passed)) if check else ()),
+                *(
+                    (Number(check.chi2, 2), Number(check.limit, 2), _yes(check.passed))
+                    if check
+                    else [None] * 3
+                ),
+                *[protocol.measurand_of(point.series).unit] * (len(units) > 1),
             )
     sheet.heading("Participants")
     sheet.row("Label", "Laboratory", "Country", "Institute", style="stub", rest="stub")
@@ -96,18 +111,27 @@ def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) ->
     labs = entries.eligible(unilateral(protocol, point))
     shown = Deviations.of(measurand, labs)
     sheet.heading(f"Results and degrees of equivalence: deviations from {against(protocol, [point])}")
-    results = (Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=unit, note=STANDARD))
-    counts = ("Counted in reference",) if reference else ()
+    # A relative fit that gives a laboratory no value gives its u as a fraction.
+    u_unit = "" if point.relative and all(lab.value is None for lab in labs) else unit
+    results = [Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=u_unit, note=STANDARD)]
+    if own := has_own_references(point):
+        results += (
+            Label(symbol=f"{symbol}_ref", unit=unit),
+            Label(symbol=f"u({symbol}_ref)", unit=unit, note=STANDARD),
+        )
+    counts = ("Counted in reference",) if reference and not own else ()
     sheet.labels(
         "Laboratory", *_deviation_labels(shown, coverage), *results, *counts, "Measured", "Qualification"
     )
     first = sheet.next_row
     for lab in labs:
-        included = (_yes(lab.included),) if reference else ()
+        values = *_measured(lab.value, lab.u), *(_measured(lab.assigned, lab.u_assigned) if own else ())
         remarks = entries.measured(point, lab), entries.remark(point, lab)
-        sheet.row(lab.lab, *_deviation(shown, lab), *_measured(lab.value, lab.u), *included, *remarks)
+        sheet.row(
+            lab.label, *_deviation(shown, lab), *values, *(_yes(lab.included) for _ in counts), *remarks
+        )
     _chart(sheet, first, labs, shown)
-    _matrix(sheet, [lab.lab for lab in labs], point.pairs, shown, coverage)
+    _matrix(sheet, [lab.label for lab in labs], point.pairs, shown, coverage)
 
 
 def _link(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) -> None:

@@ -192,7 +192,13 @@ class LinearDrift(AgainstPilot):
             "Stability: linear drift",
             tuple(body),
             (floor_parameter(protocol, self.floor),),
-            symbols=(*LINK_SYMBOLS, DRIFT_SYMBOL, ("t", "the day of a measurement")),
+            symbols=(
+                *LINK_SYMBOLS,
+                DRIFT_SYMBOL,
+                ("t", "the day of a measurement"),
+                ("a", "the intercept of the drift’s line"),
+                ("b", "the slope of the drift’s line"),
+            ),
         )
 
 

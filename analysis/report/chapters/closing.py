@@ -37,7 +37,13 @@ def decisions(text: Manuscript, subject: Subject) -> None:
 def conclusions(text: Manuscript, subject: Subject) -> None:
     evaluation, own = subject.evaluation, subject.verdicts
     text.section("conclusions")
-    text.say(statements.consistency(evaluation), own.tally(), *_exceptions(own), subject.pairs_tally)
+    text.say(
+        statements.consistency(evaluation),
+        own.tally(),
+        statements.without_verdicts(evaluation),
+        *_exceptions(own),
+        subject.pairs_tally,
+    )
     for linked in subject.linked_verdicts:
         text.say(linked.tally(), *_exceptions(linked))
     text.say(qualified(subject), statements.provisional(evaluation))

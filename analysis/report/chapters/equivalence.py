@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ...estimators import explain_reference
-from ...exhibits.equivalence import bilateral_table
-from ...exhibits.graphs import equivalence_figure, linked_figure
+from ...editing import Placement
+from ...exhibits.artefacts import artefact_table, residual_figures
+from ...exhibits.equivalence import bilateral_table, unilateral_table
+from ...exhibits.graphs import bilateral_figures, curve_figures, equivalence_figure, is_sweep, linked_figure
 from ...exhibits.link_working import offset_tables, parent_tables
 from ...exhibits.linked import linked_tables
 from ...exhibits.measurements import normalised_tables
-from ...exhibits.model import Figure
+from ...exhibits.model import Figure, Table
 from ...exhibits.naming import is_bilateral
-from ...exhibits.overviews import coverage_verdicts_table, en_tables, unilateral_tables
+from ...exhibits.overviews import agreement_table, coverage_verdicts_table, en_tables, unilateral_tables
 from ...exhibits.pairs import pairwise_matrix
 from ...exhibits.reference import chi_squared_figure, reference_table, weights_tables
+from ...exhibits.shared import reference_correlation_tables
 from ...link import explain_link
 from ...render import tree
 from ...results import Evaluation, PointEvaluation
@@ -28,9 +30,11 @@ from .measurements import body_if_short
 
 # A matrix of this many results fills one page. Larger ones are printed in parts, while the pages stay few.
 _ONE_PAGE, _MOST_PAGES = 24, 40
-_MOST_EXCEPTIONS = 12
+_MOST_EXCEPTIONS, _MOST_CURVES = 12, 30
+_LONGEST_IN_THE_BODY = 120  # rows
 # So many graphs of equivalence stand in the body, and so many more in an appendix.
 _IN_THE_BODY, _IN_AN_APPENDIX = 4, 9
+_EXACT_FIT = "The fit passes through every measurement, so it leaves no residuals to test its model."
 
 
 def reference(text: Manuscript, subject: Subject) -> None:
@@ -38,48 +42,95 @@ def reference(text: Manuscript, subject: Subject) -> None:
     if is_bilateral(evaluation):
         return
     text.section("reference")
-    # The last two stages, the deviations and the pairs, are explained beside their results.
-    text.explain(explain_reference(evaluation.protocol, evaluation.lab_results)[:-2])
+    text.explain(subject.methods.reference)
     sentences = statements.reference_method, statements.outside_reference, statements.consistency
     several = sum(bool(point.consistency) for point in evaluation.points) > 2
     weighted = len({e.weight for point in evaluation.points for e in point.labs if e.included}) > 1
+    weights, correlations = weights_tables(evaluation) * weighted, reference_correlation_tables(evaluation)
+    # For independent results and a plain weighted mean, a reader has the weights from the uncertainties.
+    needed = correlations or any(
+        p.artefacts or p.cutoff or (p.reference and p.reference.tau) for p in evaluation.points
+    )
+    artefacts, residuals = artefact_table(evaluation), residual_figures(evaluation)
+    single = any(point.reference and point.reference.value is not None for point in evaluation.points)
     text.show(
-        Group([reference_table(evaluation)], "give the reference values"),
+        Group(
+            [reference_table(evaluation)],
+            "give the reference values" if single else "give the outcome of the check",
+        ),
+        Group([artefacts], "give the artefacts’ fitted values", body_if_short([artefacts])),
+        Group(residuals[:1], "show the residuals"),
+        Group(
+            residuals[1:],
+            "show further residuals",
+            "appendix" if len(residuals) <= _IN_AN_APPENDIX else "off",
+        ),
         Group(normalised_tables(evaluation), "give the normalised results", "appendix", "reported"),
+        Group(
+            [t for t in weights if t.key.startswith("weights")],
+            "give the weights",
+            "appendix" if needed else "off",
+        ),
+        Group(correlations, "give each result’s correlation with the reference value", "appendix"),
+        Group([t for t in weights if not t.key.startswith("weights")], "share out chi-squared", "off"),
         Group([chi_squared_figure(evaluation)] * several, "set chi-squared beside its limit", "off"),
-        Group(weights_tables(evaluation) * weighted, "show what each result contributes", "off"),
         opening=[sentence(subject.evaluation) for sentence in sentences],
+        closing=[_EXACT_FIT * bool(artefacts and not residuals)],
     )
 
 
 def degrees(text: Manuscript, subject: Subject) -> None:
-    evaluation, protocol = subject.tabulated, subject.evaluation.protocol
-    stages, bilateral = explain_reference(protocol, evaluation.lab_results), is_bilateral(evaluation)
+    evaluation, protocol, doubts = subject.tabulated, subject.evaluation.protocol, subject.qualifications
+    bilateral = is_bilateral(evaluation)
     text.section("equivalence")
     text.subsection("With the pilot" if bilateral else "With the reference value")
-    text.explain(stages if bilateral else stages[-2:-1])
+    text.explain(subject.methods.deviations)
     _verdicts(text, subject.verdicts)
+    text.say(statements.without_verdicts(subject.evaluation))
     text.bullets(in_own_words(protocol, (n for n in subject.evaluation.notices if n.severity == "error")))
-    if subject.qualifications:
+    if doubts:
         text.say("The verdicts are qualified as follows.", leads=True)
-        text.bullets(sentence for each in subject.qualifications for sentence in each.sentences)
-    if not (protocol.decisions or text.record.entries) and evaluation.lab_results:
-        text.say("No exclusion and no revision is on the record.")
-    tables = [bilateral_table(evaluation)] if bilateral else unilateral_tables(evaluation)
-    ratios = [] if bilateral else en_tables(evaluation)
-    graphs = [] if bilateral else _graphs(subject, equivalence_figure, evaluation.points)
+        text.bullets(sentence for each in doubts for sentence in each.sentences)
+    tables: Sequence[Table | None] = (
+        [bilateral_table(evaluation)] if bilateral else unilateral_tables(evaluation)
+    )
+    ratios = [] if bilateral or subject.is_tabulated_by_point else en_tables(evaluation)
+    if subject.is_tabulated_by_point:
+        tables = [unilateral_table(evaluation, point) for point in evaluation.points]
+    agreement = agreement_table(subject.evaluation) if len(evaluation.points) > 1 else None
+    graphs = _graphs(subject, equivalence_figure, evaluation.points)
+    if bilateral:
+        graphs = [
+            Group(with_qualifications(bilateral_figures(subject.evaluation), doubts), "show the deviations")
+        ]
+    elif is_sweep(evaluation):
+        curves = with_qualifications(curve_figures(subject.evaluation), doubts)
+        place: Placement = "appendix" if len(curves) <= _MOST_CURVES else "off"
+        graphs.append(Group(curves, "show each laboratory’s deviation at every point", place))
+    elif len(evaluation.points) == 1:
+        graphs = []  # the summary graph is that of the one point
+    long = sum(len(table.rows) for table in tables if table) > _LONGEST_IN_THE_BODY
     text.show(
-        Group(with_qualifications(tables, subject.qualifications), "give the degrees of equivalence"),
         Group(
-            with_qualifications(ratios, subject.qualifications),
+            with_qualifications(tables, doubts),
+            "give the degrees of equivalence",
+            "appendix" if long else "body",
+        ),
+        Group(
+            with_qualifications(ratios, doubts),
             "divide each deviation by its uncertainty",
             body_if_short(ratios),
         ),
+        Group([agreement], "sum up each laboratory’s deviations", body_if_short([agreement])),
         *graphs,
+        closing=[
+            "No exclusion and no revision is on the record."
+            * (bool(evaluation.lab_results) and not (protocol.decisions or text.record.entries))
+        ],
     )
     if points := _with_matrix(subject.evaluation, linked=False):
         text.subsection("Between pairs of laboratories")
-        text.explain(() if bilateral else stages[-1:])
+        text.explain(subject.methods.pairs)
         text.show(
             Group(
                 [coverage_verdicts_table(evaluation)],
@@ -141,7 +192,7 @@ def _graphs(
         Group(shown, "show the deviations" + " at the point with the largest |E_n|" * (not few)),
         Group(
             others,
-            "show them at the other points" if first else "show the deviations",
+            "show them at the other points" if first else "show the deviations one by one",
             "appendix" if len(rest) <= _IN_AN_APPENDIX and not (linked or subject.is_sampled) else "off",
         ),
     ]
@@ -162,7 +213,7 @@ def _size(point: PointEvaluation, linked: bool) -> int:
     source = point.link if linked else point
     if linked and point.link and all(lab.origin != point.link.to for lab in point.link.labs):
         return 0  # without the parent's laboratories it would repeat the comparison's own matrix
-    return len(source.labs) if source and source.pairs else 0
+    return sum(lab.shown for lab in source.labs) if source and source.pairs else 0
 
 
 def _with_matrix(evaluation: Evaluation, linked: bool) -> list[PointEvaluation]:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from ...exhibits.graphs import bilateral_figures
+from ...exhibits.summary import summary_figures
 from ...render import tree
 from .. import statements
 from ..manuscript import Group, Manuscript, section_mention
+from ..marks import with_qualifications
 from ..qualifications import in_brief
 from ..subject import Subject
 from ..wording import sentence
@@ -16,12 +17,15 @@ def abstract(text: Manuscript, subject: Subject) -> None:
     text.section("abstract")
     text.write("abstract")
     text.show(
-        Group(bilateral_figures(evaluation)[:2], "summarise the results"),
+        Group(
+            with_qualifications(summary_figures(evaluation), subject.qualifications), "summarise the results"
+        ),
         opening=(
             statements.scope(evaluation, text.record),
             statements.reference_method(evaluation),
             statements.consistency(evaluation),
             own.tally(),
+            statements.without_verdicts(evaluation),
             own.exceptions_in_brief(),
             statements.links(evaluation),
             *(s for v in subject.linked_verdicts for s in (v.tally(), v.exceptions_in_brief())),

@@ -69,9 +69,17 @@ def chronology(text: Manuscript, subject: Subject) -> None:
     text.section("chronology")
     # A list of steps with no date, artefact or remark would only repeat the participants.
     if table and len(table.headings) > 2:
-        opening = [f"The circulation had {counted(len(steps), 'step')}{by_pilot}."]
+        opening = [f"The circulation had {counted(len(steps), 'step')}{by_pilot}." * protocol.design.travels]
         closing = ["" if record.incidents else "No incident was recorded."]
-        text.show(Group([table], "give their order", _place(table)), opening=opening, closing=closing)
+        text.show(
+            Group(
+                [table],
+                "give the order of the measurements",
+                "off" if protocol.design.is_ongoing else _place(table),
+            ),
+            opening=opening,
+            closing=closing,
+        )
     text.show(Group([None if told else incidents], "list the incidents", fixed=True))
     for incident in told:
         text.say(sentence(incident))
@@ -81,10 +89,11 @@ def procedure(text: Manuscript, subject: Subject) -> None:
     protocol = subject.evaluation.protocol
     text.section("procedure")
     text.write("procedure")
-    text.say(
-        *conditions.points(protocol, "was"),
-        conditions.requirements(protocol, "asked"),
-        *departures(subject.evaluation),
+    asked = *conditions.points(protocol, "was"), conditions.requirements(protocol, "asked")
+    text.show(
+        Group([conditions.measurands_table(protocol)], "list the measurands"),
+        opening=asked,
+        closing=departures(subject.evaluation),
     )
 
 

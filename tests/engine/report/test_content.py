@@ -1,5 +1,6 @@
 import hashlib
 import itertools
+import re
 from dataclasses import replace
 
 import pytest
@@ -33,7 +34,7 @@ def test_the_sentences_give_the_verdicts_worked_out_by_hand():
     assert "The reference value is the weighted mean of four results." in text
     assert "passes at one of the two points, and fails at 10 kPa." in text
     assert "Of the eight results, five are equivalent to the reference value" in text
-    assert "A is equivalent at every point measured." in text
+    assert "A is equivalent wherever it was compared." in text
     # 0.06, 0.03 and 0.02 over 0.01732
     for lab, en in ("C", "3.46"), ("B", "1.73"), ("P", "1.15"):
         assert f"{lab} is not equivalent at 10 kPa, with |En| of {en}." in text
@@ -57,7 +58,10 @@ def test_headings_take_unit_and_coverage_factor_from_the_data():
 
 def test_sub_ppm_differences_keep_their_digits():
     case = small({"P": (1000.00000012,), "A": (1000.00000047,)}, u=2.1e-7)
-    assert [row[1].text for row in tables_of(case)["results"].rows] == ["1000.00000012", "1000.00000047"]
+    assert [row[1].text.replace("\u202f", "") for row in tables_of(case)["equivalence-10"].rows] == [
+        "1000.00000012",
+        "1000.00000047",
+    ]
 
 
 @pytest.mark.parametrize("name", ALL_EXAMPLES)
@@ -74,6 +78,8 @@ def test_every_section_has_content_and_every_number_follows_the_last(name):
         assert numbers == list(range(1, len(numbers) + 1))
     keys = [b.figure.key for b in blocks if isinstance(b, tree.FigureBlock)]
     assert len(keys) == len(set(keys))
+    prose = " ".join(tree.plain_text(b.runs) for b in blocks if isinstance(b, tree.Paragraph)).lower()
+    assert not [words for words in ("the portal", "step result", "[no table") if words in prose]
     # An equation that cannot be set is printed as code.
     runs = [run for b in blocks if isinstance(b, tree.Paragraph) for run in b.runs]
     assert not [run for run in runs if isinstance(run, tree.Text) and run.code and "\\" in run.text]
@@ -85,6 +91,11 @@ def test_euramet_keeps_to_25_pages_with_a_body_of_15():
     body = next(n for n, page in enumerate(pages[2:]) if "Appendix A The participants" in page)
     assert len(pages) <= 25
     assert body <= 15
+    assert all(f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, 1)), (
+        "the layout has settled"
+    )
+    captions = re.findall(r"Table (\d+)(, continued)?\. ", " ".join(pages[2:]))
+    assert all((number, "") in captions for number, _ in captions)
     assert "row minus column" not in " ".join(pages)
     assert "linked to CCM.P-K6 through VSL and PTB, and to CCM.P-K2" in sentences_of(case)
     assert sum(key.startswith("graph-") for key in tables_of(case)) >= 14, "the other graphs are in the zip"
@@ -182,7 +193,7 @@ def test_a_new_decision_is_a_change_with_its_reason():
 
 
 def test_normalised_results_are_printed_beside_the_reported_ones():
-    tables = tables_of(small(reference={"normalise": True}))
+    tables = tables_of(small(reference={"normalise": True}, measurand={"unit": "kPa", "point_unit": "kPa"}))
     assert tables["results"].rows[3][1].number == 10.08
     assert tables["normalised"].rows[3][1].number == pytest.approx(10.08 * 10 / 10.02)
     assert tables["normalised"].rows[-1][1].text == "0.9980040"
@@ -216,10 +227,10 @@ def test_missing_characterisations_are_admitted():
 
 
 def test_the_link_can_be_followed_on_paper():
-    # Published Table 15: U = 0.0017 mm² at 21 kPa and 0.0010 mm² at 30 kPa, whose mean is halved.
+    # Published Table 15: U = 0.0017 mm² at 21 kPa and 0.0010 mm² at 30 kPa. At 25 kPa, and halved:
     table = tables_of(example("euramet-m-p-k8"))["link-2"]
     assert [heading.group for heading in table.headings[2:4]] == ["Parent’s reference value"] * 2
-    assert table.rows[0][3].number == pytest.approx(0.000675)
+    assert table.rows[0][3].number == pytest.approx((0.0017 - 4 / 9 * 0.0007) / 2)
     (note,) = tables_of(example("apmp-m-p-k7-1"))["linked"].notes
     assert note.startswith("Taken from CCM.P-K7: PTB, ")
     assert "NMIJ/AIST" in note

@@ -5,7 +5,7 @@ from analysis.render.maths import parse_latex
 from analysis.report import Edition
 from analysis.report.outline import write_report
 from analysis.report.sections import SECTIONS
-from analysis.report.symbols import Symbols
+from analysis.report.symbols import COMMON, Symbols
 from tests.engine.report.support import blocks_of, edited, section_of, sentences_of, small, spaced
 
 EXCLUDED = [{"kind": "exclude", "lab": "A", "reason": "A leak was found."}]
@@ -78,4 +78,4 @@ def test_a_symbol_that_already_means_something_gets_an_accent():
     assert symbols.set(parse_latex(r"q + u_{\mathrm{x}}"))
     assert symbols.undefined == {"q", "u_x"}
     meanings = [tree.plain_text(meaning) for _, meaning in symbols.table().rows[1:]]
-    assert meanings == ["the pilot’s value", "a laboratory’s result"]
+    assert meanings == ["the pilot’s value", COMMON["x"]]

@@ -92,7 +92,7 @@ def test_the_pdf_declares_pdf_a_and_marks_each_draft_page(case, files):
     assert all("Simulated data. Confidential" in page for page in pages)
     reader = pypdf.PdfReader(io.BytesIO(files["report.pdf"]))
     assert [image.image.size for page in reader.pages for image in page.images] == [(60, 40)]
-    assert "See Figure 1." in " ".join(pages)
+    assert "See Figure 2." in " ".join(pages)
     assert "Confidential" not in " ".join(
         pdf_pages(one_file(case, "report.pdf", Edition("final", "Final report")))
     )
@@ -144,7 +144,7 @@ def test_word_has_styles_captions_equations_and_repeated_headings(files):
     assert {"PAGEREF_RefFigure1", "PAGEREF_RefTable1"} <= fields, "the lists of figures and tables"
     assert body.xpath(".//m:sSup/m:e/m:d"), "a power holds its whole bracket"
     assert "Confidential" in file.sections[0].header.paragraphs[0].text
-    assert "Figure 1. A bench" in word_text(files["report.docx"])
+    assert "Figure 2. A bench" in word_text(files["report.docx"])
 
 
 @pytest.mark.libreoffice

@@ -21,7 +21,7 @@ AWKWARD += "\U0001fffe\U000e0041\u0378\u200d\u0e33\u20dd\ufe0f"
 CHARACTERS = st.one_of(
     st.characters(codec="utf-8", exclude_characters="\0"), st.sampled_from(AWKWARD + "&<'\"$\\")
 )
-SKIPPED = {"preset", "key", "after"}  # these choose from a list
+SKIPPED = {"preset", "key", "after", "method", "display_unit"}  # these choose from a list
 
 
 def everything():
