@@ -78,11 +78,11 @@ def residual_figure(evaluation: Evaluation, point: PointEvaluation) -> Figure | 
     measurand = protocol.measurand_of(point.series)
     scale = (relative_scale if point.relative else absolute_scale)(measurand, (r.u for r in residuals))
     few, days = len(residuals) <= _MOST_LABS_NAMED, {r.day for r in residuals}
-    dated = None not in days and len(days) > (1 if few else 3)
+    dated = None not in days and len(days) > (1 if len(residuals) <= 12 else 3)
     by_artefact = grouped(residuals, lambda r: r.artefact or "Residual")
     if len(by_artefact) > _MOST_ARTEFACTS_NAMED:
         by_artefact = {"Residual": list(residuals)}
-    named = dated and few
+    named = dated and few and len(residuals) <= 2 * len(days)
 
     def drawn(index: int, name: str, own: list[Residual]) -> Trace:
         x = tuple(r.day if dated and r.day else r.lab for r in own)

@@ -182,7 +182,7 @@ def _loop_name(steps: Sequence[Step]) -> str:
     labs = list(dict.fromkeys(step.lab for step in steps))
     visited = ", ".join(labs) if len(labs) <= 3 else f"{len(labs)} laboratories"
     loops = " and ".join(dict.fromkeys(step.loop for step in steps if step.loop))
-    return f"{loops}: {visited}" if loops else f"Via {visited}"
+    return f"{'Loop ' * (len(loops) < 3)}{loops}: {visited}" if loops else f"Via {visited}"
 
 
 def _when(history: _History, step: Step) -> str:

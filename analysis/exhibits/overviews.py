@@ -24,7 +24,6 @@ from .naming import (
     point_headings,
     provisional_notes,
     shared_coverage_note,
-    spans_decades,
 )
 from .rounding import MISSING, count_cell, en_cell, fixed_cell
 from .rows import without_empty_columns
@@ -32,6 +31,7 @@ from .rows import without_empty_columns
 _OUTSIDE_NOTE = "† Not counted in the reference value."
 _MOST_NAMED = 5
 _MOST_MEANS = 4
+_WIDEST_RATIO = 15
 
 
 class PointDeviations(NamedTuple):
@@ -60,7 +60,7 @@ def deviation_groups(evaluation: Evaluation) -> list[DeviationGroup]:
 def common_form(group: DeviationGroup, *, of_like_size: bool = True) -> Deviations | None:
     """The form and unit in which all of a group's deviations can be compared, if there is one.
 
-    With `of_like_size` their uncertainties must not span decades, or the small ones would vanish in a graph.
+    With `of_like_size` their uncertainties must be of like size, or the small ones would vanish in a graph.
     """
     measurands = [group.protocol.measurand_of(series) for series in dict.fromkeys(s for s, _ in group.at)]
     results = [result for each in group.items for result in each.results]
@@ -68,13 +68,17 @@ def common_form(group: DeviationGroup, *, of_like_size: bool = True) -> Deviatio
     asked = Deviations.of(measurands[0], results)
     if any(asked.numbers(each.results[0])[0] is None for each in group.items):
         return None
-    if asked.relative or (one_unit and not spans_decades(_typical(group, asked))):
+    if asked.relative or (one_unit and _are_alike(_typical(group, asked))):
         return asked
     # Values that are not far above their uncertainties may be deviations, of which a fraction means nothing.
     relative = Deviations.of(measurands[0], results, relative=True)
-    if relative.relative and max(sizes := _typical(group, relative)) < 0.1 and not spans_decades(sizes):
+    if relative.relative and max(sizes := _typical(group, relative)) < 0.1 and _are_alike(sizes):
         return relative
     return asked if one_unit and not of_like_size else None
+
+
+def _are_alike(sizes: Sequence[float]) -> bool:
+    return max(sizes) <= _WIDEST_RATIO * min(sizes)
 
 
 def _typical(group: DeviationGroup, shown: Deviations) -> list[float]:

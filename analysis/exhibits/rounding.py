@@ -133,7 +133,9 @@ class Scale:
         factor, unit = float(f"1e{-exponent}"), "" if unit == "1" else unit
         if exponent and unit.startswith("10") and (size := units.fraction_size(unit)):
             return cls(factor, cls.times(exponent + round(math.log10(size)), "").unit)
-        return cls(factor, f"{power_of_ten(exponent)} {unit}".strip() if exponent else unit)
+        return cls(
+            factor, f"{power_of_ten(exponent)} {unit}".strip().replace(" 1/", "/") if exponent else unit
+        )
 
     @classmethod
     def for_spread(cls, sizes: Iterable[float | None], unit: str, chosen: str = "") -> Scale:

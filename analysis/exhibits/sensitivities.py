@@ -7,10 +7,11 @@ import math
 from ..instruments import step_quantity
 from ..protocol import Protocol
 from ..results import Evaluation, InputQuantity, StepResult
+from ..wording import plain
 from .budgets import COMBINED
 from .grid import evenly
 from .model import Cell, Heading, Label, Table
-from .naming import STANDARD, in_point_order, left, slug, step_name, where
+from .naming import STANDARD, in_point_order, left, slug, where
 from .rounding import MISSING, Scale
 from .rows import without_empty_columns
 
@@ -44,7 +45,7 @@ def sensitivity_table(protocol: Protocol, result: StepResult, key: str) -> Table
     place = where(protocol, result.series, result.point, result.device)
     per = f"in {unit} per unit of the input’s value" if unit else "per unit of the input’s value"
     notes = (f"The figures are means over the readings. A sensitivity coefficient is {per}.",)
-    caption = f"The inputs of the measurement equation in {step_name(protocol, result.step)}{place}"
+    caption = f"The inputs of the measurement equation for {result.lab}, step {result.step}{place}"
     return without_empty_columns(Table(key, caption, headings, tuple(rows), notes))
 
 
@@ -64,7 +65,7 @@ def _input_cells(each: InputQuantity) -> tuple[Cell, ...]:
     given, spread = Scale.times(0, each.unit), Scale.for_spread([each.u], each.unit)
     return (
         Cell(each.name),
-        given.value(each.value, each.u),
+        given.value(each.value, each.u) if each.u else Cell(plain(each.value, 9), each.value),
         Cell(given.unit),
         spread.cell(each.u or None),
         Cell(spread.unit if each.u else ""),

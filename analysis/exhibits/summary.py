@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 
 from ..results import Equivalence, Evaluation
 from ..wording import plain
@@ -20,6 +22,7 @@ from .graphs import (
     sentences,
     tooltip,
 )
+from .grid import MOST_POINTS
 from .model import ZERO, Axis, Figure, Label, Trace
 from .naming import (
     EN,
@@ -37,6 +40,8 @@ _MOST_FIGURES = 2
 # What the width of a page holds: markers side by side with their bars, and lines that can be told apart.
 _MOST_BARS, _MOST_SIDE_BY_SIDE, _MOST_LINES = 100, 16, 24
 _MOST_MARKS = 3000
+# The scatter from point to point of a long sweep would fill the graph, so its lines join this many means.
+_RUNS = 50
 
 
 def summary_figures(evaluation: Evaluation) -> list[Figure]:
@@ -92,9 +97,11 @@ def _summary(evaluation: Evaluation, group: DeviationGroup) -> Figure | None:
         note = bars_note([r for each in items for r in each.results], coverage) * bool(shown)
         note = sentences("The laboratories stand side by side, in the order of the legend.", note)
     else:
-        axis, note = point_axis(measurand, [point.point or 0.0 for point in points]), ""
-        for index, (lab, own) in enumerate(by_lab.items()):
-            traces += _line(evaluation, index, lab, own, shown)
+        axis = point_axis(measurand, [point.point or 0.0 for point in points])
+        run = math.ceil(len(points) / _RUNS) if len(points) > MOST_POINTS else 1
+        note = f"Each line joins means over {run} neighbouring points." * (run > 1)
+        for index, own in enumerate(by_lab.values()):
+            traces += _lab_curve(evaluation, index, own, shown, run)
     caption = f"All laboratories’ deviations from {against(protocol, points)}{group.where}"
     caption += "." if shown else f", in units of their expanded uncertainty ({coverage})."
     return Figure(
@@ -106,21 +113,25 @@ def _summary(evaluation: Evaluation, group: DeviationGroup) -> Figure | None:
     )
 
 
-def _line(
+def _lab_curve(
     evaluation: Evaluation,
     index: int,
-    lab: str,
     own: Sequence[tuple[PointDeviations, Equivalence]],
     shown: Deviations | None,
+    run: int,
 ) -> list[Trace]:
-    def hover(position: int) -> str:
-        each, result = own[position]
-        return (
-            f"{lab}, {nominal_name(evaluation.protocol, each.series, each.point)}: {tooltip(result, shown)}"
-        )
+    """One laboratory's deviations, each averaged over a `run` of neighbouring points."""
+    own = sorted(own, key=lambda both: both[0].point or 0.0)
+    lab, (y, _) = own[0][1].lab, heights([result for _, result in own], shown)
+    x = [each.point or 0.0 for each, _ in own]
 
-    y, _ = heights([result for _, result in own], shown)
-    return numbered_curve(index, lab, [each.point or 0.0 for each, _ in own], y, hover)
+    def hover(position: int) -> str:
+        each, result = own[position * run]
+        at = nominal_name(evaluation.protocol, each.series, each.point)
+        return f"{lab}, {at}: {tooltip(result, shown)}" if run == 1 else f"{lab}, from {at}"
+
+    across, up = ([fmean(values[i : i + run]) for i in range(0, len(own), run)] for values in (x, y))
+    return numbered_curve(index, lab, across, up, hover)
 
 
 def _en_by_lab(

@@ -122,7 +122,10 @@ def rows_table(
         # Where the measurands differ in their units, the layout leaves these open.
         of_value = measurand.unit if "value" in (column.key, column.of) else ""
         unit = column.unit or (measurand.point_unit if column.kind == "point" else of_value)
-        return Heading(Label(column.key, unit=unit), "right" if column.kind in _NUMERIC else "left")
+        return Heading(
+            Label("measurand" if column.kind == "series" else column.key, unit=unit),
+            "right" if column.kind in _NUMERIC else "left",
+        )
 
     headings = map(heading, columns)
     rows = tuple(

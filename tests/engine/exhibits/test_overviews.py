@@ -88,6 +88,9 @@ def test_a_sweep_has_curves_and_tables_of_a_sample():
     assert exhibits.is_sweep(evaluation)
     first, _ = exhibits.curve_figures(evaluation)
     assert [(trace.kind, len(trace.x)) for trace in first.traces[1:]] == [("line", 201), ("band", 201)]
+    [summary] = exhibits.summary_figures(evaluation)
+    assert "means over 5 neighbouring points" in summary.caption
+    assert (summary.traces[1].x[0], summary.traces[1].y[0]) == pytest.approx((402, -0.005))
     [table] = exhibits.unilateral_tables(evaluation)
     assert (table.headings[1].group, table.headings[-1].group) == ("400", "600")
     assert "24 of the 201 points" in table.notes[-1]
