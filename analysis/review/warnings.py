@@ -12,6 +12,7 @@ from ..results import Equivalence, Evaluation, Notice, Pair, PointEvaluation, St
 from ..units import conversion, relative_size
 from ..worksheet import DeclaredComponent, Worksheet
 from .copies import identical_results
+from .gross import gross_errors
 from .judged import judged, own_and_transfer
 from .simplified import simplification_notices
 
@@ -23,6 +24,7 @@ def review_notices(evaluation: Evaluation, worksheets: Sequence[Worksheet] = ())
     return (
         *(notice for point in evaluation.points for notice in _about_the_reference(point)),
         *simplification_notices(evaluation, worksheets),
+        *gross_errors(evaluation),
         *_ties(evaluation),
         *_inconclusive(evaluation),
         *_totals_below_components(evaluation),

@@ -7,6 +7,7 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from ..worksheet import Worksheet, WorksheetFile
+    from .blank import template_layout
     from .findings import without_advice
     from .formats import FORMATS, is_large, require_size
     from .grid.sheet import MAX_BYTES, Progress
@@ -16,5 +17,6 @@ if TYPE_CHECKING:
     from .read import read_worksheet
     from .results_table import folder_from_certificates, folder_from_table
     from .template import TEMPLATE_FORMATS, make_template
+    from .view import RowView, SheetView
 
 __getattr__ = on_first_use(__name__, __file__)

@@ -172,8 +172,6 @@ def _folder(source: Source, tell: Tell | None, settings: Mapping[str, Any]) -> C
 
 def _complete(table: Table, has_design: bool, findings: Findings) -> None:
     matches = table.matches
-    if "u" not in matches and "u_common" in matches and "standard" in matches["u_common"].heading:
-        matches["u"] = matches.pop("u_common")  # by itself, u_standard is the standard uncertainty
     find_grouping(table, has_design, findings)
     is_needed = has_design or has_repeats(table)
     # With one row for each laboratory these columns change no number, so a fault in them is no obstacle.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..layout import Column, Layout
 from ..problems import InputError
@@ -24,6 +25,9 @@ from .tables.wide import wide_parts
 from .words.headings import COVERAGE, UNIT, Match, match_row
 from .words.vocabulary import fold
 
+if TYPE_CHECKING:
+    from .formats.certificate import Certificate
+
 
 @dataclass
 class Source:
@@ -34,6 +38,7 @@ class Source:
     names: Names = field(default_factory=Names)
     sheets: list[Sheet] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    certificate: Certificate | None = None
     form: str = "a long table"
 
     def __post_init__(self) -> None:
@@ -56,7 +61,7 @@ class Source:
             if isinstance(found, list):
                 self.sheets = found
             else:
-                self.form = "a calibration certificate"
+                self.form, self.certificate = "a calibration certificate", found
                 self.sheets = [certificate_sheet(found, self.file.options, wanted, with_lab=with_lab)]
         except InputError as error:
             findings.take(error.problems)

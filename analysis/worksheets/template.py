@@ -10,17 +10,17 @@ from typing import Any
 
 import xlsxwriter
 
-from ..instruments import layout_for
 from ..layout import Column, Layout
 from ..protocol import Protocol
 from ..worksheet import WorksheetFile
+from .blank import template_layout
 from .budget import budget_layout
 from .identity import identity_line
 
 TEMPLATE_FORMATS = ("xlsx", "csv")
 _GENERAL = (
     "Keep the first line and the headings. You may add rows and further columns.",
-    "Uncertainties are standard uncertainties (k = 1). Dates are year-month-day.",
+    "A small u is a standard uncertainty (k = 1). Dates are year-month-day.",
     "For another unit, change the unit in the heading. Where you did not measure, "
     "leave the row empty or write n/a.",
 )
@@ -31,7 +31,7 @@ _HEADINGS = 3  # the index of their row
 def make_template(protocol: Protocol, step_number: int, format: str) -> WorksheetFile:
     if format not in TEMPLATE_FORMATS:
         raise ValueError(f"a template is one of {', '.join(TEMPLATE_FORMATS)}")
-    layout = layout_for(protocol, step_number)
+    layout = template_layout(protocol, step_number)
     step = protocol.step(step_number)
     name = re.sub(r"[^\w.]+", "-", f"{step_number:02d} {step.lab} {protocol.name}").strip("-.")
     stay = f", {step.start} to {step.end}" if step.start and step.end and step.precision == "day" else ""
@@ -66,7 +66,7 @@ def _as_xlsx(protocol: Protocol, layout: Layout, titles: list[str]) -> bytes:
         about = (
             "Optional: one row for each component. It is printed in the report, and enters no calculation."
         )
-        budget = budget_layout(protocol.measurand.point_unit)
+        budget = budget_layout(protocol.measurands[0].point_unit)
         _add_table(book, "Budget", budget, ["Uncertainty budget of your standard", titles[1], about])
         _add_instructions(book, layout)
     return content.getvalue()

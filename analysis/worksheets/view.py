@@ -11,6 +11,7 @@ from .findings import listing
 from .grid.cells import cell_at, text_of
 from .grid.sheet import Cell, Labelled, Sheet, column_letters
 from .source import Source
+from .tables.header import header_of
 from .tables.table import Table
 from .words.headings import Match
 
@@ -57,8 +58,11 @@ def sheet_views(source: Source) -> tuple[SheetView, ...]:
 
 def layout_key(source: Source) -> str:
     """The same for two files that have the same headings in the same places."""
-    headings = dict.fromkeys(tuple(table.header.cells) for table in source.tables)
-    return hashlib.sha256(repr(list(headings)).encode()).hexdigest()[:16] if any(headings) else ""
+    if source.certificate:
+        headings = [[f"{q.name} {q.forms[0].unit}" for q in source.certificate.quantities]]
+    else:
+        headings = [header_of(sheet, source.columns).cells for sheet in source.sheets[:10] if sheet.rows]
+    return hashlib.sha256(repr(headings).encode()).hexdigest() if any(headings) else ""
 
 
 def summary(source: Source, count: int) -> str:

@@ -68,6 +68,13 @@ def assign_columns(
                 table, column, cause, [match.index for match in rivals], findings, "unclear-column"
             )
             settled.add(column.key)
+    part = next((c.key for c in columns if "u_standard" in (c.key, *c.aliases) and not c.required), "")
+    if (
+        "u" not in {*table.matches, *settled}
+        and part in table.matches
+        and "standard" in table.matches[part].heading
+    ):
+        table.matches["u"] = table.matches.pop(part)  # by itself, u_standard is the standard uncertainty
     for column in (c for c in columns if c.key not in settled and c.key not in table.matches):
         _infer(table, column, names, findings)
     _assign_unit_columns(table, columns, findings)

@@ -181,3 +181,28 @@ def picked(content, *keys, options=None, settings=None):
     return [
         tuple(float(f"{r[key]:.12g}") if isinstance(r[key], float) else r[key] for key in keys) for r in rows
     ]
+
+
+def real(name, values, unit, U="", k=2, ref_type=""):
+    """A quantity of a simulated certificate."""
+    expanded = f"<si:uncertaintyXMLList>{U}</si:uncertaintyXMLList>"
+    expanded += f"<si:coverageFactorXMLList>{k}</si:coverageFactorXMLList>"
+    return (
+        f'<quantity refType="{ref_type}"><name><content lang="de">x</content><content lang="en">{name}</content>'
+        f"</name><si:realListXMLList><si:valueXMLList>{values}</si:valueXMLList>"
+        f"<si:unitXMLList>{unit}</si:unitXMLList>"
+        + f"<si:expandedUncXMLList>{expanded}</si:expandedUncXMLList>" * bool(U)
+        + "</si:realListXMLList></quantity>"
+    )
+
+
+def certificate(*quantities, lab="Lab A", beside=""):
+    return (
+        '<?xml version="1.0"?><digitalCalibrationCertificate xmlns="https://ptb.de/dcc" '
+        'xmlns:si="https://ptb.de/si" schemaVersion="3.3.0"><administrativeData><coreData>'
+        "<beginPerformanceDate>2007-06-10</beginPerformanceDate><endPerformanceDate>2007-06-14"
+        f"</endPerformanceDate></coreData><calibrationLaboratory><contact><name><content>{lab}</content></name>"
+        "</contact></calibrationLaboratory></administrativeData><measurementResults><measurementResult><results>"
+        f"<result><name><content>Calibration</content></name><data><list>{''.join(quantities)}</list></data>"
+        f"</result></results>{beside}</measurementResult></measurementResults></digitalCalibrationCertificate>"
+    )

@@ -9,6 +9,7 @@ import pytest
 
 from analysis.folder import load_folder
 from analysis.worksheet import DeclaredComponent
+from analysis.worksheets.blank import template_layout
 from analysis.worksheets.preview import preview_worksheet
 from analysis.worksheets.read import read_worksheet
 from analysis.worksheets.template import make_template
@@ -40,6 +41,10 @@ def filled_with(protocol, step, rows):
     book = template_book(protocol, step)
     sheet = book["Results"]
     sheet.delete_rows(5, sheet.max_row)
+    rows = rows.rename(columns={"series": "measurand"})
+    if "u" in rows:
+        rows = rows.assign(U=2 * rows["u"], k=2)
+    rows = rows[[column.key for column in template_layout(protocol, step).columns]]
     for number, row in enumerate(rows.itertuples(index=False), 5):
         for column, cell in enumerate(row, 1):
             sheet.cell(number, column, None if pd.isna(cell) else cell)
@@ -70,23 +75,56 @@ def test_it_has_the_rows_in_measuring_order_with_units_and_validation():
     assert book.sheetnames == ["Results", "Budget", "Instructions"]
     rows = [row[:4] for row in book["Results"].iter_rows(min_row=4, values_only=True)]
     assert rows == [
-        ("lab", "point [Pa]", "value [Pa]", "u [Pa]"),
-        ("Lab A", 1000, None, None),
-        ("Lab A", 100, None, None),
+        ("point [Pa]", "value [Pa]", "U [Pa]", "k"),
+        (1000, None, None, None),
+        (100, None, None, None),
     ]
     rules = {str(rule.sqref)[0]: rule for rule in book["Results"].data_validations.dataValidation}
-    assert "D5>0" in rules["D"].formula1
+    assert "C5>0" in rules["C"].formula1
     assert rules[max(rules)].type == "date"
 
 
 def filled_csv(protocol=DIRECT):
     text = make_template(protocol, 2, "csv").content.decode()
-    return text.replace(",100,,", ",100,100.25,0.05").replace(",1000,,", ",1000,1000.5,0.25")
+    return text.replace("100,,,", "100,100.25,0.1,2").replace("1000,,,", "1000,1000.5,0.625,2.5")
 
 
 def test_a_filled_csv_template_reads_back():
     worksheet = read(filled_csv().replace("SIM.READ-K1", "SIM.READ-K1,,second attempt"))
     assert (results(worksheet), worksheet.problems) == (RESULTS, ())
+
+
+def test_the_common_part_is_asked_and_explained_only_where_a_laboratory_measures_again():
+    protocol = protocol_of(
+        steps=[{"number": n, "lab": lab} for n, lab in enumerate(("Lab P", "Lab A", "Lab P"), 1)]
+    )
+    pilot, participant = (make_template(protocol, step, "csv").content.decode() for step in (1, 2))
+    assert "u_standard is the part" in pilot
+    assert "u_standard" not in participant
+
+
+def test_each_measurand_has_its_own_units_in_the_template_and_in_the_rows():
+    measurands = [
+        {"id": "m", "unit": "mg", "nominal": 1e6},
+        {"id": "R", "unit": "Ω", "points": [5], "point_unit": "mA"},
+        {"id": "s", "unit": "A/W", "points": [500], "point_unit": "nm"},
+    ]
+    protocol = DIRECT.changed(measurands=measurands)
+    text = make_template(protocol, 2, "csv").content.decode()
+    assert "measurand,point,unit of point,value,unit,U,k" in text
+    for blank, filled in {
+        ",mg,,": "0,mg,30 ppb,2",
+        ",Ω,,": "1500,mΩ,4,2",
+        ",A/W,,": "0.4,A/W,0.02,2",
+    }.items():
+        text = text.replace(blank, filled)
+    worksheet = read(text, protocol=protocol)
+    assert [worksheet.columns[key] for key in ("point", "value", "u")] == [
+        [None, 5, 500],
+        [0, 1.5, 0.4],
+        [0.015, 0.002, 0.01],
+    ]
+    assert not warnings_of(worksheet)
 
 
 def test_a_template_sent_to_the_wrong_step_is_caught():
@@ -103,12 +141,12 @@ def test_another_comparisons_template_is_refused_but_a_renamed_comparison_keeps_
 
 
 def test_a_name_that_looks_like_a_formula_stays_text():
-    protocol = protocol_of(pilot=None, labs=[{"name": "=1+1"}], steps=[{"number": 2, "lab": "=1+1"}])
+    protocol = protocol_of(series=[{"name": name, "points": [100, 1000]} for name in ("=1+1", "b")])
     assert template_book(protocol, 2)["Results"]["A5"].data_type == "s"
     assert not [
         cell for row in csv.reader(io.StringIO(filled_csv(protocol))) for cell in row if cell.startswith("=")
     ]
-    assert list(read(filled_csv(protocol), protocol=protocol).rows["lab"]) == ["=1+1"] * 2
+    assert list(read(filled_csv(protocol), protocol=protocol).rows["series"]) == ["=1+1", "=1+1", "b", "b"]
 
 
 def test_a_fault_in_the_budget_is_named_and_a_foreign_budget_is_passed_over():

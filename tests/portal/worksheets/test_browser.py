@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.engine.worksheets.support import certificate, real
 from tests.portal.browser import inspect, sign_in
 from tests.portal.cast import PASSWORD
 
@@ -12,6 +13,18 @@ FAULTY = "point;value;U\n10;100,031;1\n15;200,047;#DIV/0!\n"
 REVISED = (
     "Lab A, second evaluation\npoint;value [cm2];u "
     "[ppm];date\n10;1,000318;253;18.02.2024\n20;2,000472;177;1.3.2024\n"
+)
+WIDE = """Effective area of the transfer standard
+;;10 kPa;;20 kPa;
+attempt;remark;value [cm²];U (k=2) [mm²];value [cm²];U (k=2) [mm²]
+first;leak;1,00041;0,05;2,0005;0,07
+second;;1,000318;0,05;2,000472;0,07
+"""
+AREA = r"\milli\metre\tothe{2}"
+CERTIFICATE = certificate(
+    real("nominal pressure", "10 20", r"\kilo\pascal", ref_type="basic_nominalValue"),
+    real("area as found", "100.1 200.1", AREA, "0.5"),
+    real("area as left", "100.0318 200.0472", AREA, "0.05 0.07"),
 )
 
 
@@ -33,8 +46,24 @@ def test_upload_answer_submit_confirm_and_revise(site, browser):
     inspect(page, "worksheets-step")
 
     upload(page, FAULTY)
-    expect(page.get_by_role("row", name=re.compile("C3.*#DIV"))).to_be_visible()
+    expect(page.get_by_role("row", name=re.compile("3 C3.*#DIV"))).to_be_visible()
     inspect(page, "worksheets-questions")
+    page.get_by_role("button", name="Discard").click()
+
+    upload(page, WIDE)
+    expect(page.get_by_label("Meaning of column C")).to_have_value("value")
+    page.get_by_label("Leave out row 4").check()
+    page.get_by_role("button", name="Read again with these changes").click()
+    expect(page.get_by_text("2 rows read")).to_be_visible()
+    inspect(page, "worksheets-wide")
+    page.get_by_role("button", name="Discard").click()
+
+    upload(page, CERTIFICATE)
+    inspect(page, "worksheets-certificate-question")
+    page.get_by_label("as left").check()
+    page.get_by_role("button", name="Read with these answers").click()
+    expect(page.get_by_text("2 rows read")).to_be_visible()
+    inspect(page, "worksheets-certificate")
     page.get_by_role("button", name="Discard").click()
 
     # Padded with notes, so that the worker reads it.

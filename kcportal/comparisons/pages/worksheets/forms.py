@@ -18,7 +18,8 @@ class UploadForm(forms.Form):
     file = forms.FileField(
         label="Worksheet file",
         required=False,
-        help_text=f"{FORMATS}, up to {MAX_BYTES // 2**20} MB. It need not be our template.",
+        help_text=f"{FORMATS}, or a digital calibration certificate (XML), up to {MAX_BYTES // 2**20} MB. "
+        "It need not be our template.",
     )
     pasted = forms.CharField(
         label="Or paste a table",

@@ -20,9 +20,10 @@ from ...rules.doubts import doubts_about
 from ...rules.schedule import schedule
 from ...services.drafts.agreements import speaks_for
 from ...services.worksheets import submitting, uploads
-from ...services.worksheets.previews import KEPT, Source, last_reading
+from ...services.worksheets.previews import KEPT, Source, earlier_answers, last_reading
 from ..base import comparison_view, page, refusals_on
 from .forms import AnswersForm, SubmitForm, UploadForm
+from .sheet_form import SheetForm
 
 TAB = "worksheets"
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -71,7 +72,7 @@ def _revisions(access: Access, steps: list[int]) -> list[Submission]:
 @form_page
 @comparison_view(*PARTIES)
 def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
-    from analysis import layout_for
+    from analysis.worksheets import template_layout
 
     found = submitting.own_step(access, number)
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
@@ -85,7 +86,7 @@ def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
         TAB,
         form=form,
         state=next(state for state in schedule(access) if state.step.number == number),
-        layout=layout_for(access.comparison.open_protocol, number),
+        layout=template_layout(access.comparison.open_protocol, number),
         revisions=_revisions(access, [number]),
         retractions=access.retractions().filter(submission__step=number).order_by("-pk"),
         pending=access.uploads().filter(step=number, submission=None).defer("content").first(),
@@ -139,6 +140,17 @@ def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     if answers.is_valid():
         uploads.set_answers(access, pending, pending.options | answers.cleaned_data)
         return redirect(pending)
+    sheet_form, earlier = None, None
+    if preview and preview.sheets:
+        sheet_form = SheetForm(preview, pending.options, request.POST if action == "change" else None)
+        if sheet_form.is_valid():
+            uploads.set_answers(access, pending, sheet_form.cleaned_data)
+            return redirect(pending)
+    if preview and not pending.options:
+        earlier = earlier_answers(access, pending, preview)
+        if earlier and action == "reuse":
+            uploads.set_answers(access, pending, earlier[1])
+            return redirect(pending)
     if preview and form.is_valid():
         with refusals_on(form):
             sent = uploads.submit_upload(access, pending, **form.cleaned_data)
@@ -150,6 +162,8 @@ def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         TAB,
         upload=pending,
         answers=answers,
+        sheet_form=sheet_form,
+        earlier=earlier and {"submission": earlier[0], "options": sorted(earlier[1].items())},
         form=form,
         seen=source.key,
         latest=latest,

@@ -70,6 +70,20 @@ class Source:
             StoredPreview.objects.get_or_create(key=self.key, defaults=defaults)
 
 
+def earlier_answers(
+    access: Access, upload: Upload, preview: Preview
+) -> tuple[Submission, dict[str, str]] | None:
+    """The laboratory's latest worksheet with the same headings, and its answers about the columns."""
+    steps = {step.number for step in access.comparison.protocol.steps}
+    answered = access.submissions().filter(lab=upload.lab, step__in=steps).exclude(options={})
+    for submission in answered.order_by("-pk")[:5] if preview.layout_key else ():
+        answers = {name: answer for name, answer in submission.options.items() if not name.startswith("row:")}
+        earlier = Source.of(access.comparison, submission).at_hand() if answers else None
+        if earlier and earlier.layout_key == preview.layout_key:
+            return submission, answers
+    return None
+
+
 def queue_reading(access: Access, record: Upload | Submission) -> Job | None:
     """Have the worker read the file, if it is large."""
     source = Source.of(access.comparison, record)
