@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..lazy import on_first_use
 from .edition import SPECIMEN, Edition
-from .files import summary_name
+from .files import certificate_name, summary_name
 from .sections import SECTION_TITLES, report_sections
 
 if TYPE_CHECKING:

@@ -18,8 +18,9 @@ from ..render.svg import Drawing, draw, drawings_of
 from ..render.typeset import to_png
 from ..render.word import document_docx
 from ..results import Evaluation
+from .certificate import Certificates
 from .edition import Edition
-from .files import EXHIBITS, PDF, RESULTS, WORD, WORKBOOK, summary_name
+from .files import EXHIBITS, PDF, RESULTS, WORD, WORKBOOK, certificate_name, summary_name
 from .outline import Report, report_on
 from .statements import reporting_labs
 from .subject import Subject
@@ -52,6 +53,14 @@ def build(
     }
     for lab in reporting_labs(evaluation) if summaries else ():
         tasks[summary_name(evaluation.protocol, lab)] = partial(press.summary, lab), f"Summary for {lab}", 1
+    if summaries and (only is None or any(name.endswith(".xml") for name in only)):
+        certificates = Certificates(evaluation, edition)
+        for lab in certificates.degrees:
+            tasks[certificate_name(evaluation.protocol, lab)] = (
+                partial(certificates.xml, lab),
+                f"DCC for {lab}",
+                0.1,
+            )
     tasks = {name: task for name, task in tasks.items() if only is None or name in only}
     if progress:
         progress(0, "Writing the report")

@@ -12,3 +12,7 @@ RESULTS = "results.json"
 def summary_name(protocol: Protocol, lab: str) -> str:
     """`lab` is a laboratory's name. One summary covers all its standards."""
     return f"summary-{slug(lab, (each.name for each in protocol.labs))}.pdf"
+
+
+def certificate_name(protocol: Protocol, lab: str) -> str:
+    return f"equivalence-{slug(lab, (each.name for each in protocol.labs))}.xml"

@@ -50,7 +50,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--format", choices=("text", "json", "csv"), default="text", help="of what is printed")
     add("--table", choices=TABLES, default="labs", help="what --format csv lists")
     add("--out", metavar="DIR", type=Path, help="also write the report, the results and the archive here")
-    add("--extras", action="store_true", help="with --out, add exhibits.zip and each laboratory's summary")
+    add(
+        "--extras",
+        action="store_true",
+        help="with --out, add exhibits.zip and each laboratory's summary and DCC",
+    )
     add(
         "--option",
         metavar="[STEP:]OPTION=VALUE",

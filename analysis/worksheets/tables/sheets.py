@@ -34,7 +34,9 @@ def headers_of(
         wanted = [sheet for sheet in filled if (sheet.name or "").strip().casefold() == name.casefold()]
         if not wanted:
             raise _ask(f"no sheet with content is called {quoted(name)}", filled, False, findings)
-    headers = [header_of(sheet, columns) for sheet in wanted]
+    headers = [
+        header_of(sheet, columns) for sheet in [s for s in wanted if not _is_instructions(s)] or wanted
+    ]
     if len(headers) > 1:
         headers = [header for header in headers if header.has_results(columns)] or headers
     # A sheet that lacks one heading may yet be the one that is meant, so it counts as a rival.

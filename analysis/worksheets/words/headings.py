@@ -290,14 +290,16 @@ def _split(line: str, expected: str, *, alone: bool = False) -> tuple[str, str]:
 
 
 def _described(heading: str, name: str, written: str, k: float | None, column: Column) -> Match:
-    if column.kind == "uncertainty" and name.strip() == column.key:
-        name = "u"  # in a column's own key, as in u_R or u_U, the letter names the quantity
+    # In u(R), and in a column's own key such as u_R or u_U, the letter names the quantity.
+    name = re.sub(r"(?<=[uUc])\([RrU]\)", " ", name)
+    if column.kind == "uncertainty" and fold(name)[1:] == fold(column.key)[1:] != "" and name[0] in "uU":
+        name = name[0]
     stated = [qualifiers(line) for line in written.split("\n")]
     found = list({units.spelt(unit): unit for unit, _, _ in stated if unit not in ("", "-")}.values())
     found = [unit for unit in found if is_unit(unit)] or found[-1:]
     unit = found[0] if found else ""
     said = [*words(name), *(word for word in words(written) if len(word.text) > 2)]
-    meanings = frozenset().union(*(word.meanings for word in said))
+    meanings = frozenset().union(*(word.meanings for word in said if word.text != "R" or heading.isupper()))
     is_uncertainty = column.kind == "uncertainty"
     return Match(
         0,

@@ -56,11 +56,15 @@ def add_published_files(attempt: Attempt) -> None:
 
 @handler("summaries", "Writing the laboratories’ summaries", time_limit=1800, priority=-1)
 def add_summaries(attempt: Attempt) -> None:
-    from analysis.report import build, summary_name
+    from analysis.report import build, certificate_name, summary_name
 
     version = ReportVersion.objects.get(pk=attempt.arguments["report"])
     evaluation = version.evaluation.load(pairs=True, details=True)
-    names = {summary_name(evaluation.protocol, lab.name) for lab in evaluation.protocol.labs}
+    names = {
+        name(evaluation.protocol, lab.name)
+        for lab in evaluation.protocol.labs
+        for name in (summary_name, certificate_name)
+    }
     files = build(_folder(version), evaluation, _edition(version), progress=attempt.progress, only=names)
     with attempt.finishing():
         _store(version, files)

@@ -54,6 +54,7 @@ def test_the_files_and_the_progress(case, files):
         "exhibits.zip",
         "results.json",
         *(f"summary-{lab}.pdf" for lab in "pabc"),
+        *(f"equivalence-{lab}.xml" for lab in "pabc"),
     ]
     told = []
     build(*case, progress=lambda done, text: told.append(done), only={"results.xlsx", "summary-a.pdf"})

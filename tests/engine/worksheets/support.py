@@ -188,7 +188,8 @@ def real(name, values, unit, U="", k=2, ref_type=""):
     expanded = f"<si:uncertaintyXMLList>{U}</si:uncertaintyXMLList>"
     expanded += f"<si:coverageFactorXMLList>{k}</si:coverageFactorXMLList>"
     return (
-        f'<quantity refType="{ref_type}"><name><content lang="de">x</content><content lang="en">{name}</content>'
+        f'<quantity refType="{ref_type}"><name><content lang="de">x</content>'
+        f'<content lang="en">{name}</content>'
         f"</name><si:realListXMLList><si:valueXMLList>{values}</si:valueXMLList>"
         f"<si:unitXMLList>{unit}</si:unitXMLList>"
         + f"<si:expandedUncXMLList>{expanded}</si:expandedUncXMLList>" * bool(U)

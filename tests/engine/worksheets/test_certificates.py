@@ -112,8 +112,9 @@ SOUND = certificate(NOMINAL, PRESSURE)
         ("<table>" + "<tr>" * 200_002 + "<td>1", "too-many-rows"),
         ("<table><tr>" + "<td>1" * 501, "too-many-columns"),
         (
-            '<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="urn:schemas-microsoft-com:'
-            'office:spreadsheet"><Worksheet><Table><Row ss:Index="900000"><Cell><Data>1</Data></Cell></Row></Table>'
+            '<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" '
+            'xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet><Table>'
+            '<Row ss:Index="900000"><Cell><Data>1</Data></Cell></Row></Table>'
             "</Worksheet></Workbook>",
             "too-many-rows",
         ),

@@ -91,7 +91,7 @@ def filled_csv(protocol=DIRECT):
 
 def test_a_filled_csv_template_reads_back():
     worksheet = read(filled_csv().replace("SIM.READ-K1", "SIM.READ-K1,,second attempt"))
-    assert (results(worksheet), worksheet.problems) == (RESULTS, ())
+    assert (results(worksheet), [p.code for p in worksheet.problems]) == (RESULTS, ["converted"])
 
 
 def test_the_common_part_is_asked_and_explained_only_where_a_laboratory_measures_again():

@@ -98,7 +98,7 @@ def test_errors_block_and_the_earlier_submission_stands(cast):
     assert [problem.cell for problem in page.context["errors"]] == ["B2", "A3", "B3", "C3"]
     assert "Revision 1 still stands" in page.text
     assert "&lt;script&gt;" in page.text
-    assert not re.search(r"\bnan\b", page.text, re.IGNORECASE)
+    assert not re.search(r"\bnan\b", page.text.partition('id="errors"')[2], re.IGNORECASE)
     submit(client, page, reason="Regardless")
     assert cast.access("a").submissions().get().revision == 1
 

@@ -96,4 +96,6 @@ def test_with_many_laboratories_the_summaries_follow_the_version(cast, monkeypat
     run_jobs()
     after = {file.name for file in cast.access("a").report_files()}
     assert "report.pdf" in before
-    assert after - before == {f"summary-lab-{lab}.pdf" for lab in "pabc"}
+    assert after - before == {
+        name.format(lab) for lab in "pabc" for name in ("summary-lab-{}.pdf", "equivalence-lab-{}.xml")
+    }

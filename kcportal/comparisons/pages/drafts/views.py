@@ -73,7 +73,8 @@ def report(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         "version": version,
         "newer": (newer.filter(kind=Kind.FINAL) if version.kind == Kind.FINAL else newer).first(),
         "files": [(files[name], text) for name, text in DESCRIPTIONS.items() if name in files],
-        "summaries": [file for name, file in files.items() if name not in DESCRIPTIONS],
+        "summaries": [file for name, file in files.items() if name.startswith("summary-")],
+        "certificates": [file for name, file in files.items() if name.endswith(".xml")],
         "building": not files and standing.files_under_way(version),
     }
     if version.kind != Kind.FINAL:

@@ -10,7 +10,7 @@ from ...rules.access import Access
 from ..changes import log
 
 FULL_ARCHIVE, PUBLIC_ARCHIVE = "archive.zip", "public-archive.zip"
-# In the order in which pages list them. Any other file is one laboratory's summary.
+# In the order in which pages list them. Any other file is one laboratory's summary or certificate.
 DESCRIPTIONS = {
     "report.pdf": "The report",
     "report.docx": "The report, for Word",
