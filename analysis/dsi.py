@@ -63,7 +63,7 @@ def from_dsi(text: str) -> str:
     r"""The unit in symbols. What is not understood comes back as it was written.
 
     >>> from_dsi(r"\centi\metre\tothe{3}"), from_dsi(r"\kilogram\metre\tothe{-1}\second\tothe{-2}")
-    ('cm3', 'Pa')
+    ('cm³', 'Pa')
     """
     factors: list[tuple[str, int]] = []
     prefix, sign = "", 1
@@ -86,9 +86,9 @@ def from_dsi(text: str) -> str:
         name := _DERIVED.get((powers["kg"], powers["m"], powers["s"], powers["A"]))
     ):
         return name
-    return units.spelt(
-        " ".join(f"{symbol}{exponent if exponent != 1 else ''}" for symbol, exponent in factors)
-    ).replace("μ", "µ")
+    return units.printed(
+        units.spelt(" ".join(f"{symbol}{exponent if exponent != 1 else ''}" for symbol, exponent in factors))
+    )
 
 
 def to_dsi(unit: str) -> str | None:

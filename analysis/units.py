@@ -179,6 +179,16 @@ def spelt(unit: str) -> str:
     return f"{quotient[1]}/{quotient[2]}{quotient[3].replace('1', '')}" if quotient else unit
 
 
+def printed(unit: str) -> str:
+    """With raised powers and the micro sign.
+
+    >>> printed("kg m-3"), printed("μm2")
+    ('kg m⁻³', 'µm²')
+    """
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    return re.sub(r"(?<=[^\W\d])-?\d(?!\d)", lambda power: power[0].translate(raised), unit).replace("μ", "µ")
+
+
 def is_common(unit: str) -> bool:
     """Whether the unit is known without pint."""
     return spelt(unit) in _FRACTIONS or _product(spelt(unit)) is not None

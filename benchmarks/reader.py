@@ -1,7 +1,7 @@
 """Time and memory of reading a worksheet, and of refusing one that is beyond the limits.
 
 Each case runs in a process of its own, so its peak memory is its own. The baseline is the bare parser
-(pandas for CSV, openpyxl for xlsx) on the same bytes, which checks and converts nothing.
+(pandas for CSV, python-calamine for xlsx) on the same bytes, which checks and converts nothing.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from typing import Any
 from analysis.problems import InputError
 from analysis.protocol import Protocol
 from analysis.worksheet import WorksheetFile
-from analysis.worksheets.grid import MAX_BYTES, MAX_ROWS
+from analysis.worksheets.grid.sheet import MAX_BYTES, MAX_ROWS
 
 POINTS = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0]
 HEADINGS = ["date", "run", "point", "device", "p", "u_p", "T [K]", "u_T", "DCR", "RD", "u_RD"]
@@ -99,8 +99,9 @@ def measure(content: bytes, how: str) -> dict[str, Any]:
 
 
 def run_case(how: str, path: str) -> None:
-    import openpyxl
+    import openpyxl  # noqa: F401  (loaded before the clock starts, like the others)
     import pandas as pd
+    from python_calamine import CalamineWorkbook
 
     from analysis.worksheets.read import read_worksheet
 
@@ -112,7 +113,7 @@ def run_case(how: str, path: str) -> None:
         except InputError as error:
             outcome = error.problems[0].code
     elif content.startswith(b"PK"):
-        list(openpyxl.load_workbook(io.BytesIO(content), read_only=True).worksheets[0].values)
+        CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
     else:
         pd.read_csv(io.BytesIO(content))
     seconds = time.process_time() - start
@@ -124,17 +125,18 @@ def run_case(how: str, path: str) -> None:
 def main() -> None:
     print(
         "| File | Rows | MB | CPU s | µs a row | Peak MB | Bare parser, "
-        "CPU s |\n|---|--:|--:|--:|--:|--:|--:|"
+        "CPU s | Ratio |\n|---|--:|--:|--:|--:|--:|--:|--:|"
     )
     for name, save in ("CSV", as_csv), ("xlsx", as_xlsx):
-        for count in (350, 3500, MAX_ROWS):
+        for count in (350, 20_000, MAX_ROWS):
             content = save(readings(count))
             ours, bare = measure(content, "reader"), measure(content, "bare")
             if ours["outcome"] != "read":
                 raise SystemExit(f"{name} of {count} rows was refused: {ours['outcome']}")
             print(
                 f"| {name} | {count:,} | {len(content) / 2**20:.2f} | {ours['seconds']:.3f} "
-                f"| {1e6 * ours['seconds'] / count:.0f} | {ours['peak']:.0f} | {bare['seconds']:.3f} |"
+                f"| {1e6 * ours['seconds'] / count:.0f} | {ours['peak']:.0f} | {bare['seconds']:.3f} "
+                f"| {ours['seconds'] / bare['seconds']:.1f} |"
             )
     print("\n| Beyond the limits | Refused as | CPU s | Peak MB |\n|---|---|--:|--:|")
     for name, content in beyond_the_limits():

@@ -70,7 +70,7 @@ def _middle(values: Sequence[float]) -> tuple[float, float]:
 
 def _slip(value: float, centre: float, scatter: float) -> str:
     # Values that scatter around zero stand in any ratio by chance.
-    if not value or abs(centre) < 10 * scatter:
+    if not value or abs(centre) <= 10 * scatter:
         return ""
     power = round(math.log10(abs(value / centre)))
     if abs(abs(value) / 10.0**power - abs(centre)) > max(_LIMIT * scatter, 0.03 * abs(centre)):

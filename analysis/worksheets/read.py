@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -39,6 +42,18 @@ def read_worksheet(
     return read_source(protocol, step_number, source_for(protocol, step_number, file), progress)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching a large file's rows for them would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def source_for(protocol: Protocol, step_number: int, file: WorksheetFile) -> Source:
     layout = layout_for(protocol, step_number)
     # The protocol's own words for what is measured are headings of the value too.
@@ -61,6 +76,7 @@ def source_for(protocol: Protocol, step_number: int, file: WorksheetFile) -> Sou
     return Source(file, layout, _names(protocol, protocol.step(step_number)))
 
 
+@_without_collection()
 def read_source(
     protocol: Protocol, step_number: int, source: Source, progress: Progress | None = None
 ) -> Worksheet:

@@ -92,6 +92,7 @@ def _choose(
     if len(found) == 1:
         return found[0]
     cause = f"the certificate holds {len(results)} result{'s' * (len(results) > 1)}"
+    cause += ", and does not say which is meant" * bool(fitting)
     cause += f", none in a unit like {measurand.unit or 'a pure number'}" * (not fitting)
     cause = (
         f"the answer {quoted(answer)} does not single out a quantity of the certificate" if answer else cause

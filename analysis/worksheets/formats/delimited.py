@@ -16,7 +16,8 @@ _WORD = re.compile(r"\S+(?: [\[(][^\])]{0,40}[\])])*")  # with the unit that fol
 
 
 def read_delimited(text: str, recognise: Callable[[list[Cell]], int]) -> Sheet:
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # A spreadsheet may write a million rows of bare delimiters below the table.
     end = text.find("\n", len(text.rstrip(f"{_DELIMITERS} \n")))
     text = text if end < 0 else text[:end]
@@ -26,7 +27,13 @@ def read_delimited(text: str, recognise: Callable[[list[Cell]], int]) -> Sheet:
         delimiter, lines = declared[1], lines[1:]  # Excel does not count this line as a row
     else:
         delimiter = _sniff([line[:5000] for line in lines[:_SAMPLE_LINES]], recognise)
-    lines = [_narrowed(line, number, delimiter) for number, line in enumerate(lines, 1)]
+    if max(map(len, lines), default=0) >= MAX_COLUMNS:
+        lines = [_narrowed(line, number, delimiter) for number, line in enumerate(lines, 1)]
+    elif delimiter != " " and '"' not in text and f"{delimiter} " not in text and "\n " not in f"\n{text}":
+        # With no quotes and no padding, splitting gives what the csv module would.
+        split = {n: line.split(delimiter) for n, line in enumerate(lines, 1) if line.strip(delimiter)}
+        require_inside(next(reversed(split), 0), 0)
+        return Sheet(rows=cast("dict[int, list[Cell]]", split), delimiter=delimiter)
     rows: dict[int, list[Cell]] = {}
     number = 0
     try:

@@ -80,7 +80,11 @@ def _check_among_points(reading: Reading, column: Column, own: np.ndarray) -> No
         others = [other for other in range(start, min(start + 3, len(own))) if other != index]
         gaps = [levels[index] - levels[other] for other in others]
         is_apart = min(map(abs, gaps)) > math.log(_FAR) and max(gaps) - min(gaps) < math.log(2 * _ALIKE)
-        if is_apart and not is_vague[others].any():
+        # Few points show no trend, so there only a close power of ten counts, and a steep curve does not.
+        is_slip = len(own) > 4 or all(
+            abs(gap / math.log(10) - round(gap / math.log(10))) < 0.02 for gap in gaps
+        )
+        if is_apart and is_slip and not is_vague[others].any():
             _warn(
                 reading,
                 column,

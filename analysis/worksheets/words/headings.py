@@ -298,6 +298,7 @@ def _described(heading: str, name: str, written: str, k: float | None, column: C
     found = list({units.spelt(unit): unit for unit, _, _ in stated if unit not in ("", "-")}.values())
     found = [unit for unit in found if is_unit(unit)] or found[-1:]
     unit = found[0] if found else ""
+    unit = units.printed(unit) if units.printed(unit) in heading else unit
     said = [*words(name), *(word for word in words(written) if len(word.text) > 2)]
     meanings = frozenset().union(*(word.meanings for word in said if word.text != "R" or heading.isupper()))
     is_uncertainty = column.kind == "uncertainty"

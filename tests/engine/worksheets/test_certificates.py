@@ -136,7 +136,7 @@ def test_a_step_of_readings_takes_no_certificate():
         ("Ω", r"\ohm"),
         ("µg", r"\micro\gram"),
         ("kBq/g", r"\kilo\becquerel\gram\tothe{-1}"),
-        ("mm2", r"\milli\metre\tothe{2}"),
+        ("mm²", r"\milli\metre\tothe{2}"),
         ("°C", r"\degreecelsius"),
         ("1", r"\one"),
     ],

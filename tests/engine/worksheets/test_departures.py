@@ -100,6 +100,7 @@ def result_warnings(values, u=0.01):
         ([1010, 3.02, 10.1], ["B2"]),
         ([980.53, 98.053, 980.54, 980.53], ["B3"]),
         ([0.001, -0.03, 0.002, 0.04, 0.0003], []),
+        ([17.6, 181, 230], []),
         ([0.00101, 0.00302, 0.0101], ["B2"]),
     ],
     ids=[
@@ -109,6 +110,7 @@ def result_warnings(values, u=0.01):
         "a thousand times",
         "constant",
         "scatter around zero",
+        "a steep curve",
         "wrong unit",
     ],
 )

@@ -1,15 +1,19 @@
 """What is beyond the limits is refused before it is parsed. benchmarks/reader.py measures how soon."""
 
+import io
+import random
 from itertools import count
 
 import pytest
+import xlsxwriter
 
-from analysis.worksheets.formats import is_large
+from analysis.worksheets.formats import is_large, read_sheets
 from tests.engine.worksheets.support import (
     CLEAN,
     RESULTS,
     TABLE,
     errors,
+    file_of,
     ods,
     read,
     results,
@@ -99,3 +103,30 @@ def without_addresses(rows):
 def test_a_sheet_without_cell_addresses_is_screened_too(rows, code, monkeypatch):
     monkeypatch.setattr("analysis.worksheets.formats.xlsx.read_xlsx", lambda *_: [])
     assert errors(without_addresses(rows))[0].code == (code or "empty")
+
+
+@pytest.mark.parametrize("options", [{}, {"constant_memory": True}], ids=["shared strings", "inline strings"])
+def test_rows_that_are_read_by_their_shape_are_those_that_openpyxl_gives(options, monkeypatch):
+    content, chance = io.BytesIO(), random.Random(1)
+    with xlsxwriter.Workbook(content, options) as book:
+        sheet = book.add_worksheet()
+        looks = [
+            {"num_format": "yyyy-mm-dd"},
+            {"num_format": "0.0%"},
+            {"font_strikeout": True},
+            {"num_format": "000"},
+        ]
+        styles = [None] * 20 + [book.add_format(look) for look in looks]
+        cells = [1.5, -2e-9, 39251, "Lab Č"] * 8 + [None, " a & b", True, "=1/0"]
+        for row in range(0, 600, 2):
+            sheet.set_row(row, options={"hidden": chance.random() < 0.05})
+            for column in range(2):
+                sheet.write(row, column, chance.choice(cells), chance.choice(styles))
+    read_as = []
+    for large in (0, 2**30):
+        monkeypatch.setattr("analysis.worksheets.formats.xlsx.LARGE", large)
+        (sheet,) = read_sheets(file_of(content.getvalue()), len, (), lambda *_: None)
+        rows = [(number, [(type(cell), cell) for cell in row]) for number, row in sheet.rows.items()]
+        read_as.append((rows, sheet.struck, sheet.hidden_rows))
+    assert read_as[0] == read_as[1]
+    assert len(read_as[0][0]) > 290
