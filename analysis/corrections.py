@@ -44,7 +44,9 @@ def _has_several_artefacts(protocol: Protocol) -> bool:
 
 def _shares_pilot(protocol: Protocol) -> bool:
     stability = stability_of(protocol)
-    return stability.sets_against_pilot and stability.propagates and protocol.combining.model != "ratio"
+    # A ratio to the pilot's mean has always carried the pilot's uncertainty.
+    had_it = protocol.combining.model == "ratio" and not hasattr(stability, "floor")
+    return stability.sets_against_pilot and stability.propagates and not had_it
 
 
 def _has_more_than_standards(protocol: Protocol) -> bool:
@@ -106,7 +108,7 @@ CORRECTIONS = (
         "The pilot's repeatability was taken for a change of the artefact, which moved the weights of a "
         "laboratory's devices and visits.",
         "value",
-        lambda p: _shares_pilot(p) and p.combining.model == "weighted",
+        lambda p: _shares_pilot(p) and p.combining.model != "mean",
     ),
     _correction(
         "Stated correlations",
