@@ -43,6 +43,9 @@ class Measured(NamedTuple):
     place: Place
     readings: tuple[Reading, ...] = ()
     provisional: bool = False
+    artefact: str | None = (
+        None  # as the worksheet calls it, where the protocol lists no devices to choose from
+    )
 
 
 class Sheet:
@@ -61,7 +64,7 @@ class Sheet:
             for decision in protocol.decisions
             if decision.kind in ("drop-device", "drop-step") and decision.step in (None, worksheet.step)
         ]
-        self._days = self.cells("date")
+        self._days, self._artefacts = self.cells("date"), self.cells("artefact")
         ends = [day for day in (self.step.start, self.step.end) if day]
         self._middle = _mean_day(ends) if ends else None
 
@@ -177,7 +180,7 @@ class Sheet:
                 tuple(sorted({self.numbers[position] for position in (*index, *zeros)})),
                 tuple(inputs),
             )
-            yield Measured(result, place, readings, provisional)
+            yield Measured(result, place, readings, provisional, self._artefacts[index[0]])
 
 
 def budget_at(place: Place, components: Iterable[Component], dof: float | None = None) -> Budget:

@@ -53,6 +53,7 @@ def _from_steps(evaluation: Evaluation) -> tuple[Protocol, Rows]:
     for result in results:
         device = result.device if protocol.level != "results" and result.device in devices else None
         row = {**_row(result), "device": device, "date": result.day, **_parts(protocol, result, device)}
+        row["artefact"] = None if device else result.device
         if protocol.level == "results" and result.budget.independent == 0:
             row["u_standard"] = None
         rows[result.step].append(row)

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ..instruments.sheet import Measured
 from ..protocol import Protocol, Step
 from ..wording import listed
 
@@ -29,6 +34,22 @@ def artefacts_by_step(protocol: Protocol) -> dict[int, str]:
         by_package[device.package] = (*by_package.get(device.package, ()), device.name)
     named = {names: f"package {name}" for name, names in by_package.items() if name and len(names) > 1}
     return {number: named.get(names) or " + ".join(names) or "no device" for number, names in sets.items()}
+
+
+def artefacts_as_named(measured: Sequence[Measured]) -> list[str | None]:
+    """What each result's worksheet calls its artefact, at the points where the worksheets name several.
+
+    Names that differ only in case, spaces or punctuation are one.
+    """
+    keys = [re.sub(r"[\W_]+", "", m.artefact or "").casefold() for m in measured]
+    names: dict[tuple, dict[str, str]] = defaultdict(dict)
+    for m, key in zip(measured, keys, strict=True):
+        if key and m.artefact:
+            names[m.place[2:4]].setdefault(key, m.artefact)
+    return [
+        here.get(key, "an unnamed artefact") if len(here := names.get(m.place[2:4], {})) > 1 else None
+        for m, key in zip(measured, keys, strict=True)
+    ]
 
 
 def unknown_artefact(protocol: Protocol) -> str | None:

@@ -17,7 +17,7 @@ from ..protocol import Measurand, Protocol, Step
 from ..results import Correction, Drift, DriftNode, StepResult
 from ..uncertainty import Share, combined, is_clear_of_zero, scaled
 from ..wording import listed
-from .artefacts import artefacts_by_step
+from .artefacts import artefacts_as_named, artefacts_by_step
 from .terms import Level, Term, Visit
 
 T = TypeVar("T")
@@ -155,7 +155,9 @@ class Circulation:
         self.order = {number: position for position, number in enumerate(self.steps)}
         done = {*submitted, *_dropped_steps(protocol)}
         self.outstanding = [step for step in protocol.awaited_steps if step.number not in done]
-        self.measured = {m.place: m for m in map(self._identified, self._in_order(measured))}
+        measured = self._in_order(measured)
+        named = [None] * len(measured) if alike else artefacts_as_named(measured)
+        self.measured = {m.place: m for m in map(self._identified, measured, named)}
         self.tracks: dict[TrackKey, Track] = {}
         self.at_point: dict[tuple[str | None, float | None], list[Track]] = defaultdict(list)
         self._known: dict[Hashable, Any] = {}
@@ -192,10 +194,12 @@ class Circulation:
     def _artefact(self, step: int, device: str | None) -> str:
         return f"{device} of {self.artefacts[step]}" if device else self.artefacts[step]
 
-    def _identified(self, measured: Measured) -> Measured:
-        if measured.result.step not in self.artefacts:
+    def _identified(self, measured: Measured, name: str | None) -> Measured:
+        """With its artefact's name as its device: the protocol's for that step, or else the worksheet's."""
+        if measured.result.step in self.artefacts:
+            name = self._artefact(measured.result.step, measured.result.device)
+        if name is None:
             return measured
-        name = self._artefact(measured.result.step, measured.result.device)
         return measured._replace(
             result=replace(measured.result, device=name), place=measured.place._replace(device=name)
         )

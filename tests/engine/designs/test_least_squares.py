@@ -139,3 +139,17 @@ def test_fifteen_digits_are_kept():
     rows = (high, 2, 1), (high + 3, 2, 1), (high + 500, 2, 1), (high + 501, 2, 1)
     point = evaluated(protocol_of("Px Ax Py By", design=FITTED), *rows).points[0]
     assert [pair.d for pair in point.pairs] == pytest.approx([-3, -1, 2], abs=2e-4)
+
+
+def test_artefacts_that_only_the_worksheets_name():
+    def sheets(*names):
+        return [
+            [{"value": x, "u": 2.0, "artefact": name}]
+            for x, name in zip((10, 11, 570, 572), names, strict=True)
+        ]
+
+    protocol = protocol_of("P A P B")
+    assert evaluated(protocol, *sheets("W 1", "w1", "W2", "W2")).points[0].pairs[2].d == pytest.approx(-1)
+    assert "connects B" in messages(evaluated(protocol, *sheets("W1", "W1", "W2", None)), "not-connected")[0]
+    # One laboratory's serial number says nothing against the others.
+    assert evaluated(protocol, *sheets(None, "SN 216", None, None)).points[0].reference.value
