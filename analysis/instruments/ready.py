@@ -98,10 +98,9 @@ def explain(protocol: Protocol, quantity: Quantity) -> Explanation:
         text = "The laboratories state no uncertainties. A result $x$ is the mean of a laboratory's values."
         return Explanation("Reported results", (text,))
     if protocol.level == "results":
-        text = (
-            "Each laboratory reports a result $x$ with its standard uncertainty $u$. Unless it names the "
-            "part that is due to its standard, all of $u$ counts as common to its visits."
-        )
+        text = "Each laboratory reports a result $x$ with its standard uncertainty $u$."
+        if protocol.design.travels and len({step.lab for step in protocol.steps}) < len(protocol.steps):
+            text += " Unless it names the part due to its standard, all of $u$ is common to its visits."
         return Explanation("Reported results", (text,))
     body = (
         "Each laboratory reports a value $y$ for each artefact and point, with its standard uncertainty $u$ "

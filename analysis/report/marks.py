@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ..exhibits.graphs import ALL_EQUIVALENT
@@ -24,7 +24,7 @@ def with_qualifications(
     if not qualifications:
         return present
     return [
-        _marked(e, qualifications)
+        marked_table(e, qualifications)
         if isinstance(e, Table)
         else replace(
             e,
@@ -36,7 +36,10 @@ def with_qualifications(
     ]
 
 
-def _marked(table: Table, qualifications: Sequence[Qualification]) -> Table:
+def marked_table(
+    table: Table, qualifications: Sequence[Qualification], hidden: Collection[int] = ()
+) -> Table:
+    """`hidden` has the rows of entries that an ongoing comparison does not show, which get no mark."""
     used: dict[str, None] = {}
 
     def marked(cell: Cell) -> Cell:
@@ -49,6 +52,6 @@ def _marked(table: Table, qualifications: Sequence[Qualification]) -> Table:
             replace(cell, text=f"{''.join(_MARKS[r] for r in remarks)}\u00a0{cell.text}") if remarks else cell
         )
 
-    rows = tuple(tuple(map(marked, row)) for row in table.rows)
+    rows = tuple(row if n in hidden else tuple(map(marked, row)) for n, row in enumerate(table.rows))
     notes = (f"{mark}\u00a0{_NOTES[remark]}" for remark, mark in _MARKS.items() if remark in used)
     return replace(table, rows=rows, notes=(*table.notes, *notes))

@@ -16,6 +16,10 @@ _VERDICT = (
     "result is equivalent:",
     Equation(r"U(d_i) = k \, u(d_i), \quad E_n = \frac{d_i}{U(d_i)}"),
 )
+_CHECK = Explanation(
+    "Consistency check",
+    (r"The $\chi^2$ check tests whether all deviations are zero within their uncertainties.",),
+)
 _BY_DEVIATIONS = Explanation(
     "Differences between pairs",
     (
@@ -52,6 +56,7 @@ def methods_of(
     if protocol.uncertainties and (design.estimator or by_constraint):
         # The design defines the deviations, and an estimator's equations for single results do not apply.
         scores = deviations.body[-2:] if any(symbol == "z" for symbol, _ in deviations.symbols) else ()
+        own = (*own, *[_CHECK] * bool(design.estimator))
         return Methods(reduction, own, (replace(deviations, body=(*_VERDICT, *scores)),), (_BY_DEVIATIONS,))
     if fitted:
         reference.pop()  # the fit has its own consistency check

@@ -50,12 +50,10 @@ def write_report(folder: ComparisonFolder, evaluation: Evaluation, edition: Edit
 
 def report_on(subject: Subject) -> Report:
     protocol, record, edition = subject.evaluation.protocol, subject.folder.record, subject.edition
-    sections = [
-        replace(s, title=f"Changes since {edition.replaces}")
-        if s.key == "changes" and edition.replaces
-        else s
-        for s in sections_of(record.editing)
-    ]
+    titles = {"changes": f"Changes since {edition.replaces or 'the last version'}"}
+    if not protocol.design.travels or any(device.owner for device in protocol.devices):
+        titles |= {"transfer-standard": "Artefacts", "stability": "Stability of the artefacts"}
+    sections = [replace(s, title=titles.get(s.key, s.title)) for s in sections_of(record.editing)]
     text = Manuscript(sections, record, subject.folder.images)
     for chapter in _CHAPTERS:
         chapter(text, subject)

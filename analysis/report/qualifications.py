@@ -186,7 +186,7 @@ def _inconsistency(evaluation: Evaluation) -> Iterator[Qualification]:
         where = places(protocol, _keys(points))
         if allowed:
             brief = f"the results are not consistent{where}, so a spread between laboratories was added"
-            done = "The excess is taken as a spread τ between laboratories, which widens every U(d) there."
+            done = "The excess is taken as a spread τ between laboratories, which the estimator allows for."
         else:
             brief = f"the results are not consistent{where}, and no term was added for that"
             done = (

@@ -232,6 +232,8 @@ def outside_reference(evaluation: Evaluation) -> str:
     outside = list(dict.fromkeys(result.lab for result in results if not result.included))
     if not inside or not outside:
         return ""
+    if evaluation.protocol.design.is_ongoing:
+        return f"Of the entries that are shown, those of {listed(outside, _MOST_NAMES)} stay outside it."
     if len(inside) < len(outside):
         return f"Only results of {listed(inside, _MOST_NAMES)} contribute to it."
     partly = ", in whole or in part" if set(inside) & set(outside) else ""

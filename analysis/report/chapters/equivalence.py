@@ -23,7 +23,7 @@ from ...results import Evaluation, PointEvaluation
 from .. import statements
 from ..files import WORKBOOK
 from ..manuscript import Group, Manuscript, Sentence, section_mention
-from ..marks import with_qualifications
+from ..marks import marked_table, with_qualifications
 from ..qualifications import in_own_words
 from ..subject import Subject, most_telling
 from .measurements import body_if_short
@@ -91,12 +91,8 @@ def degrees(text: Manuscript, subject: Subject) -> None:
     if doubts:
         text.say("The verdicts are qualified as follows.", leads=True)
         text.bullets(sentence for each in doubts for sentence in each.sentences)
-    tables: Sequence[Table | None] = (
-        [bilateral_table(evaluation)] if bilateral else unilateral_tables(evaluation)
-    )
+    tables = _deviation_tables(subject)
     ratios = [] if bilateral or subject.is_tabulated_by_point else en_tables(evaluation)
-    if subject.is_tabulated_by_point:
-        tables = [unilateral_table(evaluation, point) for point in evaluation.points]
     agreement = agreement_table(subject.evaluation) if len(evaluation.points) > 1 else None
     graphs = _graphs(subject, equivalence_figure, evaluation.points)
     if bilateral:
@@ -109,10 +105,10 @@ def degrees(text: Manuscript, subject: Subject) -> None:
         graphs.append(Group(curves, "show each laboratory’s deviation at every point", place))
     elif len(evaluation.points) == 1:
         graphs = []  # the summary graph is that of the one point
-    long = sum(len(table.rows) for table in tables if table) > _LONGEST_IN_THE_BODY
+    long = sum(len(table.rows) for table in tables) > _LONGEST_IN_THE_BODY
     text.show(
         Group(
-            with_qualifications(tables, doubts),
+            tables,
             "give the degrees of equivalence",
             "appendix" if long else "body",
         ),
@@ -124,7 +120,7 @@ def degrees(text: Manuscript, subject: Subject) -> None:
         Group([agreement], "sum up each laboratory’s deviations", body_if_short([agreement])),
         *graphs,
         closing=[
-            "No exclusion and no revision is on the record."
+            "The pilot has excluded no result by a decision, and no revision is on the record."
             * (bool(evaluation.lab_results) and not (protocol.decisions or text.record.entries))
         ],
     )
@@ -139,6 +135,18 @@ def degrees(text: Manuscript, subject: Subject) -> None:
             ),
             opening=[subject.pairs_tally, _where_matrices(text, points, linked=False)],
         )
+
+
+def _deviation_tables(subject: Subject) -> list[Table]:
+    evaluation, doubts = subject.tabulated, subject.qualifications
+    if subject.is_tabulated_by_point:
+        return [
+            marked_table(table, doubts, {n for n, entry in enumerate(point.labs) if not entry.shown})
+            for point in evaluation.points
+            if (table := unilateral_table(evaluation, point))
+        ]
+    tables = [bilateral_table(evaluation)] if is_bilateral(evaluation) else unilateral_tables(evaluation)
+    return [marked_table(table, doubts) for table in tables if table]
 
 
 def link(text: Manuscript, subject: Subject) -> None:

@@ -56,7 +56,7 @@ def transfer_standard(text: Manuscript, subject: Subject) -> None:
     if names := _only_column(table):
         text.say(f"The {'artefacts are' if len(names) > 1 else 'artefact is'} {listed(names, 25)}.")
     elif table:
-        text.show(Group([table], "identify the transfer standard", _place(table)))
+        text.show(Group([table], "identify the artefacts", _place(table)))
 
 
 def chronology(text: Manuscript, subject: Subject) -> None:
@@ -68,14 +68,14 @@ def chronology(text: Manuscript, subject: Subject) -> None:
     told = _only_column(incidents)
     text.section("chronology")
     # A list of steps with no date, artefact or remark would only repeat the participants.
-    if table and len(table.headings) > 2:
+    if table and len(table.headings) > 2 and not protocol.design.is_ongoing:
         opening = [f"The circulation had {counted(len(steps), 'step')}{by_pilot}." * protocol.design.travels]
         closing = ["" if record.incidents else "No incident was recorded."]
         text.show(
             Group(
                 [table],
                 "give the order of the measurements",
-                "off" if protocol.design.is_ongoing else _place(table),
+                _place(table) if protocol.design.travels else "appendix",
             ),
             opening=opening,
             closing=closing,

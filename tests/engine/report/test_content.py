@@ -72,7 +72,8 @@ def test_every_section_has_content_and_every_number_follows_the_last(name):
         if isinstance(block, tree.Heading) and isinstance(following, tree.Heading):
             assert following.level > block.level, block
     titles = [b.text for b in blocks if isinstance(b, tree.Heading) and b.level == 1]
-    assert titles == [title for title in report_sections(case[0].protocol).values() if title in titles]
+    known = report_sections(case[0].protocol).values()
+    assert [title for title in titles if title in known] == [title for title in known if title in titles]
     for kinds in tree.TableBlock | tree.ProseTable, tree.FigureBlock | tree.Picture, tree.Equation:
         numbers = [b.number for b in blocks if isinstance(b, kinds) and b.number]
         assert numbers == list(range(1, len(numbers) + 1))
@@ -240,3 +241,31 @@ def test_the_link_can_be_followed_on_paper():
 def test_only_averaged_visits_are_said_to_share_an_uncertainty():
     assert tables_of(example("ccm-p-k15"))["contributions"].notes
     assert not tables_of(example("coomet-m-p-k15"))["contributions"].notes
+
+
+def test_each_rotors_change_is_told_loop_by_loop():
+    # Published Table 9, SRG1 at the pilot: 1.0039, 0.9829, 0.9750 and 0.9635. Table 10, SRG2: 1.0029 to 0.9877.
+    text = section_of(example("ccm-p-k15"), "Stability of the transfer standard")
+    assert "SRG1 changed by −4.1 % over the circulation, and by up to −2.1 %" in text
+    assert "SRG2 changed by −1.5 %" in text
+    assert "0.15 % to 0.57 % for SRG2" in text, "from the protocol's floor to half of the first loop's change"
+
+
+def test_a_least_squares_report_states_the_fit_and_not_the_equations_of_single_results():
+    case = example("simulated-mass-petals")
+    assert "fitted together by least squares" in section_of(case, "Abstract")
+    assert "takes the minus sign" not in sentences_of(case)
+    printed = {b.table.key for b in blocks_of(case) if isinstance(b, tree.TableBlock)}
+    assert {"artefacts", "fitted-1-kg", "weights"} <= printed
+
+
+def test_curves_replace_the_graphs_of_a_sweep():
+    case = small({"P": (10.0,) * 50, "A": (10.01,) * 50, "B": (10.02,) * 50})
+    figures = [b.figure.key for b in blocks_of(case) if isinstance(b, tree.FigureBlock)]
+    assert {"summary", "deviations-p", "deviations-a", "deviations-b"} <= set(figures)
+    assert sum(key.startswith("graph-") for key in figures) == 1
+
+
+def test_a_measurand_does_not_share_its_symbol_with_the_tables():
+    table = tables_of(small(measurand={"quantity": "voltage", "symbol": "U", "unit": "V"}))["results"]
+    assert table.headings[1].label.symbol == "x, u"

@@ -188,6 +188,16 @@ def test_the_workbook_dates_and_qualifies_each_result():
     assert rows["P"][9] == "depends on the estimator"
 
 
+def test_the_workbook_leaves_out_a_laboratory_that_is_not_eligible_for_the_kcdb():
+    case = small(labs=[{"name": lab, "kcdb": lab != "C"} for lab in "PABC"])
+    book = openpyxl.load_workbook(io.BytesIO(one_file(case, "results.xlsx")))
+    cells = [value for sheet in book for row in sheet.values for value in row]
+    assert "B" in cells
+    assert not [cell for cell in cells if isinstance(cell, str) and re.search(r"\bC\b", cell)]
+    assert pytest.approx(10.02) in cells, "it still counts towards the reference value"
+    assert pytest.approx(10.08) not in cells
+
+
 def test_a_sweep_has_a_row_for_each_result_and_pair_and_prints_a_sample():
     case = small({"P": (10.0,) * 70, "A": (10.01,) * 70, "B": (10.02,) * 69 + (10.05,)})
     book = openpyxl.load_workbook(io.BytesIO(one_file(case, "results.xlsx")))
