@@ -127,7 +127,7 @@ class _Layout:
         return {
             "kind": "table",
             "panels": panels,
-            "notes": list(map(_text, notes)),
+            "notes": [_text(tree.with_units_joined(note)) for note in notes],
             **_caption(block, caption),
         }
 

@@ -18,7 +18,7 @@ from .tree import Align, ProseTable, Run, Runs, TableBlock, Text, label_runs, pl
 PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 470.0, 756.0
 _SIZES, _MATRIX_SIZES = (9.0, 8.0), (8.0, 7.5, 7.0)
 _MATRIX_HEIGHT = 420.0  # what a landscape page leaves beside the caption and the notes
-_KEEP_TOGETHER = 290.0  # a table up to this height is not broken across pages
+_KEEP_TOGETHER = 240.0  # a table up to this height is not broken across pages
 _LONGEST_WORD, _TALLEST_FIGURE = 330.0, 640.0
 _DIGIT, _POINT = "\u2007", "\u00a0"  # blanks as wide as these
 _MOST_BLANKS = 5  # a point and four decimals; more would widen a column that spans decades

@@ -9,11 +9,14 @@ from functools import cached_property
 from ..exhibits.curves import MOST_MARKED
 from ..exhibits.deviations import has_own_references
 from ..exhibits.grid import evenly
+from ..exhibits.model import Figure, Table
 from ..exhibits.naming import grouped, is_bilateral
+from ..exhibits.summary import summary_figures
 from ..export import results_json
 from ..record import ComparisonFolder
 from ..results import Evaluation, PointEvaluation
 from .edition import Edition
+from .marks import with_qualifications
 from .methods import Methods, methods_of
 from .qualifications import Qualification, qualifications
 from .statements import Verdicts, pairs_tally
@@ -96,6 +99,11 @@ class Subject:
     @cached_property
     def qualifications(self) -> list[Qualification]:
         return qualifications(self.evaluation, self.tabulated)
+
+    @cached_property
+    def summary_figures(self) -> list[Table | Figure]:
+        """The first stands on the title page, and a second beside the degrees of equivalence."""
+        return with_qualifications(summary_figures(self.evaluation), self.qualifications)
 
     @cached_property
     def results_json(self) -> bytes:

@@ -118,6 +118,7 @@ def degrees(text: Manuscript, subject: Subject) -> None:
             body_if_short(ratios),
         ),
         Group([agreement], "sum up each laboratory’s deviations", body_if_short([agreement])),
+        Group(subject.summary_figures[1:], "complete the summary on the title page"),
         *graphs,
         closing=[
             "The pilot has excluded no result by a decision, and no revision is on the record."

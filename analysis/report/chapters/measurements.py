@@ -49,17 +49,16 @@ def stability(text: Manuscript, subject: Subject) -> None:
     text.section("stability")
     if protocol.design.travels:
         table, loops = stability_table(evaluation), loop_table(subject.evaluation)
-        modelled = any(drift.nodes for drift in evaluation.drifts) and table
+        modelled = any(drift.nodes for drift in evaluation.drifts) and loops
         drifts = (
             [f for key in _sample(evaluation, 1) for f in stability_figures(evaluation, *key)]
             if modelled
             else []
         )
+        characterisations = characterisations_table(evaluation)
         histories = history_figures(subject.evaluation)
         text.show(
-            Group(
-                [characterisations_table(evaluation)], "give the characterisations of the transfer standard"
-            ),
+            Group([characterisations], "give the characterisations of the transfer standard"),
             Group([loops], "give each artefact’s change from one return to the next", body_if_short([loops])),
             Group(
                 histories[:_MOST_FIGURES],
@@ -71,7 +70,11 @@ def stability(text: Manuscript, subject: Subject) -> None:
                 "set the participants beside the pilot’s visits",
                 "appendix" if len(drifts) <= _FEW else "off",
             ),
-            Group([table], "compare the pilot’s visits at each point", "off" if loops else "appendix"),
+            Group(
+                [table],
+                "compare the pilot’s visits at each point",
+                "off" if loops or characterisations else "appendix",
+            ),
             Group([visit_summaries_table(evaluation)], "give each visit’s mean over the points"),
             Group(visits_figures(evaluation)[:_MOST_FIGURES], "show the visits point by point", "off"),
             opening=statements.instability(subject.evaluation),

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from ...exhibits.summary import summary_figures
 from ...render import tree
 from .. import statements
 from ..manuscript import Group, Manuscript, section_mention
-from ..marks import with_qualifications
 from ..qualifications import in_brief
 from ..subject import Subject
 from ..wording import sentence
@@ -17,9 +15,7 @@ def abstract(text: Manuscript, subject: Subject) -> None:
     text.section("abstract")
     text.write("abstract")
     text.show(
-        Group(
-            with_qualifications(summary_figures(evaluation), subject.qualifications), "summarise the results"
-        ),
+        Group(subject.summary_figures[:1], "summarise the results"),
         opening=(
             statements.scope(evaluation, text.record),
             statements.reference_method(evaluation),

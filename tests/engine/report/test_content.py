@@ -244,7 +244,7 @@ def test_only_averaged_visits_are_said_to_share_an_uncertainty():
 
 
 def test_each_rotors_change_is_told_loop_by_loop():
-    # Published Table 9, SRG1 at the pilot: 1.0039, 0.9829, 0.9750 and 0.9635. Table 10, SRG2: 1.0029 to 0.9877.
+    # Published Table 9, SRG1: 1.0039, 0.9829, 0.9750 and 0.9635. Table 10, SRG2: 1.0029 to 0.9877.
     text = section_of(example("ccm-p-k15"), "Stability of the transfer standard")
     assert "SRG1 changed by −4.1 % over the circulation, and by up to −2.1 %" in text
     assert "SRG2 changed by −1.5 %" in text
