@@ -140,11 +140,11 @@ class Rotor(PressureInstrument):
 
     def explain(self, protocol: Protocol) -> Explanation:
         body: list[str | Equation] = [
-            "Each reading gives an accommodation coefficient from the deceleration rate $D$, the residual "
-            "drag $D_0$, the gas temperature $T$ and the laboratory's pressure $p$. The ball has the "
+            "Each reading gives an accommodation coefficient from the deceleration rate $G$, the residual "
+            "drag $G_0$, the gas temperature $T$ and the laboratory's pressure $p$. The ball has the "
             r"diameter $a$ and the density $\rho$, and the gas the molar mass $M$:",
             Equation(
-                r"\sigma = K \sqrt{T} \frac{D - D_0}{p}, \quad K = \frac{\pi a \rho}{10} \sqrt{\frac{2 "
+                r"\sigma = K \sqrt{T} \frac{G - G_0}{p}, \quad K = \frac{\pi a \rho}{10} \sqrt{\frac{2 "
                 r"R}{\pi M}}"
             ),
         ]
@@ -155,27 +155,41 @@ class Rotor(PressureInstrument):
         ]
         if self.residual_drag == "fitted":
             body.append(
-                "Where $D_0$ is not given, it is read from a straight line through the decelerations at base "
+                "Where $G_0$ is not given, it is read from a straight line through the decelerations at base "
                 "pressure against the rotor's frequency, with the line's standard error as its uncertainty."
             )
         if self.slope_correction:
             body += [
-                "At the higher points each coefficient is moved to the nominal pressure $P$. The slope $m$ "
+                "At the higher points each coefficient is moved to the nominal pressure $P$. The slope $q$ "
                 "is fitted to all readings at those points, for each step and rotor:",
-                Equation(r"\sigma' = \sigma + m (P - p)"),
+                Equation(r"\sigma' = \sigma + q (P - p)"),
             ]
             parameters.append(("Slope fitted above", f"{plain(self.slope_above)} {point_unit(protocol)}"))
-        factor = r"\frac{n - 1}{n - 3}" if self.small_sample_factor else ""
-        scatter = r"\frac{s^2}{n}" if self.scatter_of == "mean" else "s^2"
+        factor = r"\frac{N - 1}{N - 3}" if self.small_sample_factor else ""
+        scatter = r"\frac{s^2}{N}" if self.scatter_of == "mean" else "s^2"
         body += [
-            "The step result $y$ at the nominal pressure $P$ is the mean of the $n$ coefficients, whose "
+            "A visit's result $y$ at the nominal pressure $P$ is the mean of the $N$ coefficients, whose "
             "standard deviation is $s$. Only the last term of its variance is common to the rotors:",
             Equation(
                 rf"u^2(y) = {factor} {scatter} + \left(y \frac{{u(T)}}{{2 T}}\right)^2 "
-                r"+ \left(\frac{K \sqrt{T} u(D_0)}{P}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
+                r"+ \left(\frac{K \sqrt{T} u(G_0)}{P}\right)^2 + \left(y \frac{u(p)}{p}\right)^2"
             ),
         ]
-        return Explanation("Accommodation coefficient", tuple(body), tuple(parameters))
+        symbols = (
+            (r"\sigma", "the accommodation coefficient"),
+            ("G", "the rotor’s relative deceleration rate; with the subscript 0, the residual drag"),
+            ("K", "the rotor’s constant"),
+            ("T", "the thermodynamic temperature of the gas"),
+            ("p", "the pressure that a laboratory generates"),
+            ("a", "the ball’s diameter"),
+            (r"\rho", "the ball’s density"),
+            ("M", "the molar mass of the gas"),
+            ("R", "the molar gas constant"),
+            ("q", "the slope of the coefficient against the pressure"),
+            ("N", "the number of values averaged at a visit"),
+            ("s", "the standard deviation of the values averaged at a visit"),
+        )
+        return Explanation("Accommodation coefficient", tuple(body), tuple(parameters), symbols=symbols)
 
 
 def _settings(protocol: Protocol) -> Rotor:

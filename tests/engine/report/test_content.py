@@ -228,10 +228,10 @@ def test_missing_characterisations_are_admitted():
 
 
 def test_the_link_can_be_followed_on_paper():
-    # Published Table 15: U = 0.0017 mm² at 21 kPa and 0.0010 mm² at 30 kPa. At 25 kPa, and halved:
+    # Published Table 15: U = 0.0017 mm² at 21 kPa and 0.0010 mm² at 30 kPa, whose mean is halved.
     table = tables_of(example("euramet-m-p-k8"))["link-2"]
     assert [heading.group for heading in table.headings[2:4]] == ["Parent’s reference value"] * 2
-    assert table.rows[0][3].number == pytest.approx((0.0017 - 4 / 9 * 0.0007) / 2)
+    assert table.rows[0][3].number == pytest.approx(0.000675)
     (note,) = tables_of(example("apmp-m-p-k7-1"))["linked"].notes
     assert note.startswith("Taken from CCM.P-K7: PTB, ")
     assert "NMIJ/AIST" in note
