@@ -25,7 +25,7 @@ from ...models import Role
 from ...rules.access import Access
 from ...services.desk import side_by_side
 from ..base import comparison_view
-from ..results.loading import MOST_POINTS
+from ..results.loading import MOST_BUDGETS, MOST_POINTS
 from ..results.viewing import Viewing, evaluation_view, named_evaluation, number_in
 from .sections import show
 
@@ -78,7 +78,7 @@ def diagnostics(viewing: Viewing) -> HttpResponse:
 
     protocol = viewing.protocol
     index = number_in(viewing.request, "point")
-    place, run = viewing.place(index), viewing.range_of(index)
+    place, run = viewing.place(index), viewing.range_of(index, MOST_BUDGETS)
     results = grouped(
         viewing.shown.load(run, details=["lab_results"]).lab_results,
         lambda result: (result.series, result.point),

@@ -22,6 +22,7 @@ from ...rules.access import Access
 from ...services.drafts.stages import evaluate_again
 from ...services.waiting.unresolved import title_of, unresolved
 from ..base import comparison_view
+from ..results.loading import MOST_BUDGETS
 from ..results.viewing import Choice, Viewing, evaluation_view, number_in
 from .sections import show
 
@@ -103,7 +104,7 @@ def capabilities(viewing: Viewing) -> HttpResponse:
 
     protocol, index = viewing.protocol, number_in(viewing.request, "lab")
     name = viewing.lab(index)
-    run, ranges = viewing.paged("desk-capabilities", lab=index)
+    run, ranges = viewing.paged("desk-capabilities", most_results=MOST_BUDGETS, lab=index)
     checks = check(viewing.shown.load(run, details=["lab_results"]))
     own = [each for each in checks if each.lab == name]
     lead = "A result supports the uncertainty reported, widened until it covers the deviation, "

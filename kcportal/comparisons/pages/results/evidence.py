@@ -37,7 +37,7 @@ from analysis.results import Correction, LabResult, StepResult
 from ...models import Role
 from ...rules.access import ANYONE
 from ...rules.record import record_of
-from .loading import MOST_RESULTS
+from .loading import MOST_BUDGETS
 from .sections import show
 from .viewing import Viewing, evaluation_view
 
@@ -60,7 +60,7 @@ def chronology(viewing: Viewing) -> HttpResponse:
 
 @evaluation_view(*ANYONE)
 def reported(viewing: Viewing) -> HttpResponse:
-    run, ranges = viewing.paged("result-reported", most_results=MOST_RESULTS // 3)
+    run, ranges = viewing.paged("result-reported", most_results=MOST_BUDGETS)
     evaluation = viewing.shown.load(run, details=["lab_results", "step_results"])
     exhibits = [*result_tables(evaluation), *fitted_rows_tables(evaluation)]
     # Otherwise each step's results are the laboratory's, and the tables would say the same twice.

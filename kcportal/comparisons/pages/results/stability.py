@@ -50,7 +50,9 @@ def stability(viewing: Viewing, point: int) -> HttpResponse:
         points=viewing.point_choices("result-stability", point, artefact=index),
         choices={"Artefact": choices} if choices[1:] else {},
         exhibits=stability_figures(_of_artefact(evaluation, name), here.series, here.point),
-        all_points=viewing.shown.exhibits(_over_all_points, name),
+        all_points=viewing.shown.exhibits(_over_all_points, name)
+        if "stability" in viewing.digest.has
+        else [],
         empty="Nothing has been measured at this point.",
     )
 
