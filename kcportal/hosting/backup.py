@@ -173,12 +173,10 @@ def _models_at(applied: list[Migration]) -> list[type[Model]]:
 
 def _migrate_to(applied: list[Migration]) -> None:
     graph = MigrationExecutor(connection).loader.graph
-    newest = {
-        key[0]: key for leaf in graph.leaf_nodes() for key in graph.forwards_plan(leaf) if key in applied
-    }
     # One app at a time, as an empty database that is already migrated may need to go back.
-    for app, _ in graph.leaf_nodes():
-        MigrationExecutor(connection).migrate([newest.get(app, (app, None))])
+    for leaf in graph.leaf_nodes():
+        own = [key for key in graph.forwards_plan(leaf) if key[0] == leaf[0] and key in applied]
+        MigrationExecutor(connection).migrate([own[-1] if own else (leaf[0], None)])
 
 
 def _require_known(applied: list[Migration], subject: str) -> None:

@@ -84,17 +84,23 @@ def _recomputed(evaluation: EvaluationRecord) -> Recomputation:
     else:
         corrections, _ = sort_out(again, corrections, folder.protocol)
         recomputation.count = len(again.differences)
-        ordered = sorted(again.differences, key=lambda difference: "pairs" in difference.path)
+        ordered = sorted(
+            again.differences, key=lambda each: (not _turns_a_verdict(each), "pairs" in each.path)
+        )
         recomputation.figures = [
             _row(each, again.points.get(each.place[0]), folder.protocol) for each in ordered[:MOST_FIGURES]
         ]
-    recomputation.corrections = [f"{each.name}: {each.sentence}" for each in corrections]
+    recomputation.corrections = [each.sentence for each in corrections]
     return recomputation
+
+
+def _turns_a_verdict(difference: Difference) -> bool:
+    key, old, new = difference.key, difference.old, difference.new
+    return key == "passed" or (key == "En" and None not in (old, new) and (abs(old) <= 1) != (abs(new) <= 1))
 
 
 def _row(difference: Difference, point: dict[str, Any] | None, protocol: Protocol) -> dict[str, str]:
     key, old, new = difference.key, difference.old, difference.new
-    is_turned = key == "En" and None not in (old, new) and (abs(old) <= 1) != (abs(new) <= 1)
     place, unit = difference.place, ""
     if point:
         place = (point_name(protocol, point["series"], point["point"]), *place[1:])
@@ -107,7 +113,7 @@ def _row(difference: Difference, point: dict[str, Any] | None, protocol: Protoco
         "name": _NAMES.get(key) or key.replace("_", " ").capitalize(),
         "old": _shown(old, new),
         "new": _shown(new, old),
-        "note": "Verdict changes" if is_turned or key == "passed" else "",
+        "note": "Verdict changes" if _turns_a_verdict(difference) else "",
     }
 
 
@@ -127,7 +133,7 @@ def _shown(value: Any, other: Any) -> str:
 
 def _announce(portal: Access, recomputation: Recomputation) -> None:
     comparison, evaluation = portal.comparison, recomputation.evaluation
-    news = f"Release {__version__} has recomputed {evaluation} of release {evaluation.engine_version}"
+    news = f"Release {__version__} has recomputed an evaluation of release {evaluation.engine_version}"
     log(
         portal,
         "upgrade",

@@ -33,6 +33,16 @@ class Recomputation(Signed):
         return bool(self.count or self.refusal)
 
     @property
+    def outcome(self) -> str:
+        """What the later release does with the old figures, as the end of a sentence."""
+        if self.refusal:
+            return "does not accept their inputs"
+        turned = sum(bool(figure["note"]) for figure in self.figures)
+        at_least = "at least " if turned == len(self.figures) < self.count else ""
+        verdicts = f"{at_least}{turned or 'no'} verdict{'s' * (turned > 1)}"
+        return f"gives other values for {self.count} of them, which changes {verdicts}"
+
+    @property
     def is_unsettled(self) -> bool:
         """Whether it differs, and the pilot has not chosen to keep the old figures."""
         return self.differs and not hasattr(self, "keeping")

@@ -76,7 +76,7 @@ def test_the_pilot_keeps_the_old_figures_with_a_reason_which_the_report_prints()
     final = advance(cast, "final")
     [entry] = final.record.entries
     assert (entry.kind, final.evaluation) == ("kept-figures", draft.evaluation)
-    assert "other values for 8 of them" in entry.text
+    assert "other values for 8 of them, which changes no verdict." in entry.text
     assert entry.text.endswith("Reason: The committee asks for it.")
 
 

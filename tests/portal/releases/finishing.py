@@ -50,7 +50,9 @@ def finish(choice):
         else:
             approve(loops, issue(loops), *"abcd")
         run_jobs()
-    assert ("The committee asks for it." in finalise(loops)) == (choice == "keep")
+    text = finalise(loops)
+    for words in "The committee asks for it.", "Known correction: The pilot", " verdicts. Known":
+        assert (words in text) == (choice == "keep"), words
     final = loops.comparison.reports.get(kind="final")
     for name in "archive.zip", "public-archive.zip":
         verdict = examine(open_archive(bytes(final.files.get(name=name).content)))

@@ -23,25 +23,24 @@ def keep_old_figures(access: Access, reason: str) -> Job | None:
         keeping = Keeping.objects.create(
             recomputation=recomputation, author=access.user, reason=required(reason)
         )
-        outcome = (
-            "does not accept their inputs"
-            if recomputation.refusal
-            else f"gives other values for {recomputation.count} of them"
-        )
         news = (
             f"The figures of {version} were computed by release {version.evaluation.engine_version} "
             "of KC Portal. "
-            f"Release {recomputation.engine_version} {outcome}."
+            f"Release {recomputation.engine_version} {recomputation.outcome}."
         )
         text = " ".join(
-            [news, *recomputation.corrections, f"The pilot kept the old figures. Reason: {keeping.reason}"]
+            [
+                news,
+                *(f"Known correction: {each}" for each in recomputation.corrections),
+                f"The pilot kept the old figures. Reason: {keeping.reason}",
+            ]
         )
         disclose(access, "kept-figures", text)
         log(access, "upgrade", text, audience_of(version))
         notify(
             comparison,
             f"the figures of {version} are kept",
-            f"{news} The pilot has kept the old figures, and the history gives the reason.",
+            f"An upgrade has changed figures of {version}. The pilot keeps the old ones: see the history.",
             roles=[Role.PILOT, Role.PARTICIPANT] if version.kind == standing.Kind.DRAFT_A else Role.values,
         )
         return advance(access)
