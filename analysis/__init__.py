@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .problems import InputError, Problem, Question
     from .protocol import Protocol
     from .reduction import reduce_worksheets
+    from .rehearsal import Expectation, Hope, needs_value, rehearse, simulate
     from .results import Evaluation
 
 __all__ = [

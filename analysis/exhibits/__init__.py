@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from .link_working import offset_tables, parent_tables
     from .linked import linked_table, linked_tables
     from .measurements import contribution_tables, normalised_tables, reported_tables, result_tables
-    from .model import FAIL_MARK, Axis, Cell, Figure, Label, Table, Trace
+    from .model import FAIL_MARK, Axis, Cell, Figure, Heading, Label, Table, Trace
     from .naming import (
         EN,
         capital,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..estimators.arithmetic.model import gaussian_factor
 from ..protocol import Standard
-from ..results import Evaluation, LabResult
+from ..results import Evaluation
 from .judged import judged, own_and_transfer
 
 
@@ -40,19 +40,19 @@ def capabilities(evaluation: Evaluation) -> tuple[CapabilityCheck, ...]:
         size = abs(deviation.d)
         shortfall = math.sqrt(max(size - covered, 0)) * math.sqrt(size + covered)
         supportable = max(math.hypot(reported, shortfall), transfer)
-        claimed = _claimed(standards[result.lab], result)
-        supported = None if claimed is None else claimed >= supportable * (1 - 1e-9)
+        p = result.value if result.point is None else result.point
+        claim = claimed(standards[result.lab], result.series, p)
+        supported = None if claim is None else claim >= supportable * (1 - 1e-9)
         checks.append(
-            CapabilityCheck(result.lab, point.series, point.point, claimed, reported, supportable, supported)
+            CapabilityCheck(result.lab, point.series, point.point, claim, reported, supportable, supported)
         )
     return tuple(checks)
 
 
-def _claimed(standard: Standard, result: LabResult) -> float | None:
-    """By the first range that holds the point. A comparison without points takes the result for p."""
-    p = result.value if result.point is None else result.point
+def claimed(standard: Standard, series: str | None, p: float) -> float | None:
+    """The claim (k = 2) of the first range that holds `p`: the point, or the result where there is none."""
     for claim in standard.capabilities:
         inside = (claim.low is None or claim.low <= p) and (claim.high is None or p <= claim.high)
-        if inside and claim.series in (None, result.series):
+        if inside and claim.series in (None, series):
             return claim.a + claim.b * abs(p) if claim.form == "linear" else math.hypot(claim.a, claim.b * p)
     return None

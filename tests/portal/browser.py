@@ -14,6 +14,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 TAB_OF = {
     "Protocol": "Set-up",
     "People": "Set-up",
+    "Rehearsal": "Set-up",
     "Worksheets": "Measurements",
     "Circulation": "Measurements",
     "Requests to check": "Measurements",
@@ -38,7 +39,7 @@ def browser():
 
 def new_page(browser, url):
     """A page with its own cookies. Script errors and policy violations collect in `page.faults`."""
-    page = browser.new_context(base_url=url, viewport={"width": 1360, "height": 900}).new_page()
+    page = browser.new_context(base_url=url, viewport={"width": 1280, "height": 900}).new_page()
     page.set_default_timeout(60_000)
     page.faults = []
     page.on("pageerror", lambda error: page.faults.append(str(error)))
@@ -56,18 +57,17 @@ def sign_in(browser, url, email, password):
     return page
 
 
-def inspect(page, name):
-    """No serious axe violation, script error or sideways scroll on a phone. Pictures go to SCREENSHOTS."""
-    from axe_playwright_python.sync_playwright import Axe
+def inspect(page, name, *, strict=False):
+    """No serious axe violation, script error or sideways scroll on a phone. Pictures go to SCREENSHOTS.
 
+    With `strict`, no axe violation of any weight, at the desk's width or the phone's.
+    """
     page.wait_for_load_state("load")
     _screenshot(page, name)
-    violations = Axe().run(page).response["violations"]
-    serious = [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")]
-    assert not serious, f"{name}: {serious}"
+    _require_accessible(page, name, strict)
     assert not page.faults, f"{name}: {page.faults}"
     desk = page.viewport_size
-    page.set_viewport_size({"width": 375, "height": 750})
+    page.set_viewport_size({"width": 390, "height": 750})
     try:
         overflow = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
         for _ in range(50):  # plots redraw a moment after the resize
@@ -76,8 +76,18 @@ def inspect(page, name):
             page.wait_for_timeout(100)
         _screenshot(page, f"{name}-phone")
         assert page.evaluate(overflow) <= 0, f"{name} scrolls sideways on a phone"
+        if strict:
+            _require_accessible(page, f"{name}, on a phone", strict)
     finally:
         page.set_viewport_size(desk)
+
+
+def _require_accessible(page, name, strict):
+    from axe_playwright_python.sync_playwright import Axe
+
+    violations = Axe().run(page).response["violations"]
+    found = [v for v in violations if strict or v["impact"] in ("serious", "critical")]
+    assert not found, f"{name}: {[(v['id'], v['nodes'][0]['html']) for v in found]}"
 
 
 def _screenshot(page, name):

@@ -14,6 +14,7 @@ from .methods import MethodsRecord
 from .prose import EditorChoices, Prose, ProseImage
 from .publication import Publication, PublishedLab
 from .recomputation import Keeping, Recomputation
+from .rehearsal import Rehearsal
 from .report import Comment, Dispute, DraftAnswer, ReportFile, ReportVersion, Ruling
 from .requests import CheckAnswer, CheckRequest, Proposal, ProposalAnswer, ProposalEnd
 from .submission import Confirmation, Opening, Retraction, Submission
@@ -51,6 +52,7 @@ __all__ = [
     "PublishedLab",
     "Recomputation",
     "RecordEntry",
+    "Rehearsal",
     "Reminder",
     "ReportFile",
     "ReportVersion",

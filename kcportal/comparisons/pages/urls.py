@@ -7,6 +7,7 @@ from .home.overview import chase, overview
 from .people.handover import hand_over
 from .progress import poll
 from .protocols import views as protocols
+from .rehearsal.views import rehearsal, specimen
 
 # Each part of the process adds its routes below one comparison.
 comparison_patterns: list[URLPattern | URLResolver] = [
@@ -20,6 +21,8 @@ comparison_patterns: list[URLPattern | URLResolver] = [
     path("", include("kcportal.comparisons.pages.writing.urls")),
     path("", include("kcportal.comparisons.pages.checks.urls")),
     path("", include("kcportal.comparisons.pages.drafts.urls")),
+    path("rehearsal/", rehearsal, name="rehearsal"),
+    path("rehearsal/specimen/", specimen, name="specimen"),
     path("history/", history, name="history"),
     path("results/", include("kcportal.comparisons.pages.results.urls")),
     path("desk/", include("kcportal.comparisons.pages.desk.urls")),
@@ -28,6 +31,7 @@ comparison_patterns: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("start/", include("kcportal.comparisons.pages.starting.urls")),
     path("new/", protocols.new_comparison, name="new-comparison"),
     path("accounts/operator/handover/", hand_over, name="operator-handover"),
     path("import/", exchange.import_page, name="import-comparison"),

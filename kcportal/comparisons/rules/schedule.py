@@ -135,8 +135,10 @@ def _late(protocol: Protocol, state: StepState, today: date) -> Iterator[Late]:
 
 
 def sets_out_from(protocol: Protocol, step: Step) -> bool:
-    """Whether it is the pilot's first step, where the transfer standard is at home and does not arrive."""
-    return step.number == protocol.steps[0].number and step.lab == protocol.pilot
+    """Whether it is its package's first step, at the pilot or, in a star, at the artefacts' owner."""
+    if next(other for other in protocol.steps if other.package == step.package).number != step.number:
+        return False
+    return step.lab in ({d.owner or protocol.pilot for d in protocol.devices_at(step)} or {protocol.pilot})
 
 
 def whereabouts(states: list[StepState]) -> list[Whereabouts]:

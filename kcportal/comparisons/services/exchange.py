@@ -1,19 +1,18 @@
 from __future__ import annotations
 
 from django.db import transaction
-from django.utils.text import slugify
 
 from analysis import InputError, Problem, __version__
 
 from ...accounts.models import User
 from ...core.downloads import safe_name
 from ...core.errors import Refused
-from ..models import Comparison, Role
+from ..models import Role
 from ..rules.access import Access
 from ..rules.upgrades import obstacle_from_upgrade
 from .changes import locked, log
 from .drafts.files import FULL_ARCHIVE, PUBLIC_ARCHIVE
-from .folders import create_comparison, current_folder
+from .folders import create_comparison, current_folder, free_slug
 
 # Worksheets up to this size are read before anything is stored. Larger ones are left to the worker.
 _READ_AT_ONCE = 2**20
@@ -42,7 +41,7 @@ def import_comparison(user: User, content: bytes, slug: str = "") -> tuple[Acces
             raise InputError(Problem("image", "give the image a shorter and plainer name", file=name))
         read_picture(name, image)
     with transaction.atomic():
-        access = create_comparison(user, slug or _free_slug(folder.protocol.name), folder)
+        access = create_comparison(user, slug or free_slug(folder.protocol.name), folder)
         source = "a public archive" if archive.public else "an archive" if archive.sealed else "a folder"
         log(access, "import", f"Imported the comparison from {source}.")
     if archive.engine_version in ("", __version__):
@@ -78,10 +77,3 @@ def export_comparison(access: Access) -> bytes:
     return make_archive(
         folder, evaluation.load(pairs=True), files, public=False, computed_with=evaluation.libraries
     )
-
-
-def _free_slug(name: str) -> str:
-    stem = slugify(name.replace(".", "-").replace("/", "-"))[:70] or "comparison"
-    taken = set(Comparison.objects.filter(slug__startswith=stem).values_list("slug", flat=True))
-    candidates = (stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2)))
-    return next(slug for slug in candidates if slug not in taken)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
+from django.utils.text import slugify
 
 from analysis.protocol import Protocol
 from analysis.record import ComparisonFolder
@@ -76,6 +77,13 @@ def create_comparison(user: User, slug: str, folder: ComparisonFolder) -> Access
             text = f"Imported the worksheet of step {step} (SHA-256 {submission.sha256})."
             log(access, "submission", text, Audience.LAB, lab)
     return access
+
+
+def free_slug(name: str) -> str:
+    stem = slugify(name.replace(".", "-").replace("/", "-"))[:70] or "comparison"
+    taken = set(Comparison.objects.filter(slug__startswith=stem).values_list("slug", flat=True))
+    candidates = (stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2)))
+    return next(slug for slug in candidates if slug not in taken)
 
 
 def store_protocol(access: Access, protocol: Protocol, reason: str = "") -> None:

@@ -17,7 +17,11 @@ _CIRCULATING = (Status.PLANNED, Status.MEASURING)
 # Each tab's pages: route, label and the roles that may open it. A tab opens at its first page.
 TABS: dict[str, list[tuple[str, str, tuple[str, ...]]]] = {
     "Overview": [("overview", "Overview", ANYONE)],
-    "Set-up": [("protocol", "Protocol", MEMBERS), ("people", "People", MEMBERS)],
+    "Set-up": [
+        ("protocol", "Protocol", MEMBERS),
+        ("people", "People", MEMBERS),
+        ("rehearsal", "Rehearsal", (Role.PILOT,)),
+    ],
     "Measurements": [
         ("worksheets", "Worksheets", PARTIES),
         ("circulation", "Circulation", MEMBERS),
@@ -65,6 +69,8 @@ def _applies(access: Access, route: str) -> bool:
         protocol = access.protocol
         is_dated = any(step.start or step.end for step in protocol.steps)
         return is_dated or (protocol.design.travels and access.comparison.status in _CIRCULATING)
+    if route == "rehearsal":
+        return access.comparison.status in (Status.PLANNED, Status.MEASURING)
     if route == "checks":
         return access.comparison.input_version > 0
     return True

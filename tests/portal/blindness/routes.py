@@ -19,6 +19,7 @@ _BY_GATE = {
         mfa_generate_recovery_codes mfa_index mfa_reauthenticate mfa_view_recovery_codes
         api-comparisons api-docs api-root api-schema api-unknown
         healthz manual manual-page home import-comparison new-comparison public public-institutes
+        start start-from-table start-screen
     """,
     "operator": """
         operator-institute operator-institutes operator-invite operator-log operator-new-institute
@@ -52,6 +53,7 @@ _BY_GATE = {
         member-invite member-remove back-up no-results postpone replace-device check-ask check-close
         abandon complete-measurements issue-approved issue-draft reopen-measurements
         drop-amendment proposal-go-past report-build report-extend report-go-past
+        invite-contacts rehearsal specimen
         chase outline working-copy working-copy-file
         submission-retract submission-retracted-file objection-refer decision-amend upgrade keep-readers
         desk desk-adopt desk-capabilities desk-compare desk-decisions desk-diagnostics desk-methods
@@ -91,6 +93,7 @@ _VALUES = {
     "part": ["stages"],
     "path": ["concepts/"],
     "point": [0],
+    "screen": range(1, 6),
     "secret": ["spent"],
     "step": range(1, 5),
     "uidb36": ["1"],

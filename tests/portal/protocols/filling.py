@@ -43,7 +43,7 @@ class Visitor:
             field = self.form.inputs[name]
             if getattr(field, "type", "") == "file":
                 self.files[name] = value
-            elif isinstance(value, bool):
+            elif isinstance(value, bool) and field.tag != "select":
                 field.checked = value
             elif isinstance(value, list):
                 for box in self.form.xpath(f".//input[@name='{name}']"):

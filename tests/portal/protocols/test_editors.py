@@ -91,21 +91,21 @@ def test_every_model_and_method_is_offered_with_its_explanation(pilot):
     ],
 )
 def test_doubtful_points_are_refused_and_stay_in_the_form(planned, pilot, typed, cause):
-    pilot.open("protocol-edit", "series").fill({"series-0-points": typed}).press()
+    pilot.open("protocol-edit", "series").fill({"measurands-0-points": typed}).press()
     assert cause in pilot.errors
-    assert pilot.form.inputs["series-0-points"].value == typed
+    assert pilot.form.inputs["measurands-0-points"].value == typed
     assert planned.comparison.protocol_version == 1
 
 
 def test_points_may_be_pasted_from_a_list(planned, pilot):
-    pilot.open("protocol-edit", "series").fill({"series-0-points": "−5, 3e-4; 0.5\t20"}).save()
-    assert planned.comparison.protocol.series[0].points == (-5, 0.0003, 0.5, 20)
+    pilot.open("protocol-edit", "series").fill({"measurands-0-points": "−5, 3e-4; 0.5\t20"}).save()
+    assert planned.comparison.protocol.measurands[0].points == (-5, 0.0003, 0.5, 20)
 
 
 def test_a_misfit_between_parts_is_explained(pilot):
     pilot.open("protocol-edit", "instrument", query="?model=rotor").save()
     pilot.open("protocol-edit", "general").fill(level="readings").press()
-    assert "rotor needs results in one of" in pilot.errors
+    assert "rotor needs results in Pa" in pilot.errors
 
 
 def test_a_corrected_name_is_followed_everywhere(db):
@@ -119,7 +119,7 @@ def test_a_corrected_name_is_followed_everywhere(db):
     pilot = Visitor(cast.client("pilot"), cast.slug)
     pilot.open("protocol-lab", query="?name=Lab P").fill(name="Lab Q").save()
     pilot.open("protocol-edit", "devices").fill({"devices-0-name": "G2"}).save()
-    pilot.open("protocol-edit", "series").fill({"series-0-name": "gauge"}).save()
+    pilot.open("protocol-edit", "series").fill({"measurands-0-id": "gauge"}).save()
     now = cast.comparison.protocol
     assert (now.pilot, now.step(1).lab, now.step(1).devices) == ("Lab Q", "Lab Q", ("G2",))
     assert (now.reference.correlations[0].lab, now.reference.correlations[0].series) == ("Lab Q", "gauge")
@@ -140,11 +140,11 @@ def test_removing_a_laboratory_takes_its_steps(planned, pilot):
 def test_a_clash_keeps_the_form_and_a_second_save_wins_only_there(planned, pilot):
     other = Visitor(planned.client("pilot"), planned.slug).open("protocol-edit", "measurand")
     pilot.open("protocol-edit", "measurand")
-    other.fill(symbol="S", deviations="ppm").save()
-    assert "Symbol: A → S" in pilot.fill(symbol="Ap").press().errors
-    assert planned.comparison.protocol.measurand.symbol == "S"
+    other.fill({"measurands-0-symbol": "S", "measurands-0-deviations": "ppm"}).save()
+    assert "Symbol: A → S" in pilot.fill({"measurands-0-symbol": "Ap"}).press().errors
+    assert planned.comparison.protocol.measurands[0].symbol == "S"
     pilot.save()
-    measurand = planned.comparison.protocol.measurand
+    measurand = planned.comparison.protocol.measurands[0]
     assert (measurand.symbol, measurand.deviations) == ("Ap", "ppm")
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 
-from analysis.protocol import Capability, Part, Protocol, ReferenceSettings
+from analysis.protocol import ESTIMATORS, Capability, Measurand, Part, Protocol, ReferenceSettings
 
 from ...models.comparison import protocol_from_json
 from ...rules.access import Access
@@ -22,6 +22,7 @@ from ...rules.protocols.describe import (
     summary_of,
     title_of,
 )
+from ...rules.protocols.relevance import idle_parts
 from .part_form import settings_of
 
 _CONFIDENTIAL = "known to the pilot alone"
@@ -50,6 +51,7 @@ class Section:
     facts: list[Fact] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
     note: str = ""
+    is_idle: bool = False  # the design has no use for it
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,12 @@ def sections(access: Access) -> dict[str, Section]:
         found[
             "instrument"
         ].note = "The worksheets hold no raw readings, so the settings that reduce them are not used."
+    if fixed := protocol.design.estimator:
+        facts = found["reference"].facts
+        facts[0] = Fact(facts[0].title, ESTIMATORS[fixed].title, "The design admits no other.")
+        facts += [Fact("Assigned values", _CONFIDENTIAL)] * (not pilot and protocol.reference.method != fixed)
+    for key in idle_parts(protocol):
+        found[key].is_idle = True
     return found
 
 
@@ -90,10 +98,8 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
             grid = _grid("" if model is Protocol else title, shape.base, value or (), secret)
             result.grids += [grid] if grid.headings else []
         elif model is ReferenceSettings and name == "method":
-            from analysis.protocol import ESTIMATORS
-
             result.facts.append(Fact(title, ESTIMATORS[value].title, ESTIMATORS[value].explanation))
-        elif key in ("reference", "tolerances") and value == info.default:
+        elif (key in ("reference", "tolerances") or name == "uncertainties") and value == info.default:
             continue  # an option of another method, or a check that is not made
         elif text := choice_text(name, in_words(value)):
             explained = model is not Protocol
@@ -105,11 +111,22 @@ def _grid(title: str, model: type[Part], rows: Sequence[Part], secret: bool) -> 
     """A list of settings as a table, without the columns that no row has set."""
     fields = model.model_fields
     names = [name for name, info in fields.items() if any(getattr(row, name) != info.default for row in rows)]
-    cells = [[choice_text(name, in_words(getattr(row, name))) for name in names] for row in rows]
+    cells = [[_cell(row, name) for name in names] for row in rows]
     return Grid(title, [title_of(name, fields[name]) for name in names], cells, secret)
 
 
-def capability_text(claim: Capability) -> str:
+def _cell(row: Part, name: str) -> str:
+    value = getattr(row, name)
+    if isinstance(row, Measurand) and name == "nominal" and value is not None:
+        return f"{in_words(value)} {row.unit}".strip()
+    if isinstance(row, Measurand) and name == "method" and value:
+        return ESTIMATORS[value].title
+    return choice_text(name, in_words(value))
+
+
+def capability_text(protocol: Protocol, claim: Capability) -> str:
+    """With the unit of its measurand, or of each measurand where it holds for all."""
+    units = dict.fromkeys(m.unit for m in protocol.measurands if m.unit and claim.series in (None, m.id))
     parts = [in_words(claim.a)] * bool(claim.a) + [f"{in_words(claim.b)}·p"] * bool(claim.b)
     formula = f"Q[{', '.join(parts)}]" if claim.form == "quadrature" and len(parts) > 1 else " + ".join(parts)
     limits = [
@@ -117,7 +134,10 @@ def capability_text(claim: Capability) -> str:
     ]
     if limits and claim.low == claim.high:
         limits = [f"at {in_words(claim.low)}"]
-    return " ".join([formula or "0", *limits, *[f"({claim.series})"] * bool(claim.series)])
+    formula = f"({formula})" if units and " + " in formula else formula or "0"
+    return " ".join(
+        [formula, *[" or ".join(units)] * bool(units), *limits, *[f"({claim.series})"] * bool(claim.series)]
+    )
 
 
 def amendments(access: Access) -> list[Amendment]:

@@ -16,7 +16,9 @@ from analysis.protocol import Protocol
 
 from ...models import Role
 from ...rules.access import Access
+from ...rules.protocols.describe import title_of
 from ...rules.protocols.merging import EditConflict
+from ...rules.protocols.relevance import idle_settings
 from ...services.changes import require_status
 from ...services.protocols.amending import OPEN, change_protocol, protocol_at
 from ..base import comparison_view, page, refusals_on
@@ -62,7 +64,10 @@ def _edit(request: HttpRequest, access: Access, make_editor: Callable[[Protocol]
     saving = action in _SAVING
     editor.rearrange(draft, "save" if saving else action)
     focus = rearrange(editor.model, draft, action)
-    form = PartForm(editor.model, draft, names_in(editor.base), only=editor.only, checked=saving, focus=focus)
+    hidden = frozenset() if "all" in request.GET else idle_settings(editor.base)
+    names = names_in(editor.base)
+    form = PartForm(editor.model, draft, names, only=editor.only, hidden=hidden, checked=saving, focus=focus)
+    models = {editor.model, *(rows.blank.model for rows in form.lists)}
     if saving:
         extra = editor.extra_form(request.POST, request.FILES)
         is_valid = all(one.is_valid() for one in (form, extra, save) if one is not None)
@@ -88,6 +93,7 @@ def _edit(request: HttpRequest, access: Access, make_editor: Callable[[Protocol]
         form=form,
         extra=extra,
         save=save,
+        left_out=sorted(title_of(name, m.model_fields[name]) for m, name in hidden if m in models),
         refused=saving or action == "remove",
     )
 

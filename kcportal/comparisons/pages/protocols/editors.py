@@ -18,12 +18,12 @@ _LEADS = {
     "general": "What the comparison is called, who pilots it, and what a worksheet holds.",
     "measurands": "What is compared. Each measurand has its own unit, and is evaluated by itself.",
     "design": "How results on the artefacts become results of laboratories that can be compared.",
-    "devices": "The instruments or artefacts that make up the transfer standard.",
-    "steps": "A step is one stay of the transfer standard. This is the order of circulation, and the "
-    "pilot's visits bound the loops.",
-    "instrument": "How a worksheet's readings become a result for each device and point.",
-    "stability": "How the transfer standard's change during the circulation is corrected or allowed for.",
-    "combining": "How a laboratory's devices and visits become its one result at each point.",
+    "devices": "What is measured. A set with one piece for each measurand is one artefact.",
+    "steps": "A step is one laboratory's turn to measure, and has one worksheet. Where artefacts travel, "
+    "this is their order, and the pilot's visits bound the loops.",
+    "instrument": "How a worksheet's readings become a result for each artefact and point.",
+    "stability": "How the artefacts' change during the circulation is corrected or allowed for.",
+    "combining": "How a laboratory's artefacts and visits become its one result at each point.",
     "reference": "How the reference value and the degrees of equivalence are formed.",
     "tolerances": "A worksheet outside these is accepted with a warning. An empty one is not checked.",
 }

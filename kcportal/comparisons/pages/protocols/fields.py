@@ -13,7 +13,7 @@ from django import forms
 from django.utils.html import format_html
 from pydantic import TypeAdapter, ValidationError
 
-from analysis.protocol import Part, ReferenceSettings
+from analysis.protocol import ESTIMATORS, Measurand, Part, ReferenceSettings
 
 from ....core.forms import DateInput
 from ...rules.protocols.describe import choice_text, is_secret, number_text, title_of
@@ -21,7 +21,10 @@ from .names import Names, kind_named
 
 # Beyond this a menu in each row of a table makes the page too heavy, and the name is typed.
 _LONGEST_MENU = 80
-_LONG_TEXTS = ("source",)
+_LONG_TEXTS = (
+    "source",
+    "address",
+)
 _DECIMAL_POINT = "Write numbers with a decimal point and no thousands separator, such as 1250.5 or 3e-4."
 
 
@@ -66,6 +69,13 @@ class NumbersField(forms.CharField):
         return tuple(NumberField().clean(word) for word in words)
 
 
+class CutoffField(NumberField):
+    default_error_messages = {"invalid": "Write a number with a decimal point, or ccpr."}
+
+    def clean(self, value: Any) -> Any:
+        return "ccpr" if str(value).strip().lower() == "ccpr" else super().clean(value)
+
+
 class TextField(forms.CharField):
     def to_python(self, value: Any) -> Any:
         return super().to_python(value.replace("\r\n", "\n") if isinstance(value, str) else value)
@@ -105,6 +115,14 @@ def field_for(model: type[Part], name: str, names: Names, typed: Any) -> forms.F
         return forms.ChoiceField(choices=[("", ""), *((known, known) for known in names[kind])], **options)
     if model is ReferenceSettings and name == "method":
         return forms.ChoiceField(choices=_methods(), widget=forms.RadioSelect, **options)
+    if model is Measurand and name == "method":
+        methods = [(method.name, method.title) for method in ESTIMATORS.values()]
+        return forms.ChoiceField(choices=[("", "That of the comparison"), *methods], **options)
+    if model is ReferenceSettings and name == "cutoff":
+        return CutoffField(**options)
+    if shape.base is bool and shape.optional:
+        states = [("", "if it is the latest"), ("True", "yes"), ("False", "no")]
+        return forms.TypedChoiceField(choices=states, coerce="True".__eq__, empty_value=None, **options)
     if get_origin(shape.base) is Literal:
         choices = [(value, choice_text(name, value)) for value in get_args(shape.base)]
         return forms.ChoiceField(choices=[("", "")] * shape.optional + choices, **options)
@@ -136,7 +154,8 @@ def _constraints(model: type[Part], name: str) -> Any:
         try:
             adapter.validate_python(value)
         except ValidationError as error:
-            raise forms.ValidationError([sentence(item) for item in error.errors()]) from None
+            # A setting of two types, such as the cut-off, has an error for each.
+            raise forms.ValidationError(sentence(error.errors()[0])) from None
 
     return check
 
@@ -147,6 +166,4 @@ def explained(title: str, explanation: str) -> str:
 
 
 def _methods() -> list[tuple[str, str]]:
-    from analysis.protocol import ESTIMATORS
-
     return [(method.name, explained(method.title, method.explanation)) for method in ESTIMATORS.values()]

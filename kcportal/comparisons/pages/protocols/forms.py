@@ -99,7 +99,7 @@ class NewComparisonForm(forms.Form):
         starts = [(key, explained(preset.title, preset.description)) for key, preset in PRESETS.items()]
         originals = visible_comparisons(user).order_by("slug").values_list("slug", flat=True)
         if originals:
-            copy = "Its method, points and devices, with no results, dates, links or confidential settings."
+            copy = "Its method, measurands and artefacts, with no results, dates, links or secrets."
             starts.append((COPY, explained("A copy of another comparison", copy)))
             self.fields["original"].choices = [("", ""), *((slug, slug) for slug in originals)]  # type: ignore[attr-defined]
         else:

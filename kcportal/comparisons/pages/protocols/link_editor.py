@@ -36,7 +36,7 @@ class ParentForm(forms.Form):
         required=False,
         help_text="The figures are copied as they stand now. A later amendment there changes nothing here.",
     )
-    final_series = forms.CharField(label="Its series", required=False, help_text="If it has several.")
+    final_series = forms.CharField(label="Its measurand", required=False, help_text="If it has several.")
 
     def __init__(self, *data: Any) -> None:
         super().__init__(*data)
@@ -69,7 +69,11 @@ class LinkEditor(Editor):
         return ParentForm(*data)
 
     def applied(self, form: PartForm, extra: ParentForm) -> Protocol:
-        parent = self._parent(Link.model_validate(form.values), extra.cleaned_data)
+        settings = Link.model_validate(form.values)
+        linked = [m for m in self.base.measurands if settings.series in (None, m.id)]
+        if len({(m.unit, m.point_unit) for m in linked}) > 1:
+            raise Refused("The measurands have different units. Choose the one that this link is for.")
+        parent = self._parent(settings, extra.cleaned_data)
         link = Link.model_validate({**form.values, "parent": parent})
         known = {result.lab for point in parent for result in point.results}
         if not link.labs:
@@ -94,14 +98,22 @@ class LinkEditor(Editor):
             return parent_from_table(self.base, link, file, self.warnings.append)
         if source.get("final"):
             evaluation = _published(source["final"]).load(details=True)
-            series = [series.name for series in evaluation.protocol.series]
+            series = [measurand.id for measurand in evaluation.protocol.measurands]
             chosen = source["final_series"] if len(series) > 1 else series[0]
             if chosen not in series:
-                raise Refused(f"Name one of its series: {', '.join(map(str, series))}.")
+                raise Refused(f"Name one of its measurands: {', '.join(map(str, series))}.")
             return parent_from_evaluation(self.base, link, evaluation, chosen)
         if self.part is None or not self.part.parent:
             raise Refused("Give the parent's results: upload its table, or choose a final report.")
-        if len({(one.scale == "relative", parent_unit(self.base, one)) for one in (link, self.part)}) > 1:
+        scales = {
+            (
+                one.scale == "relative",
+                parent_unit(self.base, one),
+                self.base.measurand_of(one.series).point_unit,
+            )
+            for one in (link, self.part)
+        }
+        if len(scales) > 1:
             raise Refused("The stored results of the parent are on the former scale. Load them again.")
         return self.part.parent
 

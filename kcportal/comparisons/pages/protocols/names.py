@@ -15,7 +15,7 @@ _KINDS = {
     **dict.fromkeys(("device", "devices", "replaces", "low", "high"), "device"),
     **dict.fromkeys(("lab", "other"), "label"),
     "series": "series",
-    "pilot": "lab",
+    **dict.fromkeys(("pilot", "owner"), "lab"),
 }
 
 
@@ -31,7 +31,7 @@ def names_in(protocol: Protocol) -> Names:
         "lab": [lab.name for lab in protocol.labs],
         "label": list(protocol.standards),
         "device": [device.name for device in protocol.devices],
-        "series": [series.name for series in protocol.series if series.name],
+        "series": [measurand.id for measurand in protocol.measurands if measurand.id],
     }
 
 

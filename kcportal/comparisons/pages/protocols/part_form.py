@@ -15,14 +15,16 @@ from django import forms
 from django.http import QueryDict
 from pydantic import ValidationError
 
-from analysis.protocol import Part, Step
+from analysis.protocol import Measurand, Part, Step
 
 from ...rules.protocols.describe import is_secret, title_of
+from ...rules.protocols.relevance import Setting
 from .fields import Shape, as_typed, field_for, sentence, shape_of
 from .names import Names
 
 # Each setting as typed, and each list as drafts. A row's "origin" is its name before this edit.
 Draft = dict[str, Any]
+_LIKE_THE_LAST = ("quantity", "symbol", "unit", "points", "point_quantity", "point_unit", "deviations")
 
 
 def settings_of(model: type[Part], only: Collection[str] | None = None) -> Iterator[tuple[str, Shape]]:
@@ -52,7 +54,7 @@ def posted_draft(
         if shape.holds_rows:
             rows = takewhile(lambda row: f"{row}origin" in post, (f"{key}-{index}-" for index in count()))
             draft[name] = [posted_draft(shape.base, post, at=row) for row in rows]
-        elif shape.base is bool:
+        elif shape.base is bool and not shape.optional:
             draft[name] = key in post
         else:
             draft[name] = post.getlist(key) if shape.many and shape.base is str else post.get(key, "")
@@ -93,6 +95,8 @@ def new_row(model: type[Part], rows: list[Draft]) -> Draft:
     if model is Step:
         numbers = [int(other["number"]) for other in rows if re.fullmatch(r"\d{1,5}", other["number"])]
         row["number"] = str(max(numbers, default=0) + 1)
+    elif model is Measurand and rows:
+        row |= {key: rows[-1][key] for key in _LIKE_THE_LAST}
     return row
 
 
@@ -107,6 +111,11 @@ class Rows:
     blank: PartForm
     forms: list[PartForm]
 
+    @property
+    def is_table(self) -> bool:
+        """Otherwise each entry has a box of its own."""
+        return not (self.blank.lists or self.blank.model is Measurand)
+
 
 class PartForm(forms.Form):
     """The form for one part of the protocol. With `checked` it validates, and then has its `part`."""
@@ -120,6 +129,7 @@ class PartForm(forms.Form):
         names: Names,
         *,
         only: Collection[str] | None = None,
+        hidden: Collection[Setting] = (),
         prefix: str | None = None,
         checked: bool = False,
         focus: str = "",
@@ -130,19 +140,20 @@ class PartForm(forms.Form):
         self.model, self.origin = model, draft["origin"]
         self.values: dict[str, Any] = {}
         self.lists: list[Rows] = []
+        passed_on: dict[str, Any] = {"hidden": hidden, "checked": checked, "focus": focus}
         for name, shape in settings_of(model, only):
+            if (model, name) in hidden:
+                continue
             if shape.holds_rows:
                 info = model.model_fields[name]
                 rows = [
-                    PartForm(
-                        shape.base, row, names, prefix=f"{at}{name}-{index}", checked=checked, focus=focus
-                    )
+                    PartForm(shape.base, row, names, prefix=f"{at}{name}-{index}", **passed_on)
                     for index, row in enumerate(draft[name])
                 ]
-                blank = PartForm(shape.base, draft_of(shape.base), names, prefix=f"{at}{name}")
+                blank = PartForm(shape.base, draft_of(shape.base), names, hidden=hidden, prefix=f"{at}{name}")
                 description = (info.description or "") + " Only pilots see them." * is_secret(info)
                 self.lists.append(Rows(name, at + name, title_of(name, info), description, blank, rows))
-                if not blank.lists:
+                if self.lists[-1].is_table:
                     for number, row_form in enumerate(rows, 1):
                         row_form.name_cells(number)
             elif field := field_for(model, name, names, draft[name]):

@@ -11,6 +11,7 @@ urlpatterns = [
     path("protocol/periods/", views.periods, name="protocol-periods"),
     path("protocol/attach/", views.attach, name="protocol-attach"),
     path("protocol/start/", views.start_measuring, name="start-measuring"),
+    path("protocol/invite/", views.invite_all, name="invite-contacts"),
     path("withdraw/", views.withdraw, name="withdraw"),
     path("attachments/<int:pk>/", views.attachment, name="attachment"),
 ]

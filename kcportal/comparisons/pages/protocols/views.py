@@ -14,12 +14,14 @@ from ....accounts.models import Institute, User
 from ....core.downloads import download
 from ...models import Role, Status
 from ...rules.access import MEMBERS, Access, access_to
+from ...rules.protocols.sentences import in_sentences
 from ...rules.schedule import labs_without_people
 from ...services.attachments import fetch_attachment, require_fitting
 from ...services.folders import create_comparison
 from ...services.protocols import amending
 from ...services.protocols.creating import copy_of, first_protocol
 from ...services.protocols.parents import COLUMNS, parent_csv, parent_rows
+from ...services.protocols.starting import invite_contacts, uninvited_contacts
 from ..base import comparison_view, form_page, page, refusals_on
 from . import display
 from .forms import COPY, NewComparisonForm, PeriodsForm, TechnicalProtocolForm, WithdrawalForm
@@ -54,7 +56,13 @@ def new_comparison(request: HttpRequest) -> HttpResponse:
 def protocol_page(request: HttpRequest, access: Access) -> HttpResponse:
     comparison, protocol = access.comparison, access.protocol
     labs = [
-        (lab, [(s, [display.capability_text(claim) for claim in s.capabilities]) for s in lab.standards])
+        (
+            lab,
+            [
+                (s, [display.capability_text(protocol, claim) for claim in s.capabilities])
+                for s in lab.standards
+            ],
+        )
         for lab in protocol.labs
     ]
     links = [
@@ -83,6 +91,16 @@ def protocol_page(request: HttpRequest, access: Access) -> HttpResponse:
         starting=starting,
         missing=amending.missing_before_start(protocol) if starting else (),
         uninvited=labs_without_people(comparison) if starting else (),
+        contacts=uninvited_contacts(comparison) if starting else (),
+        sentences=in_sentences(protocol),
+        lacks_unit=not all(measurand.unit for measurand in protocol.measurands),
+        lacks_assigned=protocol.design.estimator and not protocol.reference.assigned,
+        has_standards=any(
+            s.description or s.traceability or s.name != lab.name
+            for lab in protocol.labs
+            for s in lab.standards
+        ),
+        has_contacts=any(lab.contact or lab.address for lab in protocol.labs),
     )
 
 
@@ -92,6 +110,13 @@ def start_measuring(request: HttpRequest, access: Access) -> HttpResponse:
     amending.start_measuring(access)
     messages.success(request, "Measuring has begun, and the participants have been told.")
     return redirect("circulation", access.comparison.slug)
+
+
+@require_POST
+@comparison_view(Role.PILOT)
+def invite_all(request: HttpRequest, access: Access) -> HttpResponse:
+    count = invite_contacts(access)
+    return _done(request, access, f"Sent {count} invitation{'s' * (count != 1)}.")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

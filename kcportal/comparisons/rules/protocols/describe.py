@@ -13,7 +13,7 @@ from analysis.protocol import SECRET, Part, Protocol
 TITLES = {
     "measurands": "Measurands",
     "design": "Design",
-    "devices": "Devices",
+    "devices": "Artefacts",
     "labs": "Laboratories",
     "steps": "Steps",
     "instrument": "Instrument model",
@@ -24,14 +24,18 @@ TITLES = {
     "links": "Parent comparison",
 }
 GENERAL = "General"
-GENERAL_FIELDS = ("name", "title", "pilot", "level", "source", "simulated")
+GENERAL_FIELDS = ("name", "title", "pilot", "level", "uncertainties", "source", "simulated")
 _CHOICES = {
     "level": {
         "readings": "raw readings",
-        "devices": "results for each device",
+        "devices": "results for each artefact",
         "results": "one result for each point",
     },
     "status": {"no-results": "no results"},
+    "uncertainty": {
+        "standard-deviation": "standard deviation of the mean",
+        "mad": "from the median absolute deviation",
+    },
 }
 # The lists whose rows keep their identity from one version to the next, and the field that holds it.
 IDENTITY = {"measurands": "id", "devices": "name", "labs": "name", "standards": "name", "steps": "number"}

@@ -100,7 +100,7 @@ def _about_exclusions(old: Protocol, new: Protocol, stored: dict[int, Submission
 def _about_units(old: Protocol, new: Protocol) -> Iterator[str]:
     # A heading need not state its unit, so the same cells would quietly become other numbers.
     settings = _reading_settings(new)
-    changes = [(title, before, settings[title]) for title, before in _reading_settings(old).items()]
+    changes = [(title, before, settings.get(title)) for title, before in _reading_settings(old).items()]
     now = {measurand.id: measurand for measurand in new.measurands}
     for was in old.measurands:
         # A worksheet need not name the only measurand, so that one stays the same under a new name.
@@ -121,6 +121,7 @@ def _reading_settings(protocol: Protocol) -> dict[str, str | None]:
         "the unit of the readings": getattr(protocol.instrument, "reading_unit", None),
         "the instrument model": protocol.instrument.model if protocol.level != "results" else None,
         "what they hold": protocol.level,
+        **{f"the unit of {c.name}": c.unit for c in getattr(protocol.instrument, "columns", ())},
     }
 
 

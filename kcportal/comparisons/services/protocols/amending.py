@@ -146,7 +146,9 @@ def attach_technical_protocol(access: Access, name: str, content: bytes, reason:
 def missing_before_start(protocol: Protocol) -> list[str]:
     measuring = {step.lab for step in protocol.awaited_steps}
     labs = [lab.name for lab in protocol.labs if not lab.withdrawn]
-    scheduled = {step.lab for step in protocol.steps}
+    scheduled: set[str | None] = {step.lab for step in protocol.steps}
+    if not protocol.design.travels:  # type: ignore[attr-defined]
+        scheduled.add(protocol.pilot)  # it may only prepare what the others measure
     missing = []
     if protocol.pilot is None:
         missing.append("Name the pilot laboratory.")

@@ -1,0 +1,1 @@
+"""Trying a protocol out before anything ships."""

@@ -1,0 +1,1 @@
+"""Starting a comparison: by five screens of questions, or from a table of its results."""

@@ -1,0 +1,1 @@
+"""From a new pilot's answers to a protocol: its pattern, its laboratories and its schedule."""
