@@ -58,13 +58,17 @@ class Notation:
 
     @classmethod
     def for_measurand(cls, measurand: Measurand, results: Iterable[Measured]) -> Notation:
-        return cls.of(measurand.unit, results, measurand.display_unit)
+        results = list(results)
+        spread = absolute_scale(measurand, sizes) if (sizes := [u for _, u in results if u]) else None
+        return cls.of(measurand.unit, results, measurand.display_unit, spread)
 
     @classmethod
     def for_quantity(cls, quantity: Quantity, measurand: Measurand, results: Iterable[Measured]) -> Notation:
         """For what an instrument gives at a step, which may be another quantity than the measurand."""
-        return cls.of(
-            quantity.unit, results, measurand.display_unit if quantity.unit == measurand.unit else ""
+        return (
+            cls.for_measurand(measurand, results)
+            if quantity.unit == measurand.unit
+            else cls.of(quantity.unit, results)
         )
 
     @property
@@ -108,7 +112,7 @@ def asks_relative(measurand: Measurand) -> bool:
 
 
 def absolute_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale:
-    return Scale.for_spread(sizes, measurand.unit, measurand.display_unit)
+    return Scale.for_spread(sizes, measurand.unit, measurand.display_unit, alone=measurand.is_deviation)
 
 
 def relative_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale:

@@ -106,7 +106,7 @@ def reference_table(evaluation: Evaluation) -> Table | None:
         return notation, cutoff, headings
 
     formats, rows = for_each_unit(protocol, ((point.series, point) for point in points), columns), []
-    fitted = any(p.consistency and p.consistency.dof != _count(p) - 1 for p in points)
+    fitted = any(p.consistency and (p.artefacts or p.consistency.dof != _count(p) - 1) for p in points)
     for point, reference in references:
         (notation, cutoff, headings), band = formats[point.series], reference_band(point)
         chi2, *check = consistency_cells(point.consistency)

@@ -138,8 +138,13 @@ class Scale:
         )
 
     @classmethod
-    def for_spread(cls, sizes: Iterable[float | None], unit: str, chosen: str = "") -> Scale:
+    def for_spread(
+        cls, sizes: Iterable[float | None], unit: str, chosen: str = "", *, alone: bool = False
+    ) -> Scale:
         """For uncertainties and deviations: the `chosen` unit, or one that leaves them few zeros.
+
+        The unit of the values is kept at the cost of a zero or two, unless they stand `alone`, with no
+        large value beside them.
 
         >>> Scale.for_spread([1.23e-5], "g").brief(1.23e-5), Scale.for_spread([2e-5], "°C").unit
         ('12 µg', 'µK')
@@ -147,11 +152,13 @@ class Scale:
         if chosen and (conversion := units.conversion(unit, chosen, difference=True)):
             return cls(conversion.factor, chosen)
         low, high = leading_places(sizes)
-        if low >= -3 and high <= 3 and low + high <= 4:
-            return cls.times(0, unit)
         scale = _near((low + high) / 2, unit, prefixed=True)
-        # A fourth zero is less trouble than a power of ten in front of the unit.
-        return cls.times(0, unit) if low == -4 and unit and scale.unit.startswith("10") else scale
+        if scale.unit.startswith("10") or units.relative_size(unit):
+            # A further zero is less trouble than a power of ten, or a second kind of fraction.
+            kept = low >= -3 - (bool(unit) and scale.unit.startswith("10")) and high <= 3 and low + high <= 4
+        else:
+            kept = low >= -2 and high <= 1 and not alone
+        return cls.times(0, unit) if kept else scale
 
     @classmethod
     def for_values(cls, values: Iterable[float | None], unit: str) -> Scale:

@@ -16,8 +16,8 @@ from ..worksheet import Worksheet
 from .budgets import COMBINED
 from .model import Cell, Heading, Label, Table
 from .naming import ARTEFACT, STANDARD, STEP, day_name, left
-from .notation import Notation, divisor, relative_scale
-from .rounding import MISSING, Scale, count_cell, in_threes, percent_cell
+from .notation import Notation, absolute_scale, divisor, relative_scale
+from .rounding import MISSING, count_cell, in_threes, percent_cell
 from .rows import without_empty_columns
 
 _ORIGINS = {
@@ -43,7 +43,7 @@ def budget_table(
         measurand = Measurand(unit=unit or "", deviations=measurand.deviations)
     base = divisor(measurand, point, value, budget.u)
     sizes_shown = [budget.u, budget.u / 10]
-    absolute = Scale.for_spread(sizes_shown, measurand.unit, measurand.display_unit)
+    absolute = absolute_scale(measurand, sizes_shown)
     relative = relative_scale(measurand, (base and u / base for u in sizes_shown))
 
     def sizes(u: float) -> tuple[Cell, ...]:

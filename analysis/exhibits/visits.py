@@ -15,7 +15,7 @@ from ..results import Evaluation, Quantity, StepResult
 from ..uncertainty import is_clear_of_zero
 from .model import Axis, Label
 from .naming import grouped
-from .notation import divisors, is_measurand, relative_scale
+from .notation import absolute_scale, divisors, is_measurand, relative_scale
 from .rounding import Scale
 
 
@@ -88,8 +88,9 @@ class Changes:
             if not scale.unit:
                 scale = Scale(100.0, "%")
             return cls(quantity, scale, dict(zip(map(id, found), bases, strict=True)))
-        chosen = measurand.display_unit if quantity.unit == measurand.unit else ""
-        return cls(quantity, Scale.for_spread(sizes, quantity.unit, chosen), None)
+        if quantity.unit == measurand.unit:
+            return cls(quantity, absolute_scale(measurand, sizes), None)
+        return cls(quantity, Scale.for_spread(sizes, quantity.unit), None)
 
     def label(self, text: str, note: str = "") -> Label:
         return Label(f"Relative {text}" if self.bases else text.capitalize(), unit=self.scale.unit, note=note)

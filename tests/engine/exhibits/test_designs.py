@@ -237,7 +237,7 @@ def test_a_formulas_budget_has_its_sensitivity_coefficients():
     [table] = exhibits.sensitivity_tables(evaluate_folder(ComparisonFolder(protocol, {1: file})), "A")
     assert headings(table)[-1] == "Contribution / µA"
     assert texts(table) == [
-        ["V", "10.0000", "V", "0.0030", "V", "0.01000", "30"],
+        ["V", "10.0000", "V", "3.0", "mV", "0.01000", "30"],
         ["R", "100.000", "Ω", "0.040", "Ω", "−0.001000", "−40"],
         ["Combined standard uncertainty", "–", "", "–", "", "–", "50"],
     ]
