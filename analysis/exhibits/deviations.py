@@ -68,6 +68,10 @@ class Deviations:
     def symbol(self) -> str:
         return f"{self.letter}_rel" if self.relative else self.letter
 
+    def scale_of_u(self, unit: str) -> Scale:
+        """For standard uncertainties in `unit` that stand beside the deviations: theirs, if absolute."""
+        return Scale.times(0, unit) if self.relative else self.scale
+
     def label(self, text: str = "") -> Label:
         return Label(text, self.symbol, self.scale.unit)
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..exhibits.deviations import Deviations, unilateral
 from ..exhibits.model import Label
 from ..exhibits.naming import STANDARD, grouped, point_label, shared_coverage_note
+from ..exhibits.rounding import Scale
 from ..pairs import Pairs
 from ..render.sheets import BLANK, Book, Sheet, text_cell
 from ..results import PointEvaluation
@@ -66,6 +67,15 @@ def _results(
     d, U, en, value, u = table.reshape(-1, 5).T * np.array([shown.scale(1.0)] * 2 + [1] * 3)[:, None]
     deviations, ratios, values = (sheet.book.number_cells(n) for n in (decimals_for(U), 2, decimals_for(u)))
     fractions = points[0].relative and bool(np.isnan(value).all())
+    spread = (
+        Scale()
+        if fractions
+        else Scale.times(0, measurand.unit)
+        if linked
+        else shown.scale_of_u(measurand.unit)
+    )
+    u = u * spread.factor
+    sizes = sheet.book.number_cells(decimals_for(u))
     sheet.labels(
         *(
             point_label(measurand),
@@ -75,7 +85,7 @@ def _results(
             "E_n",
         ),
         Label(symbol=measurand.symbol, unit=measurand.unit),
-        Label(symbol=f"u({measurand.symbol})", unit=measurand.unit * (not fractions), note=STANDARD),
+        Label(symbol=f"u({measurand.symbol})", unit=spread.unit, note=STANDARD),
         *("Counted in reference", "Measured", "Qualification"),
     )
 
@@ -84,7 +94,7 @@ def _results(
             (_point_cell(point) for point, _ in found),
             (text_cell(lab.label) for lab in labs),
             *(deviations(d, _NEVER), deviations(U, _NEVER), ratios(en, abs(en) > 1)),
-            *(values(value, _NEVER), values(u, _NEVER)),
+            *(values(value, _NEVER), sizes(u, _NEVER)),
             (text_cell("" if linked else "yes" if lab.included else "no") for lab in labs),
             (text_cell(entries.measured(*both)) for both in found),
             (text_cell("" if linked else entries.remark(*both)) for both in found),

@@ -20,7 +20,7 @@ from ..exhibits.naming import (
     shared_symbol,
 )
 from ..exhibits.reference import reference_band
-from ..exhibits.rounding import near_limit
+from ..exhibits.rounding import Scale, near_limit
 from ..pairs import Pairs
 from ..protocol import ESTIMATORS
 from ..render.sheets import BLANK, Book, Number, Sheet, Value, text_cell
@@ -112,12 +112,12 @@ def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) ->
     shown = Deviations.of(measurand, labs)
     sheet.heading(f"Results and degrees of equivalence: deviations from {against(protocol, [point])}")
     # A relative fit that gives a laboratory no value gives its u as a fraction.
-    u_unit = "" if point.relative and all(lab.value is None for lab in labs) else unit
-    results = [Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=u_unit, note=STANDARD)]
+    spread = Scale() if point.relative and all(lab.value is None for lab in labs) else shown.scale_of_u(unit)
+    results = [Label(symbol=symbol, unit=unit), Label(symbol=f"u({symbol})", unit=spread.unit, note=STANDARD)]
     if own := has_own_references(point):
         results += (
             Label(symbol=f"{symbol}_ref", unit=unit),
-            Label(symbol=f"u({symbol}_ref)", unit=unit, note=STANDARD),
+            Label(symbol=f"u({symbol}_ref)", unit=spread.unit, note=STANDARD),
         )
     counts = ("Counted in reference",) if reference and not own else ()
     sheet.labels(
@@ -125,7 +125,7 @@ def _point(sheet: Sheet, entries: Entries, point: PointEvaluation, name: str) ->
     )
     first = sheet.next_row
     for lab in labs:
-        values = *_measured(lab.value, lab.u), *(_measured(lab.assigned, lab.u_assigned) if own else ())
+        values = _result(lab.value, lab.u, spread) + _result(lab.assigned, lab.u_assigned, spread) * own
         remarks = entries.measured(point, lab), entries.remark(point, lab)
         sheet.row(
             lab.label, *_deviation(shown, lab), *values, *(_yes(lab.included) for _ in counts), *remarks
@@ -164,6 +164,11 @@ def _deviation(shown: Deviations, lab: Equivalence) -> tuple[Value, ...]:
 def _scaled(shown: Deviations, item: Equivalence | Pair) -> tuple[float | None, float | None]:
     d, U = shown.numbers(item)
     return None if d is None else shown.scale(d), None if U is None else shown.scale(U)
+
+
+def _result(value: float | None, u: float | None, spread: Scale) -> tuple[Value, ...]:
+    """The value in its own unit, and its uncertainty in that of `spread`."""
+    return _measured(value, u)[0], _measured(u and spread(u), u and spread(u))[1]
 
 
 def _measured(value: float | None, u: float | None, failed: bool = False) -> tuple[Value, Value]:

@@ -167,9 +167,9 @@ def test_the_workbook_holds_numbers_and_a_chart_for_each_point(case):
     reference = rows[[row[0] for row in rows].index("L_ref / mm") + 1]
     assert reference[:3] == pytest.approx((10.02, 0.005, 0.01))
     result, pairs = (row for row in rows if row[0] == "C")
-    assert result[1:4] + result[5:7] == pytest.approx((0.06, 0.0173205, 3.4641, 10.08, 0.01), rel=1e-5)
+    assert result[1:4] + result[5:7] == pytest.approx((60, 17.3205, 3.4641, 10.08, 10), rel=1e-5), "in µm"
     assert (result[4], result[7]) == ("no", "yes")
-    assert pairs[1:7] == pytest.approx((0.08, 0.0282843, 0.07, 0.0282843, 0.09, 0.0282843), rel=1e-5)
+    assert pairs[1:7] == pytest.approx((80, 28.2843, 70, 28.2843, 90, 28.2843), rel=1e-5)
     charts = [xml for name, xml in members(content).items() if name.startswith("xl/charts/chart")]
     assert len(charts) == 2
     first = [row[0] for row in rows].index("P") + 1
@@ -202,9 +202,9 @@ def test_a_sweep_has_a_row_for_each_result_and_pair_and_prints_a_sample():
     case = small({"P": (10.0,) * 70, "A": (10.01,) * 70, "B": (10.02,) * 69 + (10.05,)})
     book = openpyxl.load_workbook(io.BytesIO(one_file(case, "results.xlsx")))
     results, pairs = (list(book[name].values) for name in ("Results", "Pairs"))
-    # The mean is 10.02, with U(d) = 2 × 0.01 × √(2/3).
-    assert results[-1][:4] == (700, "B", pytest.approx(0.03), pytest.approx(0.01632993))
-    assert pairs[-1] == (700, "A", "B", pytest.approx(-0.04), pytest.approx(0.02828427))
+    # The mean is 10.02 mm, with U(d) = 2 × 10 µm × √(2/3).
+    assert results[-1][:4] == (700, "B", pytest.approx(30), pytest.approx(16.32993))
+    assert pairs[-1] == (700, "A", "B", pytest.approx(-40), pytest.approx(28.28427))
     assert len(results) == len(pairs) == 3 + 210
     assert "The tables hold 8 of the 70 points" in sentences_of(case)
 
