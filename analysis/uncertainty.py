@@ -7,6 +7,7 @@ a set of results has the covariance V = S R Sᵀ (GUM 5.2). Every stage is linea
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -89,16 +90,12 @@ class Budget:
     @classmethod
     def of(cls, shares: Shares, lab: str | None = None) -> Budget:
         """One line for the sources of each name. Those of other laboratories than `lab` make one line."""
-        lines: dict[tuple[str, bool, Origin], list[Share]] = {}
+        lines: dict[tuple[str, bool, Origin], list[Share]] = defaultdict(list)
+        foreign: tuple[str, bool, Origin] = (THROUGH_THE_PILOT, False, "transfer")
         for share in shares:
-            source = share.source
-            foreign = lab is not None and source.lab not in (None, lab)
-            key = (
-                (THROUGH_THE_PILOT, False, "transfer")
-                if foreign
-                else (source.name, source.common, source.origin)
-            )
-            lines.setdefault(key, []).append(share)
+            name, origin, owner, step, device, _ = share.source
+            is_own = owner == lab or owner is None or lab is None
+            lines[(name, step is None and device is None, origin) if is_own else foreign].append(share)
         components = [
             Component(name, total(own), common, origin, effective_dof(own))
             for (name, common, origin), own in lines.items()

@@ -38,12 +38,13 @@ def weighted_sum(
 ) -> LabResult:
     """x = Σ wᵢ xᵢ. A term's gain multiplies those of its sources that belong to its visit alone."""
     first, (_, lab, series, point, _) = terms[0], terms[0].place
-    if len(terms) == 1 and not first.link and first.nominal is None:
+    if len(terms) == 1 and not (first.link or first.anchor) and first.nominal is None:
         # Most results are a single reported value, and that passes through to the last digit.
         value, shares = first.value, first.shares
     else:
         value = math.fsum(weight * term.value for weight, term in zip(weights, terms, strict=True))
-        shares = combined(zip(weights, map(_shares_of, terms, gains or [1.0] * len(terms)), strict=True))
+        own = zip(weights, map(_shares_of, terms, gains or [1.0] * len(terms)), strict=True)
+        shares = combined([*own, *_anchor_of(terms, weights)])
     parts = tuple([c for term, w in zip(terms, weights, strict=True) for c in contributions(term, w)])
     last: tuple[Correction, ...] = ()
     if len(parts) > 1:
@@ -51,6 +52,20 @@ def weighted_sum(
     provisional = any(term.provisional for term in terms)
     budget = Budget.of(shares, lab)
     return LabResult(lab or "", series, point, value, budget, effective_dof(shares), provisional, parts, last)
+
+
+def _anchor_of(terms: Sequence[Term], weights: Sequence[float]) -> list[tuple[float, Shares]]:
+    """The anchor holds every visit of the pilot, so it is added once for the sum and not for each term."""
+    if not (anchor := terms[0].anchor):
+        return []
+    weighted = list(zip(weights, terms, strict=True))
+    return [
+        (math.fsum(weight * (term.nominal or 1) for weight, term in weighted), anchor.of_standard),
+        (
+            math.fsum(weight * (term.value if term.nominal else 1) for weight, term in weighted),
+            anchor.of_the_rest,
+        ),
+    ]
 
 
 def _shares_of(term: Term, gain: float) -> Shares:

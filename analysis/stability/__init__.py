@@ -14,7 +14,7 @@ from ..protocol import Protocol
 from ..results import Drift
 from ..uncertainty import combined
 from .base import StabilityModel
-from .terms import Term, instability_at
+from .terms import Anchor, Term, instability_at
 from .tracks import Circulation
 
 __all__ = ["Circulation", "Term", "remove_drift", "stability_of"]
@@ -52,10 +52,12 @@ def _anchored(circulation: Circulation, terms: list[Term]) -> Iterator[Term]:
     for key, tracks in circulation.at_point.items():
         means = [track.mean for track in tracks if track.counts and track.mean]
         by_ratio = tracks[0].nominal is not None
-        anchors[key] = combined((1 / len(means) / (m.value if by_ratio else 1), m.shares) for m in means)
-    for term in terms:
-        anchor = anchors[term.place.series, term.place.point]
-        yield term._replace(link=combined([(1, term.link), (term.value if term.nominal else 1, anchor)]))
+        shares = combined((1 / len(means) / (m.value if by_ratio else 1), m.shares) for m in means)
+        anchors[key] = Anchor(
+            tuple(share for share in shares if share.source.origin == "standard"),
+            tuple(share for share in shares if share.source.origin != "standard"),
+        )
+    return (term._replace(anchor=anchors[term.place.series, term.place.point]) for term in terms)
 
 
 def _with_inherited(protocol: Protocol, terms: list[Term]) -> Iterator[Term]:

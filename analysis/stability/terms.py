@@ -28,6 +28,14 @@ class Visit(NamedTuple):
     day: date | None = None
 
 
+class Anchor(NamedTuple):
+    """The shares of the pilot's mean, which all terms at a point are moved to. Relative, if they are
+    ratios."""
+
+    of_standard: Shares
+    of_the_rest: Shares
+
+
 class Term(NamedTuple):
     """In the measurand's unit. Its value is the mean of its `visits`, of which a pilot's loop has two."""
 
@@ -38,6 +46,7 @@ class Term(NamedTuple):
     visits: tuple[Visit, ...]
     nominal: float | None  # where the value is this times a ratio
     provisional: bool
+    anchor: Anchor | None = None
 
     @property
     def u(self) -> float:

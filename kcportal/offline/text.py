@@ -6,7 +6,15 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from analysis.exhibits import FAIL_MARK, Cell, Table, linked_table, reference_table, unilateral_table
+from analysis.exhibits import (
+    FAIL_MARK,
+    Cell,
+    Table,
+    artefact_table,
+    linked_table,
+    reference_table,
+    unilateral_table,
+)
 from analysis.results import Evaluation
 
 
@@ -17,7 +25,7 @@ def evaluation_text(evaluation: Evaluation) -> str:
         "The data are simulated." * protocol.simulated,
         "The results are provisional: worksheets are still awaited." * evaluation.provisional,
     ]
-    tables = [reference_table(evaluation)]
+    tables = [reference_table(evaluation), artefact_table(evaluation)]
     for point in evaluation.points:
         tables += [unilateral_table(evaluation, point), linked_table(evaluation, point)]
     blocks = ["\n".join(filter(None, head)), *("\n".join(_lines(table)) for table in tables if table)]
