@@ -44,7 +44,7 @@ class Problem:
         return ", ".join(str(part) for part in parts if part)
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        return f"{place}: {self.message}" if (place := self.place) else self.message
 
 
 class InputError(ValueError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..wording import listed
 from ..worksheet import Worksheet
 
 _NAMED = 6
+MOST_PAIRS = 50_000  # beyond this, a second evaluation would take seconds
 
 
 def simplification_notices(evaluation: Evaluation, worksheets: Sequence[Worksheet]) -> Iterator[Notice]:
@@ -22,6 +24,15 @@ def simplification_notices(evaluation: Evaluation, worksheets: Sequence[Workshee
     if not (simplifications := protocol.simplifications):
         return
     settings = {key: value for one in simplifications for key, value in one.in_full.items()}
+    sentences = " ".join(one.sentence for one in simplifications)
+    if sum(len(point.pairs) for point in evaluation.points) > MOST_PAIRS:
+        changes = listed(f"{key} = {json.dumps(value)}" for key, value in settings.items())
+        message = (
+            f"{sentences} The comparison is too large for the full calculation to be made beside it. "
+            f"To see its effect, evaluate with {changes}."
+        )
+        yield Notice("simplification", message, "note")
+        return
     full = protocol.with_settings(settings)
     points, _ = compare(full, reduce_worksheets(full, worksheets).lab_results)
     ratios: list[float] = []
@@ -43,7 +54,6 @@ def simplification_notices(evaluation: Evaluation, worksheets: Sequence[Workshee
     names = sorted(turned, key=lambda name: " and " in name)
     some = "; ".join(names[:_NAMED]) + (f"; and {len(names) - _NAMED} more" if names[_NAMED:] else "")
     verdicts = f"It would change the verdict on {some}." if names else "It would change no verdict."
-    sentences = " ".join(one.sentence for one in simplifications)
     message = f"{sentences} The full calculation would {effect}. {verdicts}"
     yield Notice("simplification", message, "warning" if names else "note")
 

@@ -184,7 +184,7 @@ class _Chain:
             before, after = self.levels[first], self.levels[last]
             share = self._share(measured, before, after)
             detail = f"{1 - share:.4g} × step {before.step} + {share:.4g} × step {after.step}"
-            link = _Link(_between(before, after, share), self.u(before, after), detail)
+            link = _Link(self.between(before, after, share), self.u(before, after), detail)
             rests = f"its visits at steps {before.step} and {after.step}"
             if not awaited and any(low < visit < high for visit in self.planned):
                 text = f"a visit of the pilot has no value here, so the result rests on {rests}."
@@ -228,10 +228,11 @@ class _Chain:
             places[after.step] - places[before.step]
         )
 
-
-def _between(before: _Visit, after: _Visit, share: float) -> Level:
-    value = before.level.value + share * (after.level.value - before.level.value)
-    return Level(value, combined([(1 - share, before.level.shares), (share, after.level.shares)]))
+    def between(self, before: _Visit, after: _Visit, share: float) -> Level:
+        value = before.level.value + share * (after.level.value - before.level.value)
+        if not self.settings.propagates:
+            return Level(value)
+        return Level(value, combined([(1 - share, before.level.shares), (share, after.level.shares)]))
 
 
 def _pilot_terms(chain: _Chain) -> Iterator[Term]:
@@ -250,7 +251,7 @@ def _pilot_terms(chain: _Chain) -> Iterator[Term]:
     for loop in pairwise(track.visits):
         before, after = (visit_at[visit.result.step] for visit in loop)
         link, detail = (
-            _between(before, after, 0.5),
+            chain.between(before, after, 0.5),
             f"Mean of the loop from step {before.step} to {after.step}",
         )
         drift = instability_at(loop[0].place, chain.u(before, after))

@@ -109,3 +109,6 @@ def test_a_published_simplification_is_set_beside_the_full_calculation():
     assert "would change the verdict on" in message
     assert "A and B" in message
     assert not messages(evaluated(full, *rows), "simplification")
+    with patch("analysis.review.simplified.MOST_PAIRS", 0):
+        (message,) = messages(evaluated(exact, *rows), "simplification")
+    assert message.endswith('evaluate with stability.pilot_values = "propagated".')
