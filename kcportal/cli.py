@@ -25,6 +25,8 @@ def _evaluate() -> int | None:
     # The matrices are too small to repay starting threads, and nearly every object lives until the exit.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(500_000)
+    # Pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     from .offline.evaluating import without_django
 
     status = without_django(os.path.basename(sys.argv[0]), sys.argv[2:])
