@@ -11,11 +11,13 @@ from __future__ import annotations
 import math
 import os
 import random
+import statistics
 import sys
 import tracemalloc
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations
+from itertools import accumulate, combinations
 from pathlib import Path
 
 # Idle threads of the linear algebra would count as processor time.
@@ -42,7 +44,9 @@ def simulated(n: int, *, tau: float = 0.7, outliers: int = 0, dof: bool = False)
     x[:outliers] += rng.choice([-1, 1], outliers) * rng.uniform(8, 20, outliers) * u[:outliers]
     nu = rng.integers(4, 60, n).tolist() if dof else [None] * n
     return [
-        LabResult(f"L{i}", None, None, x[i].item(), Budget((Component("u", u[i].item()),)), nu[i])
+        LabResult(
+            f"L{i}", None, None, x[i].item(), Budget((Component("u", u[i].item(), True, "standard"),)), nu[i]
+        )
         for i in range(n)
     ]
 
@@ -116,6 +120,27 @@ def loop_subset(results: list[LabResult]) -> tuple[tuple[float, float], ...]:
     return ()
 
 
+def loop_algorithm_a(results: list[LabResult]) -> tuple[float, float]:
+    x = [r.value for r in results]
+    m = statistics.median(x)
+    s, before = 1.4826 * statistics.median(abs(value - m) for value in x), 0.0
+    while abs(s - before) > 1e-12 * s:
+        clipped = [min(max(value, m - 1.5 * s), m + 1.5 * s) for value in x]
+        m, s, before = statistics.fmean(clipped), 1.1334 * statistics.stdev(clipped), s
+    return m, s
+
+
+def loop_weighted_median(results: list[LabResult]) -> list[float]:
+    rng, table = random.Random(1), [(r.value, r.u) for r in results]
+    draws, references = [], []
+    for _ in range(REPLICATES):
+        drawn = sorted(rng.choices(table, k=len(table)))
+        running = list(accumulate(u**-2 for _, u in drawn))
+        references.append(drawn[bisect_left(running, running[-1] / 2)][0])
+        draws.append([rng.gauss(0, u) for _, u in table])
+    return half_widths(draws, references)
+
+
 def peak_megabytes(work: Work) -> float:
     tracemalloc.start()
     work()
@@ -126,6 +151,7 @@ def peak_megabytes(work: Work) -> float:
 
 def targets() -> bool:
     plain, with_dof, rng = simulated(19), simulated(19, dof=True), np.random.default_rng(1)
+    thirty, joined = simulated(30, dof=True), [{"lab": "L0", "other": "L1", "r": 0.5}]
     subset = simulated(25, tau=0, outliers=8)
     dropped = sum(not lab.included for lab in ours(subset, "largest-consistent-subset")()[0].labs)
     folder = load_folder(Path(__file__).parent.parent / "examples" / "euramet-m-p-k8")
@@ -171,6 +197,29 @@ def targets() -> bool:
         ),
         ("Subset of 200", ours(simulated(200, outliers=60), "largest-consistent-subset"), 1, None, None),
         (
+            "Algorithm A, 30 laboratories",
+            ours(thirty, "algorithm-a"),
+            1,
+            partial(loop_algorithm_a, thirty),
+            None,
+        ),
+        (
+            "Weighted median, 30 laboratories",
+            ours(thirty, "weighted-median"),
+            1,
+            partial(loop_weighted_median, thirty),
+            None,
+        ),
+        ("Skew-Student, 30 laboratories", ours(thirty, "skew-student"), 3, None, None),
+        ("The same, with one correlation", ours(thirty, "skew-student", correlations=joined), 3, None, None),
+        (
+            "Laplace effects, with that correlation",
+            ours(thirty, "laplace-bayes", correlations=joined),
+            3,
+            None,
+            None,
+        ),
+        (
             "EURAMET.M.P-K8 by weighted mean, with links",
             partial(evaluate, folder.protocol, worksheets),
             0.05,
@@ -178,7 +227,7 @@ def targets() -> bool:
             None,
         ),
         (
-            "EURAMET.M.P-K8 by all twelve methods",
+            "EURAMET.M.P-K8 by all fifteen methods",
             partial(side_by_side, folder.protocol, lab_results),
             10,
             None,
@@ -191,10 +240,10 @@ def targets() -> bool:
     )
     met = []
     for name, work, target, loop, draws in cases:
-        taken = cpu_seconds(work, 25 if target <= 0.1 else 5)
+        taken = cpu_seconds(work, 25 if target <= 0.1 else 3)
         met.append(taken <= target)
         others = (
-            f"{cpu_seconds(loop, 1):.2f}" if loop else "",
+            f"{cpu_seconds(loop, 1):.3g}" if loop else "",
             f"{cpu_seconds(draws, 9):.4f}" if draws else "",
         )
         cells = name, f"{taken:.4f}", str(target), "yes" if met[-1] else "NO", *others

@@ -61,6 +61,10 @@ class Estimator:
         """Whether it may draw random numbers, so that the seed and the replicates matter."""
         return False
 
+    def runs_chains(self, *, correlated: bool) -> bool:
+        """Whether it may run Markov chains, which take up to a second at each point."""
+        return False
+
     def equations(self) -> Body:
         """Of the reference value and its uncertainty."""
         raise NotImplementedError

@@ -26,6 +26,9 @@ class Hierarchical(Estimator):
     gives_intervals = True
 
     def is_simulated(self, *, correlated: bool) -> bool:
+        return self.runs_chains(correlated=correlated)
+
+    def runs_chains(self, *, correlated: bool) -> bool:
         return correlated
 
     def equations(self) -> Body:

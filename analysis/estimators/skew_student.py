@@ -34,7 +34,7 @@ class SkewStudent(Hierarchical):
     def fit(self, sample: Sample) -> Fit:
         return sampled_fit(sample, self.settings, _SkewT)
 
-    def is_simulated(self, *, correlated: bool) -> bool:
+    def runs_chains(self, *, correlated: bool) -> bool:
         return True
 
     def computation(self) -> str:

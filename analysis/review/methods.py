@@ -10,6 +10,10 @@ from ..comparing import compare_point
 from ..estimators import by_point, consensus_methods
 from ..protocol import ESTIMATORS, Protocol
 from ..results import LabResult, Notice, PointEvaluation
+from ..uncertainty import Sources
+
+MOST_RESULTS_FOR_CHAINS = 1000  # over all points
+_NOT_RUN = "It is too slow to run at every point of so large a comparison. Try it at one point as a what-if."
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,14 +55,19 @@ def side_by_side(
         for method in consensus_methods()
         if not protocol.design.estimator
     }
-    found = []
+    found, is_large = [], sum(map(len, groups.values())) > MOST_RESULTS_FOR_CHAINS
     for index, (key, results) in enumerate(groups.items()):
         if progress:
             progress(index / len(groups), f"All methods at point {index + 1} of {len(groups)}")
         adopted = protocol.method_at(*key)
         tried = variants | ({adopted: protocol} if ESTIMATORS[adopted].forms_reference else {})
+        correlated = is_large and not Sources(results, protocol.correlations_at(*key)).independent
         outcomes = tuple(
-            Outcome(method, *compare_point(variant, key, results, pairs=False))
+            Outcome(method, PointEvaluation(*key), (Notice("not-run", _NOT_RUN, "error", *key),))
+            if is_large
+            and method != adopted
+            and ESTIMATORS[method](protocol.reference).runs_chains(correlated=correlated)
+            else Outcome(method, *compare_point(variant, key, results, pairs=False))
             for method, variant in tried.items()
         )
         verdicts: dict[str, set[bool | None]] = defaultdict(set)

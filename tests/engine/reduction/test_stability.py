@@ -163,7 +163,10 @@ def test_mass_comparison_with_drift():
     assert first.u**2 == pytest.approx(4 + 6 * (1 + 50**2 / 20000))
     assert second.u**2 == pytest.approx(4 + 6 * (1 + 75**2 / 20000))
     assert evaluation.drifts[0].slope_per_day == pytest.approx(0.1)
-    weights = 1 / 6, 1 / 10.75, 1 / 11.6875
+    # A and B share the slope, so their covariance is 6 · (−50) · 75 / 20000. The weights are V⁻¹1.
+    shared = -1.125
+    determinant = 10.75 * 11.6875 - shared**2
+    weights = 1 / 6, (11.6875 - shared) / determinant, (10.75 - shared) / determinant
     assert evaluation.points[0].reference.value == pytest.approx((3 * weights[1] - weights[2]) / sum(weights))
 
 

@@ -138,6 +138,19 @@ def test_side_by_side_says_why_a_method_gives_nothing():
     assert point.outcomes[-1].method == "assigned"
 
 
+def test_a_large_comparison_is_spared_the_markov_chains(monkeypatch):
+    monkeypatch.setattr("analysis.review.methods.MOST_RESULTS_FOR_CHAINS", 2)
+    (point,) = side_by_side(protocol_of(3, replicates=1000), results_of((0, 1, 2), (1, 1, 1)))
+    [(method, refusal)] = [(outcome.method, outcome.refusal) for outcome in point.outcomes if outcome.refusal]
+    assert (method, "too slow" in refusal) == ("skew-student", True)
+
+
+def test_results_with_no_uncertainties_are_sent_to_algorithm_a():
+    protocol = protocol_of(8, extra={"uncertainties": False})
+    found = diagnose(protocol, None, None, results_of(BELL, [0] * 8))
+    assert (found.recommended, found.homogeneity, found.shape.passed) == ("algorithm-a", None, True)
+
+
 BELL = (-1.5, -0.9, -0.5, -0.15, 0.15, 0.5, 0.9, 1.5)
 PEAK = (-2, -0.03, -0.02, -0.01, 0.01, 0.02, 0.03, 2)
 SKEW = (0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.09, 0.1, 1, 1.5, 2, 2.5, 3, 6, 9)
