@@ -52,12 +52,13 @@ def preview_worksheet(
     """From this file alone, without the pilot's secrets. A new file must not name another comparison."""
     # Here, so that a stored preview can be shown without loading the engine.
     from ..reduction import reduce_step
-    from .read import read_source, source_for
+    from .read import read_source, source_for, without_collection
 
     protocol = protocol.without_secrets()
     source = source_for(protocol, step_number, file)
     try:
-        worksheet = read_source(protocol, step_number, source, part_of(progress, 0, 0.9))
+        with without_collection():
+            worksheet = read_source(protocol, step_number, source, part_of(progress, 0, 0.9))
         if is_new and (others := [p for p in worksheet.problems if p.code == OTHER_COMPARISON]):
             raise InputError(replace(problem, severity="error") for problem in others)
         part_of(progress, 0.9, 1)(0, "Reducing the readings")

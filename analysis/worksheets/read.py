@@ -35,15 +35,8 @@ _SAME_POINT, _SAME_CONVERTED_POINT = 1e-7, 1e-3
 _ZERO = re.compile(r"0(?:[.,]0*)?(?:[eE][+-]?\d+)?")
 
 
-def read_worksheet(
-    protocol: Protocol, step_number: int, file: WorksheetFile, *, progress: Progress | None = None
-) -> Worksheet:
-    """Raises an InputError with every problem found. One with a `question` is settled by `file.options`."""
-    return read_source(protocol, step_number, source_for(protocol, step_number, file), progress)
-
-
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Rows hold no cycles, and searching a large file's rows for them would double the time."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -52,6 +45,14 @@ def _without_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@without_collection()
+def read_worksheet(
+    protocol: Protocol, step_number: int, file: WorksheetFile, *, progress: Progress | None = None
+) -> Worksheet:
+    """Raises an InputError with every problem found. One with a `question` is settled by `file.options`."""
+    return read_source(protocol, step_number, source_for(protocol, step_number, file), progress)
 
 
 def source_for(protocol: Protocol, step_number: int, file: WorksheetFile) -> Source:
@@ -76,7 +77,6 @@ def source_for(protocol: Protocol, step_number: int, file: WorksheetFile) -> Sou
     return Source(file, layout, _names(protocol, protocol.step(step_number)))
 
 
-@_without_collection()
 def read_source(
     protocol: Protocol, step_number: int, source: Source, progress: Progress | None = None
 ) -> Worksheet:
@@ -115,7 +115,12 @@ def read_source(
     rows.require_some()
     columns = {column.key: rows.plain(column.key) for column in layout.columns}
     for key in (column.key for column in layout.columns if column.kind == "integer"):
-        columns[key] = [None if cell is None else int(cell) for cell in columns[key]]
+        is_full = not np.isnan(rows.values[key]).any()
+        columns[key] = (
+            rows.values[key].astype(int).tolist()
+            if is_full
+            else [None if x is None else int(x) for x in columns[key]]
+        )
     for row, key, message in row_problems(
         protocol, Worksheet(step_number, columns, numbers=range(len(rows)))
     ):
@@ -175,11 +180,11 @@ def _clear_zero_rows(table: Table, layout: Layout) -> None:
         return
     applied = [column.key for column in layout.columns if column.role == "applied"]
     keys = [c.key for c in layout.columns if c.key in table.matches and (c.key in applied or c.of in applied)]
-    points = table.cells(table.matches["point"])
     for index in (table.matches[key].index for key in keys):
-        cells = table.body.cells(index)
         for place in places(~(abs(table.body.plain(index).values) > 0)):
-            if _is_zero(cells[place]) and _is_zero(points[place]):
+            if _is_zero(table.body.cells(index)[place]) and _is_zero(
+                table.cells(table.matches["point"])[place]
+            ):
                 table.body.put(place, index, "")
 
 

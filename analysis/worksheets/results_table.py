@@ -185,7 +185,7 @@ def _complete(table: Table, has_design: bool, findings: Findings) -> None:
 
 
 def _lacks_uncertainties(table: Table, may_lack: bool, findings: Findings) -> bool:
-    if "u" in table.matches or "value" not in table.matches:
+    if {"u", "k"} & set(table.matches) or "value" not in table.matches:
         return False
     cells = (
         table.cells(table.matches["value"])[place]

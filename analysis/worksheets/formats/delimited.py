@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import repeat
 from typing import cast
 
 from ...problems import InputError, Problem
@@ -31,7 +32,9 @@ def read_delimited(text: str, recognise: Callable[[list[Cell]], int]) -> Sheet:
         lines = [_narrowed(line, number, delimiter) for number, line in enumerate(lines, 1)]
     elif delimiter != " " and '"' not in text and f"{delimiter} " not in text and "\n " not in f"\n{text}":
         # With no quotes and no padding, splitting gives what the csv module would.
-        split = {n: line.split(delimiter) for n, line in enumerate(lines, 1) if line.strip(delimiter)}
+        split = dict(enumerate(map(str.split, lines, repeat(delimiter)), 1))
+        for number in [n for n, row in split.items() if not row[0] and not any(row)]:
+            del split[number]
         require_inside(next(reversed(split), 0), 0)
         return Sheet(rows=cast("dict[int, list[Cell]]", split), delimiter=delimiter)
     rows: dict[int, list[Cell]] = {}
@@ -86,6 +89,6 @@ def _sniff(lines: list[str], recognise: Callable[[list[Cell]], int]) -> str:
         return present[0]
     merits = {delimiter: merit(delimiter) for delimiter in (*present, " ")}
     best = max(merits, key=merits.__getitem__)
-    if best == " " and merits[best][0] < 1:
+    if best == " " and (merits[best][0] < 1 or any(merits[other][0] > 1 for other in present)):
         return max(present, key=merits.__getitem__, default=",")
     return best

@@ -13,6 +13,7 @@ import numpy as np
 
 from .sheet import Cell, Coded
 
+_BLOCK = 2000
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
 
 
@@ -57,8 +58,24 @@ class Body:
 
     def plain(self, index: int) -> Plain:
         if index not in self._plain:
-            self._plain[index] = plain_numbers(self.cells(index))
+            self._plain[index] = self._plain_by_blocks(index) or plain_numbers(self.cells(index))
         return self._plain[index]
+
+    def _plain_by_blocks(self, index: int) -> Plain | None:
+        """A long column is parsed in blocks that fit the processor's cache. None unless all is plain."""
+        if len(self) <= _BLOCK or index in self._cells or index >= min(self.widths):
+            return None
+        blocks = []
+        for start in range(0, len(self), _BLOCK):
+            blocks.append(plain_numbers(list(map(itemgetter(index), self.rows[start : start + _BLOCK]))))
+            if blocks[-1].lines is None:
+                return None
+        marks, texts = {block.mark for block in blocks} - {""}, [block.lines or "" for block in blocks]
+        if len(marks) > 1 or (any(texts) and not all(texts)):
+            return None
+        return Plain(
+            np.concatenate([block.values for block in blocks]), "".join(marks), "\n".join(filter(None, texts))
+        )
 
     def others(self, index: int) -> list[int]:
         """The places of the cells that are no plain numbers."""

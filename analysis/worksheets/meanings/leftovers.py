@@ -162,8 +162,8 @@ def _check_named_in_notes(table: Table, can_exclude: bool, findings: Findings) -
 
 
 def _check_bounds(table: Table, match: Match, findings: Findings) -> None:
-    cells = table.cells(match)
     for place in table.body.others(match.index) if match.given is None else ():
+        cells = table.cells(match)
         if (
             isinstance(cell := cells[place], str)
             and cell

@@ -64,9 +64,8 @@ class NumberReader:
     def parse(self, match: Match, column: Column) -> Numbers:
         plain, mark = self.table.plain(match), self.marks.get(column_id(match), ".")
         numbers = Numbers(match, plain.values.copy() if plain.mark in ("", mark) else plain.values * np.nan)
-        cells = self.table.cells(match)
         for place in places(np.isnan(numbers.values)):
-            cell = cells[place]
+            cell = self.table.cells(match)[place]
             if (
                 cell == ""
                 or is_missing(cell)
@@ -86,7 +85,7 @@ class NumberReader:
                 numbers,
                 place,
                 "out-of-range",
-                f"{quoted(cells[place])} is too large or too small to compute with",
+                f"{quoted(self.table.cells(match)[place])} is too large or too small to compute with",
             )
         return numbers
 

@@ -138,10 +138,15 @@ def _check_copies(reading: Reading) -> None:
     for key, cells in reading.values.items():
         bits = cells.view(np.uint64) if isinstance(cells, np.ndarray) else rows.codes([key]).astype(np.uint64)
         digest = (digest ^ (digest >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + bits
+    ordered = np.sort(digest)
+    if (ordered[1:] == ordered[:-1]).sum() < 3:
+        return
     _, firsts, which = np.unique(digest, return_index=True, return_inverse=True)
     origins = firsts[which]
+    is_copy = origins != np.arange(len(rows))
+    follows = np.r_[False, is_copy[1:] & is_copy[:-1] & (np.diff(origins) == 1)]
     length, previous = 0, -2
-    for place in places(origins != np.arange(len(rows))):
+    for place in places(follows | np.roll(follows, -1)):
         origin, start = int(origins[place]), rows.starts[rows.origins[place]]
         cells = rows.part(place).table.body.rows
         if origin < start or cells[place - start] != cells[origin - start]:

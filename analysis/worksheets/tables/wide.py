@@ -12,7 +12,7 @@ from ..grid.cells import is_number, text_of
 from ..grid.sheet import column_letters
 from ..words.headings import LOOSE, NAMED, Match, is_qualifier, match_heading, name_and_unit, stated_factor
 from ..words.units import is_unit
-from ..words.vocabulary import fold, says_only
+from ..words.vocabulary import fold, meanings_in, says_only, words
 from .header import Header
 from .labels import Names, meaning_of
 
@@ -148,7 +148,7 @@ def _labelled(
 ) -> tuple[str, str, Match | None]:
     """A heading as a label and the rest. No match where the heading is only a label."""
     for label, rest in _cuts(re.sub(r"(?<=[uUk])\.\d+$", "", heading), previous):
-        for key, match in match_heading(rest, measured):
+        for key, match in () if label and "lab" in meanings_in(rest) else match_heading(rest, measured):
             if match.rank < NAMED and not match.doubtful and (label or key != main.key):
                 return label, key, match
     return "", main.key, None
@@ -172,10 +172,11 @@ def _cuts(heading: str, previous: str) -> Iterator[tuple[str, str]]:
             name, unit = name_and_unit(line)
             has_unit = unit and not re.search(r"\d\)?$", name)
             rest = [*lines[:place], *lines[place + 1 :], *([f"[{unit}]"] if has_unit else [])]
-            if not any(m.rank < NAMED for _, m in match_heading(line, _PLAIN)):
+            said = [w for w in words(line) if w.meanings & {"value", "mean", "uncertainty"} and w.text != "X"]
+            if not said:
                 yield (name if has_unit else line), "\n".join(rest)
     yield "", heading
-    if len(lines) > 1:
+    if len(lines) > 1 and is_qualifier(lines[0]):
         yield lines[0], "\n".join(lines[1:])  # a label that looks like a unit, such as K or Mg
     spans = [token.span() for token in _TOKEN.finditer(heading)]
     for place in reversed(range(1, len(spans))):
@@ -194,9 +195,6 @@ def _cuts(heading: str, previous: str) -> Iterator[tuple[str, str]]:
             label = label[1:-1] if length == 1 and label[0] in "([" else label.strip(",:")
             if fold(label) and not (heading[start] == "[" and is_qualifier(label)):
                 yield label, f"{heading[:start].rstrip('_@:- ')} {heading[end:].lstrip('_:- ')}".strip()
-
-
-_PLAIN = (Column("value", "number", ""), Column("u", "uncertainty", "", of="value"))
 
 
 def _has_spreads(header: Header, index: int) -> bool:

@@ -153,7 +153,7 @@ def match_heading(heading: str, columns: tuple[Column, ...]) -> tuple[tuple[str,
 def chosen(index: int, heading: str, column: Column) -> Match:
     """A column that has been named otherwise, with whatever its heading says of unit and coverage."""
     lines, k = _lines(heading[:1000])
-    splits = [_split(line, column.unit) for line in lines]
+    splits = _splits(lines, column.unit)
     name, unit = " ".join(name for name, _ in splits), next((unit for _, unit in splits if unit), "")
     unit = unit or name * _hides_unit(name)
     return replace(_described(heading, name, unit, k, column), index=index, doubtful=False)
@@ -169,7 +169,7 @@ def _hides_unit(name: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str]:
     """The words of a heading or title, and the common unit that it states, if any."""
-    splits = [_split(line, "") for line in _lines(heading)[0]]
+    splits = _splits(_lines(heading)[0], "")
     unit = next((unit for _, written in splits if is_unit(unit := qualifiers(written).unit)), "")
     return (" ".join(name for name, _ in splits).strip() if unit else " ".join(_lines(heading)[0])), unit
 
@@ -233,7 +233,7 @@ def _lines(heading: str) -> tuple[tuple[str, ...], float | None]:
 
 def _readings(lines: tuple[str, ...], expected: str) -> Iterator[tuple[str, str, int, str]]:
     """The ways to read the lines: a name, a unit, what it adds to the rank, and the words left over."""
-    splits = [_split(line, expected, alone=len(lines) > 1) for line in lines]
+    splits = _splits(lines, expected)
     if len(lines) == 1:
         yield lines[0], "", 0, ""
     elif len(lines) > 1:
@@ -254,6 +254,23 @@ def _readings(lines: tuple[str, ...], expected: str) -> Iterator[tuple[str, str,
     yield " ".join(names), unit, 0, ""
 
 
+def _splits(lines: tuple[str, ...], expected: str) -> list[tuple[str, str]]:
+    splits = [_split(line, expected, alone=len(lines) > 1) for line in lines]
+    # Under "Mass" or above "g", the line m is a symbol, and under "Pressure" the line Pa is not.
+    for place, line in enumerate(lines):
+        others = [other for n, other in enumerate(splits) if n != place]
+        is_named = line not in ("g", "K", "Ω", expected) and any(
+            meanings_in(name) & QUANTITIES for name, _ in others
+        )
+        if (
+            len(line) == 1
+            and line.isalpha()
+            and (line == "k" or is_named or any(len(unit) > 1 for _, unit in others))
+        ):
+            splits[place] = line, ""
+    return splits
+
+
 def _split(line: str, expected: str, *, alone: bool = False) -> tuple[str, str]:
     """A line as a name and a unit. With `alone`, the whole line may be the unit."""
 
@@ -261,7 +278,7 @@ def _split(line: str, expected: str, *, alone: bool = False) -> tuple[str, str]:
         unit = qualifiers(text).unit
         return is_unit(unit) or (bool(unit) and units.spelt(unit) == units.spelt(expected))
 
-    if alone and known(line) and line not in ("k", "m", "T", "V", "A", "F", "N"):
+    if alone and known(line):
         return "", line
     brackets = [(found, found[found.lastindex or 0].strip()) for found in _BRACKETS.finditer(line)]
     for found, inside in reversed(brackets):
@@ -333,7 +350,8 @@ def _rank(name: str, column: Column, columns: tuple[Column, ...]) -> int | None:
     heads = {"value": {"value", "mean"}, "include": {"include", "exclude"}}.get(head, {head})
     if head == "lab" and fold(name) in ("label", "labels"):
         return OTHER_NAME
-    if not any(word.meanings & heads for word in said):
+    # A capital K after other words is the kelvin.
+    if not any(word.meanings & heads and word.text != "K" for word in said):
         return None
     others = [word for word in said if not word.meanings & {*heads, "filler", *_BESIDE.get(head, ())}]
     if not others:

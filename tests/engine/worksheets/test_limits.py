@@ -15,6 +15,7 @@ from tests.engine.worksheets.support import (
     errors,
     file_of,
     ods,
+    protocol_of,
     read,
     results,
     saved,
@@ -130,3 +131,10 @@ def test_rows_that_are_read_by_their_shape_are_those_that_openpyxl_gives(options
         read_as.append((rows, sheet.struck, sheet.hidden_rows))
     assert read_as[0] == read_as[1]
     assert len(read_as[0][0]) > 290
+
+
+@pytest.mark.parametrize("last", ["7,5", "n/a", "7.5"])
+def test_a_long_column_reads_as_a_short_one_does(last):
+    protocol = protocol_of(level="readings", series=[{}])
+    text = "date;run;value;u_standard\n" + "2007-06-18;1;1,25;1\n" * 4500 + f"2007-06-18;1;{last};1\n"
+    assert read(text, protocol=protocol).columns["value"] == [1.25] * 4500 + [7.5] * (last != "n/a")
