@@ -129,6 +129,7 @@ class ResultColumns:
     headings: tuple[Heading, ...]
     own_references: frozenset[int]  # the points, by identity
     counting: frozenset[int]
+    some_hidden: bool
 
     @classmethod
     def of(
@@ -170,7 +171,9 @@ class ResultColumns:
             frozenset(key for key, point in points.items() if test(point))
             for test in (has_own_references, has_contributors)
         )
-        return cls(ongoing, notation, shown, relative_u, headings, own, counting)
+        return cls(
+            ongoing, notation, shown, relative_u, headings, own, counting, not all(r.shown for _, r in found)
+        )
 
     def cells(self, point: PointEvaluation, result: Equivalence) -> tuple[Cell, ...]:
         ongoing, own = self.ongoing, id(point) in self.own_references
@@ -183,7 +186,7 @@ class ResultColumns:
             *self.shown.cells(result),
             *(_score_cell(getattr(result, score)) for score in _SCORES),
             yes_no_cell(result.included) if id(point) in self.counting else MISSING,
-            yes_no_cell(result.shown) if ongoing else MISSING,
+            yes_no_cell(result.shown) if self.some_hidden else MISSING,
         )
 
     def _u(self, point: PointEvaluation, result: Equivalence, u: float | None) -> Cell:

@@ -199,7 +199,8 @@ def _mean_deviations(groups: Sequence[DeviationGroup]) -> Iterator[tuple[Heading
             means = {lab: fmean(abs(shown.numbers(r)[0] or 0.0) for r in own) for lab, own in by_lab.items()}
             name = measurand_name(group.protocol, group.series) if len(groups) > 1 else ""
             label = Label("Mean", f"|{shown.symbol}|", shown.scale.unit, name)
-            yield Heading(label), {lab: shown.scale.cell(mean) for lab, mean in means.items()}
+            typical = median(means.values())
+            yield Heading(label), {lab: shown.scale.value(mean, typical) for lab, mean in means.items()}
 
 
 def _beyond(chosen: np.ndarray, items: Sequence[str] | Pairs) -> Cell:

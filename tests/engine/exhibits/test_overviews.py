@@ -78,6 +78,16 @@ def test_unlike_measurands_share_a_graph_only_in_a_form_that_all_have(unit, axis
     assert (str(figure.y.label), figure.x.categories) == (axis, ("mass", "length"))
 
 
+def test_sixteen_gauge_blocks_share_one_table_and_one_graph():
+    rows = (
+        f"{size} mm,nm,{lab},{value},10" for size in range(1, 17) for lab, value in (("A", -5), ("B", 15))
+    )
+    evaluation = tabled("\n".join(("measurand,unit,lab,value,u", *rows)))
+    [table], [figure] = exhibits.unilateral_tables(evaluation), exhibits.summary_figures(evaluation)
+    assert texts(table)[0] == ["A", *["−10"] * 16]
+    assert (str(figure.y.label), len(figure.x.categories)) == ("Deviation d / nm", 16)
+
+
 def test_many_laboratories_are_summed_up_by_their_normalised_errors():
     [figure] = exhibits.summary_figures(sweep(25, 2))
     assert (str(figure.y.label), len(figure.x.categories)) == ("E_n", 25)
