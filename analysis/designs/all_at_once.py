@@ -167,7 +167,10 @@ class AllAtOnce(Design):
             measurand = protocol.measurand_of(series)
             where = [series, None if point is None else with_unit(point, measurand.point_unit)]
             for name, u in self.uncertainties((series, point)).items():
-                parameters.append((", ".join(filter(None, [name, *where])), with_unit(u, measurand.unit, 3)))
+                # With the pilot's studies kept secret, a zero would be no figure of the material.
+                if u or results:
+                    label = ", ".join(filter(None, [name, *where]))
+                    parameters.append((label, with_unit(u, measurand.unit, 3)))
         return (Explanation("The material", tuple(body), tuple(parameters), symbols=tuple(symbols)),)
 
 

@@ -10,6 +10,12 @@ from .naming import LABORATORY, STEP, day_name, left, method_title, step_name, w
 from .rounding import count_cell
 from .rows import without_empty_columns
 
+_SWITCHES = {
+    "exclude": "is left out of the reference value",
+    "include": "counts towards the reference value",
+    "show": "is shown in graphs and pairs",
+    "hide": "is left out of graphs and pairs",
+}
 _PURPOSES = {"characterisation": "Characterisation.", "temperature": "Run at another temperature."}
 _STATES = {"cancelled": ("Cancelled.", "cancel"), "no-results": ("No worksheet.", "no results")}
 
@@ -84,15 +90,21 @@ def decisions_table(protocol: Protocol) -> Table | None:
 def decision_text(protocol: Protocol, decision: Decision) -> str:
     """What a decision does, as a sentence with no full stop."""
     place = where(protocol, decision.series, decision.point)
-    if decision.kind == "exclude":
-        return f"{decision.lab} is left out of the reference value{place}"
-    if decision.kind == "include":
-        return f"{decision.lab} counts towards the reference value{place}"
+    if decision.kind in _SWITCHES:
+        return f"{_entry(protocol, decision)} {_SWITCHES[decision.kind]}{place}"
     if decision.kind == "method":
         return f"The reference-value method{place} is: {method_title(decision.method or '')}"
     by = step_name(protocol, decision.step) if decision.step else decision.lab
     which = " in ".join(filter(None, (decision.device, by)))
     return f"The measurements of {which} are dropped{place}"
+
+
+def _entry(protocol: Protocol, decision: Decision) -> str:
+    """The laboratory, or the one entry of it that the decision names."""
+    if decision.step is None:
+        return str(decision.lab)
+    day = next((step.end or step.start for step in protocol.steps if step.number == decision.step), None)
+    return f"The entry of {decision.lab} at step {decision.step}" + (f" ({day.year})" if day else "")
 
 
 def _remarks(step: Step, withdrawn: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -69,9 +70,9 @@ class Formula(RepeatedReadings):
     its unit. A column is one source for its laboratory, and a constant one source for all laboratories.
 
     >>> ohm = Formula(expression="V / I", columns=[{"name": "V"}, {"name": "I"}])
-    >>> value, inputs = ohm.trial({"V": 10, "I": 2})
-    >>> value, [quantity.sensitivity for quantity in inputs]
-    (5.0, [0.5, -2.5])
+    >>> value, u, inputs = ohm.trial({"V": 10, "u_V": 0.2, "I": 2})
+    >>> value, u, [quantity.sensitivity for quantity in inputs]
+    (5.0, 0.1, [0.5, -2.5])
     """
 
     model: Literal["formula"] = "formula"
@@ -94,6 +95,10 @@ class Formula(RepeatedReadings):
     @property
     def tree(self) -> Node:
         return parse(self.expression)
+
+    @property
+    def uses_point(self) -> bool:
+        return POINT in self.tree.names()
 
     @field_validator("expression")
     @classmethod
@@ -123,7 +128,7 @@ class Formula(RepeatedReadings):
     def misfits(self, protocol: Protocol) -> Iterator[str]:
         if protocol.level != "readings":
             return
-        if POINT in self.tree.names() and not all(measurand.points for measurand in protocol.measurands):
+        if self.uses_point and not all(measurand.points for measurand in protocol.measurands):
             yield "instrument: the equation uses point, so every measurand needs points"
         for measurand in protocol.measurands:
             for device in [device.name for device in protocol.devices] or [None]:
@@ -172,8 +177,8 @@ class Formula(RepeatedReadings):
         trace.append(Correction("Mean of the equation’s values", each.mean(), rows.unit, self.expression))
         return Result(each.mean(), [*budget, rows.repeatability(each)], trace, inputs)
 
-    def trial(self, row: Mapping[str, float]) -> tuple[float, list[InputQuantity]]:
-        """The value and the budget of one row, which has each column and perhaps its u and the point.
+    def trial(self, row: Mapping[str, float]) -> tuple[float, float, list[InputQuantity]]:
+        """The value, its u and the budget of one row, which has each column and perhaps its u and the point.
 
         A constant takes the first value that is listed for it. Raises ValueError if the row has no value.
         """
@@ -187,7 +192,10 @@ class Formula(RepeatedReadings):
         (value, partials), faults = differentiate(self.tree, values, 1)
         if faults:
             raise ValueError(str(faults[0]))
-        return float(value[0]), self._quantities(list(constants.values()), values, us, partials)
+        inputs = self._quantities(list(constants.values()), values, us, partials)
+        if steep := [q.name for q in inputs if not math.isfinite(q.contribution)]:
+            raise ValueError(f"the equation has no derivative by {steep[0]}")
+        return float(value[0]), math.hypot(*(q.contribution for q in inputs)), inputs
 
     def signed_components(self, series: str | None, device: str | None) -> dict[str, Component]:
         own = {c.name: Component(f"Input {c.name}", 0.0, True, "standard") for c in self.columns}
@@ -196,8 +204,10 @@ class Formula(RepeatedReadings):
             n: Component(f"Constant {c.label}", 0.0, True, "constant") for n, c in constants.items()
         }
 
-    def equation(self, left: str = "y") -> Equation:
-        return Equation(f"{left} = {latex(self.tree)}")
+    @staticmethod
+    def typeset(expression: str) -> Equation:
+        """Raises ValueError, with the cause, if the text is no equation."""
+        return Equation(f"f = {latex(parse(expression))}")
 
     def explain(self, protocol: Protocol) -> Explanation:
         used = set(self.tree.names())
@@ -207,7 +217,7 @@ class Formula(RepeatedReadings):
         )
         body = (
             "Each reading gives a value $f$ of the measurand, by the measurement equation",
-            self.equation("f"),
+            self.typeset(self.expression),
             "A laboratory's result $y$ is the mean of its $N$ values, whose standard deviation is $s$. The "
             "term of each input $X$ is averaged over the readings, and is common to all of that laboratory's "
             "measurements." + constants * bool(self.constants),

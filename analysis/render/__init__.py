@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .document_html import document_html as html_of_document
     from .html import table_html
     from .plotly import figure_spec
+    from .prose_html import equation_html as html_of_equation
     from .prose_html import prose_html as html_of_prose
 
 __getattr__ = on_first_use(__name__, __file__)

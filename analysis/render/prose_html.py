@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from html import escape
 
 from . import tree
-from .maths import EMPTY, OVERLINE, Node
+from .maths import EMPTY, OVERLINE, Node, parse_latex
 
 _ACCENTS = {
     "\u0302": "^",
@@ -23,6 +23,11 @@ _SCRIPTS = {"scripts": ("msub", "msup", "msubsup"), "limits": ("munder", "mover"
 def prose_html(blocks: Iterable[tree.Block], image_url: Callable[[str], str]) -> str:
     """Only Markdown's blocks are drawn. `image_url` says where a picture is served, by its name."""
     return "".join(_block(block, image_url) for block in blocks)
+
+
+def equation_html(latex: str) -> str:
+    """A displayed equation as MathML. Raises `LatexError` if it cannot be set."""
+    return prose_html([tree.Equation(parse_latex(latex))], str)
 
 
 def _block(block: tree.Block, image_url: Callable[[str], str]) -> str:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
 from ...core.jobs import Attempt, handler
 from ...core.models import Audience
-from ..models import Comparison, Proposal, Reminder, Role, Status
+from ..models import Comparison, Proposal, Reminder, ReportVersion, Role, Status
 from ..rules.access import Access
-from ..rules.schedule import schedule
+from ..rules.schedule import awaited_now
 from ..rules.standing import is_overtaken, open_draft, open_proposals, outstanding
 from ..services.changes import locked, log, notify
 from ..services.drafts.agreements import deadline_of, yet_to_agree
@@ -23,7 +23,13 @@ from ..services.drafts.agreements import deadline_of, yet_to_agree
 def send_reminders(attempt: Attempt) -> None:
     # Each reminder is stored with its mail, so a second attempt repeats none and needs no `finishing`.
     proposed = Q(pk__in=Proposal.objects.filter(end=None).values("comparison")) & ~Q(status=Status.ABANDONED)
-    for comparison in Comparison.objects.filter(Q(status__in=[Status.MEASURING, Status.DRAFT_A]) | proposed):
+    running = Q(status__in=[Status.MEASURING, Status.DRAFT_A])
+    # A new participation in an ongoing comparison leaves the newest report behind its inputs.
+    current = ReportVersion.objects.filter(
+        comparison=OuterRef("pk"), evaluation__input_version=OuterRef("input_version")
+    )
+    overtaken = Q(~Exists(current), status__in=[Status.DRAFT_B, Status.FINAL])
+    for comparison in Comparison.objects.filter(running | proposed | overtaken):
         access = Access.of_portal(comparison)
         with locked(access, Role.PILOT):
             for subject, due, what, lab, path in _deadlines(access):
@@ -67,11 +73,16 @@ def _deadlines(access: Access) -> Iterator[tuple[str, date, str, str, str]]:
         what, path = "The answer to a proposed change", reverse("reports", args=[slug])
         for lab in yet_to_agree(proposal):
             yield f"proposal:{proposal.pk}:{lab}", deadline_of(proposal), what, lab, path
-    for state in schedule(access) if comparison.status == Status.MEASURING else ():
+    for state in awaited_now(access):
         number, lab = state.step.number, state.step.lab
         if state.due and not (state.reported or state.held_up):
             path = reverse("worksheets", args=[slug])
             yield f"results:{number}", state.due, f"The worksheet of step {number}", lab, path
-        if state.holds_standard and state.step.end and not state.is_home:
+        if (
+            comparison.protocol.design.travels
+            and state.holds_standard
+            and state.step.end
+            and not state.is_home
+        ):
             path = reverse("stay", args=[slug, number])
             yield f"departure:{number}", state.step.end, f"The departure report of step {number}", lab, path

@@ -14,6 +14,7 @@ from analysis.protocol import Protocol, Step
 from ...core.errors import Refused
 from ..models import Comparison, Movement, Status
 from .access import Access
+from .participations import unissued_steps
 from .todo import Holdup, Todo
 
 
@@ -95,6 +96,9 @@ def _states(access: Access) -> list[StepState]:
     furthest = {step.package: index for index, step in enumerate(protocol.steps) if step.number in known}
     last = {step.package: step.number for step in protocol.steps if step.status != "cancelled"}
     held: set[str] = set()
+    # Where each laboratory has artefacts of its own, no step waits for the one before it.
+    in_turn = protocol.design.travels and not any(device.owner for device in protocol.devices)
+    is_measuring, new = comparison.status == Status.MEASURING, unissued_steps(comparison)
     states, today = [], timezone.localdate()
     for index, step in enumerate(protocol.steps):
         arrival, departure = (
@@ -109,13 +113,13 @@ def _states(access: Access) -> list[StepState]:
             departure,
             withdrawn=step.lab in withdrawn,
             reported=step.number in reported if access.acts_for(step.lab) else None,
-            passed=departure is not None or index < furthest.get(step.package, 0),
-            held_up=step.package in held,
+            passed=departure is not None or (in_turn and index < furthest.get(step.package, 0)),
+            held_up=in_turn and step.package in held,
             is_awaited=is_awaited,
             is_home=step.lab == protocol.pilot and last.get(step.package) == step.number,
             due=due_date(end, comparison.results_due_days) if is_awaited else None,
         )
-        if comparison.status == Status.MEASURING and (late := tuple(_late(protocol, state, today))):
+        if (is_measuring or step in new) and (late := tuple(_late(protocol, state, today))):
             state = replace(state, late=late)
         states.append(state)
         if state.holds_standard:
@@ -131,6 +135,8 @@ def _late(protocol: Protocol, state: StepState, today: date) -> Iterator[Late]:
         "departure": step.end if state.holds_standard and not state.is_home else None,
         "results": state.due if state.reported is False and not state.held_up else None,
     }
+    if not protocol.design.travels:
+        deadlines = {"results": deadlines["results"]}
     return (Late(what, day, (today - day).days) for what, day in deadlines.items() if day and day < today)
 
 
@@ -166,7 +172,7 @@ def waiting_for(access: Access) -> list[Todo]:
     comparison = access.comparison
     if comparison.status == Status.PLANNED and access.is_pilot:
         return [Todo("Finish the protocol and start measuring", reverse("protocol", args=[comparison.slug]))]
-    if comparison.status != Status.MEASURING or not access.lab:
+    if comparison.status != Status.MEASURING or not access.lab or not comparison.protocol.design.travels:
         return []
     protocol, todos = comparison.protocol, []
     sent: dict[str, bool] = {}  # whether each package has left the step before
@@ -192,10 +198,13 @@ def waiting_for(access: Access) -> list[Todo]:
 def holdups(access: Access) -> list[Holdup]:
     """What the pilot awaits from the laboratories."""
     comparison = access.comparison
-    if not access.is_pilot or comparison.status not in (Status.PLANNED, Status.MEASURING):
+    if not access.is_pilot:
+        return []
+    new = unissued_steps(comparison)
+    if not new and comparison.status not in (Status.PLANNED, Status.MEASURING):
         return []
     found = []
-    for state in schedule(access) if comparison.status == Status.MEASURING else ():
+    for state in awaited_now(access):
         step = state.step
         if state.held_up:
             continue
@@ -206,13 +215,22 @@ def holdups(access: Access) -> list[Holdup]:
                     Holdup(f"The {late.what} report of step {step.number}", url, late.due, who=step.lab)
                 )
         has_ended = state.passed or (step.end is not None and step.end < timezone.localdate())
-        if state.is_awaited and not state.reported and has_ended:
+        if state.is_awaited and not state.reported and (has_ended or step in new):
             found.append(Holdup(f"The worksheet of step {step.number}", url, state.due, who=step.lab))
     people = reverse("people", args=[comparison.slug])
     return found + [
         Holdup("A contact person to invite", people, who=lab, can_be_chased=False)
         for lab in labs_without_people(comparison)
+        if not new or any(step.lab == lab for step in new)
     ]
+
+
+def awaited_now(access: Access) -> list[StepState]:
+    """The steps that have deadlines: all while measuring, and later an ongoing comparison's new ones."""
+    if access.comparison.status == Status.MEASURING:
+        return schedule(access)
+    new = unissued_steps(access.comparison)
+    return [state for state in schedule(access) if state.step in new] if new else []
 
 
 def labs_without_people(comparison: Comparison) -> list[str]:

@@ -4,8 +4,9 @@ from django.urls import reverse
 
 from ...core.errors import Refused
 from ...core.models import Audience
-from ..models import CheckAnswer, CheckRequest, Role, Status, Submission
+from ..models import CheckAnswer, CheckRequest, Comparison, Role, Status, Submission
 from ..rules.access import Access
+from ..rules.participations import blind_steps, unissued_steps
 from .changes import disclose, locked, log, notify, require_status
 
 # The same words for every laboratory and every anomaly.
@@ -17,10 +18,16 @@ REQUEST = (
 BLIND = (Status.MEASURING, Status.COMPLETE)
 
 
+def labs_that_can_check(comparison: Comparison) -> set[str]:
+    """Those with a worksheet whose results have not been issued."""
+    blind = [step.number for step in blind_steps(comparison)]
+    return set(comparison.submissions.filter(step__in=blind).values_list("lab", flat=True))
+
+
 def request_check(access: Access, lab: str) -> CheckRequest:
     with locked(access, Role.PILOT) as comparison:
-        require_status(comparison, *BLIND, action="ask for a check")
-        if lab not in comparison.submissions.values_list("lab", flat=True):
+        _require_blind(comparison, lab, "ask for a check")
+        if lab not in labs_that_can_check(comparison):
             raise Refused("This laboratory has reported nothing that it could check.")
         if waiting := access.checks().filter(lab=lab, answer=None).first():
             return waiting
@@ -60,8 +67,13 @@ def close_on_withdrawal(access: Access, lab: str) -> None:
         _answer(access, request, CheckAnswer.Kind.UNANSWERED, "It withdrew.")
 
 
+def _require_blind(comparison: Comparison, lab: str, action: str) -> None:
+    if all(step.lab != lab for step in unissued_steps(comparison)):
+        require_status(comparison, *BLIND, action=action)
+
+
 def _require_open(access: Access, request: CheckRequest) -> None:
-    require_status(access.comparison, *BLIND, action="answer a request to check")
+    _require_blind(access.comparison, request.lab, "answer a request to check")
     if not access.checks().filter(pk=request.pk, answer=None).exists():
         raise Refused("This request is closed.")
 

@@ -23,6 +23,7 @@ SECTIONS = {
     ),
     **dict.fromkeys(("worksheets", "step", "upload", "submission"), "worksheets.md"),
     "submission-retract": "guides/pilot.md#a-worksheet-at-the-wrong-step",
+    "participation": "guides/pilot.md#an-ongoing-comparison",
     "overview": "guides/pilot.md#finding-your-way",
     "check": "guides/pilot.md#before-draft-a",
     "result": "review-desk.md#results",

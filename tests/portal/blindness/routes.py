@@ -56,6 +56,7 @@ _BY_GATE = {
         invite-contacts rehearsal specimen
         chase outline working-copy working-copy-file
         submission-retract submission-retracted-file objection-refer decision-amend upgrade keep-readers
+        participation protocol-formula
         desk desk-adopt desk-capabilities desk-compare desk-decisions desk-diagnostics desk-methods
         desk-run-methods desk-warnings desk-weights desk-what-if desk-withdraw evaluate-again
     """,

@@ -14,6 +14,7 @@ from ....core.forms import ReasonField
 from ...models import EvaluationRecord, Role
 from ...rules.access import Access
 from ...rules.inputs import latest_by_step
+from ...rules.participations import unissued_steps
 from ...services import checks as services
 from ...services.digests import Flag, flags_by_lab
 from ..base import comparison_view, page, refusals_on
@@ -66,7 +67,7 @@ def _anomalies(record: EvaluationRecord) -> list[tuple[str, list[tuple[Flag, lis
 
 def _checks_page(request: HttpRequest, access: Access, form: ConfirmForm) -> HttpResponse:
     requests = list(access.checks().select_related("answer"))
-    is_blind = access.comparison.status in services.BLIND
+    is_blind = access.comparison.status in services.BLIND or bool(unissued_steps(access.comparison))
     waiting = {asked.lab: asked for asked in requests if is_blind and not hasattr(asked, "answer")}
     submissions = latest_by_step(access.submissions()).values()
     context: dict[str, Any] = {
@@ -79,14 +80,12 @@ def _checks_page(request: HttpRequest, access: Access, form: ConfirmForm) -> Htt
     }
     if access.is_pilot:
         evaluation = access.evaluations().first()
-        reported = {submission.lab for submission in submissions}
+        reported = services.labs_that_can_check(access.comparison)
         context |= {
             "evaluation": evaluation,
             "anomalies": _anomalies(evaluation) if evaluation else [],
             "askable": [
-                lab.name
-                for lab in access.protocol.labs
-                if is_blind and lab.name in reported and lab.name not in waiting and not lab.withdrawn
+                lab.name for lab in access.protocol.labs if lab.name in reported and lab.name not in waiting
             ],
         }
     return page(request, access, "checks/checks.html", "checks", **context)

@@ -116,3 +116,25 @@ class BackUpForm(FromStepForm):
     def menus(self, access: Access) -> dict[str, forms.Field]:
         hint = "To have one here, list its devices in the protocol with the role back-up and a package."
         return {"package": _menu("Back-up package", back_up_packages(access.protocol), help_text=hint)}
+
+
+class ParticipationForm(forms.Form):
+    lab = forms.ChoiceField()
+    newcomer = forms.CharField(
+        label="Or a new laboratory", max_length=60, required=False, help_text="Its acronym, such as METAS."
+    )
+    day = forms.DateField(
+        label="Date of the measurement",
+        widget=DateInput,
+        initial=timezone.localdate,
+        help_text="Planned or past. It dates the entry, unless the worksheet gives a date.",
+    )
+
+    def __init__(self, access: Access, *data: Any) -> None:
+        super().__init__(*data)
+        labs = (lab.name for lab in access.protocol.labs if not lab.withdrawn)
+        self.fields["lab"] = _menu("Laboratory that comes back", labs, required=False)
+
+    def clean(self) -> None:
+        if not self.errors and bool(self.cleaned_data["lab"]) == bool(self.cleaned_data["newcomer"]):
+            self.add_error("lab", "Choose a laboratory, or name a new one, but not both.")

@@ -11,6 +11,7 @@ urlpatterns = [
     path("circulation/postpone/", views.postpone, name="postpone"),
     path("circulation/replace-device/", views.replace_device, name="replace-device"),
     path("circulation/back-up/", views.back_up, name="back-up"),
+    path("participation/", views.participation, name="participation"),
     path("circulation/<int:step>/", views.stay, name="stay"),
     path("circulation/<int:step>/no-results/", views.give_up, name="no-results"),
 ]

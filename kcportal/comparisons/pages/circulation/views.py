@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.forms import BaseForm, Form, model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -14,10 +15,12 @@ from ...models import Movement, Role, Status
 from ...models.comparison import UNDER_WAY
 from ...rules.access import MEMBERS, Access
 from ...rules.route import leg_of
-from ...rules.schedule import schedule, sets_out_from, whereabouts
+from ...rules.schedule import labs_without_people, schedule, sets_out_from, whereabouts
+from ...rules.standing import open_draft
 from ...services import circulation as services
 from ...services.protocols import rerouting
 from ...services.protocols.amending import OPEN
+from ...services.protocols.participating import add_participation
 from ..base import comparison_view, form_page, page, refusals_on
 from ..protocols.forms import AmendmentForm
 from . import forms
@@ -199,6 +202,33 @@ def back_up(request: HttpRequest, access: Access) -> HttpResponse:
         "Send a back-up package",
         "Its devices take over from the chosen step on. Begin with a step at the pilot, which ties them in.",
     )
+
+
+@require_http_methods(_FORM)
+@comparison_view(Role.PILOT)
+def participation(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison = access.comparison
+    if not comparison.protocol.design.is_ongoing:
+        raise Http404
+    form = forms.ParticipationForm(access, request.POST or None)
+    if form.is_valid():
+        with refusals_on(form):
+            data = form.cleaned_data
+            number = add_participation(access, data["lab"] or data["newcomer"], data["day"])
+            lab = comparison.protocol.step(number).lab
+            messages.success(request, f"The worksheet of {lab} is awaited as step {number}.")
+            if lab in labs_without_people(comparison):
+                messages.info(request, f"{lab} has nobody here yet. Invite its contact person.")
+                return redirect(reverse("people", args=[comparison.slug], query={"lab": lab}))
+            return redirect("worksheets", comparison.slug)
+    lead = (
+        "The new result stays between its laboratory and you until you issue a Draft A with it. It counts "
+        "and is shown in the place of that laboratory’s earlier ones, unless you decide otherwise on the "
+        "review desk. The issued versions stay."
+    )
+    if draft := open_draft(comparison):
+        lead += f" {draft} is still open, and could no longer be approved: you may want to finish it first."
+    return form_page(request, access, "worksheets", form, "Add a participation", lead=lead, button="Add")
 
 
 def _with_reason(form: BaseForm) -> dict:

@@ -60,7 +60,7 @@ def withdraw(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
         button="Withdraw",
         form=form,
         decisions=[decision_text(access.comparison.protocol, record.decision)],
-        needs_agreement=services.alters_results([record.decision]),
+        needs_agreement=services.needs_agreement(access.comparison, [record.decision]),
         cancel=back,
     )
 

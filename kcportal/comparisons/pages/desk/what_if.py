@@ -71,7 +71,7 @@ def adopt(request: HttpRequest, access: Access) -> HttpResponse:
         button="Adopt",
         form=form,
         decisions=[decision_text(tried.protocol, decision) for decision in tried.decisions()],
-        needs_agreement=services.alters_results(tried.decisions()),
+        needs_agreement=services.needs_agreement(access.comparison, tried.decisions()),
         cancel=f"{reverse('desk-what-if', args=[slug])}?{request.GET.urlencode()}",
     )
 

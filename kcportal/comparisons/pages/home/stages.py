@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from ...models import Role, Status
 from ...rules.access import Access
+from ...rules.participations import unissued_steps
 
 TRACK: list[Status] = [status for status in Status if status != Status.ABANDONED]
 
 _NOT_YET = "You can read the protocol and the schedule. The report comes to you as Draft B."
 _PUBLIC = "The final report and its results are public. The worksheets stay confidential."
+_NEW = "A new participation is under way. Until a draft holds it, only its laboratory and the pilot see it."
 _ABANDONED = "The comparison was abandoned. The history gives the reason, and nothing more will change."
 _MEANINGS: dict[str, dict[str, str]] = {
     Role.PILOT: {
@@ -35,6 +37,8 @@ _MEANINGS: dict[str, dict[str, str]] = {
 
 def meaning_of_stage(access: Access) -> str:
     status = access.comparison.status
+    if access.is_member and any(access.acts_for(step.lab) for step in unissued_steps(access.comparison)):
+        return _NEW
     if status == Status.FINAL or not access.is_member:
         return _PUBLIC
     return _ABANDONED if status == Status.ABANDONED else _MEANINGS[access.role][status]

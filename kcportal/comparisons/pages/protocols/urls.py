@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import editing, views
+from . import editing, formula, views
 
 urlpatterns = [
     path("protocol/", views.protocol_page, name="protocol"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("protocol/attach/", views.attach, name="protocol-attach"),
     path("protocol/start/", views.start_measuring, name="start-measuring"),
     path("protocol/invite/", views.invite_all, name="invite-contacts"),
+    path("protocol/formula/", formula.trial, name="protocol-formula"),
     path("withdraw/", views.withdraw, name="withdraw"),
     path("attachments/<int:pk>/", views.attachment, name="attachment"),
 ]

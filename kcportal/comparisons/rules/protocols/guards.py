@@ -86,6 +86,13 @@ def _about_decisions(comparison: Comparison, new: Protocol) -> Iterator[str]:
 
 def _about_exclusions(old: Protocol, new: Protocol, stored: dict[int, Submission]) -> Iterator[str]:
     reported = {submission.lab for submission in stored.values()}
+    for step in new.steps:
+        was = old.step(step.number) if step.number in stored else step
+        if (was.included, was.shown) != (step.included, step.shown):
+            yield (
+                f"Step {step.number} has a worksheet, and every member reads the protocol. Decide on the "
+                "review desk whether its entry counts and is shown."
+            )
     standards = new.standards
     for lab in old.labs:
         for standard in lab.standards if lab.name in reported else ():

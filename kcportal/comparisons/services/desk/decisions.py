@@ -11,10 +11,11 @@ from analysis.protocol import Decision
 
 from ....core.errors import Refused
 from ....core.models import Job
-from ...models import DecisionRecord, EvaluationRecord, Role
+from ...models import Comparison, DecisionRecord, EvaluationRecord, Role
 from ...models.comparison import STARTED
 from ...rules.access import Access
 from ...rules.inputs import current_decisions, protocol_with_decisions
+from ...rules.participations import is_step_blind
 from ..changes import locked, log, require_status
 from ..drafts.agreements import use_agreed_change
 from ..evaluations import inputs_changed
@@ -67,8 +68,13 @@ def alters_results(decisions: Sequence[Decision]) -> bool:
     return any(decision.kind in ("drop-device", "drop-step") for decision in decisions)
 
 
+def needs_agreement(comparison: Comparison, decisions: Sequence[Decision]) -> bool:
+    """Whether any of them alters results that have been issued."""
+    return any(alters_results([d]) and not is_step_blind(comparison, d.step) for d in decisions)
+
+
 def _use_agreement(access: Access, decisions: Sequence[Decision]) -> None:
-    if alters_results(decisions) and not access.comparison.is_blind:
+    if needs_agreement(access.comparison, decisions):
         try:
             use_agreed_change(access, "amendment", lab="")
         except Refused as refusal:

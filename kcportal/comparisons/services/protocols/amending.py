@@ -12,6 +12,7 @@ from ...models import Attachment, Comparison, Role, Status
 from ...models.comparison import protocol_from_json
 from ...rules.access import Access
 from ...rules.inputs import current_submissions
+from ...rules.participations import unissued_steps
 from ...rules.protocols.describe import changed_parts
 from ...rules.protocols.guards import labs_with_other_results, objections
 from ...rules.protocols.merging import EditConflict, merge
@@ -198,7 +199,8 @@ def _use_agreements(access: Access, new: Protocol, leaving: set[str]) -> None:
     comparison = access.comparison
     if comparison.is_blind:
         return
-    for lab in sorted(leaving & {submission.lab for submission in current_submissions(comparison)}):
+    new_steps = {step.number for step in unissued_steps(comparison)}
+    for lab in sorted(leaving & {s.lab for s in current_submissions(comparison) if s.step not in new_steps}):
         use_agreed_change(access, "withdrawal", lab=lab)
     if altered := labs_with_other_results(comparison, new):
         try:

@@ -7,6 +7,7 @@ from django.urls import reverse
 from ...models import Proposal, ReportVersion, Role, Status
 from ...rules import standing
 from ...rules.access import Access
+from ...rules.participations import unissued_steps
 from ...rules.standing import Kind
 from ...rules.todo import Holdup, Todo
 from ..drafts.agreements import deadline_of, speaks_for, yet_to_agree
@@ -21,6 +22,10 @@ def waiting_for(access: Access) -> list[Todo]:
         return _before_draft_a(access) if access.is_pilot else []
     todos = [todo for proposal in _proposals(access) if (todo := _on_proposal(access, proposal))]
     draft = standing.open_draft(comparison)
+    if access.is_pilot and (new := unissued_steps(comparison)):
+        labs = ", ".join(dict.fromkeys(step.lab for step in new))
+        review = Todo(f"Review the new results of {labs}, and issue a Draft A", _reports(access))
+        return todos if standing.missing_steps(comparison) else [*todos, review]
     if access.is_pilot:
         return todos + (_for_the_pilot(access, draft) if draft else _after_the_final_report(access))
     if access.is_reviewer:

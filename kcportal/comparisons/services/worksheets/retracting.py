@@ -12,6 +12,7 @@ from ...models import Retraction, Role, Status, Submission
 from ...rules import standing
 from ...rules.access import Access
 from ...rules.inputs import current_submissions
+from ...rules.participations import is_step_blind
 from ..changes import disclose, locked, log, move, notify, required
 from ..drafts.agreements import agreed_change, use_agreed_change
 from ..evaluations import inputs_changed
@@ -51,6 +52,7 @@ def _keep_issued_results(access: Access, submission: Submission) -> None:
     fallback = access.submissions().filter(step=step).exclude(pk=submission.pk).order_by("revision").last()
     if (
         not version
+        or is_step_blind(comparison, step)
         or fallback == Submission.with_retracted.filter(evaluations=version.evaluation, step=step).first()
     ):
         return

@@ -19,6 +19,7 @@ from ...models import Confirmation, Opening, Role, Submission
 from ...models.comparison import STARTED
 from ...rules.access import PARTIES, Access
 from ...rules.doubts import DoubtfulError, doubts_about
+from ...rules.participations import is_step_blind
 from ..changes import disclose, locked, log, notify, require_status
 from ..checks import answer_by_revision
 from ..drafts.agreements import agreed_change, speaks_for, use_agreed_change
@@ -61,7 +62,7 @@ def require_open(access: Access, step: Step) -> None:
         raise Refused(
             f"No worksheet is awaited for step {step.number}. The pilot can change that in the protocol."
         )
-    if not comparison.is_blind:
+    if not is_step_blind(comparison, step.number):
         agreed_change(comparison, "revision", lab=step.lab, step=step.number)
 
 
@@ -124,7 +125,7 @@ def check_sending(access: Access, number: int, file: WorksheetFile, reason: str)
 
 def _store(access: Access, step: Step, file: WorksheetFile, reason: str, preview: Preview) -> Submission:
     comparison, lab, number = access.comparison, step.lab, step.number
-    if not comparison.is_blind:
+    if not is_step_blind(comparison, number):
         use_agreed_change(access, "revision", lab=lab, step=number)
     latest = latest_submission(access, number)
     ever = Submission.with_retracted.filter(comparison=comparison, step=number)

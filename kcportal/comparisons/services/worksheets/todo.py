@@ -9,6 +9,7 @@ from ...models import Submission
 from ...models.comparison import UNDER_WAY
 from ...rules.access import Access
 from ...rules.inputs import latest_by_step
+from ...rules.participations import blind_steps
 from ...rules.schedule import schedule
 from ...rules.todo import Holdup, Todo
 from ..drafts.agreements import speaks_for
@@ -23,11 +24,15 @@ def unconfirmed(access: Access) -> list[Submission]:
 
 def waiting_for(access: Access) -> list[Todo]:
     comparison, lab = access.comparison, speaks_for(access)
-    if comparison.status not in UNDER_WAY or not lab or not access.acts_for(lab):
+    if not lab or not access.acts_for(lab):
         return []
-    todos = []
-    if comparison.is_blind:
-        owed = [s for s in schedule(access) if s.step.lab == lab and s.is_awaited and not s.reported]
+    todos, blind = [], {step.number for step in blind_steps(comparison)}
+    if comparison.status not in UNDER_WAY and not blind:
+        return []
+    if blind:
+        owed = [
+            s for s in schedule(access) if s.step.lab == lab and s.step.number in blind and not s.reported
+        ]
         for index, state in enumerate(owed):
             # A laboratory's next step, and any later one that has begun.
             if index == 0 or state.arrived or (state.step.start and state.step.start <= timezone.localdate()):
@@ -40,7 +45,7 @@ def waiting_for(access: Access) -> list[Todo]:
             can_wait=True,
         )
         for submission in unconfirmed(access)
-        if submission.lab == lab
+        if submission.lab == lab and (comparison.status in UNDER_WAY or submission.step in blind)
     ]
 
 
