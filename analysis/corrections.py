@@ -49,6 +49,12 @@ def _shares_pilot(protocol: Protocol) -> bool:
     return stability.sets_against_pilot and stability.propagates and not had_it
 
 
+def _shares_coefficient(protocol: Protocol) -> bool:
+    settings = dict(protocol.instrument)
+    is_shared = settings.get("coefficient_error") == "shared" and settings["u_coefficient"] > 0
+    return is_shared and protocol.level == "readings"
+
+
 def _has_more_than_standards(protocol: Protocol) -> bool:
     return protocol.level != "results" or protocol.stability.model != "none"
 
@@ -109,6 +115,13 @@ CORRECTIONS = (
         "laboratory's devices and visits.",
         "value",
         lambda p: _shares_pilot(p) and p.combining.model != "mean",
+    ),
+    _correction(
+        "Temperature coefficient",
+        "The error of the monitors' temperature coefficient was taken as independent between the "
+        "laboratories, though all are corrected with the same coefficient.",
+        "u",
+        _shares_coefficient,
     ),
     _correction(
         "Stated correlations",

@@ -5,8 +5,9 @@ import math
 import pytest
 
 from analysis.problems import InputError
-from analysis.reduction import explain_reduction
-from tests.engine.reduction.cases import day, notices, parts, protocol_of, reduce_rows, reduced
+from analysis.reduction import explain_reduction, reduce_worksheets
+from analysis.uncertainty import Sources
+from tests.engine.reduction.cases import day, example, notices, parts, protocol_of, reduce_rows, reduced
 
 K = 10.885619 * 13.74593  # π a ρ / 10 · √(2R/(πM)) for 4.5 mm, 7700 kg/m³ and nitrogen
 PLAIN = {"stability": {"model": "none"}, "combining": {"model": "mean"}, "tolerances": {}}
@@ -282,3 +283,20 @@ def test_negative_variance_is_clipped_with_a_warning():
 def test_published_rotor_tables_have_nine_negative_variances():
     clipped = [r for r in reduced("ccm-p-k15").step_results if parts(r)["Measurement"] == 0]
     assert len(clipped) == 9
+
+
+def test_the_temperature_coefficient_is_one_source_for_all_laboratories():
+    folder, worksheets = example("simulated-transducers")
+    published = folder.protocol.with_settings({"stability": {"model": "none"}, "combining": {}})
+    assert "temperature coefficient" in published.simplifications[0].sentence
+    in_full = published.with_settings(published.simplifications[0].in_full)
+
+    def covariance(protocol):
+        results = reduce_worksheets(protocol, worksheets).lab_results
+        return Sources([r for r in results if r.point == 10 and r.lab in ("Lab A", "Lab B")]).covariance
+
+    # u(β) (t − t₀) in MPa, for the steps of Lab A and Lab B.
+    terms = [0.03e-3 * (w.rows.query("point == 10").t.mean() - 23) for w in worksheets if w.step in (3, 4)]
+    assert covariance(published)[0, 1] == 0
+    assert covariance(in_full)[0, 1] == pytest.approx(terms[0] * terms[1], rel=1e-6, abs=0)
+    assert covariance(in_full).diagonal() == pytest.approx(covariance(published).diagonal(), rel=1e-9, abs=0)
