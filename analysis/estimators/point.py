@@ -101,7 +101,7 @@ def by_point(protocol: Protocol, results: Iterable[LabResult]) -> dict[PointKey,
 def _assigned(protocol: Protocol, series: str | None, point: float | None) -> tuple[float, float] | None:
     given = [a for a in protocol.reference.assigned if a.lab is None and a.covers(series, point)]
     chosen = max(given, key=lambda a: (a.point is not None, a.series is not None), default=None)
-    return chosen and (chosen.value, chosen.u)
+    return (chosen.value, chosen.u) if chosen else None
 
 
 class _Job:

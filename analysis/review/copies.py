@@ -21,7 +21,8 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
         if r.value:
             value = _digits(r.value)
             numbers = r.device, value, _digits(r.budget.u)
-            owners["value and uncertainty", r.series, r.point, numbers][r.lab] = None
+            if numbers[2]:  # with no uncertainty, two rounded values are often equal by chance
+                owners["value and uncertainty", r.series, r.point, numbers][r.lab] = None
             series[r.lab, r.series].append((r.point, r.device, value))
         for part in r.budget.components if several else ():
             if part.u and not part.common and part.origin == "measurement":

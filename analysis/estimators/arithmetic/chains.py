@@ -147,9 +147,9 @@ class _Chains:
 
     def run(self, rounds: int) -> Iterator[_Round]:
         rng, effects, n = self.rng, self.effects, len(self.x)
-        tau = effects.start(self.x, self.scale) * np.exp(rng.normal(0, 0.5, (self.chains, 1)))
+        tau: Array = effects.start(self.x, self.scale) * np.exp(rng.normal(0, 0.5, (self.chains, 1)))
         effects.begin(self.x - np.median(self.x), tau)
-        inflation = np.ones((self.chains, n))
+        inflation: Array = np.ones((self.chains, n))
         for number in range(-_WARM_UP, rounds):
             own = self.own * inflation
             trial = tau * np.exp(steps(rng, self.chains, n))
