@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .csv import table_csv
     from .document_html import document_html as html_of_document
     from .html import table_html
+    from .memory import release_memory
     from .plotly import figure_spec
     from .prose_html import equation_html as html_of_equation
     from .prose_html import prose_html as html_of_prose

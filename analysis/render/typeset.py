@@ -18,10 +18,11 @@ from typing import Any
 
 import typst
 
+from .memory import release_memory
 from .tree import printable
 
 PNG_RESOLUTION = 200
-_MOST_UNJOINED, _PICTURES_KEPT = 8, 64
+_MOST_UNJOINED, _PICTURES_KEPT, _CACHE_AGE = 8, 64, 10
 _PDF_A: Any = ["a-2b"]
 _PROBE = b'#for c in json("data.json") [#c \\ ]'
 _PAGE = b'#set page(width: auto, height: auto, margin: 0pt)\n#image("figure.svg")'
@@ -43,6 +44,13 @@ def to_pdf(source: bytes, data: str, files: Mapping[str, bytes], day: date | Non
     """PDF/A-2b from a template and its JSON. It carries `day`, not the clock's time, so its bytes repeat."""
     stamp = datetime(day.year, day.month, day.day, tzinfo=UTC) if day else 0
     return _compile(source, data, files, pdf_standards=_PDF_A, timestamp=stamp, pdf_tags=False)
+
+
+def forget_layouts() -> None:
+    """Typst keeps a document's layout, some 100 MB for a report, through ten more compilations."""
+    for _ in range(_CACHE_AGE + 1):
+        _compile(b"", "", {}, format="svg")
+    release_memory()
 
 
 def page_count(pdf: bytes) -> int:

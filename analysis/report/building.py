@@ -5,17 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
+from threading import Lock
 
 from ..exhibits.model import Table
 from ..record import ComparisonFolder
 from ..render import tree
 from ..render.csv import table_csv
+from ..render.memory import release_memory
 from ..render.packing import packed
 from ..render.pdf import document_pdf
 from ..render.svg import Drawing, draw, drawings_of
-from ..render.typeset import to_png
+from ..render.typeset import forget_layouts, to_png
 from ..render.word import document_docx
 from ..results import Evaluation
 from .certificate import Certificates
@@ -46,8 +48,8 @@ def build(
     # Each with what to call it, and its rough share of the work.
     tasks: dict[str, tuple[Callable[[], bytes], str, float]] = {
         PDF: (press.pdf, "Typesetting the PDF", 20),
-        WORD: (press.word, "Writing the Word file", 10),
         WORKBOOK: (partial(kcdb_workbook, subject), "Writing the workbook", 8),
+        WORD: (press.word, "Writing the Word file", 10),
         EXHIBITS: (press.exhibits, "Packing the tables and figures", 2),
         RESULTS: (lambda: subject.results_json, "Writing the results", 1),
     }
@@ -78,6 +80,7 @@ def build(
                 done += share
         finally:
             pool.shutdown(cancel_futures=True)
+    release_memory()
     return files
 
 
@@ -86,6 +89,7 @@ class _Press:
     """Holds what several of the files share, so that it is made once."""
 
     subject: Subject
+    _typesetter: Lock = field(default_factory=Lock)  # two large tasks would double its memory
 
     @cached_property
     def report(self) -> Report:
@@ -97,14 +101,18 @@ class _Press:
 
     @cached_property
     def pngs(self) -> dict[str, bytes]:
-        return {key: to_png(drawing.svg) for key, drawing in self.drawings.items()}
+        with self._typesetter:
+            return {key: to_png(drawing.svg) for key, drawing in self.drawings.items()}
 
     @cached_property
     def summaries(self) -> Summaries:
         return Summaries(self.subject)
 
     def pdf(self) -> bytes:
-        return document_pdf(self.report.document, self.drawings)
+        with self._typesetter:
+            content = document_pdf(self.report.document, self.drawings)
+            forget_layouts()
+        return content
 
     def word(self) -> bytes:
         return document_docx(self.report.document, self.drawings, self.pngs)

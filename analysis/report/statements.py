@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..exhibits.deviations import against, has_contributors, has_own_references, unilateral
 from ..exhibits.history import change_sentences
@@ -75,7 +76,11 @@ class Verdicts:
         ]
 
     def of(self, label: str) -> Verdicts:
-        return replace(self, items=[item for item in self.items if item[1].lab == label])
+        return replace(self, items=self._by_lab.get(label, []))
+
+    @cached_property
+    def _by_lab(self) -> dict[str, list[Judged]]:
+        return grouped(self.items, lambda item: item[1].lab)
 
     @property
     def failures(self) -> dict[str, list[Judged]]:

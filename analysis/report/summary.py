@@ -24,6 +24,7 @@ from .wording import listed
 
 # What two pages hold.
 _ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 5, 3, 3, 56
+_MOST_POINTS = 200
 # Rows and figures to try in turn: long names and sentences take their room.
 _ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
 
@@ -32,8 +33,9 @@ class Summaries:
     """Goes through the results once, however many laboratories there are."""
 
     def __init__(self, subject: Subject) -> None:
-        self.subject, self.evaluation, self.edition = subject, subject.tabulated, subject.edition
-        evaluation = subject.evaluation
+        evaluation, self.edition = subject.evaluation, subject.edition
+        self.evaluation = evaluation if len(evaluation.points) <= _MOST_POINTS else subject.tabulated
+        sample = f"The table and the graphs hold {len(self.evaluation.points)} of the points."
         self.verdicts = [subject.verdicts, *subject.linked_verdicts[:2]]
         parts = statements.reference_method, statements.consistency, statements.provisional
         self.opening = paragraph(
@@ -41,6 +43,7 @@ class Summaries:
             *(part(evaluation) for part in parts),
             f"The report qualifies the verdicts: {in_brief(subject.qualifications)}."
             * bool(subject.qualifications),
+            sample * (self.evaluation is not evaluation),
         )
         self.pairs: Counter[str] = Counter()
         self.disagreements: dict[str, Counter[str]] = defaultdict(Counter)
@@ -133,7 +136,7 @@ def _shortened(table: Table, most: int) -> Table:
     ranked = sorted(
         range(len(table.rows)), key=lambda i: all(cell.verdict != "fail" for cell in table.rows[i])
     )
-    note = f"These are {most} of the {len(table.rows)} results; the report has them all."
+    note = f"These are {most} of the {len(table.rows)} results; the workbook has them all."
     return replace(
         table, rows=tuple(table.rows[i] for i in sorted(ranked[:most])), notes=(*table.notes, note)
     )

@@ -9,6 +9,7 @@ from typing import Any
 from django.utils import timezone
 
 from analysis.record import ComparisonFolder, Record
+from analysis.render import release_memory
 from analysis.report import Edition
 
 from ...core.downloads import safe_name
@@ -143,6 +144,7 @@ def _summaries_follow(version: ReportVersion) -> bool:
 
 
 def _store(version: ReportVersion, files: dict[str, bytes]) -> None:
+    release_memory()  # the database copies each file twice
     for name, content in files.items():
         ReportFile.objects.create(
             version=version, name=safe_name(name), content=content, pilot_only=name == FULL_ARCHIVE

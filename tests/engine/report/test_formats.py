@@ -49,8 +49,8 @@ def files(case):
 def test_the_files_and_the_progress(case, files):
     assert list(files) == [
         "report.pdf",
-        "report.docx",
         "results.xlsx",
+        "report.docx",
         "exhibits.zip",
         "results.json",
         *(f"summary-{lab}.pdf" for lab in "pabc"),
