@@ -103,9 +103,9 @@ def contributions(term: Term, weight: float, scale: float = 1.0) -> Iterator[Con
 def explain_sum(protocol: Protocol, *opening: str | Equation, closing: str = "") -> Explanation:
     body = [
         *opening,
-        "A source of uncertainty $s$ that changes each $x_i$ by $c_{is}$ counts once, however many values "
+        "A source of uncertainty $j$ that changes each $x_i$ by $c_{ij}$ counts once, however many values "
         "share it. So the laboratory's standard does not average down, and its repeatability does:",
-        Equation(r"x = \sum_i w_i x_i, \quad u^2(x) = \sum_s \left(\sum_i w_i c_{is}\right)^2"),
+        Equation(r"x = \sum_i w_i x_i, \quad u^2(x) = \sum_j \left(\sum_i w_i c_{ij}\right)^2"),
     ]
     if instrument_of(protocol).ratio:
         body.append("The standard's component is its relative uncertainty times the nominal value.")

@@ -138,7 +138,7 @@ def _instructions(text: Manuscript, protocol: Protocol, terms: Terms) -> None:
     text.section("reporting")
     columns, instructions = _worksheet(protocol)
     text.show(
-        Group([columns], "list what it holds"),
+        Group([columns], "list the columns of a worksheet"),
         opening=[
             f"Each laboratory sends the pilot a worksheet for each of its steps, within {terms.results_due} "
             "days of the step’s end.",

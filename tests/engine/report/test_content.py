@@ -9,6 +9,7 @@ from analysis.export import results_json
 from analysis.folder import evaluate_folder
 from analysis.render import tree
 from analysis.report import SECTION_TITLES, Edition, changes_between, report_sections
+from analysis.report.outline import write_report
 from tests.engine.report.support import (
     EXAMPLES,
     VALUES,
@@ -79,6 +80,7 @@ def test_every_section_has_content_and_every_number_follows_the_last(name):
         assert numbers == list(range(1, len(numbers) + 1))
     keys = [b.figure.key for b in blocks if isinstance(b, tree.FigureBlock)]
     assert len(keys) == len(set(keys))
+    assert write_report(*case, Edition()).arrangement.undefined_symbols == set()
     prose = " ".join(tree.plain_text(b.runs) for b in blocks if isinstance(b, tree.Paragraph)).lower()
     assert not [words for words in ("the portal", "step result", "[no table") if words in prose]
     # An equation that cannot be set is printed as code.

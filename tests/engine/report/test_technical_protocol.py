@@ -44,3 +44,9 @@ def test_no_secret_changes_it():
         for value, decisions in ((10.777, [{"kind": "exclude", "lab": "C", "reason": "Far off."}]), (3.0, []))
     )
     assert document_of(secret.protocol) == document_of(bare.protocol)
+
+
+def test_a_secret_study_of_the_material_is_not_printed_as_zero():
+    text = repr(document_of(load_folder(EXAMPLES / "simulated-all-at-once").protocol))
+    assert "its own unit of one material" in text
+    assert "Inhomogeneity" not in text
