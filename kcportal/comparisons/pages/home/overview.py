@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from analysis.exhibits import capital
+from analysis.exhibits import capital, grouped
 from analysis.protocol import Protocol
 
 from ....core.models import Job
@@ -105,12 +105,13 @@ def _timeline(access: Access, is_measuring: bool) -> dict[str, Any]:
     }
 
 
-def _measured(protocol: Protocol) -> str:
-    names = [
-        measurand.title
-        + f" in {measurand.unit}" * bool(measurand.unit)
-        + f" at {len(measurand.points)} points" * (len(measurand.points) > 1)
-        for measurand in protocol.measurands
-    ]
-    rest = len(names) - _MOST_MEASURANDS
-    return capital("; ".join(names[:_MOST_MEASURANDS])) + f"; and {rest} more" * (rest > 0)
+def _measured(protocol: Protocol) -> list[str]:
+    """A line for each quantity and unit, which names its measurands."""
+    lines = []
+    for (quantity, unit), own in grouped(protocol.measurands, lambda m: (m.quantity, m.unit)).items():
+        names = [m.title for m in own if m.title != quantity]
+        rest, points = len(names) - _MOST_MEASURANDS, sum(len(m.points) for m in own)
+        line = capital(quantity) + f", in {unit}" * bool(unit) + f", at {points} points" * (points > 1)
+        line += f": {', '.join(names[:_MOST_MEASURANDS])}" * bool(names) + f" and {rest} more" * (rest > 0)
+        lines.append(line)
+    return lines

@@ -38,15 +38,14 @@ def waiting_for(access: Access) -> list[Todo]:
             if index == 0 or state.arrived or (state.step.start and state.step.start <= timezone.localdate()):
                 url = reverse("step", args=[comparison.slug, state.step.number])
                 todos.append(Todo(f"Upload your results for step {state.step.number}", url, state.due))
-    return todos + [
-        Todo(
-            f"Confirm your data of step {submission.step} as read and reduced",
-            _receipt(access, submission),
-            can_wait=True,
-        )
-        for submission in unconfirmed(access)
-        if submission.lab == lab and (comparison.status in UNDER_WAY or submission.step in blind)
+    own = [
+        s for s in unconfirmed(access) if s.lab == lab and (comparison.status in UNDER_WAY or s.step in blind)
     ]
+    if own:
+        steps = f"step{'s' * (len(own) > 1)} {', '.join(str(submission.step) for submission in own)}"
+        text = f"Confirm your data of {steps} as read and reduced"
+        todos.append(Todo(text, _receipt(access, own[0]), can_wait=True))
+    return todos
 
 
 def holdups(access: Access) -> list[Holdup]:
