@@ -45,6 +45,7 @@ def test_the_first_tutorial(site, browser):
     click(page, "Next")
     page.get_by_label("its deviation from the nominal value").check()
     fill(page, {"Name, row 1": "1 kg", "Quantity, row 1": "mass", "Unit, row 1": "mg"})
+    fill(page, {"Artefact or set": "Weight W1"})
     click(page, "Next")
     fill(page, {"Laboratories": blocks("text")[0]})
     click(page, "Next")
