@@ -16,6 +16,7 @@ from .base import REPORTED, STANDARD, Instrument
 from .sheet import Measured, Sheet
 
 _ROUNDING = 1e-12  # of a variance
+_ARTEFACT = Column("artefact", "choice", "What was measured", required=False, blank=True)
 
 
 def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Quantity) -> Layout:
@@ -37,6 +38,8 @@ def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Qua
         Column("value", "number", f"The {quantity.name}", unit, role="indication"),
         *(uncertainties if protocol.uncertainties else ()),
         Column("date", "date", "The day of the measurement", required=False, blank=True),
+        # Results on different artefacts must not be pooled, even where the protocol lists none.
+        *([] if any(column.kind == "device" for column in keys) else [_ARTEFACT]),
     )
 
     def rows(series: Measurand) -> list[shared.Row]:

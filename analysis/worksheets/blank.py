@@ -61,7 +61,7 @@ def _is_asked(column: Column, protocol: Protocol, step: Step) -> bool:
         # It matters only where a laboratory has several results at a point.
         visits = sum(other.lab == step.lab for other in protocol.awaited_steps)
         return visits > 1 or protocol.design.is_ongoing
-    return column.kind not in ("lab", "series", "device")
+    return column.kind not in ("lab", "series", "device") and column.key != "artefact"
 
 
 def _own_units(protocol: Protocol) -> dict[str, str]:

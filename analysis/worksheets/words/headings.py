@@ -30,6 +30,7 @@ _BESIDE = {
     "lab": {"identifier"},
     "series": {"identifier"},
     "device": {"identifier"},
+    "artefact": {"identifier"},
     "run": {"identifier", "measured"},
     "point": {"value", "measured", *QUANTITIES},
     "value": _OF_VALUE,
@@ -42,7 +43,7 @@ _BESIDE = {
 # A heading with one of these is about something other than the result and its uncertainty.
 OTHER_THINGS = frozenset(
     {"point", "reference", "spread", "part", "score", "limit", "lower", "upper", "censored", "confidence"}
-    | {"k", "dof", "unit", "date", "run", "include", "exclude", "identifier", "device"}
+    | {"k", "dof", "unit", "date", "run", "include", "exclude", "identifier", "device", "artefact"}
 )
 
 _K = re.compile(r"[,;]? ?(?:(?<![^\W_])|(?<=[Uu]))k ?(?:[=≈:] ?|(?=\d))(\d{1,2}(?:[.,]\d+)?)[,;]?", re.I)
@@ -347,7 +348,11 @@ def _rank(name: str, column: Column, columns: tuple[Column, ...]) -> int | None:
     if fold(name) in {fold(alias) for alias in column.aliases}:
         return OTHER_NAME
     head, said = _meaning(column), words(name)
-    heads = {"value": {"value", "mean"}, "include": {"include", "exclude"}}.get(head, {head})
+    heads = {
+        "value": {"value", "mean"},
+        "include": {"include", "exclude"},
+        "device": {"device", "artefact"},
+    }.get(head, {head})
     if head == "lab" and fold(name) in ("label", "labels"):
         return OTHER_NAME
     # A capital K after other words is the kelvin.
@@ -364,7 +369,7 @@ def _rank(name: str, column: Column, columns: tuple[Column, ...]) -> int | None:
 
 
 def _meaning(column: Column) -> str:
-    by_key = {"artefact": "device", "measurand": "series", "included": "include"}
+    by_key = {"measurand": "series", "included": "include"}
     by_role = {"applied": "pressure", "temperature": "temperature"}
     if column.role == "indication" and column.key != "value":
         return ""

@@ -3,10 +3,13 @@
 import pytest
 import xlwt
 
+from analysis.folder import evaluate_folder
+from analysis.record import ComparisonFolder
 from tests.engine.worksheets.support import (
     CLEAN,
     RESULTS,
     errors,
+    file_of,
     picked,
     protocol_of,
     questions,
@@ -326,3 +329,16 @@ def test_a_caption_that_names_another_laboratory_or_step(caption):
         "other-step" if "Step" in caption else "other-lab"
     ]
     assert not read(f"Traceable to,Lab P\n{CLEAN}").problems
+
+
+def test_worksheets_that_name_different_artefacts_are_not_pooled():
+    def evaluated(heading):
+        files = {n: file_of(f"value,u,{heading}\n{n}.5,0.1,W{n}\n") for n in (1, 2, 3)}
+        steps = [{"number": n, "lab": f"L{n}"} for n in files]
+        protocol = protocol_of(pilot=None, series=[{}], labs=[{"name": s["lab"]} for s in steps], steps=steps)
+        return evaluate_folder(ComparisonFolder(protocol, files))
+
+    assert evaluated("Instrument").points[0].reference.value == pytest.approx(2.5)  # each laboratory's own
+    apart = evaluated("Artifact ID")
+    assert apart.points[0].reference is None
+    assert any("W2" in notice.message for notice in apart.notices if notice.severity == "error")

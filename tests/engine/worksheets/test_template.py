@@ -42,6 +42,8 @@ def filled_with(protocol, step, rows):
     sheet = book["Results"]
     sheet.delete_rows(5, sheet.max_row)
     rows = rows.rename(columns={"series": "measurand"})
+    if "measurand" in rows:
+        rows = rows.assign(unit=[protocol.measurand_of(name).unit for name in rows["measurand"]])
     if "u" in rows:
         rows = rows.assign(U=2 * rows["u"], k=2)
     rows = rows[[column.key for column in template_layout(protocol, step).columns]]
