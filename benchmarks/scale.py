@@ -1,4 +1,4 @@
-"""One comparison at its usual size and at ten times that: the worker's time and memory, and the pages.
+"""One comparison at its usual size and at ten times that: the worker's time and memory.
 
 Needs DATABASE_URL (PostgreSQL) and redis-server. Memory is read from /proc, so it needs Linux.
 """
@@ -8,27 +8,9 @@ from __future__ import annotations
 import json
 import re
 import tempfile
-import time
 from pathlib import Path
 
-from tests.portal.remote import session
-from tests.portal.site import Site, wait_for
-
-PAGES = (
-    "",
-    "protocol/",
-    "circulation/",
-    "worksheets/",
-    "results/",
-    "results/points/0/",
-    "results/points/0/pairs/",
-    "results/points/0/labs/1/",
-    "results/points/0/stability/",
-    "results/labs/1/",
-    "results/reported/",
-    "desk/",
-    "desk/what-if/",
-)
+from tests.portal.site import Site
 
 
 def seed(labs: int) -> None:
@@ -43,15 +25,7 @@ def seed(labs: int) -> None:
     files = {s.step: WorksheetFile("rotors.csv", s.rows.to_csv(index=False).encode()) for s in sheets}
     pilot = make_user("pilot", may_pilot=True)
     create_comparison(pilot, "large", ComparisonFolder(protocol, files))
-    print(json.dumps({"rows": sum(len(sheet.rows) for sheet in sheets), "session": session_of(pilot)}))
-
-
-def session_of(user: object) -> str:
-    from django.test import Client
-
-    client = Client()
-    client.force_login(user)
-    return client.cookies["sessionid"].value
+    print(json.dumps({"rows": sum(len(sheet.rows) for sheet in sheets)}))
 
 
 def peak_megabytes(pid: int) -> float:
@@ -89,23 +63,12 @@ def measure(labs: int) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder, Site(folder) as site:
         site.use_postgres()
         site.start_redis()
-        web = site.serve("--no-worker")
+        site.serve("--no-worker")
         worker = site.start_worker()
         seeded = json.loads(site.python(f"from benchmarks.scale import seed; seed({labs})"))
         figures = {"Raw rows": f"{seeded['rows']:,}", "Pairs": f"{16 * labs * (labs - 1) // 2:,}"}
         figures["Evaluation (s)"] = f"{timed_job(site, 'inputs_changed(access)'):.1f}"
         figures["Worker's peak memory by then (MB)"] = f"{peak_megabytes(worker.pid):.0f}"
-        http = session()
-        http.cookies["sessionid"] = seeded["session"]
-        for page in PAGES:
-            url = f"{site.url}/comparisons/large/{page}"
-            wait_for(lambda url=url: http.get(url, allow_redirects=False).status_code == 200, url, 20)
-            start = time.perf_counter()
-            size = len(http.get(url).content)
-            figures[f"Page `{page or 'overview'}`"] = (
-                f"{(time.perf_counter() - start) * 1e3:.0f} ms, {size / 1e3:.0f} kB"
-            )
-        figures["Web process's peak memory (MB)"] = f"{peak_megabytes(web.pid):.0f}"
         seconds = timed_job(site, "complete_measurements(access) or issue_draft(access)")
         figures["Draft A with all its files (s)"] = f"{seconds:.1f}"
         figures["Worker's peak memory (MB)"] = f"{peak_megabytes(worker.pid):.0f}"

@@ -94,7 +94,7 @@ def youden(viewing: Viewing, point: int) -> HttpResponse:
 
 @evaluation_view(Role.PILOT)
 def uncertainties(viewing: Viewing) -> HttpResponse:
-    run, ranges = viewing.paged("result-uncertainties")
+    run, ranges = viewing.paged("result-uncertainties", most_results=700)
     return show(
         viewing,
         "result-uncertainties",

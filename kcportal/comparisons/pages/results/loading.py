@@ -19,7 +19,7 @@ Exhibits = list[Table | Figure | None]
 # The most results, and the most points, in the tables of one page.
 MOST_RESULTS = 1200
 MOST_POINTS = 40
-MOST_BUDGETS = 500  # results that are loaded with their budgets, which takes longer
+MOST_BUDGETS = 420  # results that are loaded with their budgets, which takes longer
 
 
 @dataclass(frozen=True)
