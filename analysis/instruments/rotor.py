@@ -302,14 +302,13 @@ def _drag(sheet: Sheet) -> _Drag:
 
 def _slopes(sheet: Sheet, groups: dict[Place, np.ndarray], sigma: np.ndarray) -> dict[Place, float]:
     pascals = units.factor(point_unit(sheet.protocol), "Pa")
-    rotors = defaultdict(list)
+    rotors, values, pressures = defaultdict(list), sigma.tolist(), sheet["p"].tolist()
     for place, index in groups.items():
         point = cast(float, place.point)
         if point <= _settings(sheet.protocol).slope_above:
             continue
         # A slip at one point, such as a wrong unit, must not tilt the line for the others.
-        near_one = np.concatenate([sigma[index], sheet["p"][index] / (point * pascals)])
-        if ((near_one > 0.5) & (near_one < 2)).all():
+        if all(0.5 < values[i] < 2 and 0.5 < pressures[i] / (point * pascals) < 2 for i in index.tolist()):
             rotors[place._replace(point=None)].append(place)
         elif 0 < sigma[index].mean() < LARGEST:
             text = "a coefficient or a pressure is out by a factor of two, so no slope correction is made."

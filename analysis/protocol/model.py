@@ -147,7 +147,8 @@ class Protocol(Part):
     def included_at(self, series: str | None, point: float | None) -> frozenset[str]:
         """The labels that count towards the reference value here."""
         included = {name for name, standard in self.standards.items() if standard.included}
-        for decision in self.decisions:
+        # A sweep can have thousands of decisions, of which few are at this point.
+        for decision in [d for d in self.decisions if d.point is None or d.point == point]:
             if decision.lab and decision.covers(series, point):
                 if decision.kind == "include":
                     included.add(decision.lab)

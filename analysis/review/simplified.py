@@ -65,5 +65,5 @@ def _deviations(point: PointEvaluation) -> dict[str, tuple[float, float]]:
         found[f"{lab.lab} in the link"] = lab.U_d or 0.0, abs(lab.En or 0.0)
     pairs = Pairs.of(point.pairs)
     for pair in pairs[np.isfinite(pairs.En)]:
-        found[listed((pair.lab, pair.other))] = pair.U_d or 0.0, abs(pair.En or 0.0)
+        found[f"{pair.lab} and {pair.other}"] = pair.U_d or 0.0, abs(pair.En or 0.0)
     return {name: figures for name, figures in found.items() if figures[0]}

@@ -156,7 +156,9 @@ class _Chain:
         order, protocol = self.circulation.order, self.circulation.protocol
         self.planned = self.circulation.once(
             ("planned", self.track.device),
-            lambda: [order[s.number] for s in self.circulation.of_pilot(self.track, protocol.awaited_steps)],
+            lambda: sorted(
+                order[s.number] for s in self.circulation.of_pilot(self.track, protocol.awaited_steps)
+            ),
         )
         self._drifts: dict[tuple[int, int], float] = {}
         self.largest = max([self.settings.floor, *(self.u(*loop) for loop in pairwise(self.levels))])
@@ -186,7 +188,7 @@ class _Chain:
             detail = f"{1 - share:.4g} × step {before.step} + {share:.4g} × step {after.step}"
             link = _Link(self.between(before, after, share), self.u(before, after), detail)
             rests = f"its visits at steps {before.step} and {after.step}"
-            if not awaited and any(low < visit < high for visit in self.planned):
+            if not awaited and bisect_right(self.planned, low) < bisect_left(self.planned, high):
                 text = f"a visit of the pilot has no value here, so the result rests on {rests}."
                 self.notices.warn("wider-loop", measured.place, text)
         else:

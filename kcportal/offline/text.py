@@ -61,4 +61,6 @@ def _text(cell: Cell, room_for_mark: bool) -> str:
 
 
 def _width(text: str) -> int:
+    if text.replace("−", "").isascii():
+        return len(text)
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))

@@ -194,8 +194,9 @@ class _Chains:
         """Of ln τ given the latent variables, with μ and the effects integrated out."""
         diagonal, y, n = own + tau**2 * self.effects.variance, self.x - tau * self.effects.mean, len(self.x)
         if self.shared is None:
-            pivots = np.sqrt(diagonal)
-            ones, y = 1 / pivots, y / pivots
+            pivots: Array = np.sqrt(diagonal)
+            ones: Array = 1 / pivots
+            y = y / pivots
         else:
             # The Cholesky factor of Σ with two more rows, 1 and y, ends in L⁻¹1 and L⁻¹y.
             bordered = np.zeros((self.chains, n + 2, n + 2))
