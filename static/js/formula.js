@@ -23,7 +23,7 @@ async function tryFormula() {
     return;
   }
   if (request !== newestTrial) return;
-  for (const name of ["equation", "outcome"]) trialPart(trial, name).innerHTML = trialPart(fresh, name).innerHTML;
+  for (const name of ["equation", "outcome"]) trialPart(formulaForm, name).innerHTML = trialPart(fresh, name).innerHTML;
   // The row's boxes are replaced only if the columns have changed, so that one keeps the focus.
   const [row, freshRow] = [trialPart(trial, "row"), trialPart(fresh, "row")];
   if (row.dataset.fields !== freshRow.dataset.fields) row.replaceWith(freshRow);
@@ -40,5 +40,6 @@ trial.addEventListener("keydown", (event) => {
   if (event.key === "Enter") event.preventDefault();
 });
 
+formulaForm.elements.expression.closest(".field").append(trialPart(trial, "equation"));
 trial.hidden = false;
 tryFormula();

@@ -37,7 +37,7 @@ def test_the_pilot_sees_the_equation_and_a_trial_row_while_typing(site, browser)
     page = sign_in(browser, site.url, "pilot@example.org", PASSWORD)
     page.goto("/comparisons/sim-test-k1/protocol/edit/instrument/?model=formula")
     page.locator("[name=expression]").fill("A / (1 + alpha * (t - 20))")
-    expect(page.locator("#formula-trial mfrac")).to_be_visible()
+    expect(page.locator("#typeset mfrac")).to_be_visible()
     for rows, cells in [
         ("columns-0", {"name": "A", "unit": "mm²"}),
         ("columns-1", {"name": "t", "unit": "°C"}),

@@ -43,9 +43,12 @@ class TrialRow(forms.Form):
 @require_POST
 @comparison_view(Role.PILOT)
 def trial(request: HttpRequest, access: Access) -> HttpResponse:
-    context: dict[str, Any] = {}
+    template, expression = "protocols/formula_trial.html", request.POST.get("expression", "").strip()
     try:
-        context["equation"] = _typeset(request.POST.get("expression", ""))
+        context: dict[str, Any] = {"equation": _typeset(expression)}
+    except ValueError as error:
+        return render(request, template, {"unreadable": str(error) if expression else ""})
+    try:
         formula = _formula(access.protocol, request.POST)
         context["row"] = row = TrialRow(formula, request.POST)
         context |= _outcome(access.protocol, formula, row)
@@ -53,18 +56,13 @@ def trial(request: HttpRequest, access: Access) -> HttpResponse:
         context["problem"] = " ".join(sentence(item) for item in error.errors())
     except ValueError as error:
         context["problem"] = str(error)
-    return render(request, "protocols/formula_trial.html", context)
+    return render(request, template, context)
 
 
 def _typeset(expression: str) -> str:
     from analysis.render import html_of_equation
 
-    if not expression.strip():
-        raise ValueError("Type the equation above.")
-    try:
-        return mark_safe(html_of_equation(INSTRUMENTS["formula"].typeset(expression).latex))
-    except ValueError as error:
-        raise ValueError(f"The equation cannot be read: {error}.") from None
+    return mark_safe(html_of_equation(INSTRUMENTS["formula"].typeset(expression).latex))
 
 
 def _formula(protocol: Protocol, post: QueryDict) -> Any:
