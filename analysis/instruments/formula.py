@@ -207,26 +207,27 @@ class Formula(RepeatedReadings):
     @staticmethod
     def typeset(expression: str) -> Equation:
         """Raises ValueError, with the cause, if the text is no equation."""
-        return Equation(f"f = {latex(parse(expression))}")
+        tree = parse(expression)
+        return Equation(f"{_spare('f', tree)} = {latex(tree)}")
 
     def explain(self, protocol: Protocol) -> Explanation:
         used = set(self.tree.names())
+        f, y, N, s, X, q = (_spare(letter, self.tree) for letter in "fyNsXq")
         constants = (
-            " Each constant $q$ has the same error at every laboratory, so its term correlates their "
+            f" Each constant ${q}$ has the same error at every laboratory, so its term correlates their "
             "results, and cancels from a difference as far as their sensitivities to it are equal."
         )
+        terms = "".join(
+            rf" + \sum_{{{z}}} \left\langle \frac{{\partial {f}}}{{\partial {z}}} u({z}) \right\rangle^2"
+            for z in ((X, q) if self.constants else (X,))
+        )
         body = (
-            "Each reading gives a value $f$ of the measurand, by the measurement equation",
+            f"Each reading gives a value ${f}$ of the measurand, by the measurement equation",
             self.typeset(self.expression),
-            "A laboratory's result $y$ is the mean of its $N$ values, whose standard deviation is $s$. The "
-            "term of each input $X$ is averaged over the readings, and is common to all of that laboratory's "
-            "measurements." + constants * bool(self.constants),
-            Equation(
-                r"u^2(y) = \frac{s^2}{N} + \sum_X \left\langle \frac{\partial f}{\partial X} u(X) "
-                r"\right\rangle^2"
-                + r" + \sum_q \left\langle \frac{\partial f}{\partial q} u(q) \right\rangle^2"
-                * bool(self.constants)
-            ),
+            f"A laboratory's result ${y}$ is the mean of its ${N}$ values, whose standard deviation is "
+            f"${s}$. The term of each input ${X}$ is averaged over the readings, and is common to all of "
+            "that laboratory's measurements." + constants * bool(self.constants),
+            Equation(rf"u^2({y}) = \frac{{{s}^2}}{{{N}}}{terms}"),
         )
         parameters = [(f"Unit of {c.name}", c.unit or "1") for c in self.columns if c.name in used]
         for c in self.constants:
@@ -237,12 +238,12 @@ class Formula(RepeatedReadings):
         symbols = [
             # A dollar sign would start an equation.
             *((symbol(name), meaning.replace("$", "＄")) for name, meaning in meanings.items()),
-            ("f", "the value that one reading gives"),
-            ("y", "a laboratory’s result for one device at one visit"),
-            ("N", "the number of readings"),
-            ("s", "the standard deviation of the readings’ values"),
-            ("X", "an input of the measurement equation"),
-            *[("q", "a constant of the measurement equation")] * bool(self.constants),
+            (f, "the value that one reading gives"),
+            (y, "a laboratory’s result for one device at one visit"),
+            (N, "the number of readings"),
+            (s, "the standard deviation of the readings’ values"),
+            (X, "an input of the measurement equation"),
+            *[(q, "a constant of the measurement equation")] * bool(self.constants),
         ]
         references = ("JCGM 100:2008, Guide to the expression of uncertainty in measurement.",)
         return Explanation("Measurement equation", body, tuple(parameters), references, tuple(symbols))
@@ -279,3 +280,8 @@ class Formula(RepeatedReadings):
             mean, sensitivity = float(values[name].mean()), slope if np.isfinite(slope) else None
             found.append(InputQuantity(name, mean, unit, float(u.mean()), sensitivity, contribution))
         return found
+
+
+def _spare(letter: str, tree: Node) -> str:
+    """A symbol for the method's own use, with a caron if the pilot's equation has that letter."""
+    return rf"\check{{{letter}}}" if letter in tree.names() else letter

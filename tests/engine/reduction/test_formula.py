@@ -228,3 +228,11 @@ def test_the_manuals_example():
     rows = [{"R": R, "u_R": 1e-4, "t": 25, "u_t": 0.1} for R in (100.0010, 100.0012)]
     found = result(reduce_rows(protocol_with("R / (1 + alpha * (t - 23))", "Rt", constant), rows), "P")
     assert (found.value, found.u) == pytest.approx((100.0001, 0.00025), abs=1e-8)
+
+
+def test_the_explanation_gives_way_to_the_pilots_symbols():
+    protocol = protocol_with("f / N", "fN")
+    explanation = protocol.instrument.explain(protocol)
+    assert explanation.body[1].latex == r"\check{f} = \frac{f}{N}"
+    assert len({parse_latex(name) for name, _ in explanation.symbols}) == len(explanation.symbols)
+    parse_latex(explanation.body[3].latex)
