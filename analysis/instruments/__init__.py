@@ -27,7 +27,7 @@ _READY = Direct()
 
 
 def instrument_of(protocol: Protocol) -> Instrument:
-    """Finished results are ready values, whatever instrument gave them."""
+    """The protocol's instrument, or `direct` where the worksheets hold finished results."""
     return _READY if protocol.level == "results" else cast(Instrument, protocol.instrument)
 
 

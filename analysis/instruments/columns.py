@@ -44,7 +44,7 @@ def labels_at(protocol: Protocol, step: Step) -> list[str]:
 def whose_columns(protocol: Protocol, step: Step) -> list[Column]:
     """The measurand, and the standard where the laboratory has several."""
     columns = []
-    if protocol.measurands[0].name is not None:
+    if protocol.measurands[0].id is not None:
         columns.append(Column("series", "series", "The measurand", required=len(protocol.measurands) > 1))
     several = len(labels_at(protocol, step)) > 1
     if several or protocol.level == "results":
@@ -53,10 +53,10 @@ def whose_columns(protocol: Protocol, step: Step) -> list[Column]:
 
 
 def point_columns(protocol: Protocol) -> list[Column]:
-    if not any(series.points for series in protocol.measurands):
+    if not any(measurand.points for measurand in protocol.measurands):
         return []
     unit = _same({m.point_unit for m in protocol.measurands if m.points}, "")
-    blank = not all(series.points for series in protocol.measurands)
+    blank = not all(measurand.points for measurand in protocol.measurands)
     return [Column("point", "point", "The nominal value", unit, blank=blank)]
 
 
@@ -105,26 +105,26 @@ def plan(
     rows_of_run: Callable[[Measurand], Iterable[Row]],
     runs: int = 1,
 ) -> tuple[Row, ...]:
-    """Every run of every series and standard, with the cells for which there is a column."""
+    """Every run of every measurand and standard, with the cells for which there is a column."""
     keys = {column.key for column in columns}
     return tuple(
         {
             key: cell
-            for key, cell in {"lab": label, "series": series.name, "run": run, **row}.items()
+            for key, cell in {"lab": label, "series": measurand.id, "run": run, **row}.items()
             if key in keys
         }
         for label in labels_at(protocol, step)
-        for series in protocol.measurands
+        for measurand in protocol.measurands
         for run in range(1, runs + 1)
-        for row in rows_of_run(series)
+        for row in rows_of_run(measurand)
     )
 
 
-def repeated_rows(protocol: Protocol, step: Step, series: Measurand, repeats: int) -> list[Row]:
+def repeated_rows(protocol: Protocol, step: Step, measurand: Measurand, repeats: int) -> list[Row]:
     devices: list[str | None] = [device.name for device in protocol.devices_at(step)]
     return [
         {"point": point, "device": device}
-        for point in series.points or (None,)
+        for point in measurand.points or (None,)
         for _ in range(repeats)
         for device in devices or [None]
     ]

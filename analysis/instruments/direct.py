@@ -48,7 +48,7 @@ class Direct(RepeatedReadings):
         ]
         for named in self.components:
             if not np.isnan(rows[named.key]).all():
-                budget.append(Component(named.name, np.nanmean(rows[named.key]), named.common))
+                budget.append(Component(named.name, float(np.nanmean(rows[named.key])), named.common))
         return Result(rows["value"].mean(), budget)
 
     def explain(self, protocol: Protocol) -> Explanation:

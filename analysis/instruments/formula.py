@@ -130,8 +130,9 @@ class Formula(RepeatedReadings):
             return
         if self.uses_point and not all(measurand.points for measurand in protocol.measurands):
             yield "instrument: the equation uses point, so every measurand needs points"
+        devices: list[str | None] = [device.name for device in protocol.devices]
         for measurand in protocol.measurands:
-            for device in [device.name for device in protocol.devices] or [None]:
+            for device in devices or [None]:
                 found = self._constants_at(measurand.id, device)
                 if lacking := dict.fromkeys(c.name for c in self.constants if c.name not in found):
                     whose = listed(filter(None, (measurand.id, device)))
@@ -157,7 +158,9 @@ class Formula(RepeatedReadings):
                 key = next((name for name in fault.node.names() if name in names), names[0])
                 yield RowProblem(sheet.numbers[index[position]], key, f"in this row, {fault}")
             for name, partial in partials.items():
-                for position in np.flatnonzero(np.isfinite(value) & ~np.isfinite(partial) & (us[name] > 0)):
+                for position in np.flatnonzero(
+                    np.isfinite(value) & ~np.isfinite(partial) & (us[name] > 0)
+                ).tolist():
                     text = f"in this row the equation has no derivative by {name}, so it gives no uncertainty"
                     yield RowProblem(
                         sheet.numbers[index[position]], name if name in names else names[0], text

@@ -100,8 +100,10 @@ class GaugePackage(PressureInstrument):
             u_pressure,
         )
 
-        def run(series: Measurand) -> list[shared.Row]:
-            readings = [{"point": point} for point in series.points for _ in range(tolerances.repeats or 5)]
+        def run(measurand: Measurand) -> list[shared.Row]:
+            readings = [
+                {"point": point} for point in measurand.points for _ in range(tolerances.repeats or 5)
+            ]
             start, end = ([{"point": 0.0, "zero": when} for _ in range(10)] for when in ("start", "end"))
             return [*start, *readings, *end]
 
@@ -123,7 +125,7 @@ class GaugePackage(PressureInstrument):
             read & (zero == "") & ~at_zero, needed, "only a zero reading can do without it"
         )
         yield from sheet.missing(read & (zero == "point"), ("p_ref",), "a zero before a point needs it")
-        for position in np.flatnonzero(read & (at_zero != np.isin(zero, ("start", "end")))):
+        for position in np.flatnonzero(read & (at_zero != np.isin(zero, ("start", "end")))).tolist():
             message = "a row at point 0 needs start or end here, and a row at another point cannot have them"
             yield RowProblem(sheet.numbers[position], "zero", message)
 

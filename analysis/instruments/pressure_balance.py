@@ -42,12 +42,12 @@ class PressureBalance(PressureInstrument):
         20.0, title="Reference temperature", description="The area is stated at it, in °C."
     )
     mode: Literal["gauge", "absolute"] = Field(
-        "gauge", title="Mode", description="For any series that is not itself named gauge or absolute."
+        "gauge", title="Mode", description="For any measurand that is not itself named gauge or absolute."
     )
 
     def layout(self, protocol: Protocol, step: Step) -> Layout:
-        # A laboratory may measure one mode only, so a column is required only if every series needs it.
-        modes = [_is_absolute(protocol, series.name) for series in protocol.measurands]
+        # A laboratory may measure one mode only, so a column is required only if every measurand needs it.
+        modes = [_is_absolute(protocol, measurand.id) for measurand in protocol.measurands]
         columns = (
             shared.DATE,
             *shared.whose_columns(protocol, step),
@@ -73,8 +73,8 @@ class PressureBalance(PressureInstrument):
             Column("p_vac", "number", "The residual pressure, in absolute mode", "Pa", all(modes), True),
         )
 
-        def cycle(series: Measurand) -> list[shared.Row]:
-            rows = shared.repeated_rows(protocol, step, series, 1)
+        def cycle(measurand: Measurand) -> list[shared.Row]:
+            rows = shared.repeated_rows(protocol, step, measurand, 1)
             return [{**row, "direction": "up"} for row in rows] + [
                 {**row, "direction": "down"} for row in rows[::-1]
             ]
@@ -90,7 +90,7 @@ class PressureBalance(PressureInstrument):
         absolute, reading = _absolute_rows(sheet), sheet.filled("mass", "p")
         yield from sheet.missing(reading & absolute, ("p_vac",), "absolute mode needs it")
         yield from sheet.missing(reading & ~absolute, ("mass_density", "air_density"), "gauge mode needs it")
-        for position in np.flatnonzero(absolute & (sheet["p_vac"] >= sheet["p"])):
+        for position in np.flatnonzero(absolute & (sheet["p_vac"] >= sheet["p"])).tolist():
             yield RowProblem(sheet.numbers[position], "p_vac", "the residual pressure must be below p")
 
     def reduce(self, sheets: Sequence[Sheet]) -> Iterator[Measured]:
@@ -121,7 +121,7 @@ class PressureBalance(PressureInstrument):
                 yield from sheet.measured(place, index, area, budget, positive=True, corrections=corrections)
 
     def explain(self, protocol: Protocol) -> Explanation:
-        modes = {_is_absolute(protocol, series.name) for series in protocol.measurands}
+        modes = {_is_absolute(protocol, measurand.id) for measurand in protocol.measurands}
         body: list[str | Equation] = [
             "Each reading gives an effective area at the reference temperature $t_0$, from the load's true "
             "mass $m$, the laboratory's pressure $p$ and the temperature $t$."

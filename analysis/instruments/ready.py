@@ -42,10 +42,10 @@ def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Qua
         *([] if any(column.kind == "device" for column in keys) else [_ARTEFACT]),
     )
 
-    def rows(series: Measurand) -> list[shared.Row]:
+    def rows(measurand: Measurand) -> list[shared.Row]:
         if not by_device:
-            return [{"point": point} for point in series.points or (None,)]
-        every = shared.repeated_rows(protocol, step, series, 1)
+            return [{"point": point} for point in measurand.points or (None,)]
+        every = shared.repeated_rows(protocol, step, measurand, 1)
         return [row for row in every if instrument.counts(row["point"], row["device"])]
 
     instructions = ["Give one result a row, with its standard uncertainty u (k = 1)."]

@@ -105,9 +105,9 @@ class Rotor(PressureInstrument):
             Column("frequency", "number", "The rotor's frequency", "Hz", fitted, True, True, ("f",)),
         )
 
-        def run(series: Measurand) -> list[shared.Row]:
+        def run(measurand: Measurand) -> list[shared.Row]:
             zeros = shared.repeated_rows(protocol, step, Measurand(points=(0,)), 5 if fitted else 0)
-            return zeros + shared.repeated_rows(protocol, step, series, tolerances.repeats or 2)
+            return zeros + shared.repeated_rows(protocol, step, measurand, tolerances.repeats or 2)
 
         instructions = [
             "Give one row for each rotor and reading. DCR is positive for a rotor that slows down."

@@ -124,7 +124,7 @@ class Sheet:
 
     def missing(self, needed: np.ndarray, keys: Iterable[str], why: str) -> Iterator[RowProblem]:
         for key in keys:
-            for position in np.flatnonzero(needed & np.isnan(self[key])):
+            for position in np.flatnonzero(needed & np.isnan(self[key])).tolist():
                 yield RowProblem(self.numbers[position], key, f"the cell is empty, and {why}")
 
     def day(self, index: Iterable[int]) -> date | None:

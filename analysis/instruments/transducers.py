@@ -132,8 +132,8 @@ class Transducers(PressureInstrument):
             Column("g", "number", "Local gravity, for the head correction", "m/s2", False, True, True),
         )
 
-        def cycle(series: Measurand) -> list[shared.Row]:
-            points = [0.0, *series.points]
+        def cycle(measurand: Measurand) -> list[shared.Row]:
+            points = [0.0, *measurand.points]
             up, down = ([{"direction": way, "point": point} for point in points] for way in ("up", "down"))
             return [*up, {"direction": "middle", "point": 0.0}, *reversed(down)]
 
@@ -151,7 +151,9 @@ class Transducers(PressureInstrument):
         yield from sheet.missing(
             reading & (np.abs(sheet["height"]) > 0), _HEAD, "the head correction needs it"
         )
-        for position in np.flatnonzero(reading & (np.array(sheet.cells("direction", ""), str) == "middle")):
+        for position in np.flatnonzero(
+            reading & (np.array(sheet.cells("direction", ""), str) == "middle")
+        ).tolist():
             yield RowProblem(
                 sheet.numbers[position], "direction", "only a row at point 0 can be in the middle"
             )

@@ -135,11 +135,12 @@ def _correlation(protocol: Protocol, results: list[LabResult]) -> np.ndarray:
     sources = Sources(results, protocol.correlations_at(results[0].series, results[0].point))
     if sources.independent:
         return np.eye(len(results))
-    return sources.covariance / np.outer(*[[result.u for result in results]] * 2)
+    u = np.array([result.u for result in results])
+    return sources.covariance / np.outer(u, u)
 
 
 def _restarted(evaluation: Evaluation, rows: Rows, changes: dict[str, Any]) -> Protocol:
-    """A step whose worksheet leaves no row is no longer awaited."""
+    """The protocol for these rows. A step whose worksheet leaves no row is no longer awaited."""
     protocol, spent = evaluation.protocol, {used.step for used in evaluation.worksheets} - rows.keys()
     steps = tuple(
         step.model_copy(update={"status": "no-results"})
