@@ -19,7 +19,7 @@ from .formats.dcc import Wanted
 from .grid.cells import is_marked_missing, is_missing, text_of
 from .grid.numbers import parse_number, tidy
 from .grid.sheet import Labelled, part_of
-from .meanings.columns import holds_numbers, texts_in
+from .meanings.columns import holds_flags, holds_numbers, texts_in
 from .meanings.grouping import find_grouping, has_repeats
 from .rows.names import read_dates, read_names
 from .rows.quantities import Scale
@@ -28,6 +28,7 @@ from .source import Source
 from .tables.labels import Names
 from .tables.table import Table
 from .view import summary
+from .words.headings import INFERRED
 from .words.units import as_meant, case_readings, without_qualifier
 from .words.vocabulary import meanings_in
 
@@ -133,9 +134,15 @@ def read_results(
     """One row for each result, at k = 1 and in the first unit that the table gives its measurand."""
     findings, scales = source.findings, {} if scales is None else scales
     has_design = "design" in findings.options or any(key.startswith("design") for key in settings)
-    source.find_tables(source.sheets, lambda table: _complete(table, has_design, findings))
-    is_repeated = any(has_repeats(table) or "run" in table.matches for table in source.tables)
     method = settings.get("reference.method")
+    source.find_tables(source.sheets, lambda table: _complete(table, has_design, method, findings))
+    # Replicates are taken for such only under a heading that calls them values.
+    is_repeated = any(
+        (has_repeats(table) or "run" in table.matches)
+        and "value" in table.matches
+        and table.matches["value"].rank < INFERRED
+        for table in source.tables
+    )
     has_u = not all(
         _lacks_uncertainties(table, is_repeated or method in _NEED_NO_U, findings) for table in source.tables
     )
@@ -170,8 +177,13 @@ def _folder(source: Source, tell: Tell | None, settings: Mapping[str, Any]) -> C
     return folder_from_rows(source.file.name, rows, settings, options=source.file.options, tell=tell)
 
 
-def _complete(table: Table, has_design: bool, findings: Findings) -> None:
+def _complete(table: Table, has_design: bool, method: str | None, findings: Findings) -> None:
     matches = table.matches
+    # A proficiency test's assigned value, with no uncertainty, is only listed beside the results.
+    if "assigned" in matches and "u_assigned" not in matches and method != "assigned" and not has_design:
+        del matches["assigned"]
+    if "shown" in matches and matches["shown"].rank and not holds_flags(table, matches["shown"].index):
+        del matches["shown"]
     find_grouping(table, has_design, findings)
     is_needed = has_design or has_repeats(table)
     # With one row for each laboratory these columns change no number, so a fault in them is no obstacle.

@@ -16,6 +16,7 @@ from ..tables.header import NUMERIC, Header
 from ..tables.labels import Names
 from ..tables.table import Table
 from ..words.headings import (
+    INFERRED,
     LOOSE,
     OTHER_NAME,
     OTHER_THINGS,
@@ -207,7 +208,7 @@ def _infer(table: Table, column: Column, names: Names, findings: Findings) -> No
         return
     if len(fitting) == 1:
         match = chosen(fitting[0], header.text(fitting[0]), column)
-        table.matches[column.key] = replace(match, rank=LOOSE)
+        table.matches[column.key] = replace(match, rank=INFERRED)
 
 
 def _says_inclusion(table: Table, index: int) -> bool:

@@ -54,8 +54,8 @@ def find_grouping(table: Table, has_design: bool, findings: Findings) -> None:
     elif (
         has_repeats(table)
         and not has_design
+        and not any(name.startswith("meaning:") for name in findings.options)
         and not {"artefact", "date", "run"} & set(matches)
-        and "u" in matches
     ):
         for index in [i for i in spare if not has_repeats(table, i) and _is_shared(table, i)][:1]:
             at, letter = Match(index, header.heading(index)), column_letters(index)
@@ -63,6 +63,7 @@ def find_grouping(table: Table, has_design: bool, findings: Findings) -> None:
                 "series": "The measurand",
                 "point": "The point",
                 "artefact": "The artefact",
+                "run": "The replicate",
                 "unused": "Nothing",
             }
             offered = tuple(

@@ -15,7 +15,7 @@ from ..grid.cells import is_missing, is_number, text_of
 from ..grid.numbers import parse_number, tidy
 from ..grid.sheet import Cell, column_letters
 from ..tables.table import Table
-from ..words.headings import OTHER_THINGS, Match, is_qualifier, name_and_unit, stated_factor
+from ..words.headings import OTHER_THINGS, QUANTITIES, Match, is_qualifier, name_and_unit, stated_factor
 from ..words.notes import excludes, is_summary
 from ..words.units import conversion, is_unit
 from ..words.vocabulary import flag, fold, inclusion, meanings_in, says_only, words
@@ -190,7 +190,11 @@ def _check_rivals(table: Table, column: Column, spare: list[int], findings: Find
             or (column.key == "value" and bool(said & {"value", "mean"}))
             or fold(name) == fold(own)
         )
-        is_other = said & (OTHER_THINGS | {"uncertainty", "deviation", "weighted"}) or re.search(r"\d$", name)
+        is_other = said & (
+            OTHER_THINGS
+            | {"uncertainty", "deviation", "weighted"}
+            | (QUANTITIES - {"quantity"} - meanings_in(own))
+        ) or re.search(r"\d$", name)
         if (
             not is_result
             or is_other

@@ -23,6 +23,7 @@ from ..words.headings import (
     name_and_unit,
     qualifiers,
 )
+from ..words.vocabulary import says_only
 
 NUMERIC = ("number", "uncertainty", "integer", "point")
 LABELS = ("lab", "series", "device")
@@ -100,10 +101,12 @@ def grown(header: Header, columns: tuple[Column, ...]) -> Header:
     for _ in range(2):
         if not (row := sheet.rows.get(header.first - 1)):
             break
-        taller = _header(sheet, header.first - 1, header.last, [row, *lines], columns)
+        # "Unit" before a row of units is their caption, and no part of the first heading.
+        line = ["", *row[1:]] if says_only(text_of(row[0]), {"unit"}) else row
+        taller = _header(sheet, header.first - 1, header.last, [line, *lines], columns)
         if not _belongs_above(header, taller, row, columns):
             break
-        header, lines = taller, [row, *lines]
+        header, lines = taller, [line, *lines]
     if _lacks_row_names(header, columns):
         header = _header(sheet, header.first, header.last, [["", *line] for line in lines], columns)
     return header

@@ -20,7 +20,7 @@ COVERAGE = Column("k", "number", "The coverage factor", required=False, blank=Tr
 UNIT = Column("unit", "choice", "The unit of the result", required=False, blank=True)
 
 # Ranks. Below OTHER_NAME a heading is the column's key; from NAMED on it also names a quantity or an owner.
-OTHER_NAME, NAMED, LOOSE = 2, 10, 20
+OTHER_NAME, NAMED, LOOSE, INFERRED = 2, 10, 20, 100
 
 QUANTITIES = frozenset({"quantity", "pressure", "temperature", "frequency", "condition"})
 _OF_UNCERTAINTY = frozenset({"uncertainty", "standard", "expanded", "combined", "relative", "absolute"})
@@ -360,7 +360,9 @@ def _rank(name: str, column: Column, columns: tuple[Column, ...]) -> int | None:
         return None
     others = [word for word in said if not word.meanings & {*heads, "filler", *_BESIDE.get(head, ())}]
     if not others:
-        return OTHER_NAME + (head == "value" and "version" in meanings_in(name))
+        return OTHER_NAME + (
+            head == "value" and ("version" in meanings_in(name) or "value" not in meanings_in(name))
+        )
     rest = frozenset().union(*(word.meanings for word in others))
     if head == "value" and all(word.meanings & QUANTITIES for word in others):
         return NAMED

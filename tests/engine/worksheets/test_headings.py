@@ -68,6 +68,7 @@ def table(headings, scale=1):
         ("Institute;Resistance in Ω;Standard uncertainty in mΩ\nlab;R;u", 1000),
         ("lab;x;u\nParticipant;Mass (g);Standard uncertainty (mg)", 1000),
         (";g;mg\nlab;value;u", 1000),
+        ("Unit;g;mg\nLaboratory;value;u", 1000),
         ("Lab;Result;Uncertainty\n;;standard", 1),
     ],
 )

@@ -199,6 +199,10 @@ def test_replicates_give_their_mean_and_its_standard_deviation(text):
     assert "replicates" in [p.code for p in table_rows(text)[1] if p.severity == "warning"]
 
 
+def test_a_table_of_something_else_is_not_taken_for_replicates():
+    assert "column:u" in questions("lab;days\nA;12\nA;30\nB;14\nB;21\n")
+
+
 def test_every_column_of_a_results_table():
     text = "lab,artefact,date,value (g),U (mg),k,u_common (mg),shown,include,dof,assigned,u_assigned\n"
     text += "A,W1,2024-03-01,2.5,40,2,10,no,yes,8,2.4,0.005\nA,W2,2024-04-01,2.6,60,2,10,yes,no,,2.7,0.006\n"
