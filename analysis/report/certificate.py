@@ -103,7 +103,7 @@ class Certificates:
         measurand, points = self.protocol.measurand_of(series), [degree.point for degree in degrees]
         unit = "K" if units.spelt(own_unit or "") == "°C" else own_unit or ""
         # Where U is the half-width of an interval, there is no coverage factor.
-        uncertainty = {
+        uncertainty: dict[str, Sequence[object]] = {
             "valueExpandedMU": [degree.U for degree in degrees],
             "coverageFactor": [point.coverage_factor or "NaN" for point in points],
             "coverageProbability": [point.coverage_probability for point in points],

@@ -8,6 +8,7 @@ from ..lazy import on_first_use
 if TYPE_CHECKING:
     from ..worksheet import Worksheet, WorksheetFile
     from .blank import template_layout
+    from .certificates import folder_from_certificates
     from .findings import without_advice
     from .formats import FORMATS, is_large, require_size
     from .grid.sheet import MAX_BYTES, Progress
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from .parent_table import parent_from_table, parent_unit
     from .preview import Preview, preview_worksheet
     from .read import read_worksheet
-    from .results_table import folder_from_certificates, folder_from_table
+    from .results_table import folder_from_table
     from .template import TEMPLATE_FORMATS, make_template
     from .view import RowView, SheetView
 

@@ -1,16 +1,16 @@
-"""A table with all laboratories' results, or a certificate from each, as a comparison."""
+"""A table with all laboratories' results, as a comparison that can be evaluated."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from statistics import fmean, stdev
 from typing import Any
 
 from .. import units
 from ..layout import Column, Layout
-from ..problems import InputError, Problem, Question
+from ..problems import Problem, Question
 from ..record import ComparisonFolder
 from ..tabulated import folder_from_rows
 from ..worksheet import WorksheetFile
@@ -74,58 +74,11 @@ def folder_from_table(
     """`settings` are dotted keys of the protocol. `tell` is given the warnings and notes."""
     source = Source(file, LAYOUT)
     source.open(part_of(None, 0, 1), (Wanted(),), with_lab=True)
-    return _folder(source, tell, settings or {})
-
-
-def folder_from_certificates(
-    name: str,
-    files: Iterable[WorksheetFile],
-    *,
-    tell: Tell | None = None,
-    settings: Mapping[str, Any] | None = None,
-) -> ComparisonFolder:
-    """As `folder_from_table`, from one digital calibration certificate for each laboratory."""
-    from .formats import certificate_in
-    from .formats.dcc import certificate_sheet
-
-    rows: list[Row] = []
-    problems: list[Problem] = []
-    scales: dict[str | None, Scale] = {}
-    owners: dict[str, str] = {}
-    for file in files:
-        source = Source(file, LAYOUT)
-        try:
-            certificate = certificate_in(file)
-            if certificate.is_evaluation:
-                source.findings.note(
-                    "dcc", "not used: it is the evaluation of a comparison, and no laboratory's result"
-                )
-            elif (other := owners.setdefault(certificate.lab.casefold(), file.name)) != file.name:
-                raise InputError(
-                    Problem(
-                        "duplicate",
-                        f"{other} is from {quoted(certificate.lab)} too; "
-                        "keep one certificate for each laboratory",
-                    )
-                )
-            else:
-                # The first certificate sets the points, which the others' reference values are near.
-                points = tuple(dict.fromkeys(row["point"] for row in rows if row["point"] is not None))
-                wanted = Wanted(points=points, point_unit=rows[0]["point_unit"]) if points else Wanted()
-                source.form = "a calibration certificate"
-                source.sheets = [certificate_sheet(certificate, file.options, (wanted,), with_lab=True)]
-                rows += read_results(source, settings or {}, scales)
-        except InputError as error:
-            problems += [replace(problem, file=file.name) for problem in error.problems]
-        for problem in source.findings.problems:
-            # The columns that the other notes speak of are the reader's own.
-            if tell and not problems and (problem.code == "dcc" or problem.severity == "warning"):
-                tell(replace(problem, row=None, column=None, cell=None))
-    if problems or not rows:
-        raise InputError(
-            problems or Problem("no-results", "no certificate holds a laboratory's result", file=name)
-        )
-    return folder_from_rows(name, rows, settings, tell=tell)
+    rows = read_results(source, settings or {})
+    for problem in source.findings.problems:
+        if tell:
+            tell(problem)
+    return folder_from_rows(file.name, rows, settings, options=file.options, tell=tell)
 
 
 def read_results(
@@ -154,7 +107,8 @@ def read_results(
 
     def scale_of(name: str | None, table: Table, places: list[int]) -> Scale:
         if name not in scales or not scales[name].unit:
-            scales[name] = Scale(*(_unit_of(key, table, places, findings) for key in ("value", "point")))
+            unit, point_unit = (_unit_of(key, table, places, findings) for key in ("value", "point"))
+            scales[name] = Scale(unit, point_unit)
         return scales[name]
 
     read = read_rows(source.tables, layout, source.names, findings, scale_of)
@@ -167,14 +121,6 @@ def read_results(
     findings.sheet = None
     findings.note("read-as", summary(source, len(rows)))
     return rows
-
-
-def _folder(source: Source, tell: Tell | None, settings: Mapping[str, Any]) -> ComparisonFolder:
-    rows = read_results(source, settings)
-    for problem in source.findings.problems:
-        if tell:
-            tell(problem)
-    return folder_from_rows(source.file.name, rows, settings, options=source.file.options, tell=tell)
 
 
 def _complete(table: Table, has_design: bool, method: str | None, findings: Findings) -> None:

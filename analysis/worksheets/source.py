@@ -92,7 +92,7 @@ class Source:
 
     def _tables_of(self, header: Header, said: dict[str, Match], row_prefix: str) -> list[Table]:
         layout, columns, names, findings = self.layout, self.columns, self.names, self.findings
-        known, tables = {fold(name) for name in names.all}, []
+        known, tables = {fold(name) for name in names.all}, list[Table]()
         blocks = blocks_of(header, layout, columns, names, set(said), findings)
         if len(blocks) > 1:
             self.form = f"{len(blocks)} blocks"

@@ -16,6 +16,7 @@ from .tables.table import Table
 from .words.headings import Match
 
 SHOWN_ROWS, SHOWN_COLUMNS = 100, 60
+RowKind = Literal["heading", "read", "skipped", "other"]
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class ColumnView:
 @dataclass(frozen=True)
 class RowView:
     number: int
-    kind: Literal["heading", "read", "skipped", "other"]
+    kind: RowKind
     cells: tuple[str, ...]
     option: str
 
@@ -148,7 +149,7 @@ def _view(sheet: Sheet, tables: list[Table], source: Source) -> SheetView:
     for number, row in shown:
         option = tables[0].row_option(number)
         is_skipped = source.file.options.get(option) == "skip"
-        kind = (
+        role: RowKind = (
             "skipped"
             if is_skipped
             else "read"
@@ -158,8 +159,8 @@ def _view(sheet: Sheet, tables: list[Table], source: Source) -> SheetView:
             else "other"
         )
         rows.append(
-            RowView(number, kind, tuple(_shown(cell_at(row, index)) for index in range(width)), option)
-        )  # type: ignore[arg-type]
+            RowView(number, role, tuple(_shown(cell_at(row, index)) for index in range(width)), option)
+        )
     return SheetView(sheet.name, tuple(columns.values()), tuple(rows), len(sheet.rows))
 
 

@@ -41,7 +41,7 @@ def certificate_sheet(
         )
     if not any(quantity.is_result for quantity in certificate.quantities):
         raise refusal("dcc", "the certificate holds no result with a value and an absolute uncertainty")
-    sheet, rows, problems = Sheet(is_template=True), [], []
+    sheet, rows, problems = Sheet(is_template=True), [], list[Problem]()
     used = set()
     for measurand in wanted:
         try:
@@ -156,8 +156,8 @@ def _rows(
             if points
             else {}
         )
-        cells = {"value": value, "unit": unit, "U": u, "k": k}
-        rows.append(row | {key: "n/a" if cell != cell else cell for key, cell in cells.items()})  # type: ignore[misc]
+        cells: dict[str, Cell] = {"value": value, "unit": unit, "U": u, "k": k}
+        rows.append(row | {key: "n/a" if cell != cell else cell for key, cell in cells.items()})
     return rows
 
 

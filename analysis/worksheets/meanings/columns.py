@@ -118,7 +118,7 @@ def holds_flags(table: Table, index: int) -> bool:
 
 def _assign_answers(table: Table, columns: tuple[Column, ...], findings: Findings) -> set[str]:
     """Returns the keys that an answer has settled."""
-    header, settled = table.header, set()
+    header, settled = table.header, set[str]()
     if not findings.options:
         return settled
     by_key = {column.key: column for column in columns}
@@ -297,8 +297,6 @@ def _check_headings(table: Table, columns: tuple[Column, ...], findings: Finding
                 f"{quoted(match.other_unit)} contradicts the column's heading; keep the one that is right"
             )
             findings.add("unit", message, header.last, match)
-        if match.rank >= OTHER_NAME:
-            findings.note("other-name", f"read as {'exclude' if match.inverted else column.key}", at=match)
         answered = (
             f"column:{column.key}" in findings.options
             or f"meaning:{column_letters(match.index)}" in findings.options

@@ -10,7 +10,7 @@ from ..findings import Findings, quoted
 from ..grid.cells import text_of
 from ..grid.sheet import column_letters
 from ..tables.table import Table
-from ..words.headings import LOOSE, Match, chosen, name_and_unit
+from ..words.headings import INFERRED, Match, chosen, name_and_unit
 from ..words.vocabulary import fold, meanings_in, says_only
 from .columns import holds_numbers, texts_in
 
@@ -45,12 +45,11 @@ def find_grouping(table: Table, has_design: bool, findings: Findings) -> None:
             i for i in spare if said[i] & _SETTINGS and holds_numbers(table, i) and _is_shared(table, i)
         ]
         if len(settings) == 1:
-            matches["point"] = chosen(settings[0], header.text(settings[0]), _POINT)
-            findings.note("other-name", "read as point", at=matches["point"])
+            matches["point"] = replace(chosen(settings[0], header.text(settings[0]), _POINT), rank=INFERRED)
     if has_repeats(table, *named) and not has_design:
         named = sorted(named + [i for i in headed("sample") if i not in named and _is_shared(table, i)])
     if named:
-        _name_measurands(table, named, findings)
+        _name_measurands(table, named)
     elif (
         has_repeats(table)
         and not has_design
@@ -89,7 +88,7 @@ def _is_shared(table: Table, index: int) -> bool:
     return 2 * len({entry for _, entry in pairs}) <= len(pairs)
 
 
-def _name_measurands(table: Table, indices: list[int], findings: Findings) -> None:
+def _name_measurands(table: Table, indices: list[int]) -> None:
     """Several columns, such as sample and analyte, name the measurand together."""
     earlier = table.matches.get("series")
     first, *others = [earlier.index, *indices] if earlier and earlier.given is None else indices
@@ -101,5 +100,4 @@ def _name_measurands(table: Table, indices: list[int], findings: Findings) -> No
             first, [" ".join(filter(None, map(text_of, cells))) for cells in zip(*columns, strict=True)]
         )
         table.accounted = table.accounted | set(others)
-    table.matches["series"] = replace(Match(first, heading), rank=LOOSE)
-    findings.note("other-name", "read as the measurand", at=table.matches["series"])
+    table.matches["series"] = Match(first, heading, rank=INFERRED)

@@ -15,7 +15,15 @@ from ..grid.cells import is_missing, is_number, text_of
 from ..grid.numbers import parse_number, tidy
 from ..grid.sheet import Cell, column_letters
 from ..tables.table import Table
-from ..words.headings import OTHER_THINGS, QUANTITIES, Match, is_qualifier, name_and_unit, stated_factor
+from ..words.headings import (
+    OTHER_NAME,
+    OTHER_THINGS,
+    QUANTITIES,
+    Match,
+    is_qualifier,
+    name_and_unit,
+    stated_factor,
+)
 from ..words.notes import excludes, is_summary
 from ..words.units import conversion, is_unit
 from ..words.vocabulary import flag, fold, inclusion, meanings_in, says_only, words
@@ -33,6 +41,10 @@ def account_for(table: Table, layout: Layout, findings: Findings) -> None:
     """Adds to the table's remarks and exclusions, and takes the marks of footnotes off its cells."""
     header, spare = table.header, table.spare_columns()
     can_exclude = any(column.key == "include" for column in layout.columns)
+    for key, match in table.matches.items():
+        if match.rank >= OTHER_NAME and match.given is None:
+            name = "exclude" if match.inverted else "the measurand" if key == "series" else key
+            findings.note("other-name", f"read as {name}", at=match)
     _read_footnotes(table, can_exclude, findings)
     _check_named_in_notes(table, can_exclude, findings)
     for column in layout.columns:

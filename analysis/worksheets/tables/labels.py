@@ -58,7 +58,9 @@ def meaning_of(
     """The column that the labels stand in for, and what each says. The keys `taken` have a column."""
     if len(set(labels)) < len(labels):
         return None
-    free = {c.kind: c.key for c in reversed(layout.columns) if c.key not in taken and c.key != "artefact"}
+    free: dict[str, str] = {
+        c.kind: c.key for c in reversed(layout.columns) if c.key not in taken and c.key != "artefact"
+    }
     for kind, known in names.known.items():
         found = [_name_in(label, known) for label in labels]
         if kind in free and all(found) and len(set(found)) == len(found):
@@ -76,8 +78,8 @@ def meaning_of(
         and all(says_only(re.sub(r"\d", "", x), {"run", "identifier"}) for x in labels)
     ) and any(column.key == "run" for column in layout.columns):
         return "run", [Match(0, label, given=run) for label, run in zip(labels, runs, strict=True)]
-    kind = next((kind for kind in ("lab", "series") if kind in free and kind not in names.known), None)
-    if kind is None or not all(labels):
+    kind = next((kind for kind in ("lab", "series") if kind in free and kind not in names.known), "")
+    if not kind or not all(labels):
         return None
     return free[kind], [Match(0, label, given=_without_caption(label)) for label in labels]
 

@@ -171,10 +171,10 @@ def _cuts(heading: str, previous: str) -> Iterator[tuple[str, str]]:
         if not is_qualifier(line) or is_number(line):
             name, unit = name_and_unit(line)
             has_unit = unit and not re.search(r"\d\)?$", name)
-            rest = [*lines[:place], *lines[place + 1 :], *([f"[{unit}]"] if has_unit else [])]
+            others = [*lines[:place], *lines[place + 1 :], *([f"[{unit}]"] if has_unit else [])]
             said = [w for w in words(line) if w.meanings & {"value", "mean", "uncertainty"} and w.text != "X"]
             if not said:
-                yield (name if has_unit else line), "\n".join(rest)
+                yield (name if has_unit else line), "\n".join(others)
     yield "", heading
     if len(lines) > 1 and is_qualifier(lines[0]):
         yield lines[0], "\n".join(lines[1:])  # a label that looks like a unit, such as K or Mg

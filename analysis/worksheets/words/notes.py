@@ -46,7 +46,7 @@ def said_in(note: str) -> Said:
     """
     text = unicodedata.normalize("NFKC", re.sub(r"10(?=[⁰¹²³⁴-⁹])", "10^", note[:1000]))
     said = words(text)
-    named, of_uncertainty, rare = [], [], []
+    named, of_uncertainty, rare = list[str](), list[str](), list[str]()
     for start, unit, is_known in _units(text, said):
         named += [unit] if is_known else []
         if _is_about_uncertainty(text, said, start):

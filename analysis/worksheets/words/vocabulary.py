@@ -116,7 +116,7 @@ def _compound(token: str, start: int) -> list[Word] | None:
     if meanings := _meanings(key):
         return [Word(token, meanings, start)]
     for end in range(len(token) - 2, _SHORTEST_PART - 1, -1):
-        meanings = _vocabulary()[0].get(unaccented(token[:end]).casefold())
+        meanings = _vocabulary()[0].get(unaccented(token[:end]).casefold(), _NONE)
         rest = _compound(token[end:], start + end) if meanings else None
         if meanings and rest and (len(token) - end >= _SHORTEST_PART or "identifier" in rest[0].meanings):
             return [Word(token[:end], meanings, start), *rest]

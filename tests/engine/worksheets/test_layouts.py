@@ -200,7 +200,8 @@ def test_replicates_give_their_mean_and_its_standard_deviation(text):
 
 
 def test_a_table_of_something_else_is_not_taken_for_replicates():
-    assert "column:u" in questions("lab;days\nA;12\nA;30\nB;14\nB;21\n")
+    with pytest.raises(ValueError, match="the column “u” is missing"):
+        table_rows("lab;days\nA;12\nA;30\nB;14\nB;21\n")
 
 
 def test_every_column_of_a_results_table():
