@@ -98,7 +98,7 @@ def main() -> None:
     if "--large" in sys.argv:
         sizes |= {
             f"{labs} simulated laboratories at {points:,} points": (labs, points)
-            for labs, points in ((22, 16), (220, 16), (20, 200), (20, 2000))
+            for labs, points in ((220, 16), (20, 200), (20, 2000))
         }
     for (case, size), issue in product(sizes.items(), (False, True)):
         name = f"{case}: {'Draft A' if issue else 'evaluated (baseline)'}"
