@@ -34,6 +34,15 @@ def extent(protocol: Protocol) -> str:
     return where
 
 
+def deviations(protocol: Protocol) -> str:
+    """That results are deviations from a nominal value, where they are."""
+    titles = [m.title for m in protocol.measurands if m.nominal is not None]
+    if not titles:
+        return ""
+    which = f" for {listed(titles, 8)}" * (len(titles) < len(protocol.measurands))
+    return f"Each value{which} is a deviation: the measured value less the nominal value."
+
+
 def measurands_table(protocol: Protocol) -> Table | None:
     """None where a sentence says as much: for measurands that differ only in name, or for a single one."""
     rows = tuple(

@@ -24,7 +24,7 @@ from .wording import listed
 
 # What two pages hold.
 _ROWS_OF_A_CAPTION, _FIGURES, _STANDARDS, _NAMES_IN_A_GRAPH = 5, 3, 3, 56
-_MOST_POINTS = 200
+_MOST_POINTS = 60
 # Rows and figures to try in turn: long names and sentences take their room.
 _ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
 

@@ -10,13 +10,13 @@ from ..exhibits.circulation import chronology_table, devices_table, participants
 from ..exhibits.model import Cell, Table
 from ..exhibits.naming import LABORATORY, day_name, left
 from ..exhibits.rows import without_empty_columns
-from ..instruments import layout_for
 from ..link import explain_link
 from ..protocol import Protocol
 from ..record import Record
 from ..render import tree
 from ..render.pdf import document_pdf
 from ..render.word import document_docx
+from ..worksheets.blank import template_layout
 from . import conditions
 from .arranging import arranged
 from .manuscript import Group, Manuscript
@@ -143,6 +143,7 @@ def _instructions(text: Manuscript, protocol: Protocol, terms: Terms) -> None:
             f"Each laboratory sends the pilot a worksheet for each of its steps, within {terms.results_due} "
             "days of the step’s end.",
             "A result is accepted only with its uncertainty." * protocol.uncertainties,
+            conditions.deviations(protocol),
         ],
     )
     text.bullets(instructions)
@@ -153,7 +154,7 @@ def _worksheet(protocol: Protocol) -> tuple[Table | None, tuple[str, ...]]:
     steps = sorted(protocol.awaited_steps, key=lambda step: step.lab == protocol.pilot)
     if not steps:
         return None, ()
-    layout = layout_for(protocol, steps[0].number)
+    layout = template_layout(protocol, steps[0].number)
     rows = tuple(
         (Cell(c.key), Cell(c.unit), Cell(c.description), Cell("yes" if c.required else "no"))
         for c in layout.columns
@@ -167,9 +168,10 @@ def _worksheet(protocol: Protocol) -> tuple[Table | None, tuple[str, ...]]:
 def _evaluation(text: Manuscript, protocol: Protocol, terms: Terms) -> None:
     text.section("evaluation")
     methods = methods_of(protocol)
-    stages = (*methods.reduction, *methods.reference, *methods.deviations, *methods.pairs)
-    text.explain(stages, headed=True, first=True)
+    text.explain(methods.reduction, headed=True, first=True)
+    text.explain(methods.reference, headed=True)
     text.say(*_contributions(protocol))
+    text.explain((*methods.deviations, *methods.pairs), headed=True)
     text.explain(explain_link(protocol), headed=True)
     comments = f" Participants have {terms.comments_due} days to comment on it." * bool(terms.comments_due)
     text.section("publication")

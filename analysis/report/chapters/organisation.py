@@ -92,7 +92,7 @@ def procedure(text: Manuscript, subject: Subject) -> None:
     asked = *conditions.points(protocol, "was"), conditions.requirements(protocol, "asked")
     text.show(
         Group([conditions.measurands_table(protocol)], "list the measurands"),
-        opening=asked,
+        opening=(*asked, conditions.deviations(protocol)),
         closing=departures(subject.evaluation),
     )
 

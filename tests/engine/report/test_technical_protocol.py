@@ -3,6 +3,7 @@ import pytest
 from analysis.folder import load_folder
 from analysis.render import tree
 from analysis.report.technical_protocol import Terms, protocol_document
+from analysis.worksheets.template import make_template
 from tests.engine.report.support import EXAMPLES, small, spaced
 
 ALL_EXAMPLES = sorted(path.parent.name for path in EXAMPLES.glob("*/comparison.toml"))
@@ -50,3 +51,14 @@ def test_a_secret_study_of_the_material_is_not_printed_as_zero():
     text = repr(document_of(load_folder(EXAMPLES / "simulated-all-at-once").protocol))
     assert "its own unit of one material" in text
     assert "Inhomogeneity" not in text
+
+
+def test_it_asks_for_the_columns_of_the_template():
+    protocol = load_folder(EXAMPLES / "simulated-mass-petals").protocol
+    step = next(step for step in protocol.steps if step.lab != protocol.pilot)
+    lines = make_template(protocol, step.number, "csv").content.decode("utf-8-sig").splitlines()
+    headings = next(line for line in lines if "#" not in line[:2]).split(",")
+    document = document_of(protocol)
+    (table,) = [b.table for b in document.body if isinstance(b, tree.TableBlock) and b.table.key == "columns"]
+    assert [row[0].text for row in table.rows] == [heading.partition(" [")[0] for heading in headings]
+    assert "the measured value less the nominal value" in repr(document)
