@@ -53,7 +53,7 @@ class Constant(Part):
     unit: Text = Field("", title="Unit", description="It is printed. The equation takes the plain number.")
     description: Text = Field("", title="Meaning", description=_MEANING)
     series: Name | None = measurand_field()
-    device: Name | None = Field(None, title="Device", description="Empty for every device.")
+    device: Name | None = Field(None, title="Artefact", description="Empty for every artefact.")
 
     @property
     def label(self) -> str:

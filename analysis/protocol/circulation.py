@@ -100,7 +100,7 @@ class Step(Part):
         "day", title="Dates known to the", description="With month, only the months are printed."
     )
     devices: tuple[Name, ...] = Field(
-        (), title="Devices", description="What is measured here. Empty for all."
+        (), title="Artefacts", description="What is measured here. Empty for all."
     )
     package: Text = Field("", title="Package", description="Which package is there, if there are several.")
     purpose: Literal["comparison", "characterisation", "temperature"] = Field(

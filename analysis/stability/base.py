@@ -94,7 +94,7 @@ class AgainstPilot(StabilityModel):
 
 
 class ForDevices(ForPoints):
-    device: Name | None = Field(None, title="Device", description="Empty for every device.")
+    device: Name | None = Field(None, title="Artefact", description="Empty for every artefact.")
 
     def covers(self, series: str | None, point: float | None, device: str | None = None) -> bool:
         """A result that names no device stands for all of them."""

@@ -8,7 +8,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.journeys.keyboard import acknowledge_all, download, enter, follow, press, reach, tick
+from tests.journeys.keyboard import acknowledge_all, choose_file, download, enter, follow, press, reach, tick
 from tests.journeys.steps import (
     await_version,
     email_of,
@@ -40,6 +40,7 @@ def test_all_at_once_from_an_empty_site_to_a_public_final_report(site, browser):
     look(anyone, "01 welcome")
     operator, pilot = first_people(site, browser)
     look(pilot, "02 empty home")
+    try_a_table(pilot)
     set_up(pilot)
     people = {"Lab P": pilot} | {lab: join(site, browser, lab) for lab in PARTICIPANTS}
     reviewer = join(site, browser, "Reviewer")
@@ -92,7 +93,27 @@ def set_up(page):
     enter(page, "E-mail of a reviewer", email_of("Reviewer"))
     press(page, "Create the comparison")
     look(page, "05 protocol")
+    for part in "measurands", "design":
+        follow(page, f"Edit {part}")
+        look(page, f"06 {part}")
+        follow(page, "Cancel")
     press(page, "Start measuring")
+
+
+def try_a_table(page):
+    """As far as its confirmation, up to which nothing is stored."""
+    follow(page, "Start from a table of results")
+    look(page, "02 table")
+    choose_file(
+        page, "Table of results", "lead.csv", b"lab,value [mg/kg],U\nA,10.2,0.4\nB,10.5,0.6\nC,9.9,0.4"
+    )
+    press(page, "Read the table")
+    look(page, "02 table with a question")
+    reach(page.get_by_role("radio").first).page.keyboard.press("Space")
+    press(page, "Read it with these answers")
+    shows(page, "3 results, with standard uncertainties")
+    look(page, "02 table as read")
+    page.goto("/")
 
 
 def measure(people):

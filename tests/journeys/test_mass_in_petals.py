@@ -111,7 +111,7 @@ def rehearse(page):
     click(page, "Rehearsal", "link")
     fill(page, {f"{PILOT}, {weight}": "10 µg" for weight in WEIGHTS})
     click(page, "Rehearse")
-    shows(page, "With one more pilot visit")
+    shows(page, "One more pilot visit")
     look(page, "mass 7 rehearsal")
     click(page, "Protocol", "link")
     click(page, "Start measuring")
@@ -128,7 +128,9 @@ def measure(people):
             look(page, "mass 9 circulation")
         page.goto(f"{ADDRESS}steps/{step}/")
         common = "\t0.009" * (lab == PILOT)
-        rows = [f"{weight}\t{SETS[petal] + ERRORS[lab]:.3f}\t0.010{common}" for weight in WEIGHTS]
+        # The pilot's opening and closing visits straddle its error.
+        value = SETS[petal] + ERRORS[lab] + {1: 0.001, 5: -0.001, 6: 0.001, 11: -0.001}.get(step, 0)
+        rows = [f"{weight}\t{value:.3f}\t0.010{common}" for weight in WEIGHTS]
         headings = "measurand\tvalue\tu" + "\tu_common" * (lab == PILOT)
         fill(page, {"Or paste a table": "\n".join([headings, *rows])})
         click(page, "Preview")

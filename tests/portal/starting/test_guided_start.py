@@ -5,9 +5,12 @@ from django.urls import reverse
 
 from analysis import Expectation, simulate
 from analysis.protocol import PRESETS
+from analysis.record import ComparisonFolder
+from kcportal.accounts.models import User
 from kcportal.comparisons.models import Comparison, Membership
 from kcportal.comparisons.rules.starting.roster import read_roster
-from tests.portal.cast import make_user
+from kcportal.comparisons.services.folders import create_comparison
+from tests.portal.cast import make_user, small_protocol
 from tests.portal.protocols.filling import Visitor
 
 ROSTER = "P\tPilot Institute\tCH\tpilot@example.org\t1 Road\n" + "".join(
@@ -182,6 +185,34 @@ def test_a_copy_has_the_method_and_laboratories_but_no_secret(pilot, pattern):
     copy = finished(pilot.fill(start="2030-01-07"))
     assert first.stability.terms
     assert copy == first.without_secrets().changed(name="SIM.M-K2")
+
+
+def test_a_copy_keeps_petals_that_only_the_steps_tell(pilot):
+    stays = zip("PABPCDP", ("XY", "X", "X", "XY", "Y", "Y", "XY"), strict=True)
+    protocol = small_protocol(
+        pilot="P",
+        level="devices",
+        devices=[{"name": "X"}, {"name": "Y"}],
+        labs=[{"name": lab} for lab in "PABCD"],
+        steps=[{"number": n, "lab": lab, "devices": list(held)} for n, (lab, held) in enumerate(stays, 1)],
+    )
+    create_comparison(User.objects.get(), "first", ComparisonFolder(protocol, {}))
+    copy = finished(
+        pilot.open("start").fill(name="Copy", pattern="copy", original="first").save().save().save()
+    )
+    assert " ".join(step.lab + "".join(step.devices) for step in copy.steps) == "PX AX BX PX PY CY DY PY"
+
+
+@pytest.mark.parametrize(
+    ("name", "nominal"),
+    [("Steel 0.5 mm", 5e5), ("100mm (ceramic)", 1e8), ("1,5 mm", None), ("No. 2, 10 mm", None)],
+)
+def test_a_name_gives_the_nominal_value_only_if_it_leaves_no_doubt(pilot, name, nominal):
+    pilot.fill(name="SIM", pattern="all-at-once").save()
+    pilot.fill({"id-0": name, "quantity-0": "length", "unit-0": "nm", "reported": "deviation"}).press()
+    assert bool(pilot.errors) == (nominal is None)
+    if nominal:
+        assert finished(pilot.fill(roster="P\nA").save()).measurands[0].nominal == nominal
 
 
 def test_only_those_who_may_pilot_can_start(db, client):

@@ -22,7 +22,7 @@ def test_a_rehearsal_is_kept_and_its_specimen_holds_no_real_result(db):
     filled(pilot, **{"Lab P": "0.04 %"}).save().open("rehearsal")
     # Four equal laboratories: U(d) = 2 u √(3/4).
     row = [cell.text_content() for cell in pilot.page.xpath("//*[@id='hopes-1']//tbody/tr[2]/*")]
-    assert row[:4] == ["Lab A", "0.020", "0.035", "0.000"]
+    assert row[:4] == ["Lab A", "0.020", "0.0346", "0.0000"]
 
     before = list(cast.comparison.evaluations.values_list("pk", "input_version"))
     pilot.client.post(pilot.url, {**dict(pilot.form.form_values()), "specimen": ""})

@@ -64,11 +64,11 @@ class Amendment:
 
 def sections(access: Access) -> dict[str, Section]:
     protocol, pilot = access.protocol, access.is_pilot
-    found = {"general": section("general", protocol, pilot, GENERAL_FIELDS)}
+    found = {"general": section("general", protocol, access, GENERAL_FIELDS)}
     for key in ("measurands", "devices", "steps"):
-        found[key] = section(key, protocol, pilot, [key])
+        found[key] = section(key, protocol, access, [key])
     for key in ("design", "instrument", "stability", "combining", "reference", "tolerances"):
-        found[key] = section(key, getattr(protocol, key), pilot)
+        found[key] = section(key, getattr(protocol, key), access)
     if protocol.level != "readings" and protocol.instrument.model != "direct":
         found[
             "instrument"
@@ -82,7 +82,7 @@ def sections(access: Access) -> dict[str, Section]:
     return found
 
 
-def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None = None) -> Section:
+def section(key: str, part: Part, access: Access, only: Collection[str] | None = None) -> Section:
     """One part of the protocol for display. Secret settings are left out for anyone but the pilot."""
     result = Section(key, TITLES.get(key, GENERAL))
     model = type(part)
@@ -91,15 +91,19 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
     for name, shape in settings_of(model, only):
         info, value = model.model_fields[name], getattr(part, name)
         title, secret = title_of(name, info), is_secret(info)
-        if secret and not is_pilot:
+        if secret and not access.is_pilot:
             if not (isinstance(part, ReferenceSettings) and part.method != "assigned"):
                 result.facts.append(Fact(title, _CONFIDENTIAL))
         elif shape.holds_rows:
-            grid = _grid("" if model is Protocol else title, shape.base, value or (), secret)
+            grid = _grid(access.protocol, "" if model is Protocol else title, shape.base, value or (), secret)
             result.grids += [grid] if grid.headings else []
         elif model is ReferenceSettings and name == "method":
             result.facts.append(Fact(title, ESTIMATORS[value].title, ESTIMATORS[value].explanation))
-        elif (key in ("reference", "tolerances") or name == "uncertainties") and value == info.default:
+        elif (
+            (key in ("design", "reference", "tolerances") or name == "uncertainties")
+            and value == info.default
+            and name != "drift"
+        ):
             continue  # an option of another method, or a check that is not made
         elif text := choice_text(name, in_words(value)):
             explained = model is not Protocol
@@ -107,26 +111,34 @@ def section(key: str, part: Part, is_pilot: bool, only: Collection[str] | None =
     return result
 
 
-def _grid(title: str, model: type[Part], rows: Sequence[Part], secret: bool) -> Grid:
+def _grid(protocol: Protocol, title: str, model: type[Part], rows: Sequence[Part], secret: bool) -> Grid:
     """A list of settings as a table, without the columns that no row has set."""
     fields = model.model_fields
     names = [name for name, info in fields.items() if any(getattr(row, name) != info.default for row in rows)]
-    cells = [[_cell(row, name) for name in names] for row in rows]
+    cells = [[_cell(protocol, row, name) for name in names] for row in rows]
     return Grid(title, [title_of(name, fields[name]) for name in names], cells, secret)
 
 
-def _cell(row: Part, name: str) -> str:
+def _cell(protocol: Protocol, row: Part, name: str) -> str:
     value = getattr(row, name)
     if isinstance(row, Measurand) and name == "nominal" and value is not None:
         return f"{in_words(value)} {row.unit}".strip()
     if isinstance(row, Measurand) and name == "method" and value:
         return ESTIMATORS[value].title
+    if "results' unit" in (type(row).model_fields[name].description or "") and value is not None:
+        return f"{in_words(value)} {_units(protocol, getattr(row, 'series', None))}".strip()
     return choice_text(name, in_words(value))
 
 
+def _units(protocol: Protocol, series: str | None) -> str:
+    """The unit of this measurand, or those of all."""
+    return " or ".join(
+        dict.fromkeys(m.unit for m in protocol.measurands if m.unit and series in (None, m.id))
+    )
+
+
 def capability_text(protocol: Protocol, claim: Capability) -> str:
-    """With the unit of its measurand, or of each measurand where it holds for all."""
-    units = dict.fromkeys(m.unit for m in protocol.measurands if m.unit and claim.series in (None, m.id))
+    units = _units(protocol, claim.series)
     parts = [in_words(claim.a)] * bool(claim.a) + [f"{in_words(claim.b)}·p"] * bool(claim.b)
     formula = f"Q[{', '.join(parts)}]" if claim.form == "quadrature" and len(parts) > 1 else " + ".join(parts)
     limits = [
@@ -135,9 +147,7 @@ def capability_text(protocol: Protocol, claim: Capability) -> str:
     if limits and claim.low == claim.high:
         limits = [f"at {in_words(claim.low)}"]
     formula = f"({formula})" if units and " + " in formula else formula or "0"
-    return " ".join(
-        [formula, *[" or ".join(units)] * bool(units), *limits, *[f"({claim.series})"] * bool(claim.series)]
-    )
+    return " ".join([formula, *[units] * bool(units), *limits, *[f"({claim.series})"] * bool(claim.series)])
 
 
 def amendments(access: Access) -> list[Amendment]:

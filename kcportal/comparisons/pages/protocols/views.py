@@ -68,7 +68,7 @@ def protocol_page(request: HttpRequest, access: Access) -> HttpResponse:
     links = [
         (
             link,
-            display.section("links", link, access.is_pilot, LinkEditor.only),
+            display.section("links", link, access, LinkEditor.only),
             display.Grid(f"Results of {link.to}", list(COLUMNS), parent_rows(link)),
         )
         for link in protocol.links

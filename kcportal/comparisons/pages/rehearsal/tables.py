@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def hope_tables(protocol: Protocol, hopes: Sequence[Hope]) -> list[Table]:
-    """One for each measurand and point."""
+    """One for each measurand and point. U(d) has three digits, so that a small gain shows."""
     groups = grouped(hopes, lambda hope: (hope.series, hope.point))
     return [_table(protocol, f"hopes-{index}", own) for index, own in enumerate(groups.values(), 1)]
 
@@ -23,19 +23,22 @@ def _table(protocol: Protocol, key: str, hopes: Sequence[Hope]) -> Table:
     scale = Scale.for_spread([hope.U_d for hope in hopes], measurand.unit, measurand.display_unit)
     headings = [
         Heading(Label("Laboratory"), "left"),
-        Heading(Label("Its own", "u", scale.unit)),
+        Heading(Label("", "u", scale.unit)),
         Heading(Label("", "U(d)", scale.unit)),
-        Heading(Label("Artefact's part", "", scale.unit)),
+        Heading(Label("Artefact", "", scale.unit)),
     ]
     rows = []
     for hope in hopes:
-        part = scale.value(hope.U_artefact, hope.U_d)
-        rows.append([Cell(hope.lab), scale.cell(hope.u), scale.cell(hope.U_d), part])
+        part = scale.value(hope.U_artefact, hope.U_d / 10)
+        rows.append([Cell(hope.lab), scale.cell(hope.u), scale.cell(hope.U_d, 3), part])
         if hope.U_d_with_visit is not None:
             gain = round(100 * (1 - hope.U_d_with_visit / hope.U_d), 1) + 0.0
-            rows[-1] += [scale.cell(hope.U_d_with_visit), Cell(f"{gain:.1f}".replace("-", "−"), gain)]
+            rows[-1] += [
+                scale.value(hope.U_d_with_visit, hope.U_d / 10),
+                Cell(f"{gain:.1f}".replace("-", "−"), gain),
+            ]
     if any(hope.U_d_with_visit is not None for hope in hopes):
-        further = "With one more pilot visit"
+        further = "One more pilot visit"
         headings += [
             Heading(Label("", "U(d)", scale.unit), group=further),
             Heading(Label("Gain", "", "%"), group=further),

@@ -9,6 +9,7 @@ from typing import Any
 from django import forms
 
 from ...models import Role
+from ...rules.protocols.describe import in_words
 from ...rules.protocols.sentences import in_sentences
 from ...rules.starting.plan import Plan
 from ...rules.starting.roster import emails_in
@@ -61,6 +62,11 @@ class CheckScreen(Screen):
 
     def sentences(self) -> list[str]:
         return in_sentences(self.protocol)
+
+    def nominal_values(self) -> list[str]:
+        """For the pilot to check, since they may have been read from the names."""
+        measurands = [m for m in self.protocol.measurands if m.nominal is not None]
+        return [f"{in_words(m.nominal)} {m.unit} for {m.title}" for m in measurands]
 
     def worksheet(self) -> dict[str, Any]:
         """The first participant's template, read back from the file that it would download."""

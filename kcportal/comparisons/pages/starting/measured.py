@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from string import ascii_uppercase
 from typing import Any
@@ -17,6 +18,8 @@ from ..protocols.fields import NumbersField, as_typed
 from .screen import Screen, Typed, count_field, name_field
 
 _FIRST_ROWS, _MORE_ROWS, _MOST_ROWS = 4, 4, 200
+# A name with one number, which has a unit: "1 kg", "Steel 0.5 mm", "100 mm (ceramic)".
+_ONE_AMOUNT = re.compile(r"(?:\D*\s)?([-−]?\d+(?:\.\d+)?\s?[^\s\d.,()]+)(?:[\s,]\D*)?")
 _SPACED = "With spaces between them, as in 25 50 62.5."
 _SEVERAL = (
     "This names several artefacts. If each measurand has its own piece, give one name for the set. "
@@ -168,11 +171,9 @@ class MeasuredScreen(Screen):
             return amount.size if amount else None
         if own.get("point_unit") and units.compatible(own["point_unit"], own["unit"]):
             return None
-        try:
-            if re.search(r"[^\d.\s]", own["id"] or ""):
-                return read_amount(own["id"], own["unit"], is_uncertainty=False).size
-        except forms.ValidationError:
-            pass
+        if named := _ONE_AMOUNT.fullmatch(own["id"] or ""):
+            with suppress(forms.ValidationError):
+                return read_amount(named[1], own["unit"], is_uncertainty=False).size
         self.add_error(f"nominal-{row}", "Give it with its unit, such as 100 mm.")
         return None
 

@@ -27,7 +27,9 @@ class ParticipantsScreen(Screen):
         error_messages={"required": "Paste or type the laboratories, the pilot among them."},
     )
     pilot = name_field(
-        label="Pilot laboratory", required=False, help_text="Its acronym. Empty for the first in the list."
+        label="Pilot laboratory",
+        required=False,
+        help_text="Its acronym. Empty for the row with your e-mail address, or else the first.",
     )
 
     def prepare(self) -> None:
@@ -53,7 +55,8 @@ class ParticipantsScreen(Screen):
 
     def answered(self, answers: dict[str, Any]) -> Plan:
         plan, entries = self.plan, self.entries
-        wanted = (answers["pilot"] or entries[0].name).casefold()
+        own = next((entry for entry in entries if self.user.email in entry.emails), entries[0])
+        wanted = (answers["pilot"] or own.name).casefold()
         pilot = next((entry for entry in entries if entry.name.casefold() == wanted), None)
         for entry in entries:
             if pilot and entry is not pilot and self.user.email in entry.emails:
@@ -65,7 +68,7 @@ class ParticipantsScreen(Screen):
             )
         elif pilot is None:
             self.add_error("pilot", f"The list has no {answers['pilot']}. Add its row, or name another.")
-        elif plan.is_bilateral and others != 1:
+        elif plan.is_bilateral and not plan.original and others != 1:
             self.add_error("roster", "A bilateral comparison has two laboratories: the pilot and one other.")
         elif others < plan.groups:
             each = f" for each of the {plan.groups} {plan.route}" if plan.groups > 1 else ""

@@ -9,7 +9,7 @@ from django import forms
 from analysis.protocol import PRESETS, Protocol, parse_protocol
 
 from ...rules.access import access_to, visible_comparisons
-from ...rules.starting.patterns import DRIFTING, PATTERNS, loops_of, packages_of, route_of
+from ...rules.starting.patterns import DRIFTING, PATTERNS, as_it_set_out, loops_of, packages_of, route_of
 from ...rules.starting.plan import Plan
 from ...services.protocols.creating import copy_of
 from .screen import Screen, count_field, name_field
@@ -71,7 +71,9 @@ class PatternScreen(Screen):
         if source == "preset":
             original = parse_protocol({"preset": answers["preset"], **heading})
             return _like(original, heading, answers["groups"] or 1)
-        original = parse_protocol(copy_of(access_to(self.user, answers["original"]), with_labs=True))
+        original = as_it_set_out(
+            parse_protocol(copy_of(access_to(self.user, answers["original"]), with_labs=True))
+        )
         return _like(original, heading, len(loops_of(original)) or 1)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from analysis.protocol import ESTIMATORS, Measurand, Protocol
+from analysis.protocol import ESTIMATORS, STABILITY_MODELS, Measurand, Protocol
 
 from ..starting.patterns import loops_of, packages_of, route_of
 from .describe import in_words
@@ -113,11 +113,11 @@ def _evaluated(protocol: Protocol) -> Iterator[str]:
         yield "A laboratory's latest result counts, unless its steps say otherwise."
     elif not (design.travels or design.estimator):
         yield "The material's inhomogeneity and instability add to each laboratory's uncertainty."
-    if protocol.stability.model != "none":
-        yield f"The stability model is “{protocol.stability.title}”."
-    elif design.travels and getattr(design, "instability", 0):
+    if hasattr(protocol.stability, "terms") or getattr(design, "instability", 0):
         yield "The artefacts' stated instability adds to the uncertainty of each measurement."
-    elif design.travels and protocol.level != "readings" and not protocol.preset:
+    elif protocol.stability != STABILITY_MODELS.build({}):
+        yield f"The artefacts' change is handled by the stability model “{protocol.stability.title}”."
+    elif design.travels and protocol.pilot and protocol.level != "readings" and not protocol.preset:
         yield "Nothing is added for instability. The review desk warns if the pilot's visits call for it."
     methods = dict.fromkeys(m.method or protocol.reference.method for m in protocol.measurands)
     if design.estimator:

@@ -72,6 +72,25 @@ def packages_of(protocol: Protocol) -> list[str]:
     return list(dict.fromkeys(d.package for d in protocol.devices if d.package and d.role == "travelling"))
 
 
+def as_it_set_out(protocol: Protocol) -> Protocol:
+    """With each replacement as a back-up again, and a package for each petal that only its steps tell."""
+    spare = {device.name for device in protocol.devices if device.replaces}
+    devices = [
+        dict(d) | {"role": "back-up", "replaces": None} if d.name in spare else dict(d)
+        for d in protocol.devices
+    ]
+    away = [step for step in protocol.steps if step.lab != protocol.pilot]
+    sets = list(dict.fromkeys(frozenset(step.devices) for step in away if not spare & {*step.devices}))
+    is_apart = len(sets) > 1 and all(sets) and sum(map(len, sets)) == len(frozenset().union(*sets))
+    if not is_apart or route_of(protocol) != "loops":
+        return protocol.changed(devices=devices)
+    package = {name: str(number) for number, names in enumerate(sets, 1) for name in names}
+    return protocol.changed(
+        devices=[device | {"package": package.get(device["name"], "")} for device in devices],
+        steps=[dict(s) | {"package": package.get(next(iter(s.devices), ""), "")} for s in protocol.steps],
+    )
+
+
 def route_of(protocol: Protocol) -> Route:
     design: Any = protocol.design
     if not design.travels:
