@@ -149,7 +149,7 @@ class _World:
     def value(self, series: str | None, point: float | None) -> float:
         measurand = self.real.measurand_of(series)
         if not needs_value(measurand):
-            return _point_as_value(measurand, point) or 0.0 if not measurand.is_deviation else 0.0
+            return 0.0 if measurand.is_deviation else _point_as_value(measurand, point) or 0.0
         if (value := self._of(series).value) is None:
             raise InputError(f"Give a typical value of {measurand.title}.")
         return value
@@ -255,15 +255,20 @@ def _ideal(protocol: Protocol) -> Protocol:
 
 
 def _with_one_more_visit(protocol: Protocol) -> tuple[Step, ...]:
-    """The steps, with a visit to the pilot in the middle of each package's longest absence."""
+    """The steps, with a visit to the pilot in the middle of each petal's longest absence."""
     steps = list(protocol.steps)
     visits = [s for s in protocol.awaited_steps if s.lab == protocol.pilot and s.purpose == "comparison"]
     free = (number for number in range(1, 10**5) if number not in {step.number for step in steps})
-    for package in dict.fromkeys(visit.package for visit in visits if design_of(protocol).travels):
-        model = next(visit for visit in visits if visit.package == package)
+    petals = {(visit.package, frozenset(visit.devices)): visit for visit in visits}
+    for (package, devices), model in petals.items() if design_of(protocol).travels else ():
         absences: list[list[Step]] = [[]]
-        for step in (s for s in protocol.awaited_steps if s.package == package):
-            absences.append([]) if step.lab == protocol.pilot else absences[-1].append(step)
+        for step in protocol.awaited_steps:
+            if step.package != package or (devices and step.devices and devices.isdisjoint(step.devices)):
+                continue
+            if step.lab == protocol.pilot:
+                absences.append([])
+            else:
+                absences[-1].append(step)
         longest = max(absences, key=len)
         before = longest[(len(longest) - 1) // 2] if longest else model
         day: date | None = before.end or before.start

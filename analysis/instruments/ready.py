@@ -54,11 +54,6 @@ def layout(protocol: Protocol, step: Step, instrument: Instrument, quantity: Qua
     unique = tuple(column.key for column in keys)
     if not protocol.uncertainties:
         unique, instructions = (), ["Give one value a row. Several rows are replicates, and are averaged."]
-    if deviations := [m.title for m in protocol.measurands if m.nominal is not None]:
-        which = "" if len(deviations) == len(protocol.measurands) else f" of {', '.join(deviations)}"
-        instructions.append(
-            f"The value{which} is the deviation from the nominal value: measured less nominal."
-        )
     return Layout(columns, unique, shared.plan(protocol, step, columns, rows), tuple(instructions))
 
 

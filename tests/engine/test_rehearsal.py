@@ -55,8 +55,9 @@ def by_hand(visits):
     return found
 
 
-def test_two_petals_agree_with_a_hand_calculation():
-    found = rehearse(petals(), expected())
+@pytest.mark.parametrize("steps", [petals().steps, [dict(step) | {"package": ""} for step in petals().steps]])
+def test_two_petals_agree_with_a_hand_calculation(steps):
+    found = rehearse(petals(steps=steps), expected())
     hopes, u_ref = {hope.lab: hope for hope in found.hopes}, sum(u**-2 for u in U.values()) ** -0.5
     assert {lab: hope.U_d for lab, hope in hopes.items()} == pytest.approx(by_hand(2), rel=1e-9)
     assert {lab: hope.U_d_with_visit for lab, hope in hopes.items()} == pytest.approx(by_hand(3), rel=1e-9)

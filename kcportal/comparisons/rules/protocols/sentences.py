@@ -7,10 +7,11 @@ from typing import Any
 
 from analysis.protocol import ESTIMATORS, STABILITY_MODELS, Measurand, Protocol
 
-from ..starting.patterns import loops_of, packages_of, route_of
+from ..starting.patterns import loops_of, route_of
 from .describe import in_words
 
 _MOST_NAMES = 12
+_UNNAMED = "the artefact"
 
 
 def in_sentences(protocol: Protocol) -> list[str]:
@@ -44,7 +45,7 @@ def _measured(protocol: Protocol) -> Iterator[str]:
 
 def _kind(measurand: Measurand) -> str:
     text = f"the {measurand.quantity}"
-    if measurand.nominal is not None:
+    if measurand.nominal is not None and "deviation" not in text:
         text = f"the deviation of {text} from its nominal value"
     if measurand.unit:
         text += f", in {measurand.unit}"
@@ -57,7 +58,6 @@ def _kind(measurand: Measurand) -> str:
 
 def _travelling(protocol: Protocol) -> Iterator[str]:
     route, loops, pilot = route_of(protocol), loops_of(protocol), protocol.pilot
-    devices = [device for device in protocol.devices if device.role == "travelling"]
     if not (loops and pilot):
         return
     if route == "together":
@@ -66,15 +66,10 @@ def _travelling(protocol: Protocol) -> Iterator[str]:
         yield "Laboratories take part one by one. Each further measurement is a new step."
     elif route == "star":
         yield f"Each participant measures its own artefacts, which {pilot} measures too."
-    elif route == "petals":
-        for package in packages_of(protocol):
-            labs = [s.lab for s in protocol.steps if s.package == package and s.status != "cancelled"]
-            held = names(device.name for device in devices if device.package == package)
-            yield f"Petal {package} takes {held} by way of {' → '.join(labs)}."
     else:
-        stops = [step.lab for step in protocol.steps if step.status != "cancelled"]
-        way = " → ".join(stops) if len(stops) <= 3 * _MOST_NAMES else f"{len(stops)} stays"
-        yield f"The route of {names(device.name for device in devices) or 'the artefact'} is {way}."
+        for labs, held in list(_routes(protocol).items())[:_MOST_NAMES]:
+            way = " → ".join(labs) if len(labs) <= 3 * _MOST_NAMES else f"{len(labs)} stays long"
+            yield f"The route of {names(held)} is {way}."
     if days := [day for step in protocol.steps for day in (step.start, step.end) if day]:
         first, last = min(days), max(days)
         yield (
@@ -82,6 +77,20 @@ def _travelling(protocol: Protocol) -> Iterator[str]:
             if (last - first).days > 60
             else (f"Measuring runs from {first} to {last}.")
         )
+
+
+def _routes(protocol: Protocol) -> dict[tuple[str, ...], list[str]]:
+    """The laboratories that are visited in turn, with the artefacts that go that way."""
+    stops: dict[str, list[str]] = {}
+    for step in (step for step in protocol.steps if step.status != "cancelled"):
+        held = [d.name for d in protocol.devices_at(step) if step.holds(d)] if protocol.devices else [_UNNAMED]
+        for name in held:
+            stops.setdefault(name, []).append(step.lab)
+    routes: dict[tuple[str, ...], list[str]] = {}
+    for name, labs in stops.items():
+        if {*labs} != {protocol.pilot}:
+            routes.setdefault(tuple(labs), []).append(name)
+    return routes
 
 
 def _reported(protocol: Protocol) -> Iterator[str]:
