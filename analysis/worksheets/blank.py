@@ -43,6 +43,9 @@ def template_layout(protocol: Protocol, step_number: int) -> Layout:
             columns.append(Column(_own_units(protocol)[column.key], "choice", description))
     keys = {column.key for column in columns}
     instructions = [_CERTIFICATE] if has_u else list(layout.instructions)
+    if deviations := [m.title for m in protocol.measurands if m.nominal is not None and has_u]:
+        which = "" if len(deviations) == len(protocol.measurands) else f" of {', '.join(deviations)}"
+        instructions.append(f"The value{which} is a deviation: what you measure, less the nominal value.")
     instructions += [_COMMON] * ("u_standard" in keys)
     if has_u and any(c.kind == "uncertainty" and c.key != "U" for c in columns):
         instructions.append(

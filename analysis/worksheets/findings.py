@@ -106,7 +106,7 @@ def question_problem(code: str, cause: str, question: Question) -> Problem:
 
 def without_advice(problem: Problem) -> Problem:
     """For a page, which asks the question itself."""
-    return replace(problem, message=problem.message.rpartition(_ADVICE)[0]) if problem.question else problem
+    return replace(problem, message=problem.message.rsplit(_ADVICE, 1)[0]) if problem.question else problem
 
 
 def quoted(cell: Cell) -> str:

@@ -62,4 +62,4 @@ def test_a_pilot_sets_up_the_example(db, client, example):
 
     comparison = Comparison.objects.get()
     assert comparison.status == "measuring"
-    assert comparison.protocol.model_dump() == wanted.model_dump()
+    assert comparison.protocol.model_dump() == wanted.model_dump() | {"preset": wanted.preset or "direct"}

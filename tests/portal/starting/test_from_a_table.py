@@ -33,6 +33,7 @@ def test_repeated_rows_are_asked_about_and_the_answers_can_be_changed(pilot):
     pilot.fill(
         pasted="lab\tvalue\tu\tdate\nA\t10\t1\t2020-01-01\nB\t13\t2\t2021-01-01\nA\t11\t1\t2022-01-01"
     ).press()
+    assert "A has 2 results" in pilot.text
     pilot.fill(design="least-squares").press("answer").fill(common="none").press("answer")
     assert "3 results" in pilot.text
     pilot.press("forget").fill(design="ongoing").press("answer").fill(name="Again").save("confirm")

@@ -80,6 +80,7 @@ def test_petals_run_side_by_side_in_the_order_chosen_and_everyone_is_invited(pil
     up_to_the_dates(pilot, "petals", measured=MASS | {"change-0": "5 µg", "change-1": "0.1 ppm"})
     pilot.fill(measuring=2, shipping=1).save("later:1").save("earlier:3").save()
     assert "The route of Set B is P → B → D → C → P" in pilot.text
+    assert "The value is a deviation" in pilot.text
     pilot.fill(reviewer="reviewer@example.org").save()
     protocol = Comparison.objects.get().protocol
     assert [(s.lab, s.devices, s.start, s.end) for s in protocol.steps[1:4]] == [

@@ -25,6 +25,7 @@ _LONG_TEXTS = (
     "source",
     "address",
 )
+SPACED = "Put spaces between them, as in 25 50 62.5."
 _DECIMAL_POINT = "Write numbers with a decimal point and no thousands separator, such as 1250.5 or 3e-4."
 
 
@@ -126,8 +127,10 @@ def field_for(model: type[Part], name: str, names: Names, typed: Any) -> forms.F
     if get_origin(shape.base) is Literal:
         choices = [(value, choice_text(name, value)) for value in get_args(shape.base)]
         return forms.ChoiceField(choices=[("", "")] * shape.optional + choices, **options)
+    if shape.base is float and shape.many:
+        return NumbersField(**options | {"help_text": format_html("{} {}", options["help_text"], SPACED)})
     if shape.base is float:
-        return (NumbersField if shape.many else NumberField)(**options)
+        return NumberField(**options)
     if shape.base is date:
         return forms.DateField(widget=DateInput, **options)
     if shape.base is str:

@@ -14,13 +14,12 @@ from analysis import units
 
 from ...rules.starting.plan import Plan
 from ..amounts import Amount, read_amount
-from ..protocols.fields import NumbersField, as_typed
+from ..protocols.fields import SPACED, NumbersField, as_typed
 from .screen import Screen, Typed, count_field, name_field
 
 _FIRST_ROWS, _MORE_ROWS, _MOST_ROWS = 4, 4, 200
 # A name with one number, which has a unit: "1 kg", "Steel 0.5 mm", "100 mm (ceramic)".
 _ONE_AMOUNT = re.compile(r"(?:\D*\s)?([-−]?\d+(?:\.\d+)?\s?[^\s\d.,()]+)(?:[\s,]\D*)?")
-_SPACED = "With spaces between them, as in 25 50 62.5."
 _SEVERAL = (
     "This names several artefacts. If each measurand has its own piece, give one name for the set. "
     "If each artefact is measured for every measurand, tick the box below."
@@ -40,7 +39,7 @@ class MeasuredScreen(Screen):
             ("deviation", "its deviation from the nominal value, such as +0.21 mg"),
         ],
     )
-    points = NumbersField(label="Points", required=False, help_text=_SPACED)
+    points = NumbersField(label="Points", required=False, help_text=SPACED)
     point_quantity = name_field(label="What a point sets", required=False, help_text="Such as wavelength.")
     point_unit = name_field(label="Unit of the points", required=False, help_text="Such as nm.")
 
@@ -54,7 +53,7 @@ class MeasuredScreen(Screen):
                     label=f"Points of {measurand.title}, in {measurand.point_unit}".removesuffix(", in "),
                     initial=as_typed(measurand.points),
                     required=bool(measurand.points),
-                    help_text=_SPACED if measurand.points else "Empty if it is measured at one setting only.",
+                    help_text=SPACED if measurand.points else "Empty if it is measured at one setting only.",
                 )
         else:
             self._add_rows()

@@ -13,6 +13,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from analysis import InputError, Problem
+from analysis.protocol import parse_protocol
 from analysis.record import ComparisonFolder
 from analysis.worksheets import FORMATS, WorksheetFile, is_option
 
@@ -58,15 +59,17 @@ class ConfirmForm(forms.Form):
         protocol = folder.protocol
         super().__init__(data, initial={"name": "" if protocol.name == "pasted" else protocol.name})
         self.folder = folder
+        if len({measurand.unit for measurand in protocol.measurands}) > 1:
+            del self.fields["quantity"]
         labs = [(lab.name, lab.name) for lab in protocol.labs]
         self.fields["pilot"].choices = [("", "None of these"), *labs]  # type: ignore[attr-defined]
 
     def named(self) -> ComparisonFolder:
         answers, protocol = dict(self.cleaned_data), self.folder.protocol
-        quantity = answers.pop("quantity")
+        quantity = answers.pop("quantity", "")
         measurands = [dict(m) | {"quantity": quantity or m.quantity} for m in protocol.measurands]
         answers |= {"pilot": answers["pilot"] or None, "measurands": measurands}
-        return replace(self.folder, protocol=protocol.changed(**answers))
+        return replace(self.folder, protocol=parse_protocol(protocol.model_dump() | answers))
 
 
 @dataclass
@@ -80,14 +83,14 @@ class Reading:
 
     @classmethod
     def of(cls, file: WorksheetFile) -> Reading:
-        from analysis.worksheets import folder_from_table
+        from analysis.worksheets import folder_from_table, without_advice
 
         told: list[Problem] = []
         try:
             folder = folder_from_table(file, tell=told.append)
             return cls(file, folder, told, AsRead.of(folder))
         except InputError as error:
-            return cls(file, None, list(error.problems))
+            return cls(file, None, [without_advice(problem) for problem in error.problems])
 
     def by_severity(self) -> dict[str, list[Problem]]:
         found: dict[str, list[Problem]] = {}

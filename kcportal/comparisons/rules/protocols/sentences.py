@@ -83,7 +83,9 @@ def _routes(protocol: Protocol) -> dict[tuple[str, ...], list[str]]:
     """The laboratories that are visited in turn, with the artefacts that go that way."""
     stops: dict[str, list[str]] = {}
     for step in (step for step in protocol.steps if step.status != "cancelled"):
-        held = [d.name for d in protocol.devices_at(step) if step.holds(d)] if protocol.devices else [_UNNAMED]
+        held = (
+            [d.name for d in protocol.devices_at(step) if step.holds(d)] if protocol.devices else [_UNNAMED]
+        )
         for name in held:
             stops.setdefault(name, []).append(step.lab)
     routes: dict[tuple[str, ...], list[str]] = {}
