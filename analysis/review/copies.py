@@ -50,4 +50,6 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
 
 
 def _digits(x: float) -> float:
-    return float(f"{x:.12g}")
+    """Rounded to 40 bits, or about twelve digits, by Veltkamp's splitting."""
+    large = x * 8193.0
+    return large - (large - x)
