@@ -194,16 +194,15 @@ class _Chains:
         """Of ln τ given the latent variables, with μ and the effects integrated out."""
         diagonal, y, n = own + tau**2 * self.effects.variance, self.x - tau * self.effects.mean, len(self.x)
         if self.shared is None:
-            pivots: Array = np.sqrt(diagonal)
-            ones: Array = 1 / pivots
-            y = y / pivots
+            pivots = np.sqrt(diagonal)
+            ones, y = 1 / pivots, y / pivots
         else:
             # The Cholesky factor of Σ with two more rows, 1 and y, ends in L⁻¹1 and L⁻¹y.
             bordered = np.zeros((self.chains, n + 2, n + 2))
             bordered[:, :n, :n], bordered[:, n, :n], bordered[:, n + 1, :n] = self.shared, 1, y
             bordered[:, range(n), range(n)] += diagonal
             bordered[:, [n, n + 1], [n, n + 1]] = 1e200
-            factor = np.linalg.cholesky(bordered)
+            factor: Array = np.linalg.cholesky(bordered)
             pivots, ones, y = factor[:, range(n), range(n)], factor[:, n, :n], factor[:, n + 1, :n]
         precision = (ones**2).sum(axis=1, keepdims=True)
         residuals = y - ones * ((ones * y).sum(axis=1, keepdims=True) / precision)
