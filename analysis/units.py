@@ -231,7 +231,7 @@ def as_absolute(share: str, unit: str) -> str | None:
         return None if fraction_size(share) else share
     if spelt(share) == "%":
         # Per cent is the unit itself in %rh, % vol and g/100 g.
-        if spelt(unit).startswith("%") or relative_size(unit) == 0.01:
+        if "%" in unit or relative_size(unit) == 0.01:
             return share if fraction_size(unit) else unit
         return None if fraction_size(unit) is None else share
     return share if relative_size(unit) is not None and compatible(share, unit) else None

@@ -106,15 +106,18 @@ def read_results(
     )
 
     def scale_of(name: str | None, table: Table, places: list[int]) -> Scale:
-        if name not in scales or not scales[name].unit:
-            unit, point_unit = (_unit_of(key, table, places, findings) for key in ("value", "point"))
-            scales[name] = Scale(unit, point_unit)
+        first = scales.get(name, Scale("", ""))
+        scales[name] = Scale(
+            first.unit or _unit_of("value", table, places, findings),
+            first.point_unit or _unit_of("point", table, places, findings),
+        )
         return scales[name]
 
     read = read_rows(source.tables, layout, source.names, findings, scale_of)
     if has_u and not has_design and not (read.has("u_common") or read.has("shown")):
         read.check_unique(["lab", "series", "point", "artefact", "date"])
     read.require_some()
+    _check_units(read, scales)
     rows = _plain_rows(read)
     _check_gaps(read, rows)
     rows = rows if has_u else _means(rows, method != "algorithm-a", findings)
@@ -198,6 +201,21 @@ def _unit_of(key: str, table: Table, places: list[int], findings: Findings) -> s
             match,
         )
     return as_meant(unit)
+
+
+def _check_units(read: Rows, scales: dict[str | None, Scale]) -> None:
+    """A block or a sheet that states no unit is not taken to be in that of a later one."""
+    for part, start in zip(read.parts, read.starts, strict=False):
+        if (
+            len(part.table.body)
+            and part.scale
+            and part.scale != (final := scales[read.values["series"][start]])
+        ):
+            key = "value" if part.scale.unit != final.unit else "point"
+            read.report(
+                "unit", f"the {key} has no unit here, while it has one further on; state it", start, key
+            )
+    read.findings.require_no_errors()
 
 
 def _plain_rows(read: Rows) -> list[Row]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .sheet import Cell, Coded
 
-_BLOCK = 2000
+_BLOCK = 1000
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
 
 
@@ -57,25 +57,28 @@ class Body:
         return self._distinct[index]
 
     def plain(self, index: int) -> Plain:
+        if not self._plain and not self._cells and len(self) > _BLOCK and len(self.widths) == 1:
+            self._read_by_blocks()
         if index not in self._plain:
-            self._plain[index] = self._plain_by_blocks(index) or plain_numbers(self.cells(index))
+            self._plain[index] = plain_numbers(self.cells(index))
         return self._plain[index]
 
-    def _plain_by_blocks(self, index: int) -> Plain | None:
-        """A long column is parsed in blocks that fit the processor's cache. None unless all is plain."""
-        if len(self) <= _BLOCK or index in self._cells or index >= min(self.widths):
-            return None
-        blocks = []
+    def _read_by_blocks(self) -> None:
+        """All columns of a long table in one pass, in blocks that fit the processor's cache."""
+        numbers: dict[int, list[Plain]] = {}
         for start in range(0, len(self), _BLOCK):
-            blocks.append(plain_numbers(list(map(itemgetter(index), self.rows[start : start + _BLOCK]))))
-            if blocks[-1].lines is None:
-                return None
-        marks, texts = {block.mark for block in blocks} - {""}, [block.lines or "" for block in blocks]
-        if len(marks) > 1 or (any(texts) and not all(texts)):
-            return None
-        return Plain(
-            np.concatenate([block.values for block in blocks]), "".join(marks), "\n".join(filter(None, texts))
-        )
+            for index, cells in enumerate(zip(*self.rows[start : start + _BLOCK], strict=True)):
+                if index in self._cells:
+                    self._cells[index] += cells
+                elif (block := plain_numbers(cells)).lines is None and not start:
+                    self._cells[index] = list(cells)
+                else:
+                    numbers.setdefault(index, []).append(block)
+        for index, blocks in numbers.items():
+            marks, texts = {block.mark for block in blocks} - {""}, [block.lines for block in blocks]
+            if len(marks) < 2 and (all(texts) or set(texts) == {""}):
+                values = np.concatenate([block.values for block in blocks])
+                self._plain[index] = Plain(values, "".join(marks), "\n".join(filter(None, texts)))
 
     def others(self, index: int) -> list[int]:
         """The places of the cells that are no plain numbers."""
@@ -101,7 +104,7 @@ class Body:
         return body
 
 
-def plain_numbers(cells: list[Any]) -> Plain:
+def plain_numbers(cells: Sequence[Any]) -> Plain:
     with contextlib.suppress(TypeError, ValueError):  # not all is text, or not all are numbers
         lines = "\n".join(cells)
         if not lines.encode().translate(None, b"0123456789+-eE\n.,") and lines.count("\n") == len(cells) - 1:

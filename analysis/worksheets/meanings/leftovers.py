@@ -197,6 +197,9 @@ def _check_rivals(table: Table, column: Column, spare: list[int], findings: Find
     for index in spare:
         name, unit = name_and_unit(header.text(index))
         said = meanings_in(name)
+        # "Drift-corrected value" is a value, whatever it was corrected for.
+        if "value" in said and said & {"version", "deviation"}:
+            said -= {"deviation", "part", "date", *QUANTITIES}
         is_result = (
             "version" in said
             or (column.key == "value" and bool(said & {"value", "mean"}))

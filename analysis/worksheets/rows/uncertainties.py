@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -120,17 +121,17 @@ class UncertaintyReader:
         heading, table = numbers.match.heading, self.table
         if numbers.match.k_stated or not (self.factors or table.remarks):
             return None
-        if "standard" in meanings_in(heading.replace(column.key, "", column.key != "u")):
-            return None
+        # Beside "standard uncertainty", a note on k = 2 speaks of something else; one on 2σ does not.
+        is_spelt_out = "standard" in meanings_in(heading.replace(column.key, "", column.key != "u"))
         matches = [m for c in self.given for m in (table.matches[c.key], *table.header.found.get(c.key, ()))]
         if any(match.k != 1 and match.rank < NAMED for match in matches):
             return None  # the file knows the difference
         in_brackets = all(match.index != numbers.match.index for match in matches)
         verb = "gives standard uncertainties in brackets" if in_brackets else "is a standard uncertainty"
-        if self.factors and (abs(self.factors.values - 1) > 0).any():
+        if self.factors and not is_spelt_out and (abs(self.factors.values - 1) > 0).any():
             return f"{quoted(heading)} {verb}, yet the file has a column of coverage factors"
         for row, remark in table.remarks[:MOST_REMARKS]:
-            if words := said_in(remark).expanded:
+            if (words := said_in(remark).expanded) and (not is_spelt_out or re.search("σ|sigma", words)):
                 return (
                     f"{quoted(heading)} {verb}, yet {self.reader.where(row)} says {quoted(words)}, "
                     "which is a coverage"
@@ -239,6 +240,9 @@ def interval_limits(table: Table, column: Column) -> tuple[Match, Match] | None:
     if column.key != "u" or "u" in table.matches:
         return None
     said = {index: meanings_in(table.header.text(index)) for index in table.spare_columns()}
+    for index in said:
+        if quantile := re.search(r"(?<!\d)(2|97)[.,]5 ?%", table.header.text(index)):
+            said[index] |= {"lower" if quantile[1] == "2" else "upper"}
     ends = [
         [i for i, own in said.items() if end in own and "tolerance" not in table.header.text(i).lower()]
         for end in ("lower", "upper")
@@ -246,6 +250,10 @@ def interval_limits(table: Table, column: Column) -> tuple[Match, Match] | None:
     if any(len(indices) != 1 for indices in ends) or ends[0] == ends[1]:
         return None
     lower, upper = (
-        chosen(index, table.header.text(index), Column("limit", "number", "")) for (index,) in ends
+        replace(
+            chosen(index, re.sub(r"[\d.,]+ ?%", "", table.header.text(index)), Column("limit", "number", "")),
+            heading=table.header.heading(index),
+        )
+        for (index,) in ends
     )
     return lower, upper

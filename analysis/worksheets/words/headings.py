@@ -224,6 +224,16 @@ def _lines(heading: str) -> tuple[tuple[str, ...], float | None]:
         line = f"u {line}" if is_bare_sigma and name_of[-1] in "σa" else line
         line = _SIGMAS.sub(lambda sigmas: f"k={sigmas[1] or sigmas[2]}", line)
         factors |= {float(factor.replace(",", ".")) for factor in _K.findall(line)} - {0}
+        # "Result ± U" heads values that carry their uncertainties.
+        joined = re.search(r"(?<=\w) ?± ?([^\W\d][^\d()\[\]/,=]*?)(?= ?(?:[()\[\]/,]|in |k ?=|$))", line)
+        if (
+            joined
+            and meanings_in(line[: joined.start()]) & {"value", "mean"}
+            and says_only(joined[1], _OF_UNCERTAINTY)
+        ):
+            is_standard = (joined[1][0] == "u" and len(joined[1]) < 4) or "standard" in meanings_in(joined[1])
+            factors |= {1.0} if is_standard and not factors else set()
+            line = line[: joined.start()] + line[joined.end() :]
         # A level of confidence says that an uncertainty is expanded, but not by how much.
         line = _LEVEL.sub(" ", f"expanded {line}" if _LEVEL.search(line) else line)
         lines.append(" ".join(re.sub(r"[(\[] *[)\]]", "", _K.sub(" ", line)).split()).strip(" #*:'"))

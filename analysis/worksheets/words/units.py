@@ -12,7 +12,9 @@ from ...units import Conversion, is_common, spelt
 # Symbols that a change of case would make, and that nobody means.
 _UNLIKELY = re.compile(r"M(?:g|m|s|mol|L|K|A|Gy|Sv|rad|bar|Torr|F|H|S|T)|.*[^u]l|[aGT].+|[pnuk][SHT]|[SHT]")
 _SYMBOL = re.compile(r"[^\W\d²³]+")
-_QUALIFIER = re.compile(r"(.+?)[ ,]+\(?((?:[^\W\d]{3,}|[dDwWfF]\.?[mMwW]|TS|TM|[mvw]/[mvw])[\w .,-]*)\)?")
+_QUALIFIER = re.compile(
+    r"(.+?)[ ,;]+\(?((?:[^\W\d]{3,}|(?:in|as|at|of|on|en) |[dDwWfF]\.?[mMwW]|TS|TM|[mvw]/[mvw])[\w .,-]*)\)?"
+)
 
 
 def is_unit(text: str) -> bool:

@@ -179,6 +179,8 @@ def test_a_column_that_changes_nothing_is_listed_as_not_used(column):
     ("column", "option"),
     [
         (("Final result", "20.4", "21.3", "22.6"), "column:value"),
+        (("drift-corrected value", "20.4", "21.3", "22.6"), "column:value"),
+        (("result after buoyancy correction", "20.4", "21.3", "22.6"), "column:value"),
         (("corrected", "20.4", "21.3", "22.6"), "column:value"),
         (("Wert korrigiert (mg)", "20400", "21300", "22600"), "column:value"),
         (("flag", "", "<", ""), "row:3"),
@@ -271,8 +273,9 @@ def test_a_hidden_column_gives_way_to_the_one_that_its_author_sees(kind):
     assert "hidden" in questions(content)["column:value"].message
 
 
-def test_the_limits_of_an_interval_need_a_coverage_factor():
-    text = "lab;value;CI low;CI high\nA;20.5;20.3;20.7\n"
+@pytest.mark.parametrize("limits", ["CI low;CI high", "2.5 %;97.5 %"])
+def test_the_limits_of_an_interval_need_a_coverage_factor(limits):
+    text = f"lab;value;{limits}\nA;20.5;20.3;20.7\n"
     assert "interval" in questions(text)["k"].message
     assert picked(text, "u", options={"k": "2"}) == [(0.1,)]
 

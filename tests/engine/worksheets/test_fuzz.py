@@ -11,7 +11,9 @@ from analysis.worksheets.preview import preview_worksheet
 from analysis.worksheets.read import read_worksheet
 from analysis.worksheets.results_table import folder_from_table
 from tests.engine.worksheets.support import DIRECT, TABLE, file_of, ods, unzipped, xls, xlsx, zipped
+from tests.engine.worksheets.test_certificates import SOUND as CERTIFICATE
 from tests.engine.worksheets.test_forms import FORMS
+from tests.engine.worksheets.test_layouts import BY_MEASURAND, BY_POINT
 from tests.engine.worksheets.test_results_table import SAME
 
 _SPACED = (
@@ -49,6 +51,7 @@ OPTIONS = [
     "column:u",
     "column:value",
     "column:point",
+    *("meaning:B", "unit-in:C", "k-in:C", "row:3", "quantity", "points"),
 ]
 ANSWERS = [
     *PIECES,
@@ -64,6 +67,7 @@ ANSWERS = [
     "comma",
     "absolute",
     "relative %",
+    *("value", "exclude", "unused", "skip", "read", "relative % of point"),
 ]
 
 
@@ -74,6 +78,9 @@ def seeds():
         for form in (
             *FORMS.values(),
             *SAME.values(),
+            *BY_POINT.values(),
+            *BY_MEASURAND.values(),
+            *[CERTIFICATE] * 8,
             *(save(Data=TABLE, Budget=budget) for save in (xlsx, ods)),
         )
     ]

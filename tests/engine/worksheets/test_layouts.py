@@ -130,6 +130,13 @@ def test_blocks_of_different_laboratories_are_one_table():
     assert picked(text, "lab", "measurand") == [("A", None), ("B", None), ("C", None)]
 
 
+def test_the_points_of_blocks_are_in_the_first_ones_unit():
+    text = f"2 kg\nlab;value;u\n{LOW}\n200 g\nlab;value;u\n{HIGH}"
+    assert set(picked(text, "point", "point_unit")) == {(2, "kg"), (0.2, "kg")}
+    with pytest.raises(ValueError, match="the value has no unit here"):
+        table_rows(text.replace("g\nlab;value;u\nNorth;20", "g\nlab;value (mg);u\nNorth;20"))
+
+
 def test_versions_on_two_sheets_are_asked_about():
     assert list(questions(xlsx(Draft=SHEETS[0], Final=SHEETS[1]))) == ["sheet"]
 
@@ -153,6 +160,8 @@ def test_each_measurand_is_in_its_own_first_unit():
         '"","lab","value","u"\n"1","A",1.5,0.1\n"2","B",2.5,0.2\n',
         'lab,value,u\n"1","A",1.5,0.1\n"2","B",2.5,0.2\n',
         "lab,value (k=2)\nA,(1.5 ± 0.2) g\nB,(2.5 +/- 0.4) g\n",
+        "lab,Result ± U (k=2) / g\nA,1.5 ± 0.2\nB,2.5 ± 0.4\n",
+        "lab,x ± u\nA,1.5 ± 0.1\nB,2.5 ± 0.2\n",
         "lab,value (k=2)\nA,(15 ± 2)e-1\nB,(0.25 ± 0.04) × 10^1\n",
         "lab;value (k=1)\nA;1,5 g ± 100 mg\nB;2,5 g ± 8 %\n",
         '[{"lab": "A", "value": 1.5, "u": 0.1}, {"u": 0.2, "lab": "B", "value": 2.5}]',
