@@ -50,6 +50,4 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
 
 
 def _digits(x: float) -> float:
-    """Rounded to 40 bits, or about twelve digits, by Veltkamp's splitting."""
-    large = x * 8193.0
-    return large - (large - x)
+    return float(f"{x:.12g}")
