@@ -16,7 +16,7 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
     series: dict[tuple[str, str | None], list[Hashable]] = defaultdict(list)
     components: dict[tuple[str, int, str | None, float | None, str], list[float]] = defaultdict(list)
     institute = {standard.name: lab.name for lab in evaluation.protocol.labs for standard in lab.standards}
-    several = len(evaluation.protocol.devices) >= _RUN
+    several = len({result.device for result in evaluation.step_results}) >= _RUN
     for r in sorted(evaluation.step_results, key=lambda r: (r.point or 0, r.device or "")):
         if r.value:
             value = _digits(r.value)
