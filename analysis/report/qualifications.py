@@ -216,7 +216,8 @@ def _estimator_dependence(evaluation: Evaluation, sample: Evaluation) -> Iterato
         tried = " Only the points in the tables were tried." * (len(sample.points) < len(evaluation.points))
         methods = listed(ALTERNATIVES[method] for method in turned).replace(" and ", " or ")
         yield Qualification(
-            f"{counted(len(results), 'verdict')} would change with another estimator of the reference value",
+            f"{'at least ' * bool(tried)}{counted(len(results), 'verdict')} would change with another "
+            "estimator of the reference value",
             (
                 f"With {methods} as the reference value, the verdict would be the opposite for "
                 f"{_by_laboratory(evaluation.protocol, results)}.{tried}",

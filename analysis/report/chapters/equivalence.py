@@ -188,6 +188,7 @@ def _graphs(
     linked: bool = False,
 ) -> list[Group]:
     """The body has all the graphs of a small comparison, and the most telling ones of a larger."""
+    which = "tabulated point" if subject.is_sampled else "point"
     few = len(points) <= _IN_THE_BODY
     first = list(points) if few else most_telling(points, linked=linked)
     if len(first) > _IN_THE_BODY:
@@ -198,7 +199,7 @@ def _graphs(
         for own in (first, rest)
     )
     return [
-        Group(shown, "show the deviations" + " at the point with the largest |E_n|" * (not few)),
+        Group(shown, "show the deviations" + f" at the {which} with the largest |E_n|" * (not few)),
         Group(
             others,
             "show them at the other points" if first else "show the deviations one by one",
