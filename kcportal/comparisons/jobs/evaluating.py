@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from analysis import __version__
-from analysis.results import Evaluation, PointEvaluation
+from analysis.results import Evaluation, Pairs, PointEvaluation
 
 from ...core.jobs import Attempt, handler
 from ...core.seals import seal
@@ -61,8 +61,8 @@ def _packed(evaluation: Evaluation) -> tuple[EvaluationBody, list[PointRecord]]:
             index=index,
             series=point.series or "",
             point=point.point,
-            data=pack(PointEvaluation, with_pairs(point, ((), ()))),
-            pairs=pack(StoredPairs, (point.pairs, point.link.pairs if point.link else ())),
+            data=pack(PointEvaluation, with_pairs(point, (Pairs(), Pairs()))),
+            pairs=pack(StoredPairs, (point.pairs, point.link.pairs if point.link else Pairs())),
             details=details,
         )
         for index, (point, details) in enumerate(

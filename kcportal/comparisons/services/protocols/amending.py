@@ -148,7 +148,7 @@ def missing_before_start(protocol: Protocol) -> list[str]:
     measuring = {step.lab for step in protocol.awaited_steps}
     labs = [lab.name for lab in protocol.labs if not lab.withdrawn]
     scheduled: set[str | None] = {step.lab for step in protocol.steps}
-    if not protocol.design.travels:  # type: ignore[attr-defined]
+    if not protocol.design.travels:
         scheduled.add(protocol.pilot)  # it may only prepare what the others measure
     missing = []
     if protocol.pilot is None:
