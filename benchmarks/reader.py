@@ -23,6 +23,7 @@ from analysis.protocol import Protocol
 from analysis.worksheet import WorksheetFile
 from analysis.worksheets.grid.sheet import MAX_BYTES, MAX_ROWS
 
+RUNS = {"CSV": 5, "xlsx": 1}  # the quickest counts
 POINTS = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0]
 HEADINGS = ["date", "run", "point", "device", "p", "u_p", "T [K]", "u_T", "DCR", "RD", "u_RD"]
 PROTOCOL = {
@@ -130,7 +131,8 @@ def main() -> None:
     for name, save in ("CSV", as_csv), ("xlsx", as_xlsx):
         for count in (350, 20_000, MAX_ROWS):
             content = save(readings(count))
-            ours, bare = measure(content, "reader"), measure(content, "bare")
+            runs = [(measure(content, "reader"), measure(content, "bare")) for _ in range(RUNS[name])]
+            ours, bare = (min(own, key=lambda run: run["seconds"]) for own in zip(*runs, strict=True))
             if ours["outcome"] != "read":
                 raise SystemExit(f"{name} of {count} rows was refused: {ours['outcome']}")
             print(

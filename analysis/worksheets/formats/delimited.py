@@ -20,17 +20,20 @@ def read_delimited(text: str, recognise: Callable[[list[Cell]], int]) -> Sheet:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # A spreadsheet may write a million rows of bare delimiters below the table.
-    end = text.find("\n", len(text.rstrip(f"{_DELIMITERS} \n")))
-    text = text if end < 0 else text[:end]
-    require_inside(min(text.count("\n"), LAST_ROW) + 1, 0)
+    if not text[-1000:].strip(f"{_DELIMITERS} \n"):
+        text = text[: (text + "\n").find("\n", len(text.rstrip(f"{_DELIMITERS} \n")))]
+    require_inside(min(text.count("\n") - 1000, LAST_ROW) + 1, 0)
     lines = text.split("\n")
+    while len(lines) > 1 and not lines[-1].strip(f"{_DELIMITERS} "):
+        lines.pop()
+    require_inside(min(len(lines), LAST_ROW + 1), 0)
     if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t ]*', lines[0], re.IGNORECASE):
         delimiter, lines = declared[1], lines[1:]  # Excel does not count this line as a row
     else:
         delimiter = _sniff([line[:5000] for line in lines[:_SAMPLE_LINES]], recognise)
     if max(map(len, lines), default=0) >= MAX_COLUMNS:
         lines = [_narrowed(line, number, delimiter) for number, line in enumerate(lines, 1)]
-    elif delimiter != " " and '"' not in text and f"{delimiter} " not in text and "\n " not in f"\n{text}":
+    elif delimiter != " " and '"' not in text and not _is_padded(text, delimiter):
         # With no quotes and no padding, splitting gives what the csv module would.
         split = dict(enumerate(map(str.split, lines, repeat(delimiter)), 1))
         for number in [n for n, row in split.items() if not row[0] and not any(row)]:
@@ -48,6 +51,11 @@ def read_delimited(text: str, recognise: Callable[[list[Cell]], int]) -> Sheet:
         message = "a quotation mark opens a cell here and is not closed at the cell's end"
         raise InputError(Problem("quotes", message, row=number + 1)) from None
     return Sheet(rows=rows, delimiter=delimiter)
+
+
+def _is_padded(text: str, delimiter: str) -> bool:
+    spaced = text[: text.rfind(" ") + 1]  # in most files only the headings have spaces
+    return f"{delimiter} " in spaced or "\n " in f"\n{spaced}"
 
 
 def _narrowed(line: str, number: int, delimiter: str) -> str:

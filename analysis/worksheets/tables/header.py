@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 
 from ... import units
 from ...layout import Column
@@ -48,9 +48,16 @@ class Header:
 
     @cached_property
     def body(self) -> Body:
-        numbers = [n for n in self.sheet.rows if self.last < n < self.end]
-        numbers = [n for n in numbers if n not in self.skipped] if self.skipped else numbers
-        return Body(numbers, list(map(self.sheet.rows.__getitem__, numbers)))
+        rows = self.sheet.rows
+        if self.end > LAST_ROW and not self.skipped:
+            above = sum(1 for _ in takewhile(self.last.__ge__, rows))
+            return Body(list(rows)[above:], list(rows.values())[above:])
+        numbers = [
+            n
+            for n in range(self.last + 1, min(self.end, next(reversed(rows), 0) + 1))
+            if n in rows and n not in self.skipped
+        ]
+        return Body(numbers, list(map(rows.__getitem__, numbers)))
 
     def text(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""

@@ -1,6 +1,7 @@
 """The sheet as saved in the preview, and the answers that are given there."""
 
 from tests.engine.worksheets.support import certificate, real
+from tests.portal.cast import run_jobs
 from tests.portal.worksheets.test_pages import act, send, submit, url, waiting  # noqa: F401
 
 ODD = b"point,Anzeige,u,remark\n10,1.00031,4,\n20,2.00047,6,<b>again</b>\n20,2.5,6,\n"
@@ -35,6 +36,13 @@ def test_the_sender_changes_meaning_unit_and_coverage_and_leaves_out_a_row(waiti
         "unit-in:C": "10^-2 mm²",
         "k-in:C": "2",
     }
+
+
+def test_the_limit_on_rows_holds_for_a_pasted_table(waiting):  # noqa: F811
+    client, pasted = waiting.client("a"), "point\tvalue\tu\n" + "1\n" * 200_001
+    page = client.post(url(waiting, "step", 2), {"pasted": pasted}, follow=True)
+    run_jobs()
+    assert "limit of 200,000 rows" in client.get(page.request["PATH_INFO"]).text
 
 
 def test_answers_are_offered_again_for_the_same_layout_only(waiting):  # noqa: F811
