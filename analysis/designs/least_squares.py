@@ -299,6 +299,13 @@ class LeastSquares(Design):
             "to the included laboratories' measurements; its degrees of freedom are their number less the "
             "fitted parameters.",
         ]
+        if isinstance(protocol.reference.cutoff, str):
+            body.append(
+                r"The cut-off $u_{\mathrm{cut}}$ is the mean of those $\bar{u}_l$ of the included "
+                "laboratories that do not exceed their median."
+            )
+        allowed = self.instability or stability_of(protocol).allows_for_jumps
+        body += ["No uncertainty is allowed for random changes of the artefacts."] * (not allowed)
         unit = "" if self.relative else step_quantity(protocol).unit
         size = f"{plain(100 * self.instability)} %" if self.relative else with_unit(self.instability, unit)
         symbols = [
@@ -317,9 +324,5 @@ class LeastSquares(Design):
             "D. R. White, Metrologia 41 (2004) 122",
             "C. M. Sutton, Metrologia 41 (2004) 272",
         )
-        parameters = (
-            (("Instability", size),)
-            if self.instability or not stability_of(protocol).allows_for_jumps
-            else ()
-        )
+        parameters = (("Instability", size),) * bool(self.instability)
         return (Explanation("Least-squares fit", tuple(body), parameters, references, tuple(symbols)),)

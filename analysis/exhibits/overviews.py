@@ -194,7 +194,7 @@ def outcome(evaluation: Evaluation) -> str:
 
 def _mean_deviations(groups: Sequence[DeviationGroup]) -> Iterator[tuple[Heading, dict[str, Cell]]]:
     for group in groups:
-        if shown := common_form(group, of_like_size=False):
+        if shown := common_form(group, of_like_size=group.spans_measurands):
             by_lab = grouped((r for each in group.items for r in each.results), lambda r: r.lab)
             means = {lab: fmean(abs(shown.numbers(r)[0] or 0.0) for r in own) for lab, own in by_lab.items()}
             name = measurand_name(group.protocol, group.series) if len(groups) > 1 else ""

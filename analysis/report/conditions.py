@@ -8,6 +8,7 @@ from ..exhibits.model import Cell, Table
 from ..exhibits.naming import capital, grouped, left, nominal_name
 from ..exhibits.rows import without_empty_columns
 from ..protocol import Measurand, Protocol
+from ..units import has_true_zero, prefixed_forms
 from ..wording import plain, with_unit
 from .wording import counted, listed
 
@@ -56,7 +57,14 @@ def measurands_table(protocol: Protocol) -> Table | None:
 
 
 def _nominal(measurand: Measurand) -> str:
-    return with_unit(measurand.nominal, measurand.unit) if measurand.nominal else ""
+    """Under the prefix that suits it, as 1 kg for results in mg."""
+    if not (size := measurand.nominal):
+        return ""
+    forms = prefixed_forms(measurand.unit) if has_true_zero(measurand.unit) else []
+    unit, factor = next(
+        (form for form in forms if 1 <= round(abs(size) * form[1], 9) < 1000), (measurand.unit, 1)
+    )
+    return with_unit(size * factor, unit)
 
 
 def points(protocol: Protocol, verb: str) -> Iterator[str]:

@@ -185,8 +185,14 @@ def _inconsistency(evaluation: Evaluation) -> Iterator[Qualification]:
     for allowed, points in grouped(failed, lambda p: bool(p.reference and p.reference.tau)).items():
         where = places(protocol, _keys(points))
         if allowed:
-            brief = f"the results are not consistent{where}, so a spread between laboratories was added"
-            done = "The excess is taken as a spread τ between laboratories, which the estimator allows for."
+            brief = f"the results are not consistent{where}, so the estimator allows for a spread"
+            done = "The excess is taken as a spread τ between laboratories. "
+            done += (
+                "It widens every U(d) there."
+                if all(map(_widens_deviations, points))
+                else "It enters the weights and the uncertainty of the reference value, but U(d) does not "
+                "add it to a laboratory’s own uncertainty."
+            )
         else:
             brief = f"the results are not consistent{where}, and no term was added for that"
             done = (
@@ -210,18 +216,28 @@ def _inconsistency(evaluation: Evaluation) -> Iterator[Qualification]:
         )
 
 
+def _widens_deviations(point: PointEvaluation) -> bool:
+    """Whether every U(d) holds τ. Some estimators use τ for their weights alone."""
+    reference = point.reference
+    spread = (reference.tau or 0) ** 2 - (reference.u or 0) ** 2 if reference else 0.0
+    k = point.coverage_factor or 2
+    return all((lab.U_d / k) ** 2 >= 0.5 * (lab.u**2 + spread) for lab in point.labs if lab.U_d and lab.u)
+
+
 def _estimator_dependence(evaluation: Evaluation, sample: Evaluation) -> Iterator[Qualification]:
     if turned := turned_verdicts(sample):
         results = list(dict.fromkeys(result for own in turned.values() for result in own))
         tried = " Only the points in the tables were tried." * (len(sample.points) < len(evaluation.points))
-        methods = listed(ALTERNATIVES[method] for method in turned).replace(" and ", " or ")
+        alike = grouped(turned, lambda method: tuple(turned[method]))
+        sentences = [
+            f"With {' or '.join(ALTERNATIVES[method] for method in methods)} as the reference value, the "
+            f"verdict would be the opposite for {_by_laboratory(evaluation.protocol, own)}."
+            for own, methods in alike.items()
+        ]
         yield Qualification(
             f"{'at least ' * bool(tried)}{counted(len(results), 'verdict')} would change with another "
             "estimator of the reference value",
-            (
-                f"With {methods} as the reference value, the verdict would be the opposite for "
-                f"{_by_laboratory(evaluation.protocol, results)}.{tried}",
-            ),
+            (" ".join(sentences) + tried,),
             frozenset(results),
             "depends on the estimator",
         )

@@ -104,6 +104,11 @@ class Loops(AgainstPilot):
             else r"Here $\Delta = |L_2 - L_1|$.",
         ]
         parameters, unit = [floor_parameter(protocol, self.floor)], protocol.measurands[0].point_unit
+        if self.interpolation == "position":
+            body.append(
+                "The stays are evenly spaced: of two laboratories in a loop, the first has $f = 1/3$."
+            )
+        body.append("The floor has the unit of $L$.")
         if self.pool_low_points:
             body.append("At the low points, $L_1$ and $L_2$ are each the mean of that visit's pooled points.")
             parameters += [

@@ -26,6 +26,7 @@ from ..manuscript import Group, Manuscript, Sentence, section_mention
 from ..marks import marked_table, with_qualifications
 from ..qualifications import in_own_words
 from ..subject import Subject, most_telling
+from ..wording import listed
 from .measurements import body_if_short
 
 # A matrix of this many results fills one page. Larger ones are printed in parts, while the pages stay few.
@@ -120,10 +121,7 @@ def degrees(text: Manuscript, subject: Subject) -> None:
         Group([agreement], "sum up each laboratory’s deviations", body_if_short([agreement])),
         Group(subject.summary_figures[1:], "complete the summary on the title page"),
         *graphs,
-        closing=[
-            "The pilot has excluded no result by a decision, and no revision is on the record."
-            * (bool(evaluation.lab_results) and not (protocol.decisions or text.record.entries))
-        ],
+        closing=[_on_the_record(text, subject)],
     )
     if points := _with_matrix(subject.evaluation, linked=False):
         text.subsection("Between pairs of laboratories")
@@ -136,6 +134,20 @@ def degrees(text: Manuscript, subject: Subject) -> None:
             ),
             opening=[subject.pairs_tally, _where_matrices(text, points, linked=False)],
         )
+
+
+def _on_the_record(text: Manuscript, subject: Subject) -> str:
+    evaluation, protocol = subject.evaluation, subject.evaluation.protocol
+    if protocol.design.is_ongoing:
+        entries = (entry for point in evaluation.points for entry in point.labs)
+        failing = [e.label for e in entries if e.included and not e.shown and e.equivalent is False]
+        return (
+            "The pilot chose which entries count and which are shown, and the verdicts are for those shown."
+            + (f" Counted but not shown, and not equivalent: {listed(failing, 12)}." * bool(failing))
+        )
+    if protocol.decisions or text.record.entries or not evaluation.lab_results:
+        return ""
+    return "The pilot has excluded no result by a decision, and no revision is on the record."
 
 
 def _deviation_tables(subject: Subject) -> list[Table]:

@@ -9,6 +9,7 @@ from ...exhibits import sensitivity_tables
 from ...exhibits.budgets import declared_budget_table, lab_budget_table
 from ...exhibits.fitted_rows import fitted_rows_tables
 from ...exhibits.history import history_figures, loop_table
+from ...exhibits.material import study_table
 from ...exhibits.measurements import contribution_tables, reported_tables, result_tables
 from ...exhibits.model import Figure, Table
 from ...exhibits.naming import is_bilateral
@@ -100,6 +101,7 @@ def results(text: Manuscript, subject: Subject) -> None:
     )
     text.section("results")
     text.show(
+        Group([study_table(protocol)], "give the pilot’s studies of the material", "appendix", "reported"),
         Group(fitted, "give the measurements that are fitted", body_if_short(fitted), "reported"),
         Group(by_step, "give what was measured at each step", "off" if fitted else "appendix", "reported"),
         Group(

@@ -261,6 +261,17 @@ def test_a_least_squares_report_states_the_fit_and_not_the_equations_of_single_r
     assert {"artefacts", "fitted-1-kg", "weights"} <= printed
 
 
+def test_an_ongoing_report_names_a_counted_entry_that_fails_unseen():
+    # CMI, 1981: 118.8 MBq against 116.03 MBq, with U(d) = 2.2 MBq.
+    assert "Counted but not shown, and not equivalent: CMI." in sentences_of(example("bipm-ri-k1-ga67"))
+
+
+def test_the_studies_of_a_material_are_printed():
+    case = example("simulated-all-at-once")
+    design = case[0].protocol.design
+    assert len(tables_of(case)["material"].rows) == len(design.homogeneity) + len(design.stability) > 0
+
+
 def test_curves_replace_the_graphs_of_a_sweep():
     case = small({"P": (10.0,) * 50, "A": (10.01,) * 50, "B": (10.02,) * 50})
     figures = [b.figure.key for b in blocks_of(case) if isinstance(b, tree.FigureBlock)]

@@ -82,7 +82,11 @@ def test_ccm_p_k15_is_not_called_equivalent_without_its_inconclusive_passes():
     ("method", "said"),
     [
         ("weighted-mean", "fails at 10 kPa. No term was added for the excess"),
-        ("mandel-paule", "fails at 10 kPa. The excess is taken as a spread τ"),
+        (
+            "mandel-paule",
+            "fails at 10 kPa. The excess is taken as a spread τ between laboratories. It widens",
+        ),
+        ("power-moderated-mean", "U(d) does not add it to a laboratory’s own uncertainty"),
         ("mandel-paule", "The estimate of τ is zero at 20 kPa."),
         ("largest-consistent-subset", "passes once these are left out: C at 10 kPa."),
     ],
