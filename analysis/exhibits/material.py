@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..designs.all_at_once import AllAtOnce
+from ..designs.all_at_once import AllAtOnce, StudiedTime, StudiedUnit
 from ..protocol import Protocol
 from ..wording import plain, with_unit
 from .model import Cell, Table
@@ -15,12 +15,12 @@ def study_table(protocol: Protocol) -> Table | None:
     design = protocol.design
     if not isinstance(design, AllAtOnce):
         return None
-    studies = [("Homogeneity", unit.item, unit) for unit in design.homogeneity]
+    studies: list[tuple[str, str, StudiedUnit | StudiedTime]] = [
+        *(("Homogeneity", unit.item, unit) for unit in design.homogeneity),
+        *(("Stability", with_unit(time.days, "days"), time) for time in design.stability),
+    ]
     rows = []
-    for kind, item, study in (
-        *studies,
-        *(("Stability", with_unit(t.days, "days"), t) for t in design.stability),
-    ):
+    for kind, item, study in studies:
         measurands = [m for m in protocol.measurands if study.series in (None, m.id)]
         name = point_name(protocol, measurands[0].id, study.point) if len(measurands) == 1 else "All"
         unit = " or ".join(dict.fromkeys(m.unit for m in measurands))
