@@ -207,8 +207,9 @@ class PointFit:
                 self.adjustment.artefacts.centre,
                 self.adjustment.slopes(self.own, self.shared),
             )
-            columns[1] = (values + slopes * size * (centre.round() - centre)).tolist()
-            columns += [[date.fromordinal(round(day)) for day in centre.tolist()]]
+            days = np.floor(centre + 0.5 + 1e-6)
+            columns[1] = (values + slopes * size * (days - centre)).tolist()
+            columns += [[date.fromordinal(int(day)) for day in days.tolist()]]
             columns += [(slopes * size).tolist(), (u_slopes * size).tolist()]
         return tuple(map(ArtefactValue, *columns))
 
