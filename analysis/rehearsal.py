@@ -133,7 +133,7 @@ class _World:
         self.reporting = {s.name for step in real.awaited_steps for s in real.lab(step.lab).standards}
         if len(self.reporting) < 2:
             raise InputError("A rehearsal needs the steps of at least two laboratories.")
-        data = real.without_secrets().model_dump() | {"simulated": True, "source": ""}
+        data: dict[str, Any] = real.without_secrets().model_dump() | {"simulated": True, "source": ""}
         if real.level == "readings":
             data["level"] = "devices" if real.devices else "results"
         # These secrets are uncertainties, and tell no value.

@@ -22,6 +22,8 @@ def template_layout(protocol: Protocol, step_number: int) -> Layout:
     """The step's layout as a participant fills it in: U with k, and only the columns that it needs."""
     layout, step = layout_for(protocol, step_number), protocol.step(step_number)
     has_u = any(column.key == "u" for column in layout.columns)
+    has_value = any(column.key == "value" for column in layout.columns)
+    deviations = [m.title for m in protocol.measurands if m.nominal is not None and has_value]
     columns: list[Column] = []
     for column in layout.columns:
         if not _is_asked(column, protocol, step):
@@ -36,6 +38,18 @@ def template_layout(protocol: Protocol, step_number: int) -> Layout:
                     description="The common part of the uncertainty, as a standard uncertainty (k = 1)",
                 )
             )
+        elif column.key == "value" and len(deviations) == len(protocol.measurands):
+            said = "deviation" in column.description
+            text = (
+                column.description
+                if said
+                else f"{column.description}, as its deviation from the nominal value"
+            )
+            columns.append(replace(column, description=text))
+        elif column.key == "date" and not column.required:
+            columns.append(
+                replace(column, description=f"{column.description}; if empty, the middle of the step")
+            )
         else:
             columns.append(replace(column, key="measurand") if column.key == "series" else column)
         if column.key in _own_units(protocol):
@@ -43,7 +57,9 @@ def template_layout(protocol: Protocol, step_number: int) -> Layout:
             columns.append(Column(_own_units(protocol)[column.key], "choice", description))
     keys = {column.key for column in columns}
     instructions = [_CERTIFICATE] if has_u else list(layout.instructions)
-    if deviations := [m.title for m in protocol.measurands if m.nominal is not None and has_u]:
+    if len(protocol.devices) > 1 and len(held := protocol.devices_at(step)) == 1:
+        instructions.append(f"This worksheet is for {held[0].name}.")
+    if deviations:
         which = "" if len(deviations) == len(protocol.measurands) else f" of {', '.join(deviations)}"
         instructions.append(f"The value{which} is a deviation: what you measure, less the nominal value.")
     instructions += [_COMMON] * ("u_standard" in keys)

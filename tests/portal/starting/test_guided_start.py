@@ -81,7 +81,11 @@ def test_petals_run_side_by_side_in_the_order_chosen_and_everyone_is_invited(pil
     pilot.fill(measuring=2, shipping=1).save("later:1").save("earlier:3").save()
     assert "The route of Set B is P → B → D → C → P" in pilot.text
     assert "The value is a deviation" in pilot.text
-    pilot.fill(reviewer="reviewer@example.org").save()
+    assert "This worksheet is for Set A" in pilot.text
+    assert "1 kg for 1 kg" in pilot.text
+    pilot.fill({f"counts-{b'C'.hex()}": False}, reviewer="reviewer@example.org").save()
+    assert "C does not count towards it" in pilot.text
+    assert "Linear drift" not in pilot.client.get(f"{pilot.url}edit/stability/").text
     protocol = Comparison.objects.get().protocol
     assert [(s.lab, s.devices, s.start, s.end) for s in protocol.steps[1:4]] == [
         ("A", ("Set A",), date(2030, 1, 28), date(2030, 2, 10)),

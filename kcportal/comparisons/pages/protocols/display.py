@@ -7,7 +7,15 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 
-from analysis.protocol import ESTIMATORS, Capability, Measurand, Part, Protocol, ReferenceSettings
+from analysis.protocol import (
+    ESTIMATORS,
+    STABILITY_MODELS,
+    Capability,
+    Measurand,
+    Part,
+    Protocol,
+    ReferenceSettings,
+)
 
 from ...models.comparison import protocol_from_json
 from ...rules.access import Access
@@ -19,6 +27,7 @@ from ...rules.protocols.describe import (
     differences,
     in_words,
     is_secret,
+    nominal_text,
     summary_of,
     title_of,
 )
@@ -77,6 +86,12 @@ def sections(access: Access) -> dict[str, Section]:
         facts = found["reference"].facts
         facts[0] = Fact(facts[0].title, ESTIMATORS[fixed].title, "The design admits no other.")
         facts += [Fact("Assigned values", _CONFIDENTIAL)] * (not pilot and protocol.reference.method != fixed)
+    if protocol.design.fits_artefacts:
+        stability = found["stability"]
+        stability.note = "Any drift is fitted by the design. This part is only for random changes."
+        model = stability.facts[0]
+        is_stated = protocol.stability != STABILITY_MODELS.build({})
+        stability.facts[0] = Fact(model.title, model.text if is_stated else "No instability is stated here")
     for key in idle_parts(protocol):
         found[key].is_idle = True
     return found
@@ -122,7 +137,7 @@ def _grid(protocol: Protocol, title: str, model: type[Part], rows: Sequence[Part
 def _cell(protocol: Protocol, row: Part, name: str) -> str:
     value = getattr(row, name)
     if isinstance(row, Measurand) and name == "nominal" and value is not None:
-        return f"{in_words(value)} {row.unit}".strip()
+        return nominal_text(row)
     if isinstance(row, Measurand) and name == "method" and value:
         return ESTIMATORS[value].title
     if "results' unit" in (type(row).model_fields[name].description or "") and value is not None:

@@ -11,6 +11,7 @@ from django.http import Http404
 from analysis.protocol import STAGES, Laboratory, Part, Protocol, Standard, Step, parse_protocol
 
 from ...rules.protocols.describe import GENERAL, GENERAL_FIELDS, TITLES, summary_of
+from ...rules.protocols.relevance import admits_stability
 from .names import Renaming, renamed
 from .part_form import Draft, PartForm, draft_of, new_row
 
@@ -99,6 +100,10 @@ class StageEditor(Editor):
         if model is None:
             raise Http404
         super().__init__(base, key, model, current if type(current) is model else None)
+        if key == "stability" and base.design.fits_artefacts:
+            self.lead = (
+                "A drift is fitted by the design, and set under Design. Random changes are stated here."
+            )
         self.models = [
             {
                 "name": name,
@@ -108,6 +113,7 @@ class StageEditor(Editor):
                 "used": m is type(current),
             }
             for name, m in models.items()
+            if key != "stability" or m is model or admits_stability(base, m)
         ]
 
 

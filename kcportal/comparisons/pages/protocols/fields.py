@@ -128,7 +128,8 @@ def field_for(model: type[Part], name: str, names: Names, typed: Any) -> forms.F
         choices = [(value, choice_text(name, value)) for value in get_args(shape.base)]
         return forms.ChoiceField(choices=[("", "")] * shape.optional + choices, **options)
     if shape.base is float and shape.many:
-        return NumbersField(**options | {"help_text": format_html("{} {}", options["help_text"], SPACED)})
+        options["help_text"] = format_html("{} {}", options["help_text"], SPACED)
+        return NumbersField(**options)
     if shape.base is float:
         return NumberField(**options)
     if shape.base is date:

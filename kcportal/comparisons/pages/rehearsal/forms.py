@@ -26,7 +26,7 @@ class ExpectationsForm(forms.Form):
         assigned = {
             series for series, point in protocol.points if protocol.method_at(series, point) == "assigned"
         }
-        returns = protocol.design.travels and protocol.pilot in labs  # type: ignore[attr-defined]
+        returns = protocol.design.travels and protocol.pilot in labs
         self.rows: list[tuple[str, list[str | None]]] = []
         for index, standard in enumerate(self.standards):
             hint = "as claimed" if standard.capabilities else "as above" if index else ""

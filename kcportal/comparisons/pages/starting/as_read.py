@@ -57,7 +57,7 @@ def _completed(protocol: Protocol, number: int, row: dict[str, Any]) -> dict[str
     for value in protocol.reference.assigned:
         if value.lab == step.lab and value.covers(*key):
             return row | {"assigned": value.value, "u_assigned": value.u}
-    if protocol.design.is_ongoing:  # type: ignore[attr-defined]
+    if protocol.design.is_ongoing:
         return row | {"counts": {True: "yes", False: "no", None: "if it is the latest"}[step.included]}
     return row | {"counts": "yes" if step.lab in protocol.included_at(*key) else "no"}
 

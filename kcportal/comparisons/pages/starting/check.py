@@ -8,8 +8,10 @@ from typing import Any
 
 from django import forms
 
+from analysis.protocol import ESTIMATORS, Laboratory
+
 from ...models import Role
-from ...rules.protocols.describe import in_words
+from ...rules.protocols.describe import nominal_text
 from ...rules.protocols.sentences import in_sentences
 from ...rules.starting.plan import Plan
 from ...rules.starting.roster import emails_in
@@ -39,6 +41,14 @@ class CheckScreen(Screen):
         at_home = emails_in(protocol.lab(self.plan.pilot).contact)
         self.further_pilots = [email for email in at_home if email != self.user.email]
         self.step = next(step for step in protocol.steps if step.lab != protocol.pilot)
+        if ESTIMATORS[protocol.method_at(*protocol.points[0])].fewest:
+            measuring = {step.lab for step in protocol.steps}
+            for lab in (lab for lab in protocol.labs if lab.name in measuring):
+                box = forms.CheckboxInput({"aria-label": f"{lab.name} counts towards the reference value"})
+                counts = any(standard.included for standard in lab.standards)
+                self.fields[_counts(lab.name)] = forms.BooleanField(
+                    required=False, initial=counts, widget=box
+                )
         count = len(self.contacts)
         self.fields["invite"].label = (
             f"Send the {count} invitations now" if count > 1 else "Send the invitation now"
@@ -51,7 +61,26 @@ class CheckScreen(Screen):
     def answered(self, answers: dict[str, Any]) -> Plan:
         if answers["reviewer"].lower() in (*self.contacts, *self.further_pilots, self.user.email):
             self.add_error("reviewer", "This person acts for a laboratory, and so cannot review.")
-        return self.plan
+        boxes = [answers[name] for name in self.fields if name.startswith("counts-")]
+        if boxes and sum(boxes) < 2:
+            self.add_error(None, "At least two laboratories must count towards the reference value.")
+        labs = self.protocol.model_dump()["labs"]
+        for lab in labs:
+            name = _counts(lab["name"])
+            if name in answers and answers[name] != self.fields[name].initial:
+                lab["standards"] = [standard | {"included": answers[name]} for standard in lab["standards"]]
+        return self.plan.having(labs=labs)
+
+    def rows(self) -> list[tuple[Laboratory, list[str], forms.BoundField | None]]:
+        """Each laboratory with its e-mail addresses, and the box for whether it counts."""
+        boxes = {field.name: field for field in self}
+        return [(lab, emails, boxes.get(_counts(lab.name))) for lab, emails in self.labs]
+
+    def has_boxes(self) -> bool:
+        return any(name.startswith("counts-") for name in self.fields)
+
+    def questions(self) -> list[forms.BoundField]:
+        return [field for field in self if not field.name.startswith("counts-")]
 
     def others(self) -> list[tuple[str, str]]:
         """The (e-mail, role) of those to invite besides the participants."""
@@ -66,7 +95,7 @@ class CheckScreen(Screen):
     def nominal_values(self) -> list[str]:
         """For the pilot to check, since they may have been read from the names."""
         measurands = [m for m in self.protocol.measurands if m.nominal is not None]
-        return [f"{in_words(m.nominal)} {m.unit} for {m.title}" for m in measurands]
+        return [f"{nominal_text(m)} for {m.title}" for m in measurands]
 
     def worksheet(self) -> dict[str, Any]:
         """The first participant's template, read back from the file that it would download."""
@@ -82,3 +111,7 @@ class CheckScreen(Screen):
             "rows": rows[:_ROWS_SHOWN],
             "more": len(rows[_ROWS_SHOWN:]),
         }
+
+
+def _counts(lab: str) -> str:
+    return f"counts-{lab.encode().hex()}"

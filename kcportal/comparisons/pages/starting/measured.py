@@ -149,7 +149,7 @@ class MeasuredScreen(Screen):
             if own["unit"] and (change := self._amount(f"change-{row}", own, answers.get(f"change-{row}"))):
                 changes.append((own["id"], change))
         for own in measurands:
-            if own.get("nominal", 0) is None:
+            if own.get("nominal", 0) is None and "deviation" not in own["quantity"].lower():
                 own["quantity"] = f"deviation of the {own['quantity']}"  # from each point
         return _with_changes(plan.having(measurands=measurands), changes)
 

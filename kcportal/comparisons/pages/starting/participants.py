@@ -73,8 +73,10 @@ class ParticipantsScreen(Screen):
         elif others < plan.groups:
             each = f" for each of the {plan.groups} {plan.route}" if plan.groups > 1 else ""
             self.add_error("roster", f"Besides the pilot, list at least one laboratory{each}.")
-        known = {lab.name: lab.model_dump() for lab in plan.original.labs} if plan.original else {}
-        labs = [known.get(entry.name, {}) | entry.details for entry in entries]
+        known: dict[str, dict[str, Any]] = (
+            {lab.name: lab.model_dump() for lab in plan.original.labs} if plan.original else {}
+        )
+        labs: list[dict[str, Any]] = [known.get(entry.name, {}) | entry.details for entry in entries]
         plan = plan.having(labs=labs, pilot=pilot and pilot.name)
         if plan.original:
             labels = {s["name"] for lab in labs for s in lab.get("standards", ())}

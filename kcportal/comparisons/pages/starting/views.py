@@ -101,7 +101,7 @@ def _finish(request: HttpRequest, form: CheckScreen, action: str) -> HttpRespons
     with refusals_on(form):
         invite = form.cleaned_data.get("invite", False)
         comparison = start_comparison(
-            form.user, form.protocol, invite=invite, others=form.others()
+            form.user, form.plan.protocol(), invite=invite, others=form.others()
         ).comparison
         del request.session[_KEY]
         count = comparison.memberships.count() - 1

@@ -7,7 +7,8 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from analysis.protocol import SECRET, Part, Protocol
+from analysis import units
+from analysis.protocol import SECRET, Measurand, Part, Protocol
 
 # The protocol's own tables carry no titles.
 TITLES = {
@@ -62,6 +63,19 @@ def in_words(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(in_words(item) for item in value)
     return "" if value is None else str(value)
+
+
+def nominal_text(measurand: Measurand) -> str:
+    """The nominal value under the largest prefix that leaves it at least 1.
+
+    >>> nominal_text(Measurand(unit="nm", nominal=1e8))
+    '100 mm'
+    """
+    value, unit = measurand.nominal or 0.0, measurand.unit
+    for name, factor in units.prefixed_forms(unit) if units.has_true_zero(unit) else ():
+        if factor < 1 <= abs(scaled := float(f"{(measurand.nominal or 0.0) * factor:.15g}")):
+            value, unit = scaled, name
+    return f"{number_text(value)} {unit}".strip()
 
 
 def choice_text(name: str, value: str) -> str:

@@ -34,6 +34,12 @@ def idle_parts(protocol: Protocol) -> list[str]:
     return [key for key, is_idle in idle.items() if is_idle and _is_default(protocol, key)]
 
 
+def admits_stability(protocol: Protocol, model: Any) -> bool:
+    """Whether the design goes with this stability model."""
+    design: Any = protocol.design
+    return design.follows_pilot or not model.model_construct().sets_against_pilot
+
+
 def _is_default(protocol: Protocol, key: str) -> bool:
     default = STAGES[key].build({}) if key in STAGES else Protocol.model_fields[key].default
     return getattr(protocol, key) == default

@@ -45,7 +45,7 @@ def _measured(protocol: Protocol) -> Iterator[str]:
 
 def _kind(measurand: Measurand) -> str:
     text = f"the {measurand.quantity}"
-    if measurand.nominal is not None and "deviation" not in text:
+    if measurand.nominal is not None and "deviation" not in text.lower():
         text = f"the deviation of {text} from its nominal value"
     if measurand.unit:
         text += f", in {measurand.unit}"
@@ -124,7 +124,8 @@ def _evaluated(protocol: Protocol) -> Iterator[str]:
         yield "A laboratory's latest result counts, unless its steps say otherwise."
     elif not (design.travels or design.estimator):
         yield "The material's inhomogeneity and instability add to each laboratory's uncertainty."
-    if hasattr(protocol.stability, "terms") or getattr(design, "instability", 0):
+    is_stated = hasattr(protocol.stability, "terms")
+    if is_stated or (design.fits_artefacts and design.instability):
         yield "The artefacts' stated instability adds to the uncertainty of each measurement."
     elif protocol.stability != STABILITY_MODELS.build({}):
         yield f"The artefacts' change is handled by the stability model “{protocol.stability.title}”."
@@ -138,3 +139,8 @@ def _evaluated(protocol: Protocol) -> Iterator[str]:
     else:
         titles = names(f"“{ESTIMATORS[method].title}”" for method in methods)
         yield f"The reference value is formed by the method{'s' * (len(methods) > 1)} {titles}."
+        outside = [
+            s.name for lab in protocol.labs if not lab.withdrawn for s in lab.standards if not s.included
+        ]
+        if outside:
+            yield f"{names(outside)} {'do' if outside[1:] else 'does'} not count towards it."

@@ -75,7 +75,7 @@ def packages_of(protocol: Protocol) -> list[str]:
 def as_it_set_out(protocol: Protocol) -> Protocol:
     """With each replacement as a back-up again, and a package for each petal that only its steps tell."""
     spare = {device.name for device in protocol.devices if device.replaces}
-    devices = [
+    devices: list[dict[str, Any]] = [
         dict(d) | {"role": "back-up", "replaces": None} if d.name in spare else dict(d)
         for d in protocol.devices
     ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import date
+
 from django.urls import reverse
 from django.utils import timezone
 
@@ -34,8 +36,9 @@ def waiting_for(access: Access) -> list[Todo]:
             s for s in schedule(access) if s.step.lab == lab and s.step.number in blind and not s.reported
         ]
         for index, state in enumerate(owed):
-            # A laboratory's next step, and any later one that has begun.
-            if index == 0 or state.arrived or (state.step.start and state.step.start <= timezone.localdate()):
+            # A laboratory's next step, and any later one that has begun or begins with it.
+            by = max(timezone.localdate(), owed[0].step.start or date.min)
+            if index == 0 or state.arrived or (state.step.start and state.step.start <= by):
                 url = reverse("step", args=[comparison.slug, state.step.number])
                 todos.append(Todo(f"Upload your results for step {state.step.number}", url, state.due))
     own = [
