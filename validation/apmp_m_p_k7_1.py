@@ -125,12 +125,12 @@ def _reference(comparison: Comparison, report: Report) -> None:
     medians = [(row, given(point_of(e, row).reference)) for row in comparison.table("table07-1-reference")]
     cells = (cell("7.1", "value", row, "value_mpa", median.value) for row, median in medians)
     report.check("Table 7.1, reference value", "Example", 3e-6, "MPa", cells)
-    cells = (cell("7.1", "u", row, "u_kpa", median.u * 1000) for row, median in medians)
+    cells = (cell("7.1", "u", row, "u_kpa", given(median.u) * 1000) for row, median in medians)
     report.check("Table 7.1, u", "Example", 0.008, "kPa", cells)
 
     linking = []
     for row in comparison.table("table08-1-link"):
-        link, ppm = given(point_of(e, row).link), _PPM / given(point_of(e, row).reference).value
+        link, ppm = given(point_of(e, row).link), _PPM / given(given(point_of(e, row).reference).value)
         ours = {"y_ppm": link.own_mean, "u_y_ppm": link.u_own_mean, "offset_ppm": link.offset}
         linking += [cell("8.1", name, row, name, given(figure) * ppm) for name, figure in ours.items()]
     report.check("Table 8.1, y, u(y) and offset", "Example", 0.15, "ppm", linking)

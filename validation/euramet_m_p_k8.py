@@ -59,7 +59,7 @@ def _reference(comparison: Comparison, report: Report) -> None:
         for name, column, ours in (
             ("n", "n", sum(lab.included for lab in point.labs)),
             ("A_ref", "value", reference.value),
-            ("U(A_ref)", "U", 2 * reference.u),
+            ("U(A_ref)", "U", 2 * given(reference.u)),
             ("χ²", "chi2", test.chi2),
             ("limit of χ²", "chi2_max", test.limit),
         ):
@@ -96,7 +96,7 @@ def _link_figures(comparison: Comparison) -> Iterator[tuple[Row, float | None, f
         link = given(point.link)
         value, u = {
             "A_ccm": (link.parent_reference, link.u_parent_reference),
-            "A_eur_scaled": (None, link.scale * given(point.reference).u),
+            "A_eur_scaled": (None, link.scale * given(given(point.reference).u)),
             "X": (link.parent_mean, link.u_parent_mean),
             "Z": (link.own_mean, link.u_own_mean),
         }[row["quantity"]]

@@ -19,7 +19,7 @@ from rest_framework.response import Response
 
 from analysis import TABLES, __version__, results_csv, results_json
 from analysis.protocol import Decision
-from analysis.results import LinkResult, PointEvaluation
+from analysis.results import Equivalence, LinkResult, PointEvaluation
 
 from ..comparisons.models import EvaluationRecord, ReportVersion
 from ..comparisons.services.changes import log
@@ -187,7 +187,7 @@ class ResultsResource(Resource):
 
 def _only(labels: set[str], source: T) -> T:
     """These laboratories' results and their pairs. In an ongoing comparison, pairs name labels."""
-    labs = tuple(lab for lab in source.labs if lab.lab in labels)
+    labs: tuple[Equivalence, ...] = tuple(lab for lab in source.labs if lab.lab in labels)
     return replace(source, labs=labs, pairs=source.pairs.with_any_of({*labels, *(lab.label for lab in labs)}))
 
 
