@@ -51,7 +51,7 @@ def test_the_pilot_reviews_tries_and_adopts(site, browser):
 
     follow("Review desk")
     page.get_by_role("link", name="Methods side by side").click()
-    page.get_by_role("button", name="Run all 12 methods").click()
+    page.get_by_role("button", name="Run all").click()
     expect(page.get_by_text("Does the choice matter?")).to_be_visible()
     drawn(page)
     inspect(page, "desk methods")
