@@ -64,7 +64,7 @@ def _published(folder: ComparisonFolder, evaluation: Evaluation) -> ComparisonFo
     printed = {
         name: getattr(steps.protocol, name) for name in ("decisions", "design", "reference", "stability")
     }
-    protocol = steps.protocol.without_secrets().changed(**printed)
+    protocol = steps.protocol.without_secrets().without_contacts().changed(**printed)
     return replace(folder, protocol=protocol, files=steps.files)
 
 

@@ -210,6 +210,11 @@ class Protocol(Part):
         """What anyone but the pilot may see before Draft A: each secret field is back at its default."""
         return _without_secrets(self)
 
+    def without_contacts(self) -> Protocol:
+        """Without the laboratories' contacts and addresses, which are for the comparison's members alone."""
+        labs = tuple(lab.model_copy(update={"contact": "", "address": ""}) for lab in self.labs)
+        return self.model_copy(update={"labs": labs})
+
     @model_validator(mode="before")
     @classmethod
     def _in_todays_format(cls, data: Any) -> Any:

@@ -158,7 +158,7 @@ class Access:
             return self.comparison.protocol
         if self.is_member:
             return self.comparison.open_protocol
-        return self.reports()[0].evaluation.protocol.without_secrets()
+        return self.reports()[0].evaluation.protocol.without_secrets().without_contacts()
 
     def own(self, records: QuerySet) -> QuerySet:
         """Narrow records that have a `lab` to those that this person acts for."""

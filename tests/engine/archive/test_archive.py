@@ -221,3 +221,14 @@ def test_damage_gives_a_refusal_or_an_archive_and_never_a_crash(position, noise)
 
 
 cached_archive = cache(archive_of)
+
+
+def test_a_public_archive_has_no_contact_or_address():
+    folder = load_folder(Path(__file__).parents[3] / "examples" / "ccm-m-k8-2024")
+    protocol = folder.protocol.with_settings(
+        {"labs.1.contact": "desk@example.org", "labs.1.address": "1 Road"}
+    )
+    folder = replace(folder, protocol=protocol)
+    for public, expected in (True, ("", "")), (False, ("desk@example.org", "1 Road")):
+        archive = open_archive(make_archive(folder, evaluate_folder(folder), {}, public=public))
+        assert (archive.folder.protocol.labs[0].contact, archive.folder.protocol.labs[0].address) == expected

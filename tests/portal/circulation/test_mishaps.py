@@ -23,9 +23,13 @@ def pilot_of(cast):
     return Visitor(cast.client("pilot"), cast.slug)
 
 
-def results(cast):
+def evaluation_of(cast):
     run_jobs()
-    return {lab.lab: lab.value for lab in cast.comparison.evaluations.first().load().points[0].labs}
+    return cast.comparison.evaluations.first().load(pairs=True)
+
+
+def results(cast):
+    return {lab.lab: lab.value for lab in evaluation_of(cast).points[0].labs}
 
 
 def send(cast, who, step, **values):
@@ -82,8 +86,9 @@ def test_a_replaced_device(with_devices, new):
     protocol = cast.comparison.protocol
     assert [step.devices for step in protocol.steps[1:]] == [("G1", "G2"), ("G1", new), ("G1", new)]
     assert [(d.replaces, d.serial) for d in protocol.devices if d.name == new] == [("G2", "77")]
-    send(cast, "b", 3, G1=100.0, **{new: 100.4})
-    assert results(cast) == pytest.approx({"Lab A": 100.1, "Lab B": 100.2})
+    send(cast, "b", 3, G1=100.03, **{new: 100.4})
+    # Only G1 compares the two: the difference between G2 and its successor is not theirs.
+    assert evaluation_of(cast).points[0].pairs[0].d == pytest.approx(-0.03)
 
 
 def test_a_device_cannot_be_replaced_in_a_step_that_measured_it(with_devices):
@@ -100,7 +105,9 @@ def test_a_back_up_package(with_devices):
     assert "Package A: At Lab A since 2024-02-01" in page
     assert "Package B: At Lab B since 2024-03-01" in page
     send(cast, "b", 3, S1=100.0, S2=100.4)
-    assert results(cast) == pytest.approx({"Lab A": 100.1, "Lab B": 100.2})
+    # Nobody has measured both packages yet.
+    (error,) = [notice.message for notice in evaluation_of(cast).notices if notice.severity == "error"]
+    assert "no chain of artefacts connects Lab B, who measured S1 and S2, with Lab A" in error
 
 
 def test_an_incident_goes_on_the_reports_record(with_devices):

@@ -23,7 +23,7 @@ class ParticipantsScreen(Screen):
         max_length=200_000,
         widget=forms.Textarea({"rows": 12, "spellcheck": "false", "wrap": "off", "class": "pasted"}),
         help_text="Only the acronym is needed. An e-mail address in the contact gets the invitation. "
-        "Contacts and addresses are part of the protocol, which is published with the final report.",
+        "Only the comparison's members see the contacts and addresses.",
         error_messages={"required": "Paste or type the laboratories, the pilot among them."},
     )
     pilot = name_field(
