@@ -41,7 +41,7 @@ def certificate_sheet(
         )
     if not any(quantity.is_result for quantity in certificate.quantities):
         raise refusal("dcc", "the certificate holds no result with a value and an absolute uncertainty")
-    sheet, rows, problems = Sheet(is_template=True), [], list[Problem]()
+    sheet, rows, problems = Sheet(is_template=True, is_certificate=True), [], list[Problem]()
     used = set()
     for measurand in wanted:
         try:

@@ -90,6 +90,7 @@ class Sheet:
     struck: dict[int, int] = field(default_factory=dict)  # by row, a bit for each column
     notes: list[Problem] = field(default_factory=list)
     is_template: bool = False  # made by this program, whose headings are beyond doubt
+    is_certificate: bool = False  # its sender cannot edit it
     cells: int = 0
 
     def add(self, number: int, cells: Iterable[tuple[int, Cell]]) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...layout import Column, Layout
-from ...problems import Severity
+from ...problems import Question, Severity
 from ..findings import Findings, listing, quoted
 from ..grid.sheet import Progress
 from ..meanings.columns import ask_for_column
@@ -131,7 +131,13 @@ class Rows:
                     f"{what or 'the result'} is listed twice, "
                     f"here and in row {self.numbers[earlier]}; keep one"
                 )
-                self.report("duplicate", message, place, at)
+                if (table := self.part(place).table).header.sheet.is_certificate:
+                    row = self.numbers[place]
+                    prompt = f"Row {row} repeats a point. Leave it out, or else row {self.numbers[earlier]}?"
+                    question = Question(table.row_option(row), prompt, (("skip", f"Leave out row {row}"),))
+                    self.findings.ask("duplicate", message, question, row, table.matches.get(at))
+                else:
+                    self.report("duplicate", message, place, at)
 
     def require_some(self) -> None:
         if not len(self):

@@ -58,6 +58,13 @@ def test_reference_values_stand_for_the_nearest_points_with_a_warning():
     assert [problem.code for problem in errors(certificate(far, PRESSURE))] == ["unknown-point"]
 
 
+def test_a_point_that_is_repeated_can_be_left_out():
+    nominal = real("nominal", "100 1000 100", PA, ref_type="basic_nominalValue")
+    content = certificate(nominal, real("pressure", "100.25 1000.5 100.3", PA, "0.1 0.5 0.1"))
+    assert [problem.question.option for problem in errors(content)] == ["row:5"]
+    assert results(read(content, {"row:5": "skip"})) == RESULTS
+
+
 def test_points_that_are_not_marked_are_asked_about():
     content = certificate(real("applied", "100 1000", PA), real("zero", "0.1 0.1", PA), PRESSURE)
     assert [problem.question.option for problem in errors(content)] == ["points"]

@@ -10,6 +10,7 @@ from kcportal.comparisons.models import Submission, Upload
 from kcportal.comparisons.services.worksheets import previews, unseen, uploads
 from kcportal.core.jobs import enqueue
 from kcportal.core.models import Heartbeat
+from tests.engine.worksheets.support import certificate, real
 from tests.portal.cast import make_cast, run_jobs, worksheet_of
 from tests.portal.drafts.acts import days_later
 from tests.portal.drafts.stages import advance
@@ -56,6 +57,16 @@ def test_a_question_is_answered_with_the_field_that_it_names(waiting, api):
     [question] = [p["question"] for p in post(client, content).json()["problems"] if p["question"]]
     receipt = post(client, content, **{question["option"]: "2", "unit:value": "mm²"}).json()
     assert receipt["options"] == {question["option"]: "2", "unit:value": "mm²"}
+
+
+def test_a_calibration_certificate_is_taken_for_a_worksheet(waiting, api):
+    points, area = real("p", "10 20", r"\kilo\pascal"), r"\milli\metre\tothe{2}"
+    content = certificate(
+        points, real("before", "99 199", area, "1"), real("after", "100 200", area, "1")
+    ).encode()
+    client = api(waiting, "a")
+    assert [p["question"]["option"] for p in post(client, content).json()["problems"]] == ["quantity"]
+    assert post(client, content, quantity="after").json()["options"] == {"quantity": "after"}
 
 
 @pytest.fixture
