@@ -24,7 +24,7 @@ _EXPANDED = {"U_d", "U_reference", "U_result"}
 
 
 def parent_unit(protocol: Protocol, link: Link) -> str:
-    return (link.scale == "ratio" and link.unit) or protocol.measurand.unit
+    return (link.scale == "ratio" and link.unit) or protocol.measurand_of(link.series).unit
 
 
 def parent_from_table(
@@ -65,7 +65,9 @@ def _layout(protocol: Protocol, link: Link) -> Layout:
     scale = "1" if link.scale == "relative" else unit
     optional: dict[str, Any] = {"required": False, "blank": True}
     columns = (
-        Column("point", "point", "The nominal value", protocol.measurand.point_unit, **optional),
+        Column(
+            "point", "point", "The nominal value", protocol.measurand_of(link.series).point_unit, **optional
+        ),
         Column("lab", "lab", "The laboratory"),
         Column("d", "number", "Its deviation", scale),
         Column("U_d", "number", "The deviation's uncertainty (k = 2)", scale, positive=True),
