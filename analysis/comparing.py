@@ -20,7 +20,9 @@ _CUSTOMARY = {"leave_one_out": False, "coverage_factor": None, "coverage_probabi
 def compare(
     protocol: Protocol, lab_results: Sequence[LabResult], *, progress: Progress | None = None
 ) -> tuple[tuple[PointEvaluation, ...], tuple[Notice, ...]]:
-    """Every point of the protocol, with its pairs and its link."""
+    """Evaluate every point of the protocol, with its pairs and its link. Returns the points and
+    the notices.
+    """
     groups = by_point(protocol, lab_results)
     points: list[PointEvaluation] = []
     notices: list[Notice] = []
@@ -36,7 +38,7 @@ def compare(
 def compare_point(
     protocol: Protocol, key: PointKey, results: Sequence[LabResult], *, pairs: bool = True, link: bool = False
 ) -> tuple[PointEvaluation, tuple[Notice, ...]]:
-    """One point, by the protocol's design and reference-value method. A link needs the pairs."""
+    """Evaluate one point by the protocol's design and reference-value method. A link needs the pairs."""
     comparable = design_of(protocol).comparable(protocol, key, results)
     point, notices = evaluate_point(protocol, *key, comparable.results, pairs=pairs, **comparable.arguments)
     if link and point.labs and (parent := link_for(protocol, key)):

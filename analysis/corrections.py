@@ -30,7 +30,7 @@ class Correction:
 
 
 def corrections_for(protocol: Protocol, release: str) -> tuple[Correction, ...]:
-    """Those made since `release` that can change a figure of a comparison with this protocol."""
+    """The corrections made since `release` that can change a figure of a comparison with this protocol."""
     version = tuple(int(part) for part in release.split(".") if part.isdecimal())
     return tuple(c for c in CORRECTIONS if version < c.made_in and c.applies(protocol))
 

@@ -92,7 +92,7 @@ def from_dsi(text: str) -> str:
 
 
 def to_dsi(unit: str) -> str | None:
-    r"""None for a unit that the D-SI does not have.
+    r"""The unit in D-SI notation, or None if the D-SI does not have it.
 
     >>> print(to_dsi("mg/kg"), to_dsi("mm²"))
     \milli\gram\kilogram\tothe{-1} \milli\metre\tothe{2}

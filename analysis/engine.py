@@ -18,7 +18,9 @@ from .worksheet import Worksheet
 
 @contextmanager
 def _without_cycle_search() -> Iterator[None]:
-    """An evaluation makes millions of small objects and no cycles. Searching them doubled its time."""
+    """Pause the garbage collector: searching an evaluation's millions of objects for cycles
+    doubled its time.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -80,7 +80,9 @@ class Pairs(Sequence[Pair]):
         U_d: ArrayLike | None,
         base: Array | float | None = None,
     ) -> Pairs:
-        """From the differences and their expanded uncertainties. Relative figures are divided by `base`."""
+        """The pairs from their differences and expanded uncertainties. Relative figures are divided by
+        `base`.
+        """
         return cls(labels, first, second, deviation_table(d, U_d, base))
 
     @classmethod

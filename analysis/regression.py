@@ -35,7 +35,7 @@ class Line:
 
 
 def fit_line(x: Sequence[float] | np.ndarray, y: Sequence[float] | np.ndarray) -> Line:
-    """Level, where all `x` are the same."""
+    """The least-squares line through the points. It is level where all `x` are the same."""
     xs, ys = np.asarray(x, float), np.asarray(y, float)
     dx, dy = xs - xs.mean(), ys - ys.mean()
     spread = float(dx @ dx) if xs.max() > xs.min() else 0.0

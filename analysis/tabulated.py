@@ -49,7 +49,9 @@ def folder_from_rows(
     options: Mapping[str, str] | None = None,
     tell: Tell | None = None,
 ) -> ComparisonFolder:
-    """`settings` are dotted keys of the protocol, and `options` the answers to questions about the file.
+    """A comparison folder from the rows of a results table.
+
+    `settings` are dotted keys of the protocol, and `options` the answers to questions about the file.
 
     With no design among the settings, it follows from the columns, and `tell` is told which it is.
     """

@@ -89,7 +89,9 @@ class Budget:
 
     @classmethod
     def of(cls, shares: Shares, lab: str | None = None) -> Budget:
-        """One line for the sources of each name. Those of other laboratories than `lab` make one line."""
+        """The budget of these shares, with one line for each name. The sources of other laboratories than
+        `lab` make one line.
+        """
         lines: dict[tuple[str, bool, Origin], list[Share]] = defaultdict(list)
         foreign: tuple[str, bool, Origin] = (THROUGH_THE_PILOT, False, "transfer")
         for share in shares:

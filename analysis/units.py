@@ -180,7 +180,7 @@ def spelt(unit: str) -> str:
 
 
 def printed(unit: str) -> str:
-    """With raised powers and the micro sign.
+    """The unit with raised powers and the micro sign.
 
     >>> printed("kg m-3"), printed("μm2")
     ('kg m⁻³', 'µm²')
@@ -239,7 +239,9 @@ def as_absolute(share: str, unit: str) -> str | None:
 
 @lru_cache(maxsize=1000)
 def conversion(source: str, target: str, *, difference: bool = False) -> Conversion | None:
-    """None if there is none. A `difference`, such as an uncertainty, ignores the scales' zeros."""
+    """The conversion between two units, or None. A `difference`, such as an uncertainty, ignores the scales'
+    zeros.
+    """
     (source_scale, source), (target_scale, target) = _scaled(spelt(source)), _scaled(spelt(target))
     found = _between("°C" if source == "C" and is_temperature(target) else source or "1", target or "1")
     if found is None or (found.offset and source_scale * target_scale != 1):

@@ -14,7 +14,7 @@ def power_of_ten(exponent: int) -> str:
 
 
 def plain(x: float, digits: int = 12) -> str:
-    """A nominal value or a setting, with the digits that it has."""
+    """A nominal value or a setting as text, with the digits that it has."""
     number = Decimal(f"{x + 0.0:.{digits}g}").normalize()
     exponent = number.adjusted()
     if -4 <= exponent < 9:
@@ -27,6 +27,6 @@ def with_unit(x: float, unit: str, digits: int = 12) -> str:
 
 
 def listed(names: Iterable[object]) -> str:
-    """As in "A, B and C"."""
+    """The names joined as in "A, B and C"."""
     words = [str(name) for name in names]
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)

@@ -22,7 +22,7 @@ class Combination(Method):
     pairs_devices: ClassVar[bool] = False
 
     def combine(self, circulation: Circulation, labs: TermsByLab, notices: Notices) -> list[LabResult]:
-        """The results at one point, in the order of `labs`."""
+        """Each laboratory's combined result at one point, in the order of `labs`."""
         raise NotImplementedError
 
     def explain(self, protocol: Protocol) -> Explanation:
@@ -55,7 +55,10 @@ def weighted_sum(
 
 
 def _anchor_of(terms: Sequence[Term], weights: Sequence[float]) -> list[tuple[float, Shares]]:
-    """The anchor holds every visit of the pilot, so it is added once for the sum and not for each term."""
+    """The anchor's shares, each with its total weight.
+
+    The anchor holds every visit of the pilot, so it is added once for the sum and not for each term.
+    """
     if not (anchor := terms[0].anchor):
         return []
     weighted = list(zip(weights, terms, strict=True))

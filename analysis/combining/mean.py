@@ -25,6 +25,8 @@ class MeanOfDevices(Combination):
     """A laboratory's result is the plain mean over its devices and visits.
 
     x = Σ wᵢ xᵢ, where every device has the same weight, which its visits share equally.
+
+    x and u(x) are in the measurand's unit, and each source is propagated by GUM 5.2.2.
     """
 
     model: Literal["mean"] = "mean"

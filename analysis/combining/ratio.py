@@ -35,6 +35,8 @@ class BilateralRatio(Combination):
     """The participant is set against the pilot device by device, and the ratios are weighted.
 
     r = Σ (rᵢ/uᵢ²) / Σ (1/uᵢ²), as in COOMET.M.P-K15. It needs values that are not deviations.
+
+    r has no unit, and the participant's result is r times the pilot's, in the measurand's unit.
     """
 
     model: Literal["ratio"] = "ratio"
@@ -183,7 +185,7 @@ def _pairs(protocol: Protocol, labs: dict[str, list[Term]]) -> list[tuple[list[T
 
 
 def _has_ratio(protocol: Protocol, pairs: list[tuple[list[Term], list[Term]]]) -> bool:
-    """A ratio of deviations depends on the value that they deviate from, and so means nothing."""
+    """Whether a ratio means anything here. That of deviations depends on the value that they deviate from."""
     place = pairs[0][0][0].place
     if protocol.measurand_of(place.series).base(place.point, 1.0) != 1.0:
         return False

@@ -18,6 +18,8 @@ class WeightedDevices(Combination):
     """Devices and visits are weighted by the part of their uncertainty that they do not share.
 
     x = Σ wᵢ xᵢ with wᵢ ∝ 1/uᵢ², as in CCM.P-K15.
+
+    x and u(x) are in the measurand's unit, and each source is propagated by GUM 5.2.2.
     """
 
     model: Literal["weighted"] = "weighted"

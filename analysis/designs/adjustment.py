@@ -18,7 +18,9 @@ from ..uncertainty import Array
 
 @dataclass(frozen=True)
 class Rows:
-    """Sorted by `artefact`. `lab` and `artefact` are whole numbers; `day` is None if nothing drifts."""
+    """The measurements of a fit, sorted by `artefact`. `lab` and `artefact` are whole numbers; `day` is None
+    if nothing drifts.
+    """
 
     y: Array
     lab: Array
@@ -109,7 +111,7 @@ class Adjustment:
 
     @cached_property
     def sensitivities(self) -> Array:
-        """Of each laboratory's `level` + D to each row."""
+        """The sensitivity of each laboratory's `level` + D to each row."""
         mean = self.artefacts.to_mean / len(self.artefacts.starts)
         level = mean - mean @ self.columns @ self.gain
         return np.vstack([level, level + self.gain[: self.labs - 1]])
@@ -129,7 +131,10 @@ class Adjustment:
         return self.artefacts.sums(coefficients * (self.rows.y - self.columns @ self.unknowns))
 
     def _u(self, coefficients: Array, shift: Array, own: Array, shared: Array) -> Array:
-        """Of the map H − K·gain, which is never formed: it would have a row for each artefact."""
+        """The standard uncertainty of each artefact's value.
+
+        Of the map H − K·gain, which is never formed: it would have a row for each artefact.
+        """
         sums, gain = self.artefacts.sums, self.gain
         through = sums(coefficients[:, None] * self.columns) - shift
         variance = sums(coefficients**2 * own) - 2 * (

@@ -48,6 +48,8 @@ class AllAtOnce(Design):
     u²(x) gains u²(homogeneity) + u²(stability), given as figures or found from the pilot's replicates: the
     first by a one-way analysis of variance (as in ISO 13528, annex B), the second from a straight line in
     time.
+
+    All terms are in the measurand's unit.
     """
 
     model: Literal["all-at-once"] = "all-at-once"

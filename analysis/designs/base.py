@@ -29,11 +29,14 @@ class Comparable:
 
 
 class Design(DesignTraits):
-    """A design sees all laboratories at a point together, because they may share the pilot's visits."""
+    """How results on artefacts become comparable results of laboratories.
+
+    A design sees all laboratories at a point together, because they may share the pilot's visits.
+    """
 
     @property
     def tells_artefacts_apart(self) -> bool:
-        """Whether it matters to it which object a step measured."""
+        """Whether the design needs to know which artefact a step measured."""
         return self.travels
 
     def reduce(self, circulation: Circulation, labs: TermsByLab, notices: Notices) -> list[LabResult]:
@@ -44,7 +47,7 @@ class Design(DesignTraits):
         return Comparable(results)
 
     def explain(self, protocol: Protocol, results: Sequence[LabResult] = ()) -> tuple[Explanation, ...]:
-        """In words and equations, with any figures that were found for these results."""
+        """The design in words and equations, with any figures that were found for these results."""
         raise NotImplementedError
 
     def misfits(self, protocol: Protocol) -> Iterator[str]:

@@ -28,6 +28,9 @@ class Chain(Design):
 
     Where laboratories measured different artefacts, and nothing sets these against the pilot's values, their
     results cannot be pooled. That point is then solved as a whole, by least squares.
+
+    Otherwise x = Σ wᵢ xᵢ in the measurand's unit, with the combination's weights, and the results have the
+    covariance V = S R Sᵀ (GUM 5.2.2).
     """
 
     model: Literal["circulation"] = "circulation"

@@ -21,7 +21,7 @@ _NOTHING = 1e-8
 
 
 class Unsolvable(Exception):
-    """The arguments are a notice's code and the cause."""
+    """The fit has no solution. The arguments are a notice's code and the cause."""
 
 
 class _Shared(NamedTuple):
@@ -93,7 +93,7 @@ class PointFit:
         return np.array([row.day.toordinal() for _, row in self.measurements if row.day], float)
 
     def _lay_sources(self, size: Array, correlations: list[tuple[str, str, float]]) -> None:
-        """S as (row, column, entry), and V as diag(own) + shared sharedᵀ."""
+        """Store the sensitivities S as (row, column, entry), and V as diag(own) + shared sharedᵀ."""
         every = [row.budget.shares if row.budget else () for _, row in self.measurements]
         flat = [share for shares in every for share in shares]
         columns: dict[Source, int] = {}
@@ -119,8 +119,11 @@ class PointFit:
             self.shared = Sources(results, correlations).root
 
     def _rows(self, y: Array, lab: Array, artefact: Array, day: Array | None) -> Rows:
-        """Rows that share all of their uncertainty make V singular, and its inverse would read an error of
-        the standard from any difference between them. They are then weighted as if they were independent."""
+        """The rows to fit.
+
+        Rows that share all of their uncertainty make V singular, and its inverse would read an error of
+        the standard from any difference between them. They are then weighted as if they were independent.
+        """
         whole = self.own + (self.shared**2).sum(axis=1)
         bare = (self.own < _NOTHING * whole) & (np.bincount(lab)[lab] > 1)
         self.all_common = [self.labs[i] for i in np.unique(lab[bare])]
@@ -138,7 +141,7 @@ class PointFit:
         return math.exp(middle) * (1 + effects) - self.nominal, math.exp(middle)
 
     def budgets(self, factor: float) -> list[Budget]:
-        """Of each laboratory's value, where `factor` takes a fitted figure to the results' unit."""
+        """The budget of each laboratory's value. `factor` takes a fitted figure to the results' unit."""
         order = np.argsort(self.column, kind="stable")
         terms = self.adjustment.sensitivities[:, self.row[order]] * self.entry[order]
         matrix = np.add.reduceat(terms, np.unique(self.column[order], return_index=True)[1], axis=1)
@@ -147,7 +150,9 @@ class PointFit:
         return list(map(Budget, self._components(matrix), self._shares(matrix)))
 
     def _components(self, matrix: Array) -> list[tuple[Component, ...]]:
-        """A laboratory's own sources and the artefacts' by name, and all others' as one line."""
+        """Each laboratory's components: its own sources and the artefacts' by name, and all others' as one
+        line.
+        """
         kinds: dict[tuple, int] = {}
         index = {lab: i for i, lab in enumerate(self.labs)}
         sources = [share.source for share in self.sources]
@@ -171,8 +176,11 @@ class PointFit:
         ]
 
     def _shares(self, matrix: Array) -> list[tuple[Share, ...]]:
-        """Thousands of rows give thousands of sources. Those that no later stage needs by name are replaced
-        by one for each laboratory, which give the same covariance."""
+        """Each laboratory's shares.
+
+        Thousands of rows give thousands of sources. Those that no later stage needs by name are replaced
+        by one for each laboratory, which give the same covariance.
+        """
         sources = self.sources
         nameless = np.array([not share.dof and not share.source.common for share in sources])
         if nameless.sum() > 2 * len(self.labs):
@@ -195,7 +203,9 @@ class PointFit:
         return fit.chi2, fit.dof
 
     def artefacts(self, weights: Array, shift: float) -> tuple[ArtefactValue, ...]:
-        """Where Σ w D = 0, moved by `shift`, which is a fraction if logarithms were fitted."""
+        """The artefacts' values where Σ w D = 0, moved by `shift`, which is a fraction if logarithms were
+        fitted.
+        """
         values, u = self.adjustment.values(weights, self.own, self.shared)
         values, size = self.origins + values * self.unit + shift, np.full(len(u), self.unit)
         if self.nominal is not None:

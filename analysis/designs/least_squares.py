@@ -41,6 +41,9 @@ class LeastSquares(Design):
     y = A(a) + B(a)·t + D(l) + e is fitted by generalised least squares, with Σ w(l) D(l) = 0 over the
     included laboratories. D(l) is the degree of equivalence (White, Metrologia 41, 122; Sutton, Metrologia
     41, 272).
+
+    y, A and D are in the measurand's unit and t in days. With `relative`, ln y is fitted and D is a
+    fraction.
     """
 
     model: Literal["least-squares"] = "least-squares"

@@ -27,6 +27,8 @@ class Ongoing(Design):
     the reference value or not, and is shown or not.
 
     Unless its steps say otherwise, a laboratory's latest result has both. Entries are taken as independent.
+
+    Every entry has d = x − x_ref in the measurand's unit, with x_ref from those that count.
     """
 
     model: Literal["ongoing"] = "ongoing"
@@ -86,7 +88,10 @@ class Ongoing(Design):
 
 
 def _flags(protocol: Protocol, key: PointKey, results: Sequence[LabResult], flag: str) -> list[bool]:
-    """A laboratory's latest result, if its step leaves the flag open, takes it from the earlier ones."""
+    """Each result's `flag`.
+
+    A laboratory's latest result, if its step leaves the flag open, takes it from the earlier ones.
+    """
     steps, standards = {step.number: step for step in protocol.steps}, protocol.standards
     stated = [getattr(steps[result.step or 0], flag) for result in results]
     latest = {result.lab: position for position, result in enumerate(results)}
@@ -109,7 +114,7 @@ def _flags(protocol: Protocol, key: PointKey, results: Sequence[LabResult], flag
 
 
 def _names(results: Sequence[LabResult], shown: list[bool]) -> list[str | None]:
-    """None for a laboratory's only entry, or its only shown one. The others go by their year, or more."""
+    """Each entry's name: its year, or more. None for a laboratory's only entry, or its only shown one."""
     entries = Counter(result.lab for result in results)
     on_show = Counter(result.lab for result, is_shown in zip(results, shown, strict=True) if is_shown)
     years = Counter((result.lab, result.day and result.day.year) for result in results)

@@ -23,6 +23,8 @@ class OwnReference(Design):
     """Each result has its own reference value, such as a gravimetric cylinder's or a frequency comb's.
 
     d = x − x(assigned) and u²(d) = u² + u²(assigned). A pair is the difference of two such d.
+
+    All are in the measurand's unit. Source: GUM 5.1.2.
     """
 
     model: Literal["own-reference"] = "own-reference"
@@ -71,7 +73,9 @@ class OwnReference(Design):
 
 
 def _difference(result: LabResult, assigned: AssignedValue) -> LabResult:
-    """A value that is assigned to all laboratories at once is one source for all of them."""
+    """The result less its assigned value. A value that is assigned to all laboratories is one
+    source for all.
+    """
     shares = (*result.budget.shares, Share(Source(_OWN, "transfer", assigned.lab), -assigned.u))
     budget = Budget.of(shares, result.lab)
     return replace(result, value=result.value - assigned.value, budget=budget, dof=effective_dof(shares))

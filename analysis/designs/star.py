@@ -16,6 +16,8 @@ class Star(LeastSquares):
 
     It is the least-squares design on the logarithms, ln y = A(a) + D(l) + e, since the artefacts' values
     differ.
+
+    D is then a fraction. The sources are those of `LeastSquares`.
     """
 
     model: Literal["star"] = "star"  # type: ignore[assignment]

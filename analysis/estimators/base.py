@@ -26,7 +26,11 @@ PROPAGATED: Body = (
 
 class Estimator:
     """A way to form a reference value. A subclass needs `name`, `title`, `explanation`, `fit` and
-    `equations`; the defaults of the rest suit a weighted sum of the results, made by `linear_fit`."""
+    `equations`; the defaults of the rest suit a weighted sum of the results, made by `linear_fit`.
+
+    Every method gives x_ref, u(x_ref), τ, d and U(d) in the measurand's unit. In the formulas, xᵢ and uᵢ
+    are the n included results and their standard uncertainties, and V is their covariance.
+    """
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -66,7 +70,7 @@ class Estimator:
         return False
 
     def equations(self) -> Body:
-        """Of the reference value and its uncertainty."""
+        """The equations of the reference value and its uncertainty."""
         raise NotImplementedError
 
     def correlated_equations(self) -> Body:
@@ -74,7 +78,7 @@ class Estimator:
         return ()
 
     def deviation_equations(self, *, correlated: bool) -> Body:
-        """Of the uncertainty of a degree of equivalence. It starts with a paragraph."""
+        """The equations of the uncertainty of a degree of equivalence. They start with a paragraph."""
         return PROPAGATED
 
     def pair_equations(self) -> Body:

@@ -78,7 +78,7 @@ def _remarks(estimator: Estimator, sample: Sample) -> Iterator[Remark]:
 
 
 def _left_out(estimator: Estimator, sample: Sample, fit: Fit, rows: Array) -> Deviations:
-    """Each result as an excluded one, against the reference value of the others."""
+    """Each result's deviation from the reference value of the others, as if it were excluded."""
 
     def refitted(row: int) -> Deviations:
         refit = _fit(estimator, sample.without(row)) if sample.included[row] else fit

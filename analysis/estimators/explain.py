@@ -254,7 +254,10 @@ def _expansion(settings: ReferenceSettings) -> str:
 
 
 def _coverage(settings: ReferenceSettings, intervals: Sequence[bool]) -> Iterator[tuple[str, str]]:
-    """`intervals` says for each method whether its U is the half-width of a coverage interval."""
+    """The coverage as (name, value) parameters.
+
+    `intervals` says for each method whether its U is the half-width of a coverage interval.
+    """
     k = fixed_factor(settings)
     if k and not all(intervals):
         yield "Coverage factor k", f"{k:g}"

@@ -14,7 +14,10 @@ CORRELATED_ERRORS = (
 
 
 class Hierarchical(Estimator):
-    """`effects` names the distribution of the λᵢ. With two results, μ would have no finite variance."""
+    """The base of the hierarchical models.
+
+    `effects` names the distribution of the λᵢ. With two results, μ would have no finite variance.
+    """
 
     effects: ClassVar[str]
     symbols: ClassVar[tuple[tuple[str, str], ...]] = (

@@ -222,7 +222,10 @@ class _Job:
         scale: float,
         base: Array | float | None,
     ) -> Pairs:
-        """With a `base` for each result, a pair is relative to that of its second member."""
+        """The differences between the results.
+
+        With a `base` for each result, a pair is relative to that of its second member.
+        """
         if self.paired is not None:
             order = order[np.array(self.paired, dtype=bool)[order]]
         if len(order) < 2:

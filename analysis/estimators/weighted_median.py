@@ -52,7 +52,10 @@ class WeightedMedian(Estimator):
         return Fit(value, sd, deviations, pairs, interval=limits, monte_carlo_error=error)
 
     def _replicates(self, x: Array, u: Array, own: Array) -> Array:
-        """`own` is the part of each u that is not shared with the other results."""
+        """Bootstrap replicates of the weighted median.
+
+        `own` is the part of each u that is not shared with the other results.
+        """
         rng, n, count = generator(self.settings.seed, 0), len(x), self.settings.replicates
         resampled = 1 + np.count_nonzero(np.diff(x) > NEGLIGIBLE) >= _RESAMPLED_FROM
         blocks, step = [], max(_BLOCK // n, 1)
@@ -94,7 +97,7 @@ class WeightedMedian(Estimator):
 
 
 def _weighted_medians(values: Array, weights: Array) -> Array:
-    """Of each row, whose values are in rising order."""
+    """The weighted median of each row, whose values are in rising order."""
     running = weights.cumsum(axis=1)
     half, rows = running[:, -1:] / 2, np.arange(len(values))
     below, above = ((running < half * (1 + slack)).sum(axis=1) for slack in (-1e-10, 1e-10))

@@ -89,7 +89,7 @@ def components_of(budget: Budget) -> dict[str, float]:
 
 
 def _results_of(evaluation: Evaluation, lab: str) -> list[LabResult]:
-    """Of a laboratory that has taken part several times, the latest."""
+    """A laboratory's results. Of one that has taken part several times, only the latest."""
     return list({(r.series, r.point): r for r in evaluation.lab_results if r.lab == lab}.values())
 
 

@@ -72,7 +72,7 @@ def claims_table(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> Table
 
 
 def capability_table(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> Table | None:
-    """The checks of one laboratory."""
+    """A table of one laboratory's capability checks."""
     if not checks:
         return None
 
@@ -93,7 +93,7 @@ def capability_table(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> T
 
 
 def capability_figures(protocol: Protocol, checks: Sequence[CapabilityCheck]) -> list[Figure]:
-    """The checks of one laboratory against the point, for each measurand."""
+    """For each measurand, a graph of one laboratory's capability checks against the point."""
     by_series = grouped((check for check in checks if check.point is not None), lambda check: check.series)
     return [_capability_figure(protocol, series, own) for series, own in by_series.items()]
 

@@ -55,7 +55,10 @@ def devices_table(protocol: Protocol) -> Table | None:
 
 
 def chronology_table(protocol: Protocol, record: Record | None = None) -> Table | None:
-    """The recorded arrival and departure stand in place of the protocol's dates, where there are any."""
+    """The steps with their dates.
+
+    The recorded arrival and departure stand in place of the protocol's dates, where there are any.
+    """
     stays = {stay.step: stay for stay in record.stays} if record else {}
     withdrawn = {lab.name for lab in protocol.labs if lab.withdrawn}
     rows: list[tuple[Cell, ...]] = []

@@ -69,7 +69,9 @@ class Deviations:
         return f"{self.letter}_rel" if self.relative else self.letter
 
     def scale_of_u(self, unit: str) -> Scale:
-        """For standard uncertainties in `unit` that stand beside the deviations: theirs, if absolute."""
+        """The scale for standard uncertainties in `unit` beside the deviations: that of the deviations, if
+        absolute.
+        """
         return Scale.times(0, unit) if self.relative else self.scale
 
     def label(self, text: str = "") -> Label:
@@ -79,13 +81,13 @@ class Deviations:
         return Label(symbol=f"U({self.symbol})", unit=self.scale.unit, note=coverage)
 
     def both_label(self, coverage: str) -> Label:
-        """For a column of `stacked` cells."""
+        """The label for a column of `stacked` cells."""
         if self.resolution:
             return self.label()
         return Label(symbol=f"{self.symbol}, U{'_rel' * self.relative}", unit=self.scale.unit, note=coverage)
 
     def headings(self, coverage: str) -> tuple[Heading, ...]:
-        """For the three `cells`."""
+        """The headings of the three `cells`."""
         return Heading(self.label()), Heading(self.u_label(coverage)), Heading(EN)
 
     def numbers(self, item: Deviation) -> tuple[float | None, float | None]:
@@ -104,7 +106,7 @@ class Deviations:
         return self.scale.stacked(d, U, verdict_of(item.equivalent))
 
     def text(self, item: Deviation) -> str:
-        """For a tooltip."""
+        """The deviation as text for a tooltip."""
         d, U = self.numbers(item)
         if U is None:
             return self.scale.with_unit(self.cells(item)[0].text)

@@ -41,7 +41,7 @@ class Difference:
 
     @property
     def points(self) -> list[tuple[PointEvaluation, PointEvaluation]]:
-        """Those of the later evaluation, then any that only the earlier has."""
+        """The (old, new) points: those of the later evaluation, then any that only the earlier has."""
         before = {(p.series, p.point): p for p in self.before.points}
         after = {(p.series, p.point): p for p in self.after.points}
         return [

@@ -68,7 +68,9 @@ class PointGroup(Generic[T]):
         return key(kind, self.protocol, self.series, device)
 
     def sampled(self) -> PointGroup[T]:
-        """For a table: with fewer points, and a note that says so, if there are too many to read."""
+        """The group for a table: with fewer points, and a note that says so, if there are too many
+        to read.
+        """
         if len(self.at) <= MOST_POINTS:
             return self
         note = f"These are {SAMPLE} of the {len(self.at)} points, evenly spaced."
@@ -129,7 +131,10 @@ def grid(
     stub: Heading = LABORATORY,
     notes: Iterable[str] = (),
 ) -> Table:
-    """Rows follow `order`, then their first appearance. A row with no cell is left out."""
+    """A table of these columns.
+
+    Rows follow `order`, then their first appearance. A row with no cell is left out.
+    """
     present = dict.fromkeys(name for column in columns for name in column.cells)
     names = dict.fromkeys(name for name in (*order, *present) if name in present)
     several = len({column.series for column in columns}) > 1
@@ -156,7 +161,9 @@ def measured_grid(
     stub: Heading = LABORATORY,
     notes: Iterable[str] = (),
 ) -> Table:
-    """Each uncertainty stands under its value if all have their value's unit, and otherwise beside it.
+    """A table of values with their uncertainties.
+
+    Each uncertainty stands under its value if all have their value's unit, and otherwise beside it.
 
     `quantity` gives what was measured, by measurand, if that is not the measurand itself.
     """

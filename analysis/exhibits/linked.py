@@ -64,7 +64,7 @@ def linked_tables(evaluation: Evaluation) -> list[Table]:
 
 
 def _origins(links: list[tuple[PointEvaluation, LinkResult]]) -> tuple[str, ...]:
-    """Notes that name the rows which are the parent's own results."""
+    """A note for each parent comparison that names the rows which are its own results."""
     taken = [(link.to, lab.lab) for _, link in links for lab in link.labs if lab.origin == link.to]
     by_parent = grouped(dict.fromkeys(taken), lambda both: both[0])
     return tuple(f"Taken from {to}: {', '.join(lab for _, lab in own)}." for to, own in by_parent.items())

@@ -35,12 +35,12 @@ def grouped(items: Iterable[T], by: Callable[[T], K]) -> dict[K, list[T]]:
 
 
 def capital(text: str) -> str:
-    """With a capital first letter, unless the first word has capitals of its own, as pH has."""
+    """The text with a capital first letter, unless the first word has capitals of its own, as pH has."""
     return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
 
 
 def in_sentence(title: str) -> str:
-    """With a small first letter, unless the first word is a name such as Mandel-Paule."""
+    """The title with a small first letter, unless the first word is a name such as Mandel-Paule."""
     return title[:1].lower() + title[1:] if title.partition(" ")[0][1:].islower() else title
 
 
@@ -57,13 +57,13 @@ def nominal_name(protocol: Protocol, series: str | None, point: float | None) ->
 
 
 def measurand_name(protocol: Protocol, series: str | None) -> str:
-    """Empty for the unnamed measurand of a comparison that has only one."""
+    """The measurand's name. Empty for the unnamed measurand of a comparison that has only one."""
     # A withdrawn decision may name a measurand that the protocol has since lost.
     return next((m.label or series for m in protocol.measurands if m.id == series), series) if series else ""
 
 
 def point_name(protocol: Protocol, series: str | None, point: float | None) -> str:
-    """Such as "25 kPa, gauge", "Co-60" or "Mass"."""
+    """The name of a point, such as "25 kPa, gauge", "Co-60" or "Mass"."""
     name = ", ".join(filter(None, (nominal_name(protocol, series, point), measurand_name(protocol, series))))
     return name or capital(protocol.measurand_of(series).title)
 
@@ -85,7 +85,7 @@ def shared_symbol(protocol: Protocol) -> str:
 
 
 def step_name(protocol: Protocol, step: int) -> str:
-    """Such as "step 5 (CENAM)", or "step 5" if the protocol no longer has it."""
+    """The name of a step, such as "step 5 (CENAM)", or "step 5" if the protocol no longer has it."""
     return f"step {step}" + "".join(f" ({each.lab})" for each in protocol.steps if each.number == step)
 
 
@@ -125,7 +125,7 @@ def point_key(kind: str, protocol: Protocol, point: PointEvaluation) -> str:
 
 
 def coverage_note(point: PointEvaluation) -> str:
-    """Such as "k = 2" or "95 %"."""
+    """The point's coverage, such as "k = 2" or "95 %"."""
     return _coverage(point.coverage_factor, point.coverage_probability)
 
 
@@ -134,7 +134,7 @@ def probability_note(point: PointEvaluation) -> str:
 
 
 def shared_coverage_note(points: Iterable[PointEvaluation]) -> str:
-    """Such as "k = 2 or 95 %", since points evaluated by different methods can differ in coverage."""
+    """The points' coverage, such as "k = 2 or 95 %": different methods can differ in it."""
     return " or ".join(dict.fromkeys(map(coverage_note, points)))
 
 
@@ -173,7 +173,9 @@ def point_label(measurand: Measurand) -> Label:
 
 
 def point_axis(measurand: Measurand, points: Sequence[float]) -> Axis:
-    """Logarithmic for points that span decades, unless they are evenly spaced as in most sweeps."""
+    """The axis of the points: logarithmic if they span decades, unless they are evenly spaced as in most
+    sweeps.
+    """
     middle = sorted(points)[len(points) // 2] if points else 0
     logarithmic = spans_decades(points) and (len(points) < 20 or middle < 0.25 * max(points))
     return Axis(point_label(measurand), "log" if logarithmic else "linear")
@@ -184,7 +186,9 @@ def spans_decades(values: Sequence[float]) -> bool:
 
 
 def day_name(day: date | None, precision: str = "day") -> str:
-    """Such as "9 Jan 2024": the month is spelt out, since readers disagree on the order of numeric dates."""
+    """A date such as "9 Jan 2024". The month is spelt out, since readers disagree on the order of numeric
+    dates.
+    """
     if day is None:
         return ""
     month = f"{_MONTHS[day.month - 1]} {day.year}"
@@ -192,7 +196,9 @@ def day_name(day: date | None, precision: str = "day") -> str:
 
 
 def _names_measurands(protocol: Protocol) -> bool:
-    """A single measurand is named only if it has no points, and a name that says something."""
+    """Whether captions name the measurand. A single one is named only if it has no points, and a name that
+    says something.
+    """
     first = protocol.measurands[0]
     return len(protocol.measurands) > 1 or not (first.points or first.title == "value")
 

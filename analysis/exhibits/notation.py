@@ -39,7 +39,10 @@ class Notation:
     def of(
         cls, unit: str, results: Iterable[Measured], chosen: str = "", spread: Scale | None = None
     ) -> Notation:
-        """`chosen` is the pilot's unit for uncertainties. A `spread` that is given is kept."""
+        """The notation that suits these results.
+
+        `chosen` is the pilot's unit for uncertainties. A `spread` that is given is kept.
+        """
         results = list(results)
         values = [value for value, _ in results if value is not None]
         sizes = [u for _, u in results if u]
@@ -64,7 +67,9 @@ class Notation:
 
     @classmethod
     def for_quantity(cls, quantity: Quantity, measurand: Measurand, results: Iterable[Measured]) -> Notation:
-        """For what an instrument gives at a step, which may be another quantity than the measurand."""
+        """The notation for what an instrument gives at a step, which may be another quantity than the
+        measurand.
+        """
         return (
             cls.for_measurand(measurand, results)
             if quantity.unit == measurand.unit
@@ -76,7 +81,9 @@ class Notation:
         return self.values.unit == self.spread.unit
 
     def in_one_unit(self, results: Iterable[Measured], unit: str) -> Notation:
-        """With values and uncertainties in the same unit, if one leaves neither with a row of zeros."""
+        """The notation with values and uncertainties in one unit, if there is one that leaves neither a row
+        of zeros.
+        """
         values, sizes = zip(*results, strict=True)
         largest = max(abs(value or 0.0) for value in values)
         for fewest, scale in product((-3, -4), (self.values, Scale.near(min(largest, 1.0), unit))):
@@ -100,7 +107,7 @@ class Notation:
         return tuple(map(Heading, self.labels(symbol, text)))
 
     def text(self, value: float, u: float | None) -> str:
-        """For a sentence or a tooltip."""
+        """The value with its uncertainty, as text for a sentence or a tooltip."""
         if self.is_shared or not u:
             return self.values.text(value, u or None)
         return f"{self.values.with_unit(self.value(value, u).text)} ± {self.spread.brief(u)}"
@@ -116,7 +123,9 @@ def absolute_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale
 
 
 def relative_scale(measurand: Measurand, sizes: Iterable[float | None]) -> Scale:
-    """For fractions: the form that is asked for; otherwise per cent, or a power of a thousand if small."""
+    """The scale for fractions: the one asked for; otherwise per cent, or a power of a thousand if they are
+    small.
+    """
     asked = {"percent": Scale(100.0, "%"), "ppm": Scale.times(-6, "")}
     scale = asked.get(measurand.deviations) or Scale.for_spread(sizes, "")
     return asked["percent"] if 1 <= scale.factor <= 1e3 and measurand.deviations == "absolute" else scale
@@ -154,7 +163,7 @@ def is_measurand(quantity: Quantity, measurand: Measurand) -> bool:
 
 
 def alike(measurand: Measurand) -> Hashable:
-    """Measurands that agree in this can share a column's unit."""
+    """A key that is equal for measurands which can share a column's unit."""
     return measurand.unit, measurand.display_unit, measurand.deviations
 
 

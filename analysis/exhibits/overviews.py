@@ -229,7 +229,9 @@ def _overview(group: DeviationGroup, kind: str, ending: str, columns: Sequence[C
 
 
 def _mark_outside(table: Table, columns: Sequence[PointDeviations]) -> Table:
-    """The mark goes on the name of a laboratory that is outside throughout, and otherwise on the cell."""
+    """Mark the results outside the reference value: on the laboratory's name if all are, otherwise on the
+    cell.
+    """
     counted = [
         {result.label: result.included for result in results} if has_contributors(at) else {}
         for at, results in columns

@@ -28,7 +28,7 @@ def pairwise_matrix(
     columns: Sequence[str] | None = None,
     linked: bool = False,
 ) -> Table | None:
-    """Row minus column. `rows` and `columns` choose a block of the `paired_labels`."""
+    """The matrix of pairs, row minus column. `rows` and `columns` choose a block of the `paired_labels`."""
     protocol, link = evaluation.protocol, point.link if linked else None
     pairs = Pairs.of(link.pairs if link else () if linked else point.pairs)
     if not pairs:

@@ -58,7 +58,7 @@ class Band(NamedTuple):
 
 
 def reference_band(point: PointEvaluation) -> Band | None:
-    """None where there is no single reference value."""
+    """The reference value's coverage interval. None where there is no single reference value."""
     reference = point.reference
     if reference is None or reference.value is None or reference.u is None:
         return None

@@ -22,7 +22,8 @@ _THREES = re.compile(r"\d{1,3}")
 
 
 def fixed(x: float, decimals: int) -> str:
-    """With negative `decimals`, rounded to tens, hundreds and so on. A rounded zero has no sign.
+    """The number with so many decimals; if negative, rounded to tens, hundreds and so on. A rounded zero has
+    no sign.
 
     >>> fixed(-1.005, 2), fixed(-0.004, 2), fixed(1250, -2)
     ('−1.01', '0.00', '1300')
@@ -38,7 +39,8 @@ def fixed(x: float, decimals: int) -> str:
 
 
 def significant(x: float, digits: int = 2) -> str:
-    """
+    """The number with so many significant digits.
+
     >>> significant(0.0996), significant(1.234e-8)
     ('0.10', '12 × 10⁻⁹')
     """
@@ -61,7 +63,7 @@ def matched(value: float, u: float | None) -> str:
 
 
 def in_threes(number: str) -> str:
-    """The digits in groups of three, counted from the decimal point."""
+    """The number with its digits in groups of three, counted from the decimal point."""
     if not (match := re.fullmatch(r"(\D?)(\d+)(\.?)(\d*)", number)):
         return number
     sign, whole, point, fraction = match.groups()
@@ -71,7 +73,7 @@ def in_threes(number: str) -> str:
 
 
 def near_limit(x: float, limit: float, decimals: int = 2) -> str:
-    """With as many more decimals as it takes to show on which side of ±limit the number lies."""
+    """The number with as many more decimals as it takes to show on which side of ±limit it lies."""
     if abs(abs(x) - abs(limit)) <= 10.0**-decimals:
         for shown in range(decimals, decimals + 5):
             if fixed(abs(x), shown) != fixed(abs(limit), shown):
@@ -141,7 +143,7 @@ class Scale:
     def for_spread(
         cls, sizes: Iterable[float | None], unit: str, chosen: str = "", *, alone: bool = False
     ) -> Scale:
-        """For uncertainties and deviations: the `chosen` unit, or one that leaves them few zeros.
+        """The scale for uncertainties and deviations: the `chosen` unit, or one that leaves them few zeros.
 
         The unit of the values is kept at the cost of a zero or two, unless they stand `alone`, with no
         large value beside them.
@@ -162,7 +164,7 @@ class Scale:
 
     @classmethod
     def for_values(cls, values: Iterable[float | None], unit: str) -> Scale:
-        """For values: the unit as it was given, unless they would start with many zeros.
+        """The scale for values: the unit as it was given, unless they would start with many zeros.
 
         >>> Scale.for_values([3e-4, 9e-4], "Pa").unit, Scale.for_values([4.7e11], "kHz").unit
         ('mPa', 'kHz')
@@ -203,13 +205,13 @@ class Scale:
         return Cell(top.text, top.number, verdict, None if u is None else self.cell(u))
 
     def text(self, value: float, u: float | None) -> str:
-        """For a sentence or a tooltip: (value ± u) unit."""
+        """ "(value ± u) unit", for a sentence or a tooltip."""
         top, below = self.cells(value, u)
         both = top.text if u is None else f"{top.text} ± {below.text}"
         return self.with_unit(f"({both})" if self.unit and u is not None else both)
 
     def brief(self, x: float) -> str:
-        """Two digits, with the unit."""
+        """The number to two digits, with the unit."""
         return self.with_unit(significant(self(x)))
 
     def with_unit(self, number: str) -> str:
@@ -240,7 +242,9 @@ def _inverse(factor: float) -> float:
 
 
 def _own_exponent(size: float, place: int) -> int:
-    """A number that its column's unit would leave with a long row of zeros gets a power of a thousand."""
+    """The number's own exponent: a power of a thousand if its column's unit would leave it a long row of
+    zeros.
+    """
     return 0 if abs(size) >= 1e-5 and place < 5 else 3 * ((last_place(size, 2) + 2) // 3)
 
 

@@ -24,7 +24,9 @@ class Row(NamedTuple):
 def table_of(
     key: str, caption: str, stub: tuple[Heading, ...], rows: Sequence[Row], notes: Iterable[str] = ()
 ) -> Table:
-    """A unit stands in its heading if all rows share it, and otherwise in a column after the numbers.
+    """A table of these rows.
+
+    A unit stands in its heading if all rows share it, and otherwise in a column after the numbers.
 
     Columns with nothing in them are left out.
     """
@@ -69,7 +71,7 @@ def _is_filled(cell: Cell) -> bool:
 
 
 def _unit(heading: Heading, kinds: dict[int, tuple[Heading, ...]], index: int) -> str:
-    """In a column that mixes absolute and relative figures, the unit also says which this is."""
+    """The heading's unit, followed by "relative" in a column that mixes absolute and relative figures."""
     label = heading.label
     mixed = "_rel" in label.symbol and any("_rel" not in own[index].label.symbol for own in kinds.values())
     return f"{label.unit} relative".strip() if mixed else label.unit

@@ -61,7 +61,10 @@ def sensitivity_tables(evaluation: Evaluation, lab: str, most: int = _MOST_TABLE
 
 
 def _input_cells(each: InputQuantity) -> tuple[Cell, ...]:
-    """The value stays in the unit that the equation takes it in, which the coefficient refers to."""
+    """The cells of one input quantity.
+
+    The value stays in the unit that the equation takes it in, which the coefficient refers to.
+    """
     given, spread = Scale.times(0, each.unit), Scale.for_spread([each.u], each.unit)
     return (
         Cell(each.name),

@@ -80,7 +80,10 @@ def _shared(protocol: Protocol, point: PointEvaluation, results: list[LabResult]
 
 
 def _with_reference(protocol: Protocol, point: PointEvaluation, results: list[LabResult]) -> dict[str, Cell]:
-    """Empty unless the weights and the covariance give the evaluation's own uncertainties."""
+    """Each result's correlation with the reference value.
+
+    Empty unless the weights and the covariance give the evaluation's own uncertainties.
+    """
     reference, k = point.reference, point.coverage_factor
     if not (reference and reference.u and protocol.reference.covariance):
         return {}

@@ -142,13 +142,16 @@ _NUMERIC = ("number", "uncertainty", "integer", "point")
 
 
 def _digits(corrections: Sequence[Correction]) -> int:
-    """Ten, or as many more as show three digits of the smallest change."""
+    """How many digits to show: ten, or as many more as show three digits of the smallest change."""
     changes = [abs(b.value / a.value - 1) for a, b in pairwise(corrections) if a.value and a.unit == b.unit]
     return min(max([10, *(3 - math.floor(math.log10(change)) for change in changes if change)]), 15)
 
 
 def _in_full(number: float, digits: int) -> str:
-    """A large number, such as a laser's frequency, keeps its digits and takes no power of ten."""
+    """The number as text.
+
+    A large number, such as a laser's frequency, keeps its digits and takes no power of ten.
+    """
     if 1e9 <= abs(number) < 1e15:
         return in_threes(f"{number:.15g}".replace("-", MINUS))
     return plain(number, digits)

@@ -52,7 +52,10 @@ def keepers(evaluation: Evaluation) -> dict[str | None, str | None]:
 
 
 def visits_of(evaluation: Evaluation) -> list[Visits]:
-    """Nothing without a circulation. Of a laboratory's several standards only the first counts."""
+    """The visits of each artefact at each point.
+
+    Nothing without a circulation. Of a laboratory's several standards only the first counts.
+    """
     protocol = evaluation.protocol
     if not protocol.design.travels:
         return []
@@ -73,7 +76,9 @@ class Changes:
 
     @classmethod
     def of(cls, evaluation: Evaluation, found: Sequence[Visits], sizes: Sequence[float] = ()) -> Changes:
-        """The unit suits the ranges of the visits, or else the `sizes`, of which each has one."""
+        """How to write these changes. The unit suits the ranges of the visits, or else the `sizes`, one for
+        each.
+        """
         protocol, series = evaluation.protocol, found[0].series
         measurand = protocol.measurand_of(series)
         quantity = step_quantity(protocol, series)

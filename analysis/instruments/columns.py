@@ -24,7 +24,9 @@ def optional(column: Column) -> Column:
 
 
 def common_quantity(protocol: Protocol) -> Quantity:
-    """What all measurands have in common. Where their units differ, each row is in its measurand's."""
+    """The quantity that all measurands have in common. Where their units differ, each row is in its
+    measurand's.
+    """
     measurands = protocol.measurands
     return Quantity(
         _same({m.quantity for m in measurands}, "value"),
@@ -42,7 +44,7 @@ def labels_at(protocol: Protocol, step: Step) -> list[str]:
 
 
 def whose_columns(protocol: Protocol, step: Step) -> list[Column]:
-    """The measurand, and the standard where the laboratory has several."""
+    """The columns for the measurand, and for the standard where the laboratory has several."""
     columns = []
     if protocol.measurands[0].id is not None:
         columns.append(Column("series", "series", "The measurand", required=len(protocol.measurands) > 1))

@@ -209,7 +209,10 @@ class Formula(RepeatedReadings):
 
     @staticmethod
     def typeset(expression: str) -> Equation:
-        """Raises ValueError, with the cause, if the text is no equation."""
+        """The expression as a typeset equation.
+
+        Raises ValueError, with the cause, if the text is no equation.
+        """
         tree = parse(expression)
         return Equation(f"{_spare('f', tree)} = {latex(tree)}")
 
@@ -252,7 +255,7 @@ class Formula(RepeatedReadings):
         return Explanation("Measurement equation", body, tuple(parameters), references, tuple(symbols))
 
     def _constants_at(self, series: str | None, device: str | None) -> dict[str, Constant]:
-        """By name. One for a measurand or a device overrides one for all."""
+        """The constants by name. One for a measurand or a device overrides one for all."""
         here = [c for c in self.constants if c.series in (None, series) and c.device in (None, device)]
         return {c.name: c for c in sorted(here, key=lambda c: (c.device is not None, c.series is not None))}
 

@@ -30,7 +30,7 @@ class Rows:
 
     @property
     def unit(self) -> str:
-        """The measurand's, which the result must have."""
+        """The measurand's unit, which the result must have."""
         return self.sheet.protocol.measurand_of(self.place.series).unit
 
     def repeatability(self, values: Array) -> Component:

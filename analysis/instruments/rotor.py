@@ -256,7 +256,7 @@ def _reduce_sheet(sheet: Sheet) -> Iterator[Measured]:
 
 
 def _type_a(sheet: Sheet, place: Place, values: np.ndarray, of_mean: float) -> Component:
-    """`of_mean` is the standard deviation of the mean of the corrected `values`."""
+    """The type A component. `of_mean` is the standard deviation of the mean of the corrected `values`."""
     settings, n = _settings(sheet.protocol), len(values)
     u = of_mean if n > 1 else repeatability(values, place, sheet.notices).u
     if settings.scatter_of == "reading":

@@ -81,7 +81,7 @@ class Sheet:
         return [default if cell is None or cell != cell else cell for cell in self._columns[key]]
 
     def places(self, device: str | None = None) -> list[Place]:
-        """Where each row belongs. Give the `device` if the devices are columns."""
+        """The place of each row. Give the `device` if the devices are columns."""
         if device in self._places:
             return self._places[device]
         protocol = self.protocol

@@ -28,7 +28,7 @@ def symbol(name: str) -> str:
 
 
 def latex(node: Node) -> str:
-    r"""With the brackets that the tree needs, and no others.
+    r"""The expression in LaTeX, with the brackets that the tree needs and no others.
 
     >>> from .expression import parse
     >>> print(latex(parse("R / (1 + alpha * (t - 23))")))

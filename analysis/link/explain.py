@@ -47,7 +47,10 @@ _METHODS: dict[LinkMethod, tuple[str | Equation, ...]] = {
 
 
 def explain_link(protocol: Protocol) -> tuple[Explanation, ...]:
-    """Links that differ only in their parent and their laboratories share one explanation."""
+    """The links in words and equations.
+
+    Links that differ only in their parent and their laboratories share one explanation.
+    """
     alike: dict[tuple[object, ...], list[Link]] = {}
     for link in protocol.links:
         alike.setdefault(

@@ -36,7 +36,10 @@ def unlinked_points(protocol: Protocol) -> Iterator[Notice]:
 def link_point(
     protocol: Protocol, link: Link, point: PointEvaluation, results: Sequence[LabResult]
 ) -> tuple[LinkResult | None, list[Notice]]:
-    """A point that cannot be linked gets a notice. `results` are those that `point` was evaluated from."""
+    """Link one point to the parent comparison.
+
+    A point that cannot be linked gets a notice. `results` are those that `point` was evaluated from.
+    """
 
     def notice(code: str, message: str, lab: str | None = None) -> Notice:
         return Notice(code, message, series=point.series, point=point.point, lab=lab)

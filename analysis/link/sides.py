@@ -144,8 +144,11 @@ def _factors(
 
 
 def _covariance(parent: ParentPoint, own: Array, standards: Sequence[tuple[int, Array]]) -> Array:
-    """`standards` has each linking laboratory's row in the parent, and the covariance of our results with its
-    result there, over that result's U. Only its standard is the same in both comparisons."""
+    """The covariance of the parent's deviations and this comparison's results.
+
+    `standards` has each linking laboratory's row in the parent, and the covariance of our results with its
+    result there, over that result's U. Only its standard is the same in both comparisons.
+    """
     n = len(parent.results)
     variance, with_reference = np.array([_split(result, parent.U_reference) for result in parent.results]).T
     matrix = np.zeros((n + len(own), n + len(own)))
@@ -173,7 +176,9 @@ def _split(result: ParentResult, U_reference: float) -> tuple[float, float]:
 
 
 def _own_covariance(point: PointEvaluation, own: Sequence[Equivalence]) -> Array:
-    """Read from the pairs, so that it holds every correlation and dark uncertainty that they hold."""
+    """The covariance of this comparison's results, read from the pairs: so it holds their correlations and
+    dark uncertainty.
+    """
     tau = (point.reference and point.reference.tau) or 0.0
     variance = np.array([K**2 * ((lab.u or 0.0) ** 2 + tau**2) for lab in own])
     index, pairs = {lab.label: i for i, lab in enumerate(own)}, Pairs.of(point.pairs)

@@ -41,5 +41,8 @@ def protocol_from_toml(content: bytes, file: str = "comparison.toml") -> Protoco
 
 
 def protocol_to_toml(protocol: Protocol) -> str:
-    """Every setting is written out, so that a later change to a preset cannot change this comparison."""
+    """The protocol as `comparison.toml`.
+
+    Every setting is written out, so that a later change to a preset cannot change this comparison.
+    """
     return tomli_w.dumps(protocol.model_dump(exclude_none=True))

@@ -31,7 +31,10 @@ class Reduction:
 
 
 def reduce_worksheets(protocol: Protocol, worksheets: Iterable[Worksheet]) -> Reduction:
-    """Worksheets of withdrawn laboratories and of cancelled steps are left out."""
+    """Reduce the worksheets to step results and the laboratories' results.
+
+    Worksheets of withdrawn laboratories and of cancelled steps are left out.
+    """
     awaited, notices, design = (
         {s.number for s in protocol.awaited_steps},
         Notices(protocol),
@@ -87,7 +90,7 @@ def explain_reduction(
 
 
 def _lab_results(circulation: Circulation, terms: Iterable[Term], notices: Notices) -> list[LabResult]:
-    """In the order of the points, and at each point in the design's order."""
+    """The laboratories' results, in the order of the points, and at each point in the design's order."""
     protocol, design = circulation.protocol, design_of(circulation.protocol)
     at_point: dict[PointKey, TermsByLab] = defaultdict(lambda: defaultdict(list))
     for term in terms:

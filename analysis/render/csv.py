@@ -12,7 +12,7 @@ from ..export import csv_cell
 
 
 def table_csv(table: Table) -> str:
-    """A column whose cells have a second line, as U under d, becomes two columns."""
+    """The table as CSV. A column whose cells have a second line, as U under d, becomes two columns."""
     doubled = [any(row[index].below for row in table.rows) for index in range(len(table.headings))]
     names = [
         name for both in zip(table.headings, doubled, strict=True) for name in _names(*both, table.matrix)

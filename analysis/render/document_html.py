@@ -15,7 +15,10 @@ from .svg import draw
 def document_html(
     document: tree.Document, anchors: Mapping[str, str], image_url: Callable[[str], str]
 ) -> str:
-    """`anchors` gives the id of each section's heading, by its number. Headings start at the third level."""
+    """The document as HTML.
+
+    `anchors` gives the id of each section's heading, by its number. Headings start at the third level.
+    """
     title = [
         tree.Paragraph((tree.Text(text, bold=True),)) for text in (document.name, document.title) if text
     ]

@@ -17,7 +17,7 @@ _FAILED = (
 
 
 def label_html(label: Label, quote: bool = True) -> str:
-    """Uses only <i> and <sub>, which Plotly understands too."""
+    """The label as HTML. Uses only <i> and <sub>, which Plotly understands too."""
     symbol = ""
     for text, italic, subscript in symbol_runs(label.symbol):
         run = f"<i>{escape(text, quote)}</i>" if italic else escape(text, quote)
@@ -31,7 +31,10 @@ def label_html(label: Label, quote: bool = True) -> str:
 
 
 def table_html(table: Table, link: Link | None = None, csv_address: str | None = None) -> str:
-    """The caption stands outside the table, so that it neither scrolls away nor wraps to a narrow table."""
+    """The table as HTML.
+
+    The caption stands outside the table, so that it neither scrolls away nor wraps to a narrow table.
+    """
     key = escape(table.key)
     body = "".join(_row(table, row, link) for row in table.rows)
     notes = "".join(f'<p class="table-note">{escape(note)}</p>' for note in table.notes)

@@ -63,7 +63,7 @@ def _is_large(node: Node) -> bool:
 
 
 def _row(nodes: list[Node], bold: bool) -> str:
-    """Word's sum sign holds its summand, which in LaTeX merely follows it."""
+    """A row of nodes as Word's XML. Word's sum sign holds its summand, which in LaTeX merely follows it."""
     parts, nodes = [], _bracketed(nodes)
     while nodes:
         node = nodes.pop(0)
@@ -85,7 +85,10 @@ def _row(nodes: list[Node], bold: bool) -> str:
 
 
 def _bracketed(nodes: list[Node]) -> list[Node]:
-    """In LaTeX a power after a bracket belongs to the bracket alone; here it must hold the whole group."""
+    """The nodes with each pair of brackets as one group.
+
+    In LaTeX a power after a bracket belongs to the bracket alone; here it must hold the whole group.
+    """
     done: list[Node] = []
     opened: list[int] = []
     for node in nodes:
@@ -106,7 +109,7 @@ def _term_length(nodes: list[Node]) -> int:
 
 
 def _filled(node: Node, bold: bool) -> str:
-    """Word shows a dotted box where an argument is empty."""
+    """The node's XML, or an invisible character if it is empty: Word would show a dotted box there."""
     return _xml(node, bold) or _token(Node("upright", "\u200b"), False)
 
 

@@ -30,7 +30,10 @@ _ENDLESS_WORD = re.compile(r"\S{70}")
 
 
 def document_pdf(document: tree.Document, drawings: Mapping[str, Drawing]) -> bytes:
-    """`drawings` holds each figure, by its key. A character that no font has is printed as its code point."""
+    """The document as a PDF.
+
+    `drawings` holds each figure, by its key. A character that no font has is printed as its code point.
+    """
     layout = _Layout(drawings)
     data = {
         "name": _text(document.name),
@@ -144,7 +147,7 @@ class _Layout:
 
 
 def _as_svg(picture: tree.Picture) -> bytes:
-    """Typst takes only text files from memory."""
+    """The picture wrapped in an SVG. Typst takes only text files from memory."""
     size = f'width="{picture.width:.2f}" height="{picture.height:.2f}"'
     kind = "png" if picture.format == "png" else "jpeg"
     source = f"data:image/{kind};base64,{b64encode(picture.content).decode()}"

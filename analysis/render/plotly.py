@@ -29,7 +29,10 @@ _CORNERS = {
 
 
 def figure_spec(figure: Figure) -> Spec:
-    """`layout.meta.min_width` is the width in pixels below which the names along the axis would collide."""
+    """The figure as Plotly's data and layout.
+
+    `layout.meta.min_width` is the width in pixels below which the names along the axis would collide.
+    """
     drawn = [trace for trace in figure.traces if trace.x]
     named = sum(bool(trace.name) for trace in figure.traces)
     many = named > 8
@@ -117,7 +120,10 @@ def _axis(axis: Axis, values: list[float]) -> Spec:
 
 
 def _log_ticks(values: list[float]) -> Spec:
-    """Whole numbers at every tick: Plotly's own choice labels 0.02 with a bare 2."""
+    """The ticks of a logarithmic axis.
+
+    Whole numbers at every tick: Plotly's own choice labels 0.02 with a bare 2.
+    """
     low, high = math.log10(min(values)), math.log10(max(values))
     steps = (1,) if high - low > 2.5 else (1, 2, 5)
     ticks = [
@@ -182,7 +188,10 @@ def _trace(trace: Trace, x: list[float | str]) -> Spec:
 
 
 def _corners(trace: Trace) -> list[str]:
-    """Each label takes the corner of its marker that has the fewest neighbours and labels near it."""
+    """The position of each label.
+
+    Each label takes the corner of its marker that has the fewest neighbours and labels near it.
+    """
     across = [
         x.toordinal() if isinstance(x, date) else x if not isinstance(x, str) else i
         for i, x in enumerate(trace.x)

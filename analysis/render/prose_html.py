@@ -21,7 +21,10 @@ _SCRIPTS = {"scripts": ("msub", "msup", "msubsup"), "limits": ("munder", "mover"
 
 
 def prose_html(blocks: Iterable[tree.Block], image_url: Callable[[str], str]) -> str:
-    """Only Markdown's blocks are drawn. `image_url` says where a picture is served, by its name."""
+    """The blocks as HTML.
+
+    Only Markdown's blocks are drawn. `image_url` says where a picture is served, by its name.
+    """
     return "".join(_block(block, image_url) for block in blocks)
 
 

@@ -65,7 +65,7 @@ class Book:
         }
 
     def sheet(self, wanted: str) -> Sheet:
-        """Named as nearly as Excel allows."""
+        """Add a sheet, with a name as near to the wanted one as Excel allows."""
         # Excel counts a character beyond the basic plane as two, and its charts cannot refer to one.
         base = (
             re.sub(r"""[\[\]:*?/\\'"!\s\U00010000-\U0010ffff]+""", " ", printable(wanted)).strip() or "Sheet"
@@ -147,7 +147,7 @@ class Sheet:
         self.row(*texts, style="stub", rest="label")
 
     def row(self, *values: Value, style: str = "text", rest: str = "value") -> None:
-        """`style` is that of a text in the first column, and `rest` that of the others."""
+        """Add a row. `style` is that of a text in the first column, and `rest` that of the others."""
         for column, value in enumerate(values):
             if isinstance(value, Number):
                 shown = self.book.number_format(value.decimals, value.failed)

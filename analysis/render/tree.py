@@ -31,7 +31,9 @@ _AFTER_THE_SUBJECT = re.compile(r"(?<!\b[A-Z])\.(?: (?=[A-Z])|$)|, with .{10,40}
 
 
 def printable(text: str) -> str:
-    """The text without what no format can hold. Separators become line breaks, and rare blanks spaces."""
+    """The text without characters that no format can hold. Separators become line breaks, and rare blanks
+    spaces.
+    """
     if text.isascii() and text.isprintable():
         return text
     return _UNPRINTABLE.sub("", _RARE_BLANK.sub(" ", _SEPARATOR.sub("\n", text)))
@@ -186,7 +188,7 @@ def plain_text(runs: Iterable[Run]) -> str:
 
 
 def with_units_joined(text: str) -> str:
-    """So that no line ends between a number and its unit."""
+    """The text with each number joined to its unit, so that no line ends between them."""
     return _BEFORE_A_UNIT.sub("\u00a0", text)
 
 
@@ -202,7 +204,7 @@ def sentence_runs(text: str) -> tuple[Text, ...]:
 
 
 def label_runs(label: Label) -> tuple[Text, ...]:
-    """A unit and a note each stay on one line."""
+    """The label as runs of text. A unit and a note each stay on one line."""
     runs = [Text(label.text + (" " if label.symbol else ""))] if label.text else []
     runs += [
         Text(text, italic=slant, script="sub" if low else "")

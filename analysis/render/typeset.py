@@ -59,7 +59,10 @@ def page_count(pdf: bytes) -> int:
 
 @lru_cache(maxsize=_PICTURES_KEPT)
 def to_png(svg: str) -> bytes:
-    """The latest are kept, since a new version of a report leaves most of its figures as they were."""
+    """The SVG as a PNG.
+
+    The latest are kept, since a new version of a report leaves most of its figures as they were.
+    """
     return _compile(_PAGE, "", {"figure.svg": svg.encode()}, format="png", ppi=PNG_RESOLUTION)
 
 

@@ -39,7 +39,7 @@ _NEW_PAGE = "<w:pageBreakBefore/>"
 def document_docx(
     document: tree.Document, drawings: Mapping[str, Drawing], pngs: Mapping[str, bytes]
 ) -> bytes:
-    """`drawings` and `pngs` hold each figure, by its key."""
+    """The document as a Word file. `drawings` and `pngs` hold each figure, by its key."""
     file = docx.Document()
     _strip_template(file)
     apply_styles(file)
@@ -209,7 +209,10 @@ def _heading_bookmark(heading: tree.Heading) -> str:
 
 
 def _contents(document: tree.Document) -> Iterator[str]:
-    """Page references in plain paragraphs. Inside a TOC field, LibreOffice would leave them blank."""
+    """The table of contents.
+
+    Page references in plain paragraphs. Inside a TOC field, LibreOffice would leave them blank.
+    """
     yield xml.paragraph("UnnumberedHeading", xml.run("Contents"), _NEW_PAGE)
     for block in document.body:
         if isinstance(block, tree.Heading) and block.number and block.level == 1:

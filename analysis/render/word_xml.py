@@ -83,7 +83,10 @@ def picture(relationship: str, number: int, width: float, height: float, descrip
 
 
 def displayed(maths: str, label: str) -> str:
-    """Word displays an equation only if it is alone in its paragraph, so its number has a cell beside it."""
+    """A displayed equation as Word's XML.
+
+    Word displays an equation only if it is alone in its paragraph, so its number has a cell beside it.
+    """
     side = twips(_EQUATION_NUMBER)
     widths = side, twips(PORTRAIT_WIDTH) - 2 * side, side
     contents = ("", ""), (f"<m:oMathPara>{maths}</m:oMathPara>", ""), (label, '<w:jc w:val="right"/>')
@@ -103,7 +106,7 @@ def _grid(widths: Sequence[int]) -> str:
 
 
 def table(panel: Panel, noted: bool, caption: str = "") -> str:
-    """`caption` becomes a heading row, which Word repeats on each page.
+    """The panel as a Word table. `caption` becomes a heading row, which Word repeats on each page.
 
     If `noted`, the last row stays on the page of the note that follows.
     """

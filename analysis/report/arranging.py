@@ -72,7 +72,7 @@ class Arrangement:
 
 
 def arranged(manuscript: Manuscript, symbols: Symbols) -> Arrangement:
-    """The first section stands on the title page."""
+    """The manuscript as it will be printed. The first section stands on the title page."""
     return _Arranger(manuscript, symbols).arrangement()
 
 

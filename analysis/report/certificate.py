@@ -28,7 +28,10 @@ class _Degree(NamedTuple):
 
 
 class Certificates:
-    """Goes through the results once, however many laboratories there are."""
+    """The laboratories' digital certificates.
+
+    Goes through the results once, however many laboratories there are.
+    """
 
     def __init__(self, evaluation: Evaluation, edition: Edition) -> None:
         self.protocol, self.edition = evaluation.protocol, edition
@@ -50,7 +53,7 @@ class Certificates:
                     self.degrees[owners[found.lab]].setdefault(key, []).append(_Degree(point, d, U))
 
     def xml(self, lab: str) -> bytes:
-        """For a laboratory among `degrees`."""
+        """The certificate of a laboratory that is among `degrees`."""
         results = "".join(self._result(*key, degrees) for key, degrees in self.degrees[lab].items())
         title = _name(f"Degrees of equivalence of {lab} in {self.protocol.name}")
         measured = _tag("measurementResults", _tag("measurementResult", title, _tag("results", results)))

@@ -37,7 +37,10 @@ _PROTOCOL_PARTS = {
 def changes_between(
     old: Evaluation, old_record: Record, new: Evaluation, new_record: Record
 ) -> tuple[str, ...]:
-    """Empty if nothing differs. The evaluations need neither their pairs nor their details."""
+    """What differs between two versions, as sentences.
+
+    Empty if nothing differs. The evaluations need neither their pairs nor their details.
+    """
     return (
         *_inputs(old, new),
         *(f"New on the record: {entry_text(e)}" for e in new_record.entries if e not in old_record.entries),

@@ -16,13 +16,15 @@ _MOST_POINTS_NAMED = 12
 
 
 def compared(protocol: Protocol) -> str:
-    """Such as "results for the effective area"."""
+    """What is compared, such as "results for the effective area"."""
     quantities = [m.quantity for m in protocol.measurands if m.quantity != "value"]
     return f"results for the {listed(quantities, 4)}" if quantities else "results"
 
 
 def extent(protocol: Protocol) -> str:
-    """Such as " at eight points from 25 kPa to 200 kPa, for two measurands (gauge and absolute)"."""
+    """Where it is compared, such as " at eight points from 25 kPa to 200 kPa, for two measurands (gauge and
+    absolute)".
+    """
     measurands, where = protocol.measurands, ""
     points = sorted({point for m in measurands for point in m.points})
     if points and len({(m.point_quantity, m.point_unit) for m in measurands if m.points}) == 1:
@@ -36,7 +38,7 @@ def extent(protocol: Protocol) -> str:
 
 
 def deviations(protocol: Protocol) -> str:
-    """That results are deviations from a nominal value, where they are."""
+    """A sentence that says that the results are deviations from a nominal value, where they are."""
     titles = [m.title for m in protocol.measurands if m.nominal is not None]
     if not titles:
         return ""
@@ -45,7 +47,10 @@ def deviations(protocol: Protocol) -> str:
 
 
 def measurands_table(protocol: Protocol) -> Table | None:
-    """None where a sentence says as much: for measurands that differ only in name, or for a single one."""
+    """A table of the measurands.
+
+    None where a sentence says as much: for measurands that differ only in name, or for a single one.
+    """
     rows = tuple(
         tuple(map(Cell, (m.title, m.quantity * (m.quantity != "value"), m.unit, _nominal(m))))
         for m in protocol.measurands
@@ -57,7 +62,7 @@ def measurands_table(protocol: Protocol) -> Table | None:
 
 
 def _nominal(measurand: Measurand) -> str:
-    """Under the prefix that suits it, as 1 kg for results in mg."""
+    """The nominal value under the prefix that suits it, as 1 kg for results in mg."""
     if not (size := measurand.nominal):
         return ""
     forms = prefixed_forms(measurand.unit) if has_true_zero(measurand.unit) else []
@@ -68,7 +73,7 @@ def _nominal(measurand: Measurand) -> str:
 
 
 def points(protocol: Protocol, verb: str) -> Iterator[str]:
-    """`verb` is "is" or "was"."""
+    """Sentences on the points. `verb` is "is" or "was"."""
     alike = grouped(
         (m for m in protocol.measurands if m.points), lambda m: (m.points, m.point_quantity, m.point_unit)
     )
@@ -87,7 +92,7 @@ def points(protocol: Protocol, verb: str) -> Iterator[str]:
 
 
 def requirements(protocol: Protocol, verb: str) -> str:
-    """`verb` is "asks" or "asked"."""
+    """What the protocol requires, in words. `verb` is "asks" or "asked"."""
     limits, asked = protocol.tolerances, []
     if limits.runs:
         asked.append(

@@ -35,7 +35,7 @@ class Edition:
         return f"{self.label}, {day_name(self.issued)}" if self.issued else self.label
 
     def mark_for(self, protocol: Protocol) -> str:
-        """What every page carries."""
+        """The mark that every page carries."""
         simulated = protocol.simulated and self.kind != "specimen"
         return ". ".join(filter(None, ("Simulated data" * simulated, _MARKS[self.kind])))
 

@@ -10,7 +10,10 @@ RESULTS = "results.json"
 
 
 def summary_name(protocol: Protocol, lab: str) -> str:
-    """`lab` is a laboratory's name. One summary covers all its standards."""
+    """The file name of a laboratory's summary.
+
+    `lab` is a laboratory's name. One summary covers all its standards.
+    """
     return f"summary-{slug(lab, (each.name for each in protocol.labs))}.pdf"
 
 

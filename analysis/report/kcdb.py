@@ -27,7 +27,7 @@ class Entries:
 
     @property
     def qualifications(self) -> list[str]:
-        """Without the sentences that name a laboratory that is left out."""
+        """The qualifications, without the sentences that name a laboratory that is left out."""
         named = [re.compile(rf"(?<!\w){re.escape(name)}(?!\w)") for name in self.ineligible]
         sentences = [sentence for each in self.subject.qualifications for sentence in each.sentences]
         kept = [sentence for sentence in sentences if not any(name.search(sentence) for name in named)]

@@ -137,5 +137,5 @@ def bullets(items: Iterable[str]) -> list[tree.Paragraph]:
 
 
 def section_mention(key: str) -> tree.Text:
-    """It becomes "Section 4" or "Appendix B" once the sections are numbered."""
+    """A reference to a section, which becomes "Section 4" or "Appendix B" once the sections are numbered."""
     return tree.Text("", anchor=f"#section:{key}")

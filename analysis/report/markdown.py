@@ -39,7 +39,10 @@ def parse_prose(text: str, images: Mapping[str, bytes]) -> Prose:
 
 
 def parse_section(key: str, text: str, images: Mapping[str, bytes]) -> Prose:
-    """The authors and the references are typed one a line, and the references are numbered anew."""
+    """A section's Markdown as blocks.
+
+    The authors and the references are typed one a line, and the references are numbered anew.
+    """
     if key not in ("authors", "references"):
         return parse_prose(text, images)
     reader, blocks = _Reader({}), []

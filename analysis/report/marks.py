@@ -39,7 +39,10 @@ def with_qualifications(
 def marked_table(
     table: Table, qualifications: Sequence[Qualification], hidden: Collection[int] = ()
 ) -> Table:
-    """`hidden` has the rows of entries that an ongoing comparison does not show, which get no mark."""
+    """The table with the qualifications' marks.
+
+    `hidden` has the rows of entries that an ongoing comparison does not show, which get no mark.
+    """
     used: dict[str, None] = {}
 
     def marked(cell: Cell) -> Cell:

@@ -42,7 +42,10 @@ class Methods:
 def methods_of(
     protocol: Protocol, step_results: Sequence[StepResult] = (), lab_results: Sequence[LabResult] = ()
 ) -> Methods:
-    """Without results, as for the technical protocol, no fitted figure is among them."""
+    """The explanations of the methods in use.
+
+    Without results, as for the technical protocol, no fitted figure is among them.
+    """
     design, stages = protocol.design, explain_reduction(protocol, step_results, lab_results)
     fitted = design.fits_artefacts or (bool(lab_results) and all(result.fitted for result in lab_results))
     # The last stage is the design's own, unless that is a chain, which ends at each laboratory's result.

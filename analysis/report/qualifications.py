@@ -91,7 +91,10 @@ class Qualification:
 
 
 def qualifications(evaluation: Evaluation, sample: Evaluation) -> list[Qualification]:
-    """`sample` has the points at which other estimators are tried."""
+    """All that limits this evaluation's verdicts.
+
+    `sample` has the points at which other estimators are tried.
+    """
     protocol = evaluation.protocol
     by_code = grouped(_of_the_evaluation(evaluation), lambda notice: notice.code)
     found = [*_inconsistency(evaluation), *_estimator_dependence(evaluation, sample)]
@@ -155,7 +158,9 @@ def _split(notice: Notice) -> tuple[str, str]:
 
 
 def _of_the_evaluation(evaluation: Evaluation) -> Iterator[Notice]:
-    """Without errors, which say why a result is missing, and without the reader's remarks on a file."""
+    """The evaluation's notices, without errors (which say why a result is missing) and the reader's remarks
+    on a file.
+    """
     files = {worksheet.step: worksheet.file for worksheet in evaluation.worksheets}
     for notice in evaluation.notices:
         file = files.get(notice.step or 0)
@@ -168,7 +173,7 @@ def _keys(points: Iterable[PointEvaluation | Notice]) -> set[PointKey]:
 
 
 def _by_laboratory(protocol: Protocol, results: Iterable[Result]) -> str:
-    """Such as "A at 10 kPa; B at every point"."""
+    """The results by laboratory, such as "A at 10 kPa; B at every point"."""
     by_lab = grouped(results, lambda result: result[0])
     if len(protocol.points) == 1 or len(by_lab) > _MOST_NAMES:
         return listed(by_lab, 25)

@@ -141,7 +141,7 @@ def prose_sections(protocol: Protocol, editing: Editing = Editing()) -> tuple[Pr
 
 
 def printed_prose(prose: Mapping[str, str], editing: Editing) -> dict[str, str]:
-    """Without the texts of sections that the editor has left out or removed."""
+    """The texts that are printed: not those of sections that the editor has left out or removed."""
     places = {section.key: section.chosen(editing).place for section in sections_of(editing)}
 
     def is_printed(key: str) -> bool:

@@ -108,7 +108,7 @@ class Verdicts:
         return f"{subject} equivalent to {self.against} within the expanded uncertainty ({coverage})."
 
     def throughout(self) -> str:
-        """Who has no exception, where somebody has one."""
+        """A sentence on who is equivalent throughout, if somebody else is not."""
         failing = self.failures
         labs = list(dict.fromkeys(result.lab for _, result in self.items if result.lab not in failing))
         if not failing or not labs:
@@ -271,7 +271,9 @@ def instability(evaluation: Evaluation) -> list[str]:
 
 
 def _instability(protocol: Protocol, drifts: Sequence[Drift]) -> str:
-    """Its range over the loops and the points. Empty if the measurands' units differ."""
+    """The instability's range over the loops and the points, as text. Empty if the measurands'
+    units differ.
+    """
     measurands = [protocol.measurand_of(drift.series) for drift in drifts]
     # A drift's own figure is its largest, and the steps between the pilot's visits have their loops'.
     pilot = {step.number for step in protocol.steps if step.lab == protocol.pilot}
@@ -313,7 +315,7 @@ def _keys(points: Iterable[PointEvaluation]) -> set[PointKey]:
 
 
 def _period(evaluation: Evaluation, record: Record) -> str:
-    """From the dates that the chronology shows."""
+    """The period of the measurements, from the dates that the chronology shows."""
     protocol = evaluation.protocol
     awaited = {step.number for step in protocol.awaited_steps}
     stays = {stay.step: (stay.arrived, stay.departed) for stay in record.stays}

@@ -91,7 +91,9 @@ class Subject:
 
     @cached_property
     def pairs_tally(self) -> str:
-        """Results that each agree with the reference value can still disagree with one another."""
+        """The pairs' verdicts in words. Results that each agree with the reference value can still disagree
+        in pairs.
+        """
         return pairs_tally(
             [point for point in self.evaluation.points if len(point.pairs) > 1 or point.reference]
         )
@@ -102,7 +104,10 @@ class Subject:
 
     @cached_property
     def summary_figures(self) -> list[Table | Figure]:
-        """The first stands on the title page, and a second beside the degrees of equivalence."""
+        """The summary graphs.
+
+        The first stands on the title page, and a second beside the degrees of equivalence.
+        """
         return with_qualifications(summary_figures(self.evaluation), self.qualifications)
 
     @cached_property

@@ -30,7 +30,7 @@ _ROOMS = ((32, _FIGURES), (20, 2), (8, 1))
 
 
 class Summaries:
-    """Goes through the results once, however many laboratories there are."""
+    """The laboratories' summaries. Goes through the results once, however many laboratories there are."""
 
     def __init__(self, subject: Subject) -> None:
         evaluation, self.edition = subject.evaluation, subject.edition
@@ -130,7 +130,7 @@ class Summaries:
 
 
 def _shortened(table: Table, most: int) -> Table:
-    """The rows that are not equivalent are the last to go."""
+    """The table cut to at most so many rows. Those that are not equivalent are the last to go."""
     if len(table.rows) <= most:
         return table
     ranked = sorted(

@@ -42,7 +42,7 @@ def pair_arrays(pairs: Pairs, shown: Deviations) -> tuple[NDArray, NDArray, NDAr
 
 
 def decimals_for(uncertainties: NDArray) -> int:
-    """Enough to show two digits of the smallest."""
+    """The number of decimals that shows two digits of the smallest uncertainty."""
     sizes = uncertainties[uncertainties > 0]
     return max(0, 1 - math.floor(math.log10(sizes.min()))) if sizes.size else 4
 

@@ -115,7 +115,7 @@ class Symbols:
 
 
 def without_reserved_symbols(protocol: Protocol) -> Protocol:
-    """A measurand whose symbol the tables need, as U for a voltage, is called x."""
+    """The protocol, with x as the symbol of a measurand whose own the tables need, as U for a voltage."""
     reserved = COMMON.keys() - {"x"}
     if not any(m.symbol in reserved for m in protocol.measurands):
         return protocol
@@ -142,7 +142,10 @@ def _parsed(latex: str) -> Node:
 
 
 def _name(node: Node) -> str:
-    """Empty unless the node is one symbol, with or without a subscript, a power and an accent."""
+    """The symbol's name.
+
+    Empty unless the node is one symbol, with or without a subscript, a power and an accent.
+    """
     if node.kind == "variable":
         return node.text
     if node.kind == "accent" and (inner := _name(node.children[0])):

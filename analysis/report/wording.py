@@ -37,7 +37,9 @@ def sentence(text: str) -> str:
 
 
 def places(protocol: Protocol, keys: Collection[PointKey]) -> str:
-    """Such as " at 25 kPa (gauge) and at every point (absolute)"; nothing if there is only one point."""
+    """The points in words, such as " at 25 kPa (gauge) and at every point (absolute)". Empty if there is only
+    one.
+    """
     keys = set(keys)
     if len(protocol.points) == 1:
         return ""

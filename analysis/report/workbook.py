@@ -35,7 +35,7 @@ _MOST_SHEETS = 60  # points; beyond that, each measurand has one sheet of result
 
 
 def kcdb_workbook(subject: Subject) -> bytes:
-    """A laboratory that is not eligible for the database is left out."""
+    """The workbook for the KCDB. A laboratory that is not eligible for the database is left out."""
     protocol, edition, entries = subject.evaluation.protocol, subject.edition, Entries(subject)
     points = [point for point in subject.evaluation.points if point.labs]
     created = datetime(*(edition.issued.timetuple()[:3] if edition.issued else (1980, 1, 1)))
@@ -172,7 +172,9 @@ def _result(value: float | None, u: float | None, spread: Scale) -> tuple[Value,
 
 
 def _measured(value: float | None, u: float | None, failed: bool = False) -> tuple[Value, Value]:
-    """Displayed to the second significant digit of the uncertainty."""
+    """The cells of a value and its uncertainty, displayed to the second significant digit of the
+    uncertainty.
+    """
     if value is None or not u:
         return value, u
     decimals = max(0, 1 - math.floor(math.log10(u)))
@@ -217,7 +219,10 @@ def _chart(sheet: Sheet, first: int, labs: Sequence[Equivalence], shown: Deviati
 
 
 def _limits(labs: Sequence[Equivalence], shown: Deviations) -> dict[str, object]:
-    """Left to itself, a chart makes room for the markers and cuts off their bars."""
+    """The limits of the chart's axis.
+
+    Left to itself, a chart makes room for the markers and cuts off their bars.
+    """
     numbers = (_scaled(shown, lab) for lab in labs)
     ends = [(d or 0) + sign * (U or 0) for d, U in numbers for sign in (-1, 1)]
     ticks = [place for place, _ in linear_scale([0.0, *ends]).ticks]

@@ -26,8 +26,11 @@ class CapabilityCheck:
 
 
 def capabilities(evaluation: Evaluation) -> tuple[CapabilityCheck, ...]:
-    """A result supports its reported uncertainty, widened until its deviation is covered, and never less
-    than the transfer standard's. A deviation that only τ covers counts as not covered."""
+    """The smallest uncertainty that each result supports.
+
+    A result supports its reported uncertainty, widened until its deviation is covered, and never less
+    than the transfer standard's. A deviation that only τ covers counts as not covered.
+    """
     standards = evaluation.protocol.standards
     checks = []
     for point, result, deviation in judged(evaluation):

@@ -11,7 +11,9 @@ _RUN = 3  # equal numbers in a row that are no longer chance
 
 
 def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
-    """A value with its uncertainty, a series of values, or one component over several devices."""
+    """Notices of results that repeat a value with its uncertainty, a series of values, or one component over
+    several devices.
+    """
     owners: dict[tuple[str, str | None, float | None, Hashable], dict[str, None]] = defaultdict(dict)
     series: dict[tuple[str, str | None], list[Hashable]] = defaultdict(list)
     components: dict[tuple[str, int, str | None, float | None, str], list[float]] = defaultdict(list)

@@ -91,7 +91,7 @@ def diagnose(
     point: float | None,
     results: Sequence[LabResult],
 ) -> Diagnosis | None:
-    """Of the results that count towards the reference value. None unless two of them can be compared."""
+    """Test the results that count towards the reference value. None unless two of them can be compared."""
     comparable = design_of(protocol).comparable(protocol, (series, point), results)
     results, included = comparable.results, comparable.arguments.get("included")
     usable = [is_usable(protocol, result) for result in results]
@@ -144,7 +144,10 @@ def _shape(x: Array, u: Array) -> Finding:
 
 
 def _symmetry(x: Array, seed: int) -> Finding:
-    """p comes from flipping the results about their mean: in every way, if they are few."""
+    """The test of symmetry.
+
+    p comes from flipping the results about their mean: in every way, if they are few.
+    """
     n = len(x)
     if 2**n <= _FLIPS:
         bits = np.arange(2**n)[:, None] >> np.arange(n) & 1

@@ -14,7 +14,10 @@ Middle = tuple[PointEvaluation, float, float]
 
 
 def gross_errors(evaluation: Evaluation) -> Iterator[Notice]:
-    """A gross error drags a mean along or swells τ, so each result is set against the median instead."""
+    """Notices of results that are far from all others.
+
+    A gross error drags a mean along or swells τ, so each result is set against the median instead.
+    """
     suspects = [
         p for p in evaluation.points if not (p.consistency and p.consistency.passed and _all_count(p))
     ]

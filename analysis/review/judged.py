@@ -9,7 +9,9 @@ from ..results import Equivalence, Evaluation, LabResult, Pair, PointEvaluation
 
 
 def judged(evaluation: Evaluation) -> Iterator[tuple[PointEvaluation, LabResult, Equivalence | Pair]]:
-    """The deviation is from the reference value, or from the pilot in a comparison that has none.
+    """The deviations that get a verdict, point by point.
+
+    The deviation is from the reference value, or from the pilot in a comparison that has none.
 
     Where only relative figures exist, d and U(d) are taken at the artefacts' mean value. An ongoing
     comparison's entries that neither count nor are shown are left out.

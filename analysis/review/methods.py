@@ -48,7 +48,7 @@ def side_by_side(
     *,
     progress: Callable[[float, str], None] | None = None,
 ) -> tuple[PointMethods, ...]:
-    """For each point with results, under the protocol's exclusions and options."""
+    """Evaluate each point that has results by every method, under the protocol's exclusions and options."""
     groups = {key: results for key, results in by_point(protocol, lab_results).items() if results}
     variants = {
         method: protocol.with_method(method)

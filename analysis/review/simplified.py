@@ -19,7 +19,10 @@ MOST_PAIRS = 50_000  # beyond this, a second evaluation would take seconds
 
 
 def simplification_notices(evaluation: Evaluation, worksheets: Sequence[Worksheet]) -> Iterator[Notice]:
-    """One notice, which is a warning if a verdict depends on the simplifications."""
+    """What the simplifications change.
+
+    One notice, which is a warning if a verdict depends on the simplifications.
+    """
     protocol = evaluation.protocol
     if not (simplifications := protocol.simplifications):
         return

@@ -82,7 +82,9 @@ def _ties(evaluation: Evaluation) -> Iterator[Notice]:
 
 
 def _tie(deviation: Equivalence | Pair, relative: bool) -> str | None:
-    """A tie has an En that prints as 1.00, or a d and a U that print alike at two digits of U."""
+    """Why the verdict is a tie, or None. A tie has an En that prints as 1.00, or a d and a U that print alike
+    at two digits of U.
+    """
     U = (relative and deviation.U_d_rel) or deviation.U_d
     if deviation.En is None or not U or not deviation.U_d:
         return None
@@ -94,7 +96,7 @@ def _tie(deviation: Equivalence | Pair, relative: bool) -> str | None:
 
 
 def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
-    """One notice for each laboratory, which lists its points."""
+    """Notices of inconclusive results: one for each laboratory, which lists its points."""
     ratios: dict[str, dict[Place, float]] = defaultdict(dict)
     for point, result, deviation in judged(evaluation):
         own, transfer = own_and_transfer(result)
@@ -115,7 +117,10 @@ def _inconclusive(evaluation: Evaluation) -> tuple[Notice, ...]:
 
 
 def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:
-    """Against the budget that a laboratory declares. The reduction checks the parts in a worksheet's rows."""
+    """Notices of uncertainties that are smaller than their own components.
+
+    Against the budget that a laboratory declares. The reduction checks the parts in a worksheet's rows.
+    """
     declared = {worksheet.step: worksheet.declared_budget for worksheet in evaluation.worksheets}
     for result in evaluation.step_results if any(declared.values()) else ():
         sizes = {
@@ -134,7 +139,7 @@ def _totals_below_components(evaluation: Evaluation) -> Iterator[Notice]:
 
 
 def _size(evaluation: Evaluation, part: DeclaredComponent, result: StepResult) -> float:
-    """In the step result's unit, or zero where the component's unit does not tell."""
+    """The component's size in the step result's unit, or zero where its own unit does not tell."""
     protocol = evaluation.protocol
     unit = evaluation.step_quantity.unit or step_quantity(protocol, result.series).unit
     fraction = 1.0 if part.unit == "relative" else relative_size(part.unit) if part.unit else None

@@ -25,7 +25,10 @@ def stability_of(protocol: Protocol) -> StabilityModel:
 
 
 def remove_drift(circulation: Circulation, notices: Notices) -> tuple[list[Term], list[Drift]]:
-    """A device that counts for no result, such as a check standard, still gets its drift."""
+    """Apply the stability model to every track.
+
+    A device that counts for no result, such as a check standard, still gets its drift.
+    """
     protocol, model = circulation.protocol, stability_of(circulation.protocol)
     terms: list[Term] = []
     drifts: list[Drift] = []
@@ -44,7 +47,7 @@ def _with_exact_links(terms: list[Term]) -> Iterator[Term]:
 
 
 def _anchored(circulation: Circulation, terms: list[Term]) -> Iterator[Term]:
-    """Every result is moved to the pilot's mean, and so takes on that mean's sources.
+    """The terms moved to the pilot's mean, whose sources they take on.
 
     The pilot's standard then cancels from the other laboratories' results, and stays in its own.
     """
@@ -61,7 +64,10 @@ def _anchored(circulation: Circulation, terms: list[Term]) -> Iterator[Term]:
 
 
 def _with_inherited(protocol: Protocol, terms: list[Term]) -> Iterator[Term]:
-    """A result that was rescaled to another device also carries that device's instability."""
+    """The terms with any inherited instability.
+
+    A result that was rescaled to another device also carries that device's instability.
+    """
     rescaled_to = instrument_of(protocol).rescaled_to
     by_place = {term.place: term for term in terms}
     for term in terms:

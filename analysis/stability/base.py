@@ -120,7 +120,9 @@ def floor_parameter(protocol: Protocol, floor: float) -> tuple[str, str]:
 
 
 def needs_devices(protocol: Protocol) -> Iterator[str]:
-    """For a model with a floor or pooled points, which are in the unit of an instrument's ratio."""
+    """Why the protocol does not suit a floor or pooled points, which are in the unit of an instrument's
+    ratio.
+    """
     if protocol.level == "results" and getattr(protocol.instrument, "ratio", None):
         yield (
             "stability: a drift floor and pooled points are meant for each device's results, but these "

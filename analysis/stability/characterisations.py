@@ -40,7 +40,11 @@ class _Known(NamedTuple):
 
 @STABILITY_MODELS.register
 class Characterised(StabilityModel):
-    """Characterisations before and after the circulation show how far the transfer standard has changed."""
+    """Characterisations before and after the circulation show how far the transfer standard has changed.
+
+    x is not corrected. With the rectangular term, u_d = (y_max − y_min)/(2√3) over the characterisations
+    y, in the unit of the step results; otherwise there is none. Source: GUM 4.3.7.
+    """
 
     model: Literal["characterisations"] = "characterisations"
     title = "Characterised before and after"
@@ -104,7 +108,10 @@ class Characterised(StabilityModel):
 
 
 def _drift(track: Track, known: list[_Known], u: float) -> Drift:
-    """Straight from one characterisation to the next, for the eye only: no result is corrected by it."""
+    """The drift curve.
+
+    Straight from one characterisation to the next, for the eye only: no result is corrected by it.
+    """
     mean, results = fmean(one.value for one in known), [measured.result for measured in track.results]
     dated = sorted((one.day.toordinal(), one.value) for one in known if one.day)
     values, slope = [mean] * len(results), None

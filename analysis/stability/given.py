@@ -30,7 +30,11 @@ class Instability(ForDevices):
 
 @STABILITY_MODELS.register
 class GivenInstability(StabilityModel):
-    """No drift is corrected, and the protocol states the uncertainty due to instability."""
+    """No drift is corrected, and the protocol states the uncertainty due to instability.
+
+    u_d² = u² + (u_relative·x)² in the measurand's unit, where x is the result or, for a deviation, the
+    nominal value. It adds to the result's variance (GUM 5.1.2).
+    """
 
     model: Literal["given"] = "given"
     title = "Stated instability"

@@ -23,7 +23,11 @@ from .tracks import Circulation, Track
 
 @STABILITY_MODELS.register
 class HalfRange(AgainstPilot):
-    """No drift is corrected, and half the range of the pilot's visits is a standard uncertainty."""
+    """No drift is corrected, and half the range of the pilot's visits is a standard uncertainty.
+
+    u_d = (y_max − y_min)/2 over the visits' step results y, in their unit. With `against_pilot`, the
+    results are corrected as by `pilot-mean`. Source: the final report on CCM.P-K4.2012.
+    """
 
     model: Literal["half-range"] = "half-range"
     title = "Half the range of the pilot’s visits"

@@ -17,7 +17,9 @@ NEGLIGIBLE = 0.3
 
 
 def warn_of_jumps(circulation: Circulation, model: StabilityModel, notices: Notices) -> None:
-    """For each measurand, with the largest term that any of its devices and points calls for."""
+    """Warn of jumps that the model has no term for: for each measurand, with the largest that any device and
+    point calls for.
+    """
     if model.allows_for_jumps:
         return
     tracks = [track for track in circulation.tracks.values() if track.counts and len(track.visits) > 1]

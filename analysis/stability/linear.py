@@ -37,7 +37,13 @@ from .tracks import Circulation, Track
 
 @STABILITY_MODELS.register
 class LinearDrift(AgainstPilot):
-    """Each device drifts along a straight line, fitted against the date to the pilot's measurements."""
+    """Each device drifts along a straight line, fitted against the date to the pilot's measurements.
+
+    L = a + b·t is the unweighted line through the N visits y against the day t, and u_d² = Σ (y − L)²/(N −
+    2), less what the pilot's repeatability explains; u_d is at least the floor. Both L and u_d are in the
+    unit of the step results, but u_d is relative where these are ratios. Source: the final report on
+    APMP.M.P-K7.1, whose simplifications its preset keeps.
+    """
 
     model: Literal["linear"] = "linear"
     title = "Linear drift"
@@ -144,7 +150,10 @@ class LinearDrift(AgainstPilot):
         return fits
 
     def _instability(self, track: Track, fit: _Lines, measured: Measured) -> Share:
-        """All visits take their size from the one scatter about the line, and so its degrees of freedom."""
+        """The share for one stay's instability.
+
+        All visits take their size from the one scatter about the line, and so its degrees of freedom.
+        """
         u = fit.scatter * (_line_at(track, fit, measured) if track.nominal else 1)
         share = instability_at(measured.place, max(u, self.floor), by_devices=self.pool_devices)
         estimate = Source(INSTABILITY, "transfer", device=share.source.device)

@@ -37,7 +37,12 @@ from .tracks import Circulation, Track, mean_level, visits_named
 
 @STABILITY_MODELS.register
 class Loops(AgainstPilot):
-    """Within a loop, the pilot's value is interpolated between its visits before and after."""
+    """Within a loop, the pilot's value is interpolated between its visits before and after.
+
+    L = (1 − f) L₁ + f L₂ at the fraction f of the loop, and u_d = max(Δ/2, floor), where Δ is the part of
+    |L₂ − L₁| that the pilot's repeatability does not explain. All are in the unit of the step results.
+    Source: the final report on CCM.P-K15, whose simplifications its preset keeps.
+    """
 
     model: Literal["loops"] = "loops"
     title = "Drift within loops"
@@ -275,7 +280,7 @@ def _pilot_terms(chain: _Chain) -> Iterator[Term]:
 
 
 def _anew(term: Term) -> Shares:
-    """Its shares as if this visit were not the one that also opens the next loop."""
+    """The term's shares, as if this visit were not the one that also opens the next loop."""
     return tuple(
         share._replace(source=share.source._replace(step=-step))
         if (step := share.source.step) and share.source.origin != "transfer"
@@ -313,7 +318,10 @@ def _pooled(
 
 
 def _positions(circulation: Circulation, name: str | None) -> dict[int, int]:
-    """A stay counts even if it gave no result, so that a withdrawal changes no other laboratory's result."""
+    """Each step's position in the circulation.
+
+    A stay counts even if it gave no result, so that a withdrawal changes no other laboratory's result.
+    """
     protocol = circulation.protocol
     devices = [device for device in protocol.devices if device.name == name]
 

@@ -17,7 +17,11 @@ from .tracks import Circulation, Track
 
 @STABILITY_MODELS.register
 class NoDrift(StabilityModel):
-    """The transfer standard is taken as stable."""
+    """The transfer standard is taken as stable.
+
+    x = y for the step result y, or x = P·y where y is a ratio and P the nominal value. x is in the
+    measurand's unit, and has no term for instability.
+    """
 
     model: Literal["none"] = "none"
     title = "Stable"

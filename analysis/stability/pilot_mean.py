@@ -33,7 +33,12 @@ class VisitSummary(NamedTuple):
 
 @STABILITY_MODELS.register
 class PilotMean(AgainstPilot):
-    """Each device is taken as stable, and set against the mean of the pilot's visits."""
+    """Each device is taken as stable, and set against the mean of the pilot's visits.
+
+    x = y − L + L̄ in the measurand's unit, with the step result y, the mean L of the pilot's visits, and
+    its mean L̄ over the devices. For ratios, x = P·y/L with the nominal value P. There is no term for
+    instability. Source: the final report on COOMET.M.P-K15.
+    """
 
     model: Literal["pilot-mean"] = "pilot-mean"
     title = "Against the pilot’s mean"

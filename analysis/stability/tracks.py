@@ -112,7 +112,10 @@ class Track:
         )
 
     def drift(self, nodes: Iterable[DriftNode], u: float, level: float, slope: float | None = None) -> Drift:
-        """`u` is the instability as one figure, and `level` the artefact's typical value."""
+        """The track's drift curve.
+
+        `u` is the instability as one figure, and `level` the artefact's typical value.
+        """
         once = {node.step: node for node in nodes}
         size = level if self.nominal else self.measurand.base(self.point, level)
         results = [measured.result for measured in self.results]
@@ -123,7 +126,7 @@ class Track:
         return Drift(self.series, self.point, self.device, tuple(once.values()), relative, slope, u)
 
     def level_drift(self, u: float) -> Drift | None:
-        """The pilot's mean throughout."""
+        """A drift curve that stays at the pilot's mean."""
         if not self.visits:
             return None
         mean = self.pilot_mean
@@ -164,7 +167,7 @@ class Circulation:
         self._lay_tracks()
 
     def once(self, key: Hashable, work: Callable[[], T]) -> T:
-        """What several tracks share is worked out for the first of them."""
+        """Call `work` once for each key, so that several tracks can share its result."""
         if key not in self._known:
             self._known[key] = work()
         return self._known[key]
@@ -195,7 +198,9 @@ class Circulation:
         return f"{device} of {self.artefacts[step]}" if device else self.artefacts[step]
 
     def _identified(self, measured: Measured, name: str | None) -> Measured:
-        """With its artefact's name as its device: the protocol's for that step, or else the worksheet's."""
+        """The result with its artefact's name as its device: the protocol's for that step, or else the
+        worksheet's.
+        """
         if measured.result.step in self.artefacts:
             name = self._artefact(measured.result.step, measured.result.device)
         if name is None:

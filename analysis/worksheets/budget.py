@@ -51,7 +51,10 @@ def is_budget(sheet: Sheet) -> bool:
 
 
 def read_budget(sheet: Sheet, point_unit: str, findings: Findings) -> tuple[DeclaredComponent, ...]:
-    """A fault on the template's sheet blocks. A budget in another form is passed over, with a note."""
+    """The laboratory's declared budget.
+
+    A fault on the template's sheet blocks. A budget in another form is passed over, with a note.
+    """
     layout = budget_layout(point_unit)
     header = header_of(sheet, layout.columns)
     is_ours = {"component", "u", "unit", "type"} <= set(header.cells)

@@ -25,7 +25,10 @@ def folder_from_certificates(
     tell: Tell | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> ComparisonFolder:
-    """`settings` are dotted keys of the protocol. `tell` is given the warnings and notes."""
+    """A comparison folder from digital calibration certificates.
+
+    `settings` are dotted keys of the protocol. `tell` is given the warnings and notes.
+    """
     rows: list[Row] = []
     problems: list[Problem] = []
     scales: dict[str | None, Scale] = {}

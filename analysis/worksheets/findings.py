@@ -105,7 +105,7 @@ def question_problem(code: str, cause: str, question: Question) -> Problem:
 
 
 def without_advice(problem: Problem) -> Problem:
-    """For a page, which asks the question itself."""
+    """The problem without its advice on options, for a page, which asks the question itself."""
     return replace(problem, message=problem.message.rsplit(_ADVICE, 1)[0]) if problem.question else problem
 
 
@@ -121,7 +121,7 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 
 def row_ranges(numbers: Iterable[int]) -> str:
-    """Such as "rows 3–5, 9"."""
+    """The row numbers as text, such as "rows 3–5, 9"."""
     spans: list[list[int]] = []
     for number in numbers:
         if spans and spans[-1][1] == number - 1:

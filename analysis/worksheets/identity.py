@@ -53,7 +53,9 @@ def check_identity(table: Table, protocol: Protocol, step_number: int, findings:
 
 
 def _check_captions(table: Table, protocol: Protocol, step_number: int, findings: Findings) -> None:
-    """The sheet's name, or a line such as "Laboratory: PTB" or "Step: 4", may show a file sent astray."""
+    """Check the sheet's name, and lines such as "Laboratory: PTB" or "Step: 4", for signs that the file is
+    another's.
+    """
     sheet, own = table.header.sheet, protocol.step(step_number).lab
     named = {fold(sheet.name): 0} if sheet.name else {}
     for row, remark in table.remarks[:50]:
@@ -73,7 +75,7 @@ def _check_captions(table: Table, protocol: Protocol, step_number: int, findings
 
 
 def check_file_name(protocol: Protocol, step_number: int, findings: Findings) -> None:
-    """Steps that were renumbered would credit one laboratory with another's results."""
+    """Warn if the file is named after another laboratory, as it may be once steps are renumbered."""
     own = protocol.step(step_number).lab
     if not (named := _NUMBERED_FILE.fullmatch(findings.file)) or fold(named[1]) == fold(own):
         return
@@ -83,5 +85,5 @@ def check_file_name(protocol: Protocol, step_number: int, findings: Findings) ->
 
 
 def _bare(name: str) -> str:
-    """What survives any code page and delimiter."""
+    """The part of a name that survives any code page and delimiter."""
     return re.sub(r"[^a-z0-9]", "", name.casefold())

@@ -63,7 +63,7 @@ def coverage_factor(answer: str) -> float | None:
 
 
 def check_options(findings: Findings, keys: Collection[str]) -> None:
-    """A misspelt answer must not pass for no answer."""
+    """Refuse unknown options, since a misspelt answer must not pass for no answer."""
     for name, answer in findings.options.items():
         kind, _, key = name.partition(":")
         choices = [*keys, "exclude", "unused"] if kind == "meaning" else _CHOICES.get(kind, [answer])

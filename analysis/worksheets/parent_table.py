@@ -30,7 +30,10 @@ def parent_unit(protocol: Protocol, link: Link) -> str:
 def parent_from_table(
     protocol: Protocol, link: Link, file: WorksheetFile, tell: Callable[[str], None]
 ) -> tuple[ParentPoint, ...]:
-    """`tell` is given what the pilot should check in a table that could be read."""
+    """The parent comparison's results, read from a table.
+
+    `tell` is given what the pilot should check in a table that could be read.
+    """
     source = Source(file, _layout(protocol, link))
     findings = source.findings
     by_point: dict[float | None, list[tuple[int, dict[str, Any]]]] = {}

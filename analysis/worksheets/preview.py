@@ -49,7 +49,9 @@ def preview_worksheet(
     is_new: bool = True,
     progress: Progress | None = None,
 ) -> Preview:
-    """From this file alone, without the pilot's secrets. A new file must not name another comparison."""
+    """Read and reduce this file alone, without the pilot's secrets. A new file must not name another
+    comparison.
+    """
     # Here, so that a stored preview can be shown without loading the engine.
     from ..reduction import reduce_step
     from .read import read_source, source_for, without_collection

@@ -71,7 +71,10 @@ Tell = Callable[[Problem], None]
 def folder_from_table(
     file: WorksheetFile, *, tell: Tell | None = None, settings: Mapping[str, Any] | None = None
 ) -> ComparisonFolder:
-    """`settings` are dotted keys of the protocol. `tell` is given the warnings and notes."""
+    """A comparison folder from a table of results.
+
+    `settings` are dotted keys of the protocol. `tell` is given the warnings and notes.
+    """
     source = Source(file, LAYOUT)
     source.open(part_of(None, 0, 1), (Wanted(),), with_lab=True)
     rows = read_results(source, settings or {})
@@ -204,7 +207,7 @@ def _unit_of(key: str, table: Table, places: list[int], findings: Findings) -> s
 
 
 def _check_units(read: Rows, scales: dict[str | None, Scale]) -> None:
-    """A block or a sheet that states no unit is not taken to be in that of a later one."""
+    """Check that a block or a sheet that states no unit is not taken to be in that of a later one."""
     for part, start in zip(read.parts, read.starts, strict=False):
         if (
             len(part.table.body)
@@ -248,7 +251,9 @@ def _is_ticked(table: Table) -> bool | None:
 
 
 def _check_gaps(read: Rows, rows: list[Row]) -> None:
-    """An optional column that is filled in some rows only leaves the others open to guessing."""
+    """Check for an optional column that is filled in some rows only, which leaves the others open to
+    guessing.
+    """
     with_points = {row["measurand"] for row in rows if row["point"] is not None}
     is_named, choices = any(row["measurand"] for row in rows), set(read.values["include"])
     has_include = read.has("include")

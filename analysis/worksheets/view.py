@@ -58,7 +58,7 @@ def sheet_views(source: Source) -> tuple[SheetView, ...]:
 
 
 def layout_key(source: Source) -> str:
-    """The same for two files that have the same headings in the same places."""
+    """A key that is the same for two files that have the same headings in the same places."""
     if source.certificate:
         headings = [[f"{q.name} {q.forms[0].unit}" for q in source.certificate.quantities]]
     else:
@@ -67,7 +67,9 @@ def layout_key(source: Source) -> str:
 
 
 def summary(source: Source, count: int) -> str:
-    """Such as "5 results from a long table: lab in A, value in B (mg), u in C (%, relative, k = 2)"."""
+    """How the file was read, such as "5 results from a long table: lab in A, value in B (mg), u in C (%,
+    relative, k = 2)".
+    """
     said = []
     for key in dict.fromkeys(key for table in source.tables for key in table.matches):
         own = [(table, table.matches[key]) for table in source.tables if key in table.matches]

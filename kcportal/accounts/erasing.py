@@ -61,7 +61,9 @@ def erase(by: User, user_id: int) -> User:
 
 
 def _events_naming(user: User, email: str, until: datetime) -> QuerySet[Event]:
-    """An address can pass to a successor, so only the time in which it was this person's counts."""
+    """The events that name this person. An address can pass to a successor, so only the time in which it was
+    theirs counts.
+    """
     found = Event.objects.filter(Q(actor__contains=email) | Q(text__contains=email), at__lte=until)
     others = FormerAddress.objects.filter(email=email, until__lt=until).exclude(user=user)
     since = others.aggregate(last=Max("until"))["last"]
@@ -83,7 +85,7 @@ def _redact(found: list[Event], email: str, label: str) -> None:
 
 
 def _sessions_of(user: User) -> Iterator[str]:
-    """A session keeps the address with which it was opened."""
+    """The keys of this person's sessions. A session keeps the address with which it was opened."""
     for session in Session.objects.iterator():
         if session.get_decoded().get(SESSION_KEY) == str(user.pk):
             yield session.pk

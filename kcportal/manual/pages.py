@@ -96,7 +96,7 @@ def search(query: str) -> Iterator[tuple[str, Section]]:
 
 
 def _anchor(heading: str) -> str:
-    """As MkDocs forms it, so that one link serves both."""
+    """A heading's anchor as MkDocs forms it, so that one link serves both."""
     letters = unicodedata.normalize("NFKD", heading).encode("ascii", "ignore").decode()
     return re.sub(r"[-\s]+", "-", re.sub(r"[^\w\s-]", "", letters).strip().lower())
 

@@ -237,7 +237,10 @@ def _answer(text: str) -> Answer:
 
 
 def _answered(folder: ComparisonFolder, answers: list[Answer]) -> ComparisonFolder:
-    """An answer for one step goes before the folder's own answers, and those before one for all steps."""
+    """The folder with these answers.
+
+    An answer for one step goes before the folder's own answers, and those before one for all steps.
+    """
     for step, _, _ in answers:
         if step is not None and step not in folder.files:
             raise InputError(f"--option names step {step}, which has no worksheet")

@@ -13,7 +13,7 @@ from analysis.worksheets import Worksheet
 
 
 def notice_lines(protocol: Protocol, notices: Iterable[Notice]) -> Iterator[str]:
-    """A message that holds at several points is given once."""
+    """The notices as lines for the terminal. A message that holds at several points is given once."""
     known = set(protocol.points)
     points: dict[tuple[str, str], set[PointKey]] = {}
     for notice in notices:
@@ -29,7 +29,10 @@ def notice_lines(protocol: Protocol, notices: Iterable[Notice]) -> Iterator[str]
 
 
 def table_notices(evaluation: Evaluation, worksheets: Sequence[Worksheet]) -> Iterator[Notice]:
-    """A results table is split into worksheets that its author never sees, so their cells are not named."""
+    """The notices for a results table.
+
+    A results table is split into worksheets that its author never sees, so their cells are not named.
+    """
     read = {str(problem): (sheet, problem) for sheet in worksheets for problem in sheet.problems}
     for notice in evaluation.notices:
         if notice.message not in read:

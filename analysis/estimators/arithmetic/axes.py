@@ -53,7 +53,7 @@ class Axes:
         return w, precision, mean, self.x - np.outer(mean, self.ones)
 
     def weights(self, dark: Array) -> Array:
-        """Of the included results in their mean."""
+        """The weights of the included results in their mean."""
         w, precision, *_ = self.terms(dark)
         on_axes = w * self.ones / precision[:, None]
         return on_axes if self.directions is None else on_axes @ self.directions.T

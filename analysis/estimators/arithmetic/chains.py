@@ -53,7 +53,7 @@ class Effects:
         return mu, tau
 
     def new(self, count: int) -> Array:
-        """This many new effects over τ, for each chain."""
+        """Draw this many new effects, divided by τ, for each chain."""
         return self.rng.standard_normal((len(self.mean), count))
 
 
@@ -191,7 +191,7 @@ class _Chains:
         return inflation
 
     def _log_density(self, tau: Array, own: Array) -> Array:
-        """Of ln τ given the latent variables, with μ and the effects integrated out."""
+        """The log density of ln τ given the latent variables, with μ and the effects integrated out."""
         diagonal, y, n = own + tau**2 * self.effects.variance, self.x - tau * self.effects.mean, len(self.x)
         if self.shared is None:
             pivots = np.sqrt(diagonal)

@@ -14,12 +14,14 @@ _BLOCK = 200_000
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
-    """Each stream is independent of what the others have drawn."""
+    """A seeded random generator. Each stream is independent of what the others have drawn."""
     return np.random.default_rng([seed, *stream])
 
 
 def measurement_errors(sample: Sample, seed: int, count: int) -> Array:
-    """Gaussian, with the stated covariance. An excluded result changes no draw of an included one."""
+    """Draw Gaussian errors with the stated covariance. An excluded result changes no draw of an
+    included one.
+    """
     order = np.argsort(~sample.included, kind="stable")
     z = generator(seed, 0).standard_normal((len(order), count))
     if sample.correlation is not None:
@@ -47,7 +49,9 @@ def unit_student(rng: np.random.Generator, dof: float, count: int) -> Array:
 
 
 def simulated_deviations(d: Array, errors: Iterable[Array], probability: float) -> Deviations:
-    """U is the half-width that holds this fraction of each result's errors, which are centred on zero.
+    """The deviations with a simulated U.
+
+    U is the half-width that holds this fraction of each result's errors, which are centred on zero.
 
     Its Monte Carlo error is half the distance between the draws one binomial standard deviation either side.
     """

@@ -119,7 +119,10 @@ def fixed_factor(settings: ReferenceSettings) -> float | None:
 
 
 def probability(settings: ReferenceSettings) -> float:
-    """By custom k = 2 stands for 95 %; another k stands for its Gaussian coverage."""
+    """The coverage probability.
+
+    By custom k = 2 stands for 95 %; another k stands for its Gaussian coverage.
+    """
     k = fixed_factor(settings)
     return settings.coverage_probability or (0.95 if k in (None, 2) else math.erf((k or 2) / math.sqrt(2)))
 

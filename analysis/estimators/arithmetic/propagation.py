@@ -19,7 +19,10 @@ Doubt = Callable[[], Array | float]
 
 
 def linear_fit(sample: Sample, settings: ReferenceSettings, weights: Array, tau: float | None = None) -> Fit:
-    """`weights`, one for each included result, sum to 1. Every result has τ² added to its variance."""
+    """The fit of a weighted sum.
+
+    `weights`, one for each included result, sum to 1. Every result has τ² added to its variance.
+    """
     w, x, dark = sample.spread_out(weights), sample.x, (tau or 0.0) ** 2
     rest = others(w)
 
@@ -101,7 +104,7 @@ def pair_uncertainty(
 
 
 def pair_half_width(sample: Sample, settings: ReferenceSettings, first: Array, second: Array) -> Array:
-    """The half-width of the coverage interval of a Gaussian difference."""
+    """The half-width of the coverage interval of each pair's difference, taken as Gaussian."""
     return interval_factor(settings) * np.sqrt(sample.pair_variance(first, second))
 
 

@@ -43,7 +43,10 @@ def sample_of(
     weights: Sequence[float] | None = None,
     assigned: tuple[float, float] | None = None,
 ) -> tuple[Sample, Frame]:
-    """The keywords are those of `evaluate_point`. The results must be usable."""
+    """The results as a `Sample`, and its `Frame`.
+
+    The keywords are those of `evaluate_point`. The results must be usable.
+    """
     if included is None:
         counted = protocol.included_at(series, point)
         included = [result.lab in counted for result in results]

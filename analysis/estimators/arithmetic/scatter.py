@@ -34,7 +34,7 @@ def median_deviation(sample: Sample) -> float:
 
 
 def standard_deviation(sample: Sample) -> float:
-    """Of the included results, with the divisor n − 1."""
+    """The standard deviation of the included results, with the divisor n − 1."""
     return float(np.std(sample.x[sample.included], ddof=1))
 
 

@@ -31,7 +31,10 @@ _SHORT = 30  # rows
 
 
 def reduction(text: Manuscript, subject: Subject) -> None:
-    """Equations go to an appendix. Stages that need none are told in the main text."""
+    """Write the section on the reduction.
+
+    Equations go to an appendix. Stages that need none are told in the main text.
+    """
     stages = subject.methods.reduction
     if not any(isinstance(part, Equation) for stage in stages for part in stage.body):
         for stage in stages:

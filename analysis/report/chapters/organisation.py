@@ -42,7 +42,7 @@ def participants(text: Manuscript, subject: Subject) -> None:
 
 
 def _named(name: str, blocks: list[tree.Block]) -> list[tree.Block]:
-    """The name opens the first paragraph, which takes less room than a heading."""
+    """The blocks with the name at the start of the first paragraph, which takes less room than a heading."""
     first, *rest = blocks
     if isinstance(first, tree.Paragraph) and first.style == "body":
         return [replace(first, runs=(tree.Text(f"{name}. ", bold=True), *first.runs)), *rest]

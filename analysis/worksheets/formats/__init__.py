@@ -33,8 +33,11 @@ def read_sheets(
     expected: Collection[str],
     progress: Progress,
 ) -> list[Sheet] | Certificate:
-    """`recognise` counts the known headings in a row, and so tells a text file's delimiter. The `expected`
-    names tell its code page."""
+    """The file's sheets, or its certificate.
+
+    `recognise` counts the known headings in a row, and so tells a text file's delimiter. The `expected`
+    names tell its code page.
+    """
     content = file.content
     require_size(len(content))
     if content.startswith(_ZIP):

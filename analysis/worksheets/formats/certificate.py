@@ -75,7 +75,10 @@ class Certificate:
 
 
 def read_certificate(text: str) -> Certificate:
-    """Only what stands directly in a result counts, since influence conditions have uncertainties too."""
+    """The quantities of a digital calibration certificate.
+
+    Only what stands directly in a result counts, since influence conditions have uncertainties too.
+    """
     root = Element("")
     for count, (_, element) in enumerate(xml_elements(text)):
         if count > 2 * MAX_ELEMENTS:
@@ -189,7 +192,7 @@ def _floats(texts: list[str]) -> list[float]:
 
 
 def _name(element: Element | None) -> str:
-    """In English if there is a choice."""
+    """The element's name, in English if there is a choice."""
     contents = [] if element is None else element.findall(f"{DCC}name/{DCC}content")
     chosen = next((c for c in contents if c.get("lang") == "en"), contents[0] if contents else None)
     return " ".join((chosen.text or "").split())[:100] if chosen is not None else ""

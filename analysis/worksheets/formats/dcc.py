@@ -164,7 +164,9 @@ def _rows(
 def _less_nominal(
     values: list[float], points: list[float], measurand: Wanted, notes: list[Problem]
 ) -> list[float]:
-    """A certificate gives 1.000478 kg where the comparison takes the deviation from 1 kg."""
+    """The values less the nominal value: a certificate gives 1.000478 kg where the comparison takes the
+    deviation.
+    """
     to_value = units.conversion(measurand.point_unit, measurand.unit or "") if points else None
     nominals = (
         [measurand.nominal] * len(values)

@@ -87,5 +87,7 @@ def _code_page(sample: bytes, expected: Collection[str]) -> tuple[str, bool]:
 
 
 def _has_run(text: str) -> bool:
-    """Western languages never put three accented letters in a row; other scripts, misread, always do."""
+    """Whether three accented letters stand in a row. They never do in Western languages, and always in
+    misread scripts.
+    """
     return re.search(r"[^\x00-\x7f\xa0]{3}", text) is not None

@@ -16,7 +16,9 @@ def is_ncb(text: str) -> bool:
 
 
 def read_ncb(text: str) -> Sheet:
-    """As a results table. A minus sign before a label leaves that laboratory out of the reference value."""
+    """Read a NIST Consensus Builder file as a results table. A minus sign before a label excludes that
+    laboratory.
+    """
     settings: dict[str, str] = {}
     for key, value in re.findall(r"(?:^|[\r\n])[ \t]*(lablabels|mean|se|df|units) *=([^\r\n]*)", text):
         if key in settings:

@@ -28,7 +28,7 @@ _ERROR = re.compile(r"#(?:[^\W\d][\w/. ]{1,14}[!?]|N/A|NV|N/D|#+)|Err:\d{3}")
 
 
 def text_of(cell: Cell) -> str:
-    """A name that looks like a number is one to a spreadsheet: device 1 arrives as 1.0."""
+    """The cell as text. A name that looks like a number is one to a spreadsheet: device 1 arrives as 1.0."""
     if isinstance(cell, Coded):
         return cell.code
     text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).replace("\u200b", "").split())
@@ -58,12 +58,12 @@ def is_words(cell: Cell) -> bool:
 
 
 def holds_value(cell: Cell) -> bool:
-    """A number, or what is left of one."""
+    """Whether the cell holds a number, or what is left of one."""
     return is_number(cell) or isinstance(cell, date) or fault_of(cell) is not None
 
 
 def fault_of(cell: Cell) -> Fault | None:
-    """A text file keeps a spreadsheet's errors and formulas as text."""
+    """The cell's fault, or None. A text file keeps a spreadsheet's errors and formulas as text."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, Fault) else None
     text = tidy(cell)

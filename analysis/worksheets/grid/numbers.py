@@ -61,7 +61,9 @@ class Number(NamedTuple):
 
 
 def tidy(text: str) -> str:
-    """With plain signs, digits and spaces, and without what makes a spreadsheet keep a number as text."""
+    """The text with plain signs, digits and spaces, and without what makes a spreadsheet keep a number as
+    text.
+    """
     text = (text if text.isascii() else text.translate(_SIGNS)).strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 

@@ -117,7 +117,7 @@ def holds_flags(table: Table, index: int) -> bool:
 
 
 def _assign_answers(table: Table, columns: tuple[Column, ...], findings: Findings) -> set[str]:
-    """Returns the keys that an answer has settled."""
+    """Assign the columns that the answers name, and return their keys."""
     header, settled = table.header, set[str]()
     if not findings.options:
         return settled

@@ -38,7 +38,10 @@ _BOUND = re.compile(r"[<>≤≥＜＞]=?")
 
 
 def account_for(table: Table, layout: Layout, findings: Findings) -> None:
-    """Adds to the table's remarks and exclusions, and takes the marks of footnotes off its cells."""
+    """Account for all that the table holds besides its results.
+
+    Adds to the table's remarks and exclusions, and takes the marks of footnotes off its cells.
+    """
     header, spare = table.header, table.spare_columns()
     can_exclude = any(column.key == "include" for column in layout.columns)
     for key, match in table.matches.items():
@@ -158,7 +161,7 @@ def _apply_footnote(
 
 
 def _check_named_in_notes(table: Table, can_exclude: bool, findings: Findings) -> None:
-    """As in "LAB-C is not included in the mean"."""
+    """Check for notes that exclude a laboratory by name, as in "LAB-C is not included in the mean"."""
     if not can_exclude or "lab" not in table.matches or "include" in table.matches:
         return
     lab = table.matches["lab"]

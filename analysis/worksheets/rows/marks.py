@@ -68,7 +68,10 @@ def _text(cell: object) -> str:
 
 
 def _all_large(cells: list[str], mark: str) -> bool:
-    """Beside 998.5, 1,002 is a thousand and two. Beside 0.998 it is more likely a slip of the finger."""
+    """Whether all the numbers are large.
+
+    Beside 998.5, 1,002 is a thousand and two. Beside 0.998 it is more likely a slip of the finger.
+    """
     numbers = (parse_number(text, mark) for text in cells if mark in text)
     return all(abs(number.value) >= 100 for number in numbers if number)
 

@@ -22,7 +22,10 @@ _LONGEST_NAME = 60
 
 
 def read_names(table: Table, column: Column, names: Names, findings: Findings) -> list[str | None]:
-    """Where `names` knows none of this kind, any name will do, and its first spelling stands."""
+    """The name in each row.
+
+    Where `names` knows none of this kind, any name will do, and its first spelling stands.
+    """
     match = table.matches[column.key]
     known = spellings(column.choices) if column.choices else names.known.get(column.kind)
     default = names.only(column.kind)
@@ -116,7 +119,9 @@ def read_dates(table: Table, column: Column, findings: Findings) -> list[date | 
 
 
 def _order_in(match: Match) -> str | None:
-    """As in the heading "date (dd/mm/yyyy)". A yyyy-mm-dd there says nothing of dates typed otherwise."""
+    """The order of day and month that a heading such as "date (dd/mm/yyyy)" states. yyyy-mm-dd says nothing
+    of dates typed otherwise.
+    """
     letters = re.sub(r"(.)\1+", r"\1", fold(match.unit))
     return letters if letters in ("dmy", "mdy") else None
 

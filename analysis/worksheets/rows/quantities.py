@@ -90,7 +90,10 @@ class NumberReader:
         return numbers
 
     def read(self, column: Column, like: Numbers | None = None) -> Numbers:
-        """A column that states no unit is in those of the column that it is `like`."""
+        """Read a column's numbers.
+
+        A column that states no unit is in those of the column that it is `like`.
+        """
         numbers = self.parse(self.table.matches[column.key], column)
         self.state_units(numbers, column)
         if like and not numbers.unit and not numbers.units:
@@ -101,7 +104,7 @@ class NumberReader:
         return numbers
 
     def state_units(self, numbers: Numbers, column: Column) -> None:
-        """From the heading, and from a column of units."""
+        """Note the units that the heading and any column of units state."""
         match = numbers.match
         numbers.unit = _unit_of(match, column)
         if match.units_from is None or match.answer:
@@ -133,7 +136,7 @@ class NumberReader:
         return math.nan
 
     def give_up(self, numbers: Numbers) -> None:
-        """Until a question is answered, the column's values mean nothing."""
+        """Empty the whole column: until a question is answered, its values mean nothing."""
         numbers.faulty.update(places(~np.isnan(numbers.values)))
         numbers.values[:] = math.nan
 
@@ -200,7 +203,10 @@ class NumberReader:
         return by is not None
 
     def _labelled(self, cell: Labelled, place: int, numbers: Numbers, column: Column) -> float:
-        """A format is copied along with a cell, so it may be stale, and never overrules a heading."""
+        """The number in a cell whose format shows a unit.
+
+        A format is copied along with a cell, so it may be stale, and never overrules a heading.
+        """
         if units.spelt(cell.unit) == "1":  # a dash
             return float(cell)
         if units.fraction_size(cell.unit):
@@ -252,7 +258,7 @@ class NumberReader:
         return number.value
 
     def _doubts_unit(self, numbers: Numbers, column: Column) -> bool:
-        """A column that states no unit is in the layout's, unless the file speaks against that."""
+        """Whether the file speaks against the layout's unit for a column that states none. If so, it asks."""
         if not column.unit or column.kind == "point":
             return False
         if column.role == "temperature" and (scale := units.spelt(column.unit)) in ("K", "°C"):

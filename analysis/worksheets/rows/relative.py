@@ -206,7 +206,10 @@ def _as_absolute(unit: str, of_value: str) -> str | None:
 
 
 def _check_prefix(reader: NumberReader, numbers: Numbers, column: Column, measured: Numbers) -> None:
-    """MV for mV makes an uncertainty 10⁹ times too large, and so larger than its value."""
+    """Check the uncertainty's prefix.
+
+    MV for mV makes an uncertainty 10⁹ times too large, and so larger than its value.
+    """
     readings = case_readings(numbers.unit.upper()) if numbers.unit.startswith("M") else ()
     is_other = units.spelt(numbers.unit) != units.spelt(measured.unit or column.unit)
     if (
@@ -221,7 +224,7 @@ def _check_prefix(reader: NumberReader, numbers: Numbers, column: Column, measur
 
 
 def _doubts_unit(reader: NumberReader, numbers: Numbers, column: Column, own: str) -> bool:
-    """An uncertainty that states no unit is in its value's, `own`, unless a title or note says otherwise."""
+    """Whether a title or note speaks against `own`, the value's unit, for an uncertainty that states none."""
     remarks = [(row, said_in(remark)) for row, remark in reader.table.remarks[:MOST_REMARKS]]
     for row, said in remarks:
         rare = [

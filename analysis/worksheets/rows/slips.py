@@ -111,7 +111,7 @@ def _warn(reading: Reading, column: Column, place: int, ratio: float, others: st
 
 
 def _check_scale(reading: Reading) -> None:
-    """A whole column in the wrong unit has no odd one out, but stands a power of ten from nominal."""
+    """Check for a whole column in the wrong unit, which stands a power of ten from the nominal values."""
     rows = reading.rows
     if "value" not in reading.values or "point" not in reading.keys or len({p.scale for p in rows.parts}) > 1:
         return
@@ -133,7 +133,10 @@ def _check_scale(reading: Reading) -> None:
 
 
 def _check_copies(reading: Reading) -> None:
-    """Two equal readings may be chance; three rows in a row that all repeat earlier ones in order are not."""
+    """Check for copied rows.
+
+    Two equal readings may be chance; three rows in a row that all repeat earlier ones in order are not.
+    """
     rows, digest = reading.rows, reading.rows.origins.astype(np.uint64)
     for key, cells in reading.values.items():
         bits = cells.view(np.uint64) if isinstance(cells, np.ndarray) else rows.codes([key]).astype(np.uint64)

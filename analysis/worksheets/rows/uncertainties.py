@@ -33,7 +33,7 @@ class UncertaintyReader:
         self.factors = reader.parse(matches["k"], COVERAGE) if "k" in matches and not has_own_k else None
 
     def read(self, column: Column, measured: Numbers | None) -> Numbers | None:
-        """`measured` is the column that it is the uncertainty of. None if the file states it nowhere."""
+        """Read the uncertainty of the column `measured`. None if the file states it nowhere."""
         sources = []
         if match := self.table.matches.get(column.key):
             sources.append(self._from_column(match, column, measured))
@@ -62,7 +62,7 @@ class UncertaintyReader:
         return numbers
 
     def _from_limits(self, limits: tuple[Match, Match], column: Column, measured: Numbers) -> Numbers:
-        """Half the width of an interval is an expanded uncertainty."""
+        """Half the width of each interval, which is an expanded uncertainty."""
         ends = []
         for match in limits:
             ends.append(self.reader.parse(match, Column("limit", "number", "")))
@@ -169,7 +169,10 @@ class UncertaintyReader:
         self.findings.note("converted", message, at=numbers.match)
 
     def _from_values(self, column: Column, measured: Numbers, stated: Numbers | None) -> Numbers:
-        """Digits in brackets are a standard uncertainty (GUM 7.2.2). What follows ± may be anything."""
+        """The uncertainties written within the values' cells.
+
+        Digits in brackets are a standard uncertainty (GUM 7.2.2). What follows ± may be anything.
+        """
         parts = []
         answer = self.findings.options.get(f"unit:{column.key}", "") if stated is None else ""
         match = replace(

@@ -74,7 +74,7 @@ class Rows:
         return self.parts[self.origins[place]]
 
     def cell(self, place: int, key: str) -> Any:
-        """As it stands in the file; empty if there is no such column."""
+        """The cell as it stands in the file; empty if there is no such column."""
         table = self.part(place).table
         return (
             table.cells(table.matches[key])[place - self.starts[self.origins[place]]]
@@ -205,7 +205,7 @@ def _by_scale(
 
 
 def _in_scale(layout: Layout, scale: Scale | None) -> Layout:
-    """A column of values or points that has no unit in the layout takes the measurand's."""
+    """The layout, with the measurand's units for the columns of values and points that have none."""
     if scale is None:
         return layout
 

@@ -97,7 +97,7 @@ def header_at(sheet: Sheet, number: int, columns: tuple[Column, ...]) -> Header:
 
 
 def grown(header: Header, columns: tuple[Column, ...]) -> Header:
-    """With the rows of headings and units above and below its own."""
+    """The header with the rows of headings and units above and below its own."""
     sheet, lines = header.sheet, [header.sheet.rows[header.first]]
     for _ in range(2):
         number = next((n for n in range(header.last + 1, header.last + 4) if n in sheet.rows), None)
@@ -120,7 +120,7 @@ def grown(header: Header, columns: tuple[Column, ...]) -> Header:
 
 
 def _merit(header: Header, columns: tuple[Column, ...]) -> tuple[int, ...]:
-    """A row of results may name a laboratory, but a row of headings holds no numbers."""
+    """A rank among candidate headers: most required columns, then fewest loose matches, then most columns."""
     required, found = header.score(columns)
     return required, -sum(matches[0].rank >= LOOSE for matches in header.found.values()), found
 
@@ -143,7 +143,7 @@ def _text(cell: Cell) -> str:
 
 
 def _spread(upper: list[str], lower: list[str], columns: tuple[Column, ...]) -> None:
-    """A heading that is merged across columns is saved in the first of them only."""
+    """Copy a merged heading across its columns, since it is saved in the first of them only."""
     kinds = {c.key: c.kind for c in columns}
     apart = {
         match.index

@@ -85,14 +85,14 @@ def meaning_of(
 
 
 def title_and_unit(title: str) -> tuple[str, str]:
-    """In "Analyte: K" and "Sample A" the last word is no unit."""
+    """A title split into its name and its unit. In "Analyte: K" and "Sample A" the last word is no unit."""
     name, unit = name_and_unit(title)
     is_stated = unit and re.search(r"[(\[/]| in ", title) and not _QUANTITY.search(title)
     return (name, unit) if is_stated else (title, "")
 
 
 def _without_caption(label: str) -> str:
-    """Cd from "Analyte: Cd (mg/kg)" or "Results for Cd"."""
+    """The bare label: Cd from "Analyte: Cd (mg/kg)" or "Results for Cd"."""
     name = title_and_unit(label)[0]
     captions = {"series", "analyte", "sample", "lab", "value", "measured", "filler", "identifier"}
     caption, colon, rest = re.sub(r"^([^:]*), ", r"\1: ", name).partition(":")

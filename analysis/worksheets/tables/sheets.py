@@ -65,7 +65,9 @@ def notes_on_other_sheets(sheets: list[Sheet], read: list[Sheet]) -> list[tuple[
 
 
 def _is_instructions(sheet: Sheet) -> bool:
-    """The template's own, which speak of units and coverage factors in general."""
+    """Whether it is the template's sheet of instructions, which speak of units and coverage factors in
+    general.
+    """
     return sheet.rows.get(1, [""])[0] == "How to fill it in"
 
 

@@ -191,7 +191,7 @@ class _Kinds:
         return odd.nonzero()[0].tolist()
 
     def of(self, row: list[Cell]) -> str:
-        """One of data, unmeasured, remark, text, and nothing."""
+        """The kind of row: data, unmeasured, remark, text or nothing."""
         first = next((cell for cell in row if not is_empty(cell)), None)
         if first is None:
             return "nothing"
@@ -223,7 +223,9 @@ class _Kinds:
         return bool(self.results) and all(is_number(cell_at(row, index)) for index in self.measured)
 
     def is_reference(self, row: list[Cell]) -> bool:
-        """As the last row, "Reference" is a value. Further up it may be the pilot."""
+        """Whether the row holds a reference value. "Reference" does as the last row; further up it may be the
+        pilot.
+        """
         name = "" if self.lab is None else text_of(cell_at(row, self.lab))
         return says_only(name, {"reference"}) and len(name) > 3 and fold(name) not in self.names
 

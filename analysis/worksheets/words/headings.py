@@ -161,7 +161,7 @@ def chosen(index: int, heading: str, column: Column) -> Match:
 
 
 def _hides_unit(name: str) -> bool:
-    """A unit or a scale factor that is not understood must not be ignored."""
+    """Whether the name holds a unit or a scale factor that is not understood, and so must not be ignored."""
     parts = re.findall(r"(?<!\d )(?<![^\s(_])[^\s()_,]{2,}", name)
     return bool(_UNIT_WITHIN.search(name)) or any(
         units.is_common(part) and not meanings_in(part) for part in parts
@@ -428,13 +428,15 @@ def _rank_uncertainty(name: str, column: Column, columns: tuple[Column, ...]) ->
 
 
 def _is_ratio(name: str) -> bool:
-    """As in u(p)/p and u/x."""
+    """Whether the name is a ratio, as u(p)/p and u/x are."""
     top, slash, bottom = name.partition("/")
     return bool(top.strip() and slash and bottom.strip())
 
 
 def _implied_k(said: list[Word], name: str, column: Column) -> float | None:
-    """1 for u and for a standard uncertainty. U, "expanded" and a bare "uncertainty" state no factor."""
+    """The coverage factor that a heading implies: 1 for u and a standard uncertainty. U, "expanded" and a
+    bare "uncertainty" imply none.
+    """
     if any(word.text == "U" or "expanded" in word.meanings for word in said):
         return None
     if not any("uncertainty" in word.meanings for word in said):

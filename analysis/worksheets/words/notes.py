@@ -40,7 +40,8 @@ class Said(NamedTuple):
 
 @lru_cache(maxsize=2000)
 def said_in(note: str) -> Said:
-    """
+    """What a note says of units and coverage.
+
     >>> said_in("Valeurs en g ; incertitudes en mg (2σ)")
     Said(units=('g', 'mg'), uncertainty_units=('mg',), uncertainty_words=(), expanded='2σ')
     """
@@ -106,7 +107,9 @@ def _units(text: str, said: tuple[Word, ...]) -> Iterator[tuple[int, str, bool]]
 
 
 def _is_about_uncertainty(text: str, said: tuple[Word, ...], start: int) -> bool:
-    """Whether the clause up to here is. In "values and uncertainties in ppm", the unit is the values'."""
+    """Whether the clause up to here is about uncertainties. In "values and uncertainties in ppm", the unit is
+    the values'.
+    """
     clause = max(text.rfind(";", 0, start), text.rfind("。", 0, start), start - 80)
     before = [word for word in said if clause < word.start < start]
     for place in reversed(range(len(before))):

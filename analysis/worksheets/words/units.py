@@ -25,7 +25,7 @@ def is_unit(text: str) -> bool:
 
 
 def without_qualifier(text: str) -> str:
-    """Words after a unit say more of the measurand, and leave the unit as it is.
+    """The unit without the words after it, which only say more of the measurand.
 
     >>> without_qualifier("mg/kg dry mass"), without_qualifier("kPa abs"), without_qualifier("mm Hg")
     ('mg/kg', 'kPa', 'mm Hg')

@@ -23,7 +23,7 @@ class Word(NamedTuple):
 
 
 def fold(text: str) -> str:
-    """Without case, spaces and punctuation."""
+    """The text without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text)).casefold()
 
 

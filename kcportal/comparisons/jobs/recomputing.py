@@ -118,7 +118,7 @@ def _row(difference: Difference, point: dict[str, Any] | None, protocol: Protoco
 
 
 def _shown(value: Any, other: Any) -> str:
-    """A number has four digits, or as many as it takes to show two of its difference from the other."""
+    """A number as text: four digits, or as many as it takes to show two of its difference from the other."""
     if value is None or isinstance(value, bool | dict | list):
         return "–" if value is None else "no" if value is False else "yes"
     if not isinstance(value, float):

@@ -36,7 +36,9 @@ def read_in_worker(attempt: Attempt) -> None:
 
 @handler("submit-worksheet", "Reading and submitting the file", priority=3)
 def submit_in_worker(attempt: Attempt) -> None:
-    """Its result is the submission's key, or the code and the problems of the refusal."""
+    """Submit a worksheet. The job's result is the submission's key, or the code and the problems of the
+    refusal.
+    """
     upload = Upload.objects.get(pk=attempt.arguments["upload"])
     problems: tuple[Problem, ...]
     try:

@@ -64,5 +64,5 @@ def _in_its_name(protocol: Protocol, step: Step, name: str) -> Iterator[tuple[st
 
 
 def _words(text: str) -> str:
-    """In small letters without accents, with one space before and after each word."""
+    """The text in small letters without accents, with one space before and after each word."""
     return " " + "".join(f"{word} " for word in re.findall(r"[^\W_]+", searchable(text)))

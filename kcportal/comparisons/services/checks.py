@@ -19,7 +19,7 @@ BLIND = (Status.MEASURING, Status.COMPLETE)
 
 
 def labs_that_can_check(comparison: Comparison) -> set[str]:
-    """Those with a worksheet whose results have not been issued."""
+    """The laboratories with a worksheet whose results have not been issued."""
     blind = [step.number for step in blind_steps(comparison)]
     return set(comparison.submissions.filter(step__in=blind).values_list("lab", flat=True))
 

@@ -16,7 +16,7 @@ from .changes import disclose, locked, log, notify
 
 
 def _able_members() -> QuerySet[Membership]:
-    """Those who can sign in. An invitation may have gone to a mistyped address."""
+    """The members who can sign in. An invitation may have gone to a mistyped address."""
     members = Membership.objects.filter(user__is_active=True)
     return members.exclude(user__password__startswith=UNUSABLE_PASSWORD_PREFIX)
 

@@ -16,7 +16,7 @@ KIND = "specimen"
 
 
 def keep_expectations(access: Access, typed: dict[str, str]) -> None:
-    """Other figures than before discard the specimen."""
+    """Store the rehearsal's figures. If they have changed, the specimen report is discarded."""
     with locked(access, Role.PILOT) as comparison:
         if not Rehearsal.objects.filter(comparison=comparison, typed=typed).exists():
             fresh = {"typed": typed, "specimen": None, "protocol_version": None}

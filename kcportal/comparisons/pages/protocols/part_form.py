@@ -113,7 +113,7 @@ class Rows:
 
     @property
     def is_table(self) -> bool:
-        """Otherwise each entry has a box of its own."""
+        """Whether the list is shown as a table. Otherwise each entry has a box of its own."""
         return not (self.blank.lists or self.blank.model is Measurand)
 
 

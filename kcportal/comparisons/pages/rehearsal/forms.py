@@ -83,5 +83,8 @@ class ExpectationsForm(forms.Form):
 
 
 def _name(row: str, measurand: Measurand) -> str:
-    """It follows the names and the unit, so that a stored figure never moves to another cell or unit."""
+    """The name of a cell's field.
+
+    It follows the names and the unit, so that a stored figure never moves to another cell or unit.
+    """
     return "e" + hashlib.sha256(repr((row, measurand.id, measurand.unit)).encode()).hexdigest()[:12]

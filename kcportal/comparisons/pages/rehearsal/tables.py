@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 
 def hope_tables(protocol: Protocol, hopes: Sequence[Hope]) -> list[Table]:
-    """One for each measurand and point. U(d) has three digits, so that a small gain shows."""
+    """A table of expected U(d) for each measurand and point. It has three digits, so that a small
+    gain shows.
+    """
     groups = grouped(hopes, lambda hope: (hope.series, hope.point))
     return [_table(protocol, f"hopes-{index}", own) for index, own in enumerate(groups.values(), 1)]
 

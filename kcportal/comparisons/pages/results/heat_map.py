@@ -37,7 +37,7 @@ class HeatMap:
 
 
 def heat_map(protocol: Protocol, en: En, link: Callable[[str, int], str]) -> HeatMap | None:
-    """The map, or None with no En.
+    """The heat map of En, or None if there is no En.
 
     Of too many points or laboratories, it keeps those with the largest |En|.
     """

@@ -229,7 +229,7 @@ def number_in(request: HttpRequest, parameter: str) -> int:
 
 
 def evaluation_job(access: Access) -> Job | None:
-    """For the pilot: the latest evaluation job, unless it is done."""
+    """The latest evaluation job, for the pilot only. None if it is done."""
     job = access.jobs().filter(kind="evaluate").order_by("-pk").first() if access.is_pilot else None
     return job if job and job.state != Job.State.DONE else None
 

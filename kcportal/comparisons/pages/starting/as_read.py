@@ -34,7 +34,7 @@ class AsRead:
 
     @classmethod
     def of(cls, folder: ComparisonFolder) -> AsRead:
-        """From the worksheets that would be stored. Raises InputError if one could not be read."""
+        """Read the worksheets that would be stored. Raises InputError if one could not be read."""
         from analysis import read_worksheets
 
         rows = [

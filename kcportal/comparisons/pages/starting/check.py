@@ -93,7 +93,7 @@ class CheckScreen(Screen):
         return in_sentences(self.protocol)
 
     def nominal_values(self) -> list[str]:
-        """For the pilot to check, since they may have been read from the names."""
+        """The nominal values as text, for the pilot to check: they may have been read from the names."""
         measurands = [m for m in self.protocol.measurands if m.nominal is not None]
         return [f"{nominal_text(m)} for {m.title}" for m in measurands]
 

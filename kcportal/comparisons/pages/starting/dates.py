@@ -85,7 +85,9 @@ class DatesScreen(Screen):
         return replace(plan, visits=self._visits())
 
     def _visits(self) -> tuple[Visit, ...]:
-        """As far as the fields allow, so that the timeline can be drawn before the screen is checked."""
+        """The visits as far as the fields allow, so that the timeline can be drawn before the screen is
+        checked.
+        """
         try:
             given = {name: field.clean(self.initial[name]) for name, field in self.fields.items()}
         except forms.ValidationError:

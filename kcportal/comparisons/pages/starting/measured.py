@@ -164,7 +164,9 @@ class MeasuredScreen(Screen):
             self.add_error(f"unit-{row}", "Give the unit, or 1 for a ratio.")
 
     def _nominal(self, row: int, own: dict[str, Any], typed: str) -> float | None:
-        """As typed; or none where the points are the nominal values; or from a name such as 1 kg."""
+        """The nominal value: as typed; or none where the points are the nominal values; or from a name such
+        as 1 kg.
+        """
         if typed:
             amount = self._amount(f"nominal-{row}", own, typed)
             return amount.size if amount else None
@@ -209,7 +211,7 @@ class MeasuredScreen(Screen):
 
 
 def _with_changes(plan: Plan, changes: list[tuple[str | None, Amount]]) -> Plan:
-    """With each measurand's stated instability, or the inhomogeneity of its material."""
+    """The plan with each measurand's stated instability, or the inhomogeneity of its material."""
     design, measurands = plan.settings.get("design", {}), plan.settings["measurands"]
     if plan.route == "star" and any("nominal" in m or not units.has_true_zero(m["unit"]) for m in measurands):
         plan = plan.having(design=design | {"relative": False})

@@ -52,7 +52,7 @@ class Screen(forms.Form):
 
 
 def name_field(**options: Any) -> forms.RegexField:
-    """For what the protocol calls a name: one short line."""
+    """A form field for a name in the protocol: one short line."""
     messages = {"invalid": "It cannot hold control characters."}
     options.setdefault("max_length", 60)
     return forms.RegexField(r"^[^\x00-\x1f\x7f]+$", strip=True, error_messages=messages, **options)

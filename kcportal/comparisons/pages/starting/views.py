@@ -85,7 +85,10 @@ def guided_start(request: HttpRequest, user: User, screen: int = 1) -> HttpRespo
 
 
 def _without_proposals(form: Screen) -> Typed:
-    """A proposal that was left as it stood is not kept, so that it follows a change of earlier answers."""
+    """What was typed, less the unchanged proposals.
+
+    A proposal that was left as it stood is not kept, so that it follows a change of earlier answers.
+    """
     proposed = {name: str(field.initial or "") for name, field in form.fields.items()}
     return {name: text for name, text in form.typed.items() if text != proposed.get(name)}
 

@@ -54,7 +54,9 @@ class ChoicesForm(forms.Form):
         return _choice(data.get("place"), proposed.place, data.get("title", ""), proposed.title)
 
     def exhibit_choices(self) -> dict[str, Choice]:
-        """Only for those that the page showed: an evaluation since then may have brought more."""
+        """The choices for the exhibits that the page showed. An evaluation since then may have
+        brought more.
+        """
         data = self.cleaned_data
         return {
             key: _choice(data[f"place-{key}"], offer.proposed, data[f"caption-{key}"], offer.exhibit.caption)
@@ -64,7 +66,9 @@ class ChoicesForm(forms.Form):
 
 
 def _choice(place: Any, proposed_place: str, caption: str, proposed_caption: str) -> Choice:
-    """Only what differs is kept, so that a generated caption goes on following the results."""
+    """A choice that holds only what differs from the proposal, so that a generated caption goes on following
+    the results.
+    """
     same = caption.split() == proposed_caption.split()
     return Choice(
         place=None if place == proposed_place else place, caption="" if same else " ".join(caption.split())

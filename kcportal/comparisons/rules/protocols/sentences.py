@@ -21,7 +21,7 @@ def in_sentences(protocol: Protocol) -> list[str]:
 
 
 def names(items: Iterable[object]) -> str:
-    """As in a sentence, with the end of a long list counted.
+    """The names joined as in a sentence, with the end of a long list counted.
 
     >>> names("ABC")
     'A, B and C'

@@ -53,14 +53,16 @@ def divided(labs: Sequence[str], groups: int, earlier: Sequence[Sequence[str]] =
 
 
 def moved(order: Order, lab: str, group: int, place: int) -> Order:
-    """With `lab` at this place of this group."""
+    """The order with `lab` at this place of this group."""
     rest = [[other for other in own if other != lab] for own in order]
     rest[group].insert(place, lab)
     return rest
 
 
 def nudged(order: Order, lab: str, by: int) -> Order:
-    """With `lab` one place earlier (−1) or later (1). At the end of its group it passes the pilot's visit."""
+    """The order with `lab` one place earlier (−1) or later (1). At the end of its group it passes the pilot's
+    visit.
+    """
     group = next(index for index, own in enumerate(order) if lab in own)
     place = order[group].index(lab) + by
     if 0 <= place < len(order[group]):
@@ -71,7 +73,7 @@ def nudged(order: Order, lab: str, by: int) -> Order:
 
 
 def visits(route: Route, pilot: str | None, order: Order, pace: Pace) -> Iterator[Visit]:
-    """In the order of the protocol's steps. `pilot` is None if it does not measure."""
+    """The visits, in the order of the protocol's steps. `pilot` is None if it does not measure."""
     opening = [pilot] if pilot else []
     if route in ("together", "in-turn"):
         for turn, lab in enumerate([*opening, *order[0]]):

@@ -73,7 +73,9 @@ def packages_of(protocol: Protocol) -> list[str]:
 
 
 def as_it_set_out(protocol: Protocol) -> Protocol:
-    """With each replacement as a back-up again, and a package for each petal that only its steps tell."""
+    """The protocol with each replacement as a back-up again, and a package for each petal that only its steps
+    tell.
+    """
     spare = {device.name for device in protocol.devices if device.replaces}
     devices: list[dict[str, Any]] = [
         dict(d) | {"role": "back-up", "replaces": None} if d.name in spare else dict(d)

@@ -45,7 +45,7 @@ class Plan:
         return replace(self, settings=self.settings | settings)
 
     def protocol(self) -> Protocol:
-        """Raises InputError if the answers do not fit together."""
+        """The protocol that the plan describes. Raises InputError if the answers do not fit together."""
         data = self.settings | {"steps": [self._step(n, visit) for n, visit in enumerate(self.visits, 1)]}
         if self.route == "star":
             data["devices"] = [

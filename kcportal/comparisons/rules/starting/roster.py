@@ -57,7 +57,9 @@ def emails_in(contact: str) -> list[str]:
 
 
 def read_roster(text: str) -> list[Entry]:
-    """Cells are parted by tabs, semicolons or commas. A row of headings may name them in any order.
+    """The laboratories in pasted text.
+
+    Cells are parted by tabs, semicolons or commas. A row of headings may name them in any order.
 
     Raises `csv.Error` where a quotation mark is never closed.
     """

@@ -51,7 +51,10 @@ def try_decisions(
 
 @lru_cache(maxsize=4)
 def _worksheets(record: EvaluationRecord, created: float) -> list[Worksheet]:
-    """An evaluation's inputs never change. `created` tells apart records of one key in restored databases."""
+    """The evaluation's worksheets, cached.
+
+    An evaluation's inputs never change. `created` tells apart records of one key in restored databases.
+    """
     from analysis import read_worksheets
 
     return read_worksheets(inputs_of(record.protocol, record.submissions.all()))

@@ -26,7 +26,10 @@ from ..writing.working_copy import request_working_copy
 def start_comparison(
     user: User, protocol: Protocol, *, invite: bool, others: Iterable[tuple[str, str]] = ()
 ) -> Access:
-    """With `invite`, each participant's contacts are invited. `others` are further (e-mail, role)."""
+    """Create a comparison with this protocol.
+
+    With `invite`, each participant's contacts are invited. `others` are further (e-mail, role).
+    """
     access = create_comparison(user, free_slug(protocol.name), ComparisonFolder(protocol, {}))
     if invite:
         invite_contacts(access)

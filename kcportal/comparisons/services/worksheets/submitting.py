@@ -202,7 +202,9 @@ def confirm(access: Access, submission: Submission) -> Confirmation:
 
 
 def preview_of(access: Access, submission: Submission) -> Preview | None:
-    """Its warnings, rows and reduced results. None for a large file that the worker must read again."""
+    """The worksheet's warnings, rows and reduced results. None for a large file that the worker must read
+    again.
+    """
     _open(access, submission, Opening.Way.RECEIPT)
     return Source.of(access.comparison, submission).at_hand()
 

@@ -80,7 +80,10 @@ def submit_later(
 
 
 def _is_own(access: Access, step: int) -> bool:
-    """Only a file for another laboratory's step can show results to someone who does not have them."""
+    """Whether the step is that of this person's laboratory.
+
+    Only a file for another laboratory's step can show results to someone who does not have them.
+    """
     return own_step(access, step).lab == speaks_for(access)
 
 

@@ -17,7 +17,9 @@ _MOST_ADDED = 20
 
 
 def choose(access: Access, key: str, section: Choice, exhibits: Mapping[str, Choice]) -> None:
-    """For one section and its tables and figures. An empty choice goes back to what the report proposes."""
+    """Store the editor's choices for one section and its exhibits. An empty choice goes back to what the
+    report proposes.
+    """
 
     def merged(old: Mapping[str, Choice], new: Mapping[str, Choice]) -> dict[str, Choice]:
         return {name: choice for name, choice in {**old, **new}.items() if choice != Choice()}
@@ -37,7 +39,7 @@ def set_authors(access: Access, authors: Sequence[Author]) -> None:
 
 
 def add_section(access: Access, title: str, after: str) -> str:
-    """Its key, which no section has had before."""
+    """Add a section and return its key, which no section has had before."""
 
     def with_section(old: Editing) -> dict[str, object]:
         if len(old.added) >= _MOST_ADDED:

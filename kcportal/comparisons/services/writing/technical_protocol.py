@@ -10,7 +10,7 @@ from ...rules.access import MEMBERS, Access
 
 
 def technical_protocol(access: Access, kind: str) -> bytes:
-    """`kind` is "pdf" or "docx"."""
+    """The technical protocol as a file. `kind` is "pdf" or "docx"."""
     # Here, so that a web process starts without the typesetter.
     from analysis.report import Terms, protocol_file
 

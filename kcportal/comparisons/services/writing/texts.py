@@ -63,7 +63,9 @@ def latest_texts(access: Access) -> dict[str, Prose]:
 
 
 def save_text(access: Access, key: str, text: str, *, based_on: int | None) -> bool:
-    """Whether a new version was stored. `based_on` is the version that the writer started from."""
+    """Store a text, and return whether it made a new version. `based_on` is the version that the writer
+    started from.
+    """
     text = text.replace("\r\n", "\n").strip()
     if len(text) > MAX_CHARACTERS:
         raise Refused(f"A section may have {MAX_CHARACTERS:,} characters, and this has {len(text):,}.")
