@@ -20,9 +20,7 @@ _CUSTOMARY = {"leave_one_out": False, "coverage_factor": None, "coverage_probabi
 def compare(
     protocol: Protocol, lab_results: Sequence[LabResult], *, progress: Progress | None = None
 ) -> tuple[tuple[PointEvaluation, ...], tuple[Notice, ...]]:
-    """Evaluate every point of the protocol, with its pairs and its link. Returns the points and
-    the notices.
-    """
+    """Evaluate every point of the protocol, with its pairs and link. Returns the points and notices."""
     groups = by_point(protocol, lab_results)
     points: list[PointEvaluation] = []
     notices: list[Notice] = []

@@ -18,9 +18,7 @@ from .worksheet import Worksheet
 
 @contextmanager
 def _without_cycle_search() -> Iterator[None]:
-    """Pause the garbage collector: searching an evaluation's millions of objects for cycles
-    doubled its time.
-    """
+    """Pause the garbage collector, whose search for cycles doubled an evaluation's time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -201,7 +201,10 @@ class _World:
         return given.size * abs(base)
 
     def _assigned(self, key: PointKey) -> Iterator[dict[str, Any]]:
-        """The true value in place of each assigned one, with the expected uncertainty or the protocol's."""
+        """The assigned values for a rehearsal.
+
+        The true value in place of each assigned one, with the expected uncertainty or the protocol's.
+        """
         real = self.real
         if real.model_copy(update={"decisions": ()}).method_at(*key) != "assigned":
             return
@@ -245,7 +248,7 @@ def _deviations(point: PointEvaluation) -> list[tuple[str, float | None, float |
 
 
 def _ideal(protocol: Protocol) -> Protocol:
-    """Every laboratory measures one perfectly stable object once."""
+    """The protocol in which every laboratory measures one perfectly stable object once."""
     labs = dict.fromkeys(step.lab for step in protocol.awaited_steps)
     design = protocol.design.model_dump(include={"model", "relative"})
     kept = protocol.model_dump(include={"name", "pilot", "uncertainties", "measurands", "labs", "reference"})

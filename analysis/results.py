@@ -233,7 +233,7 @@ class Equivalence:
 
     @property
     def label(self) -> str:
-        """Unique at a point, and the name that its pairs use."""
+        """The result's name, which is unique at a point and which its pairs use."""
         return self.entry or self.lab
 
     @property

@@ -204,7 +204,10 @@ class _Table:
         return {flag: row[key] is not False for flag, key in flags.items() if self.has(key)}
 
     def _labs(self, design: Design) -> dict[str, Any]:
-        """A laboratory that is marked everywhere does not count; any other mark is a decision."""
+        """The laboratories, and the decisions on their inclusion.
+
+        A laboratory that is marked everywhere does not count; any other mark is a decision.
+        """
         counted = dict.fromkeys((row["lab"] for row in self.rows), design.is_ongoing)
         left_out = []
         for key, own in () if design.is_ongoing else self.results.items():

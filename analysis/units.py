@@ -166,7 +166,7 @@ def prefixed_forms(unit: str) -> list[tuple[str, float]]:
 
 @lru_cache(maxsize=1000)
 def spelt(unit: str) -> str:
-    """One spelling for each unit: mm², mm^2 and mm2 are the same, and so are mg kg⁻¹ and mg/kg."""
+    """The unit in one spelling: mm², mm^2 and mm2 are the same, and so are mg kg⁻¹ and mg/kg."""
     if re.fullmatch(r"[\d.]+", unit):
         return unit  # the point in .1 is no multiplication sign
     unit = unicodedata.normalize("NFKC", re.sub(r"10(?=[⁰¹²³⁴-⁹])", "10^", unit).replace("˚", "°"))

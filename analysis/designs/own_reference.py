@@ -73,9 +73,7 @@ class OwnReference(Design):
 
 
 def _difference(result: LabResult, assigned: AssignedValue) -> LabResult:
-    """The result less its assigned value. A value that is assigned to all laboratories is one
-    source for all.
-    """
+    """The result less its assigned value. One that is assigned to all laboratories is one source for all."""
     shares = (*result.budget.shares, Share(Source(_OWN, "transfer", assigned.lab), -assigned.u))
     budget = Budget.of(shares, result.lab)
     return replace(result, value=result.value - assigned.value, budget=budget, dof=effective_dof(shares))

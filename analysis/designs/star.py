@@ -17,7 +17,7 @@ class Star(LeastSquares):
     It is the least-squares design on the logarithms, ln y = A(a) + D(l) + e, since the artefacts' values
     differ.
 
-    D is then a fraction. The sources are those of `LeastSquares`.
+    D is then a fraction. Sources: White, Metrologia 41, 122; Sutton, Metrologia 41, 272.
     """
 
     model: Literal["star"] = "star"  # type: ignore[assignment]

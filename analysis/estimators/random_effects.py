@@ -40,9 +40,7 @@ class RandomEffects(Estimator):
         return linear_fit(sample, self.settings, least_squares(sample, tau)[0], tau)
 
     def with_knapp_hartung(self, fit: Fit, sample: Sample) -> Fit:
-        """The fit with Knapp-Hartung's u and interval for the reference value, if the protocol
-        asks for them.
-        """
+        """The fit with Knapp-Hartung's u and interval for the reference value, if the protocol asks."""
         if self.settings.knapp_hartung == "no":
             return fit
         _, variance, terms = least_squares(sample, fit.tau or 0.0)

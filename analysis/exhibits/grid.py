@@ -68,9 +68,7 @@ class PointGroup(Generic[T]):
         return key(kind, self.protocol, self.series, device)
 
     def sampled(self) -> PointGroup[T]:
-        """The group for a table: with fewer points, and a note that says so, if there are too many
-        to read.
-        """
+        """The group for a table: with fewer points, and a note on that, if there are too many to read."""
         if len(self.at) <= MOST_POINTS:
             return self
         note = f"These are {SAMPLE} of the {len(self.at)} points, evenly spaced."

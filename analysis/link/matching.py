@@ -24,9 +24,7 @@ def parent_rows(link: Link, point: float | None) -> tuple[ParentPoint, ...]:
 
 
 def row_weights(link: Link, rows: Sequence[ParentPoint], point: float | None) -> tuple[float, ...]:
-    """The weight of each of the parent's rows: for a straight line through the neighbours, or for
-    their mean.
-    """
+    """The weights of the parent's rows: for a straight line through the neighbours, or for their mean."""
     if len(rows) == 1 or link.neighbours == "mean":
         return (1 / len(rows),) * len(rows)
     below, above = (row.point or 0.0 for row in rows)

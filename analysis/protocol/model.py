@@ -86,7 +86,7 @@ class Protocol(Part):
 
     @property
     def standards(self) -> dict[str, Standard]:
-        """By the label of their results, in the order of the laboratories."""
+        """The standards by the label of their results, in the order of the laboratories."""
         return {standard.name: standard for lab in self.labs for standard in lab.standards}
 
     @property
@@ -211,7 +211,7 @@ class Protocol(Part):
         return _without_secrets(self)
 
     def without_contacts(self) -> Protocol:
-        """Without the laboratories' contacts and addresses, which are for the comparison's members alone."""
+        """A copy without the laboratories' contacts and addresses, which are for members alone."""
         labs = tuple(lab.model_copy(update={"contact": "", "address": ""}) for lab in self.labs)
         return self.model_copy(update={"labs": labs})
 

@@ -32,7 +32,10 @@ def overridden(data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, A
 
 
 def _parsed(key: str, value: Any) -> Any:
-    """Lists, tables and quoted text are TOML. Other text is left for the setting's own type to read."""
+    """A setting's value from its text.
+
+    Lists, tables and quoted text are TOML. Other text is left for the setting's own type to read.
+    """
     if not (isinstance(value, str) and value.lstrip().startswith(("[", "{", '"'))):
         return value
     try:

@@ -59,7 +59,10 @@ def _merged(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_measurands(data: dict[str, Any]) -> dict[str, Any]:
-    """Each series becomes a measurand, and [measurand] gives every measurand its defaults."""
+    """The data with measurands in place of series.
+
+    Each series becomes a measurand, and [measurand] gives every measurand its defaults.
+    """
     data = dict(data)
     shared, series = data.pop("measurand", {}), data.pop("series", None)
     if series is not None and "measurands" in data:

@@ -77,7 +77,7 @@ def _parts(protocol: Protocol, result: StepResult, device: str | None) -> dict[s
 
 
 def _without_drift(evaluation: Evaluation) -> Iterator[StepResult]:
-    """Lines through single readings cannot be fitted again, so the results come with the drift removed."""
+    """The step results with the drift removed, since lines through single readings cannot be fitted again."""
     links = {(d.series, d.point, d.device, n.step): n.value for d in evaluation.drifts for n in d.nodes}
     for result in evaluation.step_results:
         if link := links.get((result.series, result.point, result.device, result.step)):

@@ -271,9 +271,7 @@ def instability(evaluation: Evaluation) -> list[str]:
 
 
 def _instability(protocol: Protocol, drifts: Sequence[Drift]) -> str:
-    """The instability's range over the loops and the points, as text. Empty if the measurands'
-    units differ.
-    """
+    """The instability's range over loops and points, as text. Empty if the measurands' units differ."""
     measurands = [protocol.measurand_of(drift.series) for drift in drifts]
     # A drift's own figure is its largest, and the steps between the pilot's visits have their loops'.
     pilot = {step.number for step in protocol.steps if step.lab == protocol.pilot}

@@ -172,9 +172,7 @@ def _result(value: float | None, u: float | None, spread: Scale) -> tuple[Value,
 
 
 def _measured(value: float | None, u: float | None, failed: bool = False) -> tuple[Value, Value]:
-    """The cells of a value and its uncertainty, displayed to the second significant digit of the
-    uncertainty.
-    """
+    """The cells of a value and its uncertainty, shown to the uncertainty's second significant digit."""
     if value is None or not u:
         return value, u
     decimals = max(0, 1 - math.floor(math.log10(u)))

@@ -39,10 +39,10 @@ from .tracks import Circulation, Track
 class LinearDrift(AgainstPilot):
     """Each device drifts along a straight line, fitted against the date to the pilot's measurements.
 
-    L = a + b·t is the unweighted line through the N visits y against the day t, and u_d² = Σ (y − L)²/(N −
-    2), less what the pilot's repeatability explains; u_d is at least the floor. Both L and u_d are in the
-    unit of the step results, but u_d is relative where these are ratios. Source: the final report on
-    APMP.M.P-K7.1, whose simplifications its preset keeps.
+    L = a + b·t is the unweighted line through the N visits y against the day t. The instability is
+    u_d² = Σ (y − L)²/(N − 2), less what the pilot's repeatability explains, and u_d is at least the floor.
+    Both are in the unit of the step results, but u_d is relative where these are ratios.
+    Source: the final report on APMP.M.P-K7.1, whose simplifications its preset keeps.
     """
 
     model: Literal["linear"] = "linear"
@@ -276,7 +276,10 @@ def _line_at(track: Track, fit: _Lines, measured: Measured) -> float:
 
 
 def _with_pooled_scatter(measured: Measured, link: float, fits: list[_Lines]) -> Measured:
-    """The mean over all devices then has the standard deviation of the mean of all their readings."""
+    """The step result with the pooled type A term.
+
+    The mean over all devices then has the standard deviation of the mean of all their readings.
+    """
     result = measured.result
     places = [(fit, measured.place._replace(device=fit.device)) for fit in fits]
     samples = [fit.deviations[place] for fit, place in places if place in fit.deviations]

@@ -216,7 +216,9 @@ class Circulation:
         )
 
     def is_open(self, track: Track, notices: Notices) -> bool:
-        """For a model that rests on all of the pilot's visits: whether one is to come, which is then said."""
+        """Whether a visit of the pilot is still to come. If so, a notice says that the results are
+        provisional.
+        """
         if awaited := self.awaited(track):
             text = f"the results are provisional until the pilot's {visits_named(awaited)}."
             notices.warn("provisional", track.place, text)

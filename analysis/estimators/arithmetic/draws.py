@@ -19,9 +19,7 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
 
 
 def measurement_errors(sample: Sample, seed: int, count: int) -> Array:
-    """Draw Gaussian errors with the stated covariance. An excluded result changes no draw of an
-    included one.
-    """
+    """Gaussian errors with the stated covariance. An excluded result changes no draw of an included one."""
     order = np.argsort(~sample.included, kind="stable")
     z = generator(seed, 0).standard_normal((len(order), count))
     if sample.correlation is not None:

@@ -153,7 +153,10 @@ def _forms(quantity: Element) -> list[Numbers]:
 
 
 def _numbers(real: Element, listed: Element | None = None) -> Numbers:
-    """`listed` may hold the unit and the uncertainty for all of its entries."""
+    """A column of values with their uncertainties.
+
+    `listed` may hold the unit and the uncertainty for all of its entries.
+    """
     shared = [
         part
         for child in (listed if listed is not None else ())

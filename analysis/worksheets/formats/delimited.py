@@ -59,7 +59,7 @@ def _is_padded(text: str, delimiter: str) -> bool:
 
 
 def _narrowed(line: str, number: int, delimiter: str) -> str:
-    """Refuse a line that is too wide before the others have taken up memory."""
+    """The line, less trailing delimiters if it has very many. One too wide is refused at once."""
     if len(line) < MAX_COLUMNS or line.count(delimiter) < MAX_COLUMNS:
         return line
     line = line.rstrip(delimiter)

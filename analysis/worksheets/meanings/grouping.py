@@ -89,7 +89,7 @@ def _is_shared(table: Table, index: int) -> bool:
 
 
 def _name_measurands(table: Table, indices: list[int]) -> None:
-    """Several columns, such as sample and analyte, name the measurand together."""
+    """Name each row's measurand from several columns together, such as sample and analyte."""
     earlier = table.matches.get("series")
     first, *others = [earlier.index, *indices] if earlier and earlier.given is None else indices
     heading = " and ".join(table.header.heading(index) for index in (first, *others))

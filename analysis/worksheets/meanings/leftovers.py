@@ -189,7 +189,10 @@ def _check_bounds(table: Table, match: Match, findings: Findings) -> None:
 
 
 def _check_rivals(table: Table, column: Column, spare: list[int], findings: Findings) -> None:
-    """A second column with a result's heading and with numbers of the same size may be the result instead."""
+    """Check for a second column of results.
+
+    A second column with a result's heading and with numbers of the same size may be the result instead.
+    """
     match, header = table.matches[column.key], table.header
     if (
         f"column:{column.key}" in findings.options
@@ -250,7 +253,10 @@ def _is_raised(cell: Cell) -> bool:
 
 
 def _leave_out(table: Table, index: int, findings: Findings) -> None:
-    """A worksheet has no reference value to be excluded from, so its flagged rows are not read."""
+    """Leave out the flagged rows.
+
+    A worksheet has no reference value to be excluded from, so its flagged rows are not read.
+    """
     kept = [place for place, cell in enumerate(table.body.cells(index)) if not _is_raised(cell)]
     findings.note(
         "skipped",

@@ -122,7 +122,10 @@ def _may_be_title(row: list[Cell], index: int) -> bool:
 
 
 def _repeat_labs(headers: list[Header], layout: Layout) -> bool:
-    """Blocks of different laboratories are one table, as they would be without their titles."""
+    """Whether the blocks repeat their laboratories.
+
+    Blocks of different laboratories are one table, as they would be without their titles.
+    """
     keys = [c.key for c in layout.columns if c.kind in (*LABELS, "point")]
     own = [
         {

@@ -162,7 +162,10 @@ def _spread(upper: list[str], lower: list[str], columns: tuple[Column, ...]) -> 
 
 
 def _by_position(best: Header, rows: list[tuple[int, Row]], columns: tuple[Column, ...]) -> Header:
-    """Unknown headings are the last row of words above the numbers, apart from any units."""
+    """A header whose headings are unknown.
+
+    Unknown headings are the last row of words above the numbers, apart from any units.
+    """
     start = next((place for place, (_, row) in enumerate(rows) if sum(map(is_number, row)) > 1), None)
     if start is None:
         return best
@@ -259,7 +262,7 @@ def _belongs_above(header: Header, taller: Header, row: Row, columns: tuple[Colu
 
 
 def _lacks_row_names(header: Header, columns: tuple[Column, ...]) -> bool:
-    """R writes the names of its rows under no heading, so that the row of headings is one cell short."""
+    """Whether the row of headings is one cell short, as when R writes row names under no heading."""
     if header.sheet.delimiter is None or header.body.widths != {len(header.cells) + 1}:
         return False
     numeric = [i for i, column in _known(header, columns).items() if column.kind in NUMERIC]

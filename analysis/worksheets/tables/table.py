@@ -295,7 +295,10 @@ class _Kinds:
 
 
 def _check_width(table: Table, number: int, row: list[Cell], findings: Findings) -> None:
-    """Where the delimiter can also stand inside a number, a row of another width has its cells displaced."""
+    """Check the row's width.
+
+    Where the delimiter can also stand inside a number, a row of another width has its cells displaced.
+    """
     delimiter, width = table.header.sheet.delimiter, len(table.header.cells)
     if not width or len(row) == width or delimiter is None:
         return

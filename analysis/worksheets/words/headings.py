@@ -112,7 +112,10 @@ def _match_texts(texts: tuple[str, ...], columns: tuple[Column, ...]) -> dict[st
 
 
 def _with_own_symbol(texts: tuple[str, ...], columns: tuple[Column, ...]) -> tuple[Column, ...]:
-    """Beside a heading u(m), the column m is the value, and m is no metre."""
+    """The columns, with the file's own symbol for the value.
+
+    Beside a heading u(m), the column m is the value, and m is no metre.
+    """
     subjects = {found[1] for text in texts if (found := re.search(r"\b[uU]_?c? ?\(([^()]{1,20})\)", text))}
     named = (
         subjects & {name_and_unit(line)[0] for text in texts for line in text.split("\n")} if subjects else ()

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
 
 
 def hope_tables(protocol: Protocol, hopes: Sequence[Hope]) -> list[Table]:
-    """A table of expected U(d) for each measurand and point. It has three digits, so that a small
-    gain shows.
-    """
+    """A table of expected U(d) for each measurand and point, to three digits so that a small gain shows."""
     groups = grouped(hopes, lambda hope: (hope.series, hope.point))
     return [_table(protocol, f"hopes-{index}", own) for index, own in enumerate(groups.values(), 1)]
 

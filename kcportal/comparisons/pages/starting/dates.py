@@ -65,7 +65,10 @@ class DatesScreen(Screen):
         return json.dumps(self.groups)
 
     def pressed(self, action: str) -> Typed:
-        """ "earlier:2" and "later:2" move the third participant, and "move:2:1:0" to a group and place."""
+        """Move a participant.
+
+        "earlier:2" and "later:2" move the third participant, and "move:2:1:0" to a group and place.
+        """
         match = re.fullmatch(r"(earlier|later|move):(\d{1,3})(?::(\d{1,2}):(\d{1,3}))?", action)
         if not match or int(match[2]) >= len(self.plan.participants):
             return {}

@@ -54,9 +54,7 @@ class ChoicesForm(forms.Form):
         return _choice(data.get("place"), proposed.place, data.get("title", ""), proposed.title)
 
     def exhibit_choices(self) -> dict[str, Choice]:
-        """The choices for the exhibits that the page showed. An evaluation since then may have
-        brought more.
-        """
+        """The choices for the exhibits that the page showed. A later evaluation may have brought more."""
         data = self.cleaned_data
         return {
             key: _choice(data[f"place-{key}"], offer.proposed, data[f"caption-{key}"], offer.exhibit.caption)

@@ -46,7 +46,10 @@ def retract(access: Access, submission: Submission, reason: str, *, owner: str =
 
 
 def _keep_issued_results(access: Access, submission: Submission) -> None:
-    """After Draft A a retraction needs the agreement of all, unless it restores the issued worksheet."""
+    """Refuse a retraction that would change issued results without agreement.
+
+    After Draft A a retraction needs the agreement of all, unless it restores the issued worksheet.
+    """
     comparison, lab, step = access.comparison, submission.lab, submission.step
     version = standing.last_version(comparison)
     fallback = access.submissions().filter(step=step).exclude(pk=submission.pk).order_by("revision").last()
