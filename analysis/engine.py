@@ -18,7 +18,7 @@ from .worksheet import Worksheet
 
 @contextmanager
 def _without_cycle_search() -> Iterator[None]:
-    """Pause the garbage collector, whose search for cycles doubled an evaluation's time."""
+    """An evaluation makes millions of small objects and no cycles. Searching them doubled its time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -7,9 +7,6 @@ import sys
 
 
 def release_memory() -> None:
-    """Return freed memory to the system.
-
-    The GNU C library keeps what a thread has freed, so each step's peak would add to the last one's.
-    """
+    """The GNU C library keeps what a thread has freed, so each step's peak would add to the last one's."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -37,7 +37,7 @@ _ZERO = re.compile(r"0(?:[.,]0*)?(?:[eE][+-]?\d+)?")
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """Pause the garbage collector: searching a large file's rows for cycles would double the time."""
+    """Rows hold no cycles, and searching a large file's rows for them would double the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -51,10 +51,7 @@ def without_collection() -> Iterator[None]:
 def read_worksheet(
     protocol: Protocol, step_number: int, file: WorksheetFile, *, progress: Progress | None = None
 ) -> Worksheet:
-    """Read one step's worksheet.
-
-    Raises an InputError with every problem found. One with a `question` is settled by `file.options`.
-    """
+    """Raises an InputError with every problem found. One with a `question` is settled by `file.options`."""
     return read_source(protocol, step_number, source_for(protocol, step_number, file), progress)
 
 
@@ -178,7 +175,7 @@ def _scale(protocol: Protocol, layout: Layout, series: str | None) -> Scale:
 
 
 def _clear_zero_rows(table: Table, layout: Layout) -> None:
-    """Empty a zero reading's pressure of 0 and uncertainty of 0, which say the same as empty cells."""
+    """At a zero reading, a pressure of 0 and its uncertainty of 0 say the same as empty cells."""
     if not layout.zero_rows or "point" not in table.matches:
         return
     applied = [column.key for column in layout.columns if column.role == "applied"]
