@@ -11,6 +11,7 @@ from .reference import MethodName, ReferenceSettings
 from .registry import COMBINATIONS, DESIGNS, ESTIMATORS, INSTRUMENTS, STABILITY_MODELS, STAGES, Method
 from .tolerances import Tolerances
 from .toml import parse_protocol, protocol_from_toml, protocol_to_toml
+from .translation import SHARED_BY_SERIES
 
 __all__ = [
     "COMBINATIONS",
@@ -19,6 +20,7 @@ __all__ = [
     "INSTRUMENTS",
     "PRESETS",
     "SECRET",
+    "SHARED_BY_SERIES",
     "STABILITY_MODELS",
     "STAGES",
     "Capability",

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from ..problems import InputError, Problem
 from .base import problems_of
 from .model import Protocol
-from .translation import FORMAT
+from .translation import FORMAT, as_written
 
 
 def parse_protocol(data: dict[str, Any], file: str | None = None) -> Protocol:
@@ -22,7 +22,7 @@ def parse_protocol(data: dict[str, Any], file: str | None = None) -> Protocol:
     try:
         return Protocol.model_validate(data)
     except ValidationError as error:
-        raise InputError(problems_of(error, file)) from None
+        raise InputError(dict.fromkeys(as_written(p, data) for p in problems_of(error, file))) from None
 
 
 def load_toml(content: bytes, file: str) -> dict[str, Any]:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from ..problems import Problem
 from .presets import PRESETS
 
 FORMAT = 2
@@ -66,7 +69,10 @@ def _with_measurands(data: dict[str, Any]) -> dict[str, Any]:
     data = dict(data)
     shared, series = data.pop("measurand", {}), data.pop("series", None)
     if series is not None and "measurands" in data:
-        raise ValueError("give [[measurands]] or [[series]], not both: each series is a measurand")
+        # The API gives both, the second for the clients of release 1.0.0.
+        if series != [{"name": m.get("id"), "points": m.get("points")} for m in _tables(data["measurands"])]:
+            raise ValueError("give [[measurands]] or [[series]], not both: each series is a measurand")
+        series = None
     entries = data.get("measurands", [{}]) if series is None else series
     if not isinstance(entries, list | tuple):
         raise ValueError("measurands and series are lists of tables, as in [[measurands]]")
@@ -76,6 +82,23 @@ def _with_measurands(data: dict[str, Any]) -> dict[str, Any]:
         shared = {key: getattr(shared, key) for key in SHARED_BY_SERIES}
     data["measurands"] = [_measurand(shared, entry, of_series=series is not None) for entry in entries]
     return data
+
+
+def _tables(entries: Any) -> list[Mapping[str, Any]]:
+    return [entry for entry in entries if isinstance(entry, Mapping)] if isinstance(entries, list) else []
+
+
+def as_written(problem: Problem, data: Mapping[str, Any]) -> Problem:
+    """The problem with its place named as in these data, if they have [measurand] and [[series]]."""
+    found = re.match(r"measurands(\[\d+\])(?:\.(\w+))?", problem.message)
+    if not found or "measurands" in data:
+        return problem
+    key, rest = found[2], problem.message[found.end() :]
+    if key and key not in ("id", "points") and key in data.get("measurand", ()):
+        return replace(problem, message=f"measurand.{key}{rest}")
+    return replace(
+        problem, message=f"series{found[1]}{f'.{key}'.replace('.id', '.name') if key else ''}{rest}"
+    )
 
 
 def _measurand(shared: Mapping[str, Any], entry: Any, *, of_series: bool) -> Any:

@@ -9,18 +9,16 @@ from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, V
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema, extend_schema_view
-from pydantic import BaseModel
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
-
-from analysis.protocol import SECRET, Protocol
 
 from ..comparisons.models import Membership, Participation, PublishedLab, Role, Status
 from ..comparisons.models.publication import searchable
 from ..comparisons.rules.access import ANYONE, MEMBERS, PUBLIC, visible_comparisons
 from . import examples
 from .base import ListResource, PageQuery, Resource
+from .protocols import ProtocolReply, protocol_reply
 
 _LINKS = {
     "url": ("api-comparison", ANYONE),
@@ -153,7 +151,7 @@ class ProtocolResource(Resource):
     @extend_schema(
         operation_id="get_protocol",
         summary="Get the protocol",
-        responses=Protocol,
+        responses=ProtocolReply,
         examples=examples.PROTOCOL,
     )
     def get(self, request: Request, slug: str) -> Response:
@@ -161,17 +159,4 @@ class ProtocolResource(Resource):
 
         The pilot's decisions are listed with each evaluation.
         """
-        protocol = self.access.protocol
-        hidden = {} if self.access.is_pilot else _secret_fields(protocol)
-        return Response(protocol.model_dump(mode="json", exclude=hidden | {"decisions": True}))
-
-
-def _secret_fields(part: BaseModel) -> dict[str, Any]:
-    """The secret keys, to leave out: `Access` resets them, and a default would pass for the value."""
-    hidden: dict[str, Any] = {}
-    for name, field in type(part).model_fields.items():
-        if field.json_schema_extra == SECRET:
-            hidden[name] = True
-        elif isinstance(value := getattr(part, name), BaseModel):
-            hidden[name] = _secret_fields(value)
-    return hidden
+        return Response(protocol_reply(self.access.protocol, with_secrets=self.access.is_pilot))

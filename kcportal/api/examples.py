@@ -10,6 +10,8 @@ from analysis import results_csv, results_document
 from analysis.protocol import Protocol
 from analysis.results import Consistency, Equivalence, Pair, Pairs, PointEvaluation, Reference
 
+from .protocols import protocol_reply
+
 _API = "https://kc.example.org/api/v1/"
 _HERE = f"{_API}comparisons/sim-m-k1/"
 _NOW = "2025-03-14T09:30:00Z"
@@ -42,16 +44,19 @@ COMPARISON = _example(
     }
 )
 PROTOCOL = _example(
-    Protocol.model_validate(
-        {
-            "name": "SIM.M-K1",
-            "simulated": True,
-            "pilot": "Lab P",
-            "measurand": {"quantity": "mass", "symbol": "m", "unit": "g"},
-            "labs": [{"name": "Lab P"}, {"name": "Lab A"}],
-            "steps": [{"number": 1, "lab": "Lab P"}, {"number": 2, "lab": "Lab A"}],
-        }
-    ).model_dump(mode="json", exclude={"decisions"})
+    protocol_reply(
+        Protocol.model_validate(
+            {
+                "name": "SIM.M-K1",
+                "simulated": True,
+                "pilot": "Lab P",
+                "measurand": {"quantity": "mass", "symbol": "m", "unit": "g"},
+                "labs": [{"name": "Lab P"}, {"name": "Lab A"}],
+                "steps": [{"number": 1, "lab": "Lab P"}, {"number": 2, "lab": "Lab A"}],
+            }
+        ),
+        with_secrets=True,
+    )
 )
 STEP = _example(
     {

@@ -195,7 +195,7 @@ def test_an_oversized_member_is_refused_even_if_it_understates_its_size():
 )
 def test_a_newer_format_is_refused(path, stated):
     members = members_of(archive_of())
-    members[path] = members[path].replace(stated + b"1", stated + b"2", 1)
+    members[path] = members[path].replace(stated, stated + b"9", 1)
     problem = refusal_of(resealed(members))
     assert (problem.code, problem.file) == ("newer-format", path)
 

@@ -141,7 +141,8 @@ def test_deviations_of_very_different_size_are_not_taken_for_values():
         "\n".join(("measurand,unit,lab,artefact,value,u,u_common", *rows)), design__model="least-squares"
     )
     assert [row["Range / µg"] for row in printed(exhibits.stability_table(evaluation))] == [20, 0.2]
-    assert "Mean |d| / µg" in headings(exhibits.agreement_table(evaluation))
+    # A mean of |d| would be that of the larger measurand alone, and nothing divides by a deviation.
+    assert not [heading for heading in headings(exhibits.agreement_table(evaluation)) if "|d" in heading]
     assert str(exhibits.summary_figures(evaluation)[0].y.label) == "E_n"
 
 

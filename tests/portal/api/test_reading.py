@@ -11,8 +11,10 @@ from django.db import OperationalError, connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
+from analysis import Protocol
 from analysis.folder import load_folder
 from kcportal.accounts.tokens import create_token, revoke_token
+from kcportal.api.protocols import protocol_reply
 from kcportal.comparisons.models import Comparison, Membership
 from kcportal.comparisons.services.folders import create_comparison
 from kcportal.core.jobs import enqueue
@@ -258,3 +260,13 @@ def test_the_list_of_jobs_takes_no_query_for_each(cast):
             assert client.get(f"{HERE}jobs/", headers=headers).status_code == 200
         counts.append(sum("heartbeat" in query["sql"] for query in queries))
     assert counts == [1, 1, 1]
+
+
+def test_the_protocol_keeps_the_keys_of_the_first_release():
+    protocol = load_folder(settings.EXAMPLES_DIR / "euramet-m-p-k8").protocol
+    reply = protocol_reply(protocol, with_secrets=True)
+    assert (reply["measurand"]["unit"], [series["name"] for series in reply["series"]]) == (
+        "mm²",
+        ["gauge", "absolute"],
+    )
+    assert Protocol.model_validate(reply) == protocol.changed(decisions=())

@@ -98,7 +98,7 @@ def test_only_those_who_may_pilot_can_import(cast):
     [
         ({"../x": b""}, "escapes"),
         ({"SHA256SUMS": b""}, "has been changed since it was made"),
-        ({"comparison.toml": b"format = 2"}, "is newer"),
+        ({"comparison.toml": b"format = 99"}, "is newer"),
         ({"worksheets/02-a.csv": b"point,value,u\n10,oops,1\n"}, "cell B2"),
         ({"record.toml": b"stays = [{step = 9}]"}, "step 9"),
         ({"record.toml": b'incidents = [{description = "\\u0000", step = -1}]'}, "incidents[1].step"),
