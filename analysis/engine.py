@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 
 from .comparing import Progress, compare
+from .memory import without_cycle_search
 from .protocol import Protocol
 from .reduction import reduce_worksheets
 from .results import Evaluation, Notice, WorksheetUsed
@@ -16,19 +15,7 @@ from .version import __version__
 from .worksheet import Worksheet
 
 
-@contextmanager
-def _without_cycle_search() -> Iterator[None]:
-    """An evaluation makes millions of small objects and no cycles. Searching them doubled its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_cycle_search()
+@without_cycle_search()
 def evaluate(
     protocol: Protocol, worksheets: Iterable[Worksheet], *, progress: Progress | None = None
 ) -> Evaluation:

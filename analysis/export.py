@@ -38,12 +38,16 @@ def results_document(points: Iterable[PointEvaluation]) -> dict[str, Any]:
 def results_json(points: Iterable[PointEvaluation]) -> bytes:
     """`results_document` in UTF-8. It is written one point at a time, since the pairs can be many."""
     out = io.BytesIO()
-    out.write(b'{"format": %d, "points": [\n' % FORMAT)
-    for index, point in enumerate(points):
-        out.write(b",\n" if index else b"")
-        out.write(to_json(_point(point), inf_nan_mode="null"))
-    out.write(b"\n]}\n")
+    out.writelines(results_json_parts(points))
     return out.getvalue()
+
+
+def results_json_parts(points: Iterable[PointEvaluation]) -> Iterator[bytes]:
+    yield b'{"format": %d, "points": [\n' % FORMAT
+    for index, point in enumerate(points):
+        yield b",\n" if index else b""
+        yield to_json(_point(point), inf_nan_mode="null")
+    yield b"\n]}\n"
 
 
 def results_csv(points: Iterable[PointEvaluation], table: str = "labs") -> str:

@@ -14,6 +14,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from importlib import import_module
 from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
@@ -62,6 +63,11 @@ def measure(size: tuple[int, int] | None, issue: bool, data: str) -> str:
     from kcportal.comparisons.services.folders import create_comparison
     from kcportal.comparisons.services.worksheets.submitting import submit
     from kcportal.core.worker import claim_next, execute
+
+    # A running site has loaded these before the upload comes.
+    import_module("kcportal.urls")
+    if issue:
+        import_module("analysis.report.building")
 
     def work() -> None:
         while attempt := claim_next():

@@ -6,9 +6,10 @@ import io
 import re
 import textwrap
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -25,7 +26,7 @@ from .tree import printable
 BLANK = "<c/>"
 Rows = Callable[[], Iterable[Iterable[str]]]  # of cells as XML
 _LONGEST_NAME, _WIDTH, _LINE = 31, 18, 110
-_MOST_DECIMALS = 12
+_MOST_DECIMALS, _ROWS_AT_ONCE = 12, 50
 
 
 class Number(NamedTuple):
@@ -85,18 +86,17 @@ class Book:
         with zipfile.ZipFile(self._out) as archive:
             return packed((name, self._with_tail(name, archive.read(name))) for name in archive.namelist())
 
-    def _with_tail(self, name: str, xml: bytes) -> bytes:
+    def _with_tail(self, name: str, xml: bytes) -> Iterator[bytes]:
         if name not in self.tails:
-            return xml
-        first, rows = self.tails[name]
+            yield xml
+            return
+        first, rows = self.tails.pop(name)
         head, end, foot = re.sub(rb"<dimension [^>]*>", b"", xml, count=1).rpartition(b"</sheetData>")
-        out = io.BytesIO()
-        out.write(head)
-        out.writelines(
-            f'<row r="{n}">{"".join(row)}</row>'.encode() for n, row in enumerate(rows(), first + 1)
-        )
-        out.write(end + foot)
-        return out.getvalue()
+        yield head
+        lines = (f'<row r="{n}">{"".join(row)}</row>' for n, row in enumerate(rows(), first + 1))
+        while part := "".join(islice(lines, _ROWS_AT_ONCE)):
+            yield part.encode()
+        yield end + foot
 
     def number_cells(self, decimals: int) -> Callable[[NDArray, NDArray], list[str]]:
         """A function from numbers, and whether each fails, to their cells in a tail. NaN gives a blank."""

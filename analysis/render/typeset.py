@@ -18,7 +18,7 @@ from typing import Any
 
 import typst
 
-from .memory import release_memory
+from ..memory import release_memory
 from .tree import printable
 
 PNG_RESOLUTION = 200

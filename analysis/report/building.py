@@ -10,10 +10,10 @@ from functools import cached_property, partial
 from threading import Lock
 
 from ..exhibits.model import Table
+from ..memory import release_memory
 from ..record import ComparisonFolder
 from ..render import tree
 from ..render.csv import table_csv
-from ..render.memory import release_memory
 from ..render.packing import packed
 from ..render.pdf import document_pdf
 from ..render.svg import Drawing, draw, drawings_of
@@ -51,7 +51,7 @@ def build(
         WORKBOOK: (partial(kcdb_workbook, subject), "Writing the workbook", 8),
         WORD: (press.word, "Writing the Word file", 10),
         EXHIBITS: (press.exhibits, "Packing the tables and figures", 2),
-        RESULTS: (lambda: subject.results_json, "Writing the results", 1),
+        RESULTS: (lambda: subject.results.content(), "Writing the results", 1),
     }
     for lab in reporting_labs(evaluation) if summaries else ():
         tasks[summary_name(evaluation.protocol, lab)] = partial(press.summary, lab), f"Summary for {lab}", 1
@@ -102,7 +102,9 @@ class _Press:
     @cached_property
     def pngs(self) -> dict[str, bytes]:
         with self._typesetter:
-            return {key: to_png(drawing.svg) for key, drawing in self.drawings.items()}
+            pngs = {key: to_png(drawing.svg) for key, drawing in self.drawings.items()}
+            forget_layouts()
+        return pngs
 
     @cached_property
     def summaries(self) -> Summaries:

@@ -12,8 +12,9 @@ from ..exhibits.grid import evenly
 from ..exhibits.model import Figure, Table
 from ..exhibits.naming import grouped, is_bilateral
 from ..exhibits.summary import summary_figures
-from ..export import results_json
+from ..export import results_json_parts
 from ..record import ComparisonFolder
+from ..render.packing import SetAside
 from ..results import Evaluation, PointEvaluation
 from .edition import Edition
 from .marks import with_qualifications
@@ -111,8 +112,9 @@ class Subject:
         return with_qualifications(summary_figures(self.evaluation), self.qualifications)
 
     @cached_property
-    def results_json(self) -> bytes:
-        return results_json(self.evaluation.points)
+    def results(self) -> SetAside:
+        """results.json. The report prints its checksum, so it is written first and waits for the rest."""
+        return SetAside(results_json_parts(self.evaluation.points))
 
 
 def most_telling(points: Sequence[PointEvaluation], *, linked: bool = False) -> list[PointEvaluation]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..layout import Column
+from ..memory import without_cycle_search
 from ..problems import InputError, Problem
 from ..protocol import Protocol
 from ..results import Notice, Quantity, StepResult
@@ -54,12 +55,12 @@ def preview_worksheet(
     """
     # Here, so that a stored preview can be shown without loading the engine.
     from ..reduction import reduce_step
-    from .read import read_source, source_for, without_collection
+    from .read import read_source, source_for
 
     protocol = protocol.without_secrets()
     source = source_for(protocol, step_number, file)
     try:
-        with without_collection():
+        with without_cycle_search():
             worksheet = read_source(protocol, step_number, source, part_of(progress, 0, 0.9))
         if is_new and (others := [p for p in worksheet.problems if p.code == OTHER_COMPARISON]):
             raise InputError(replace(problem, severity="error") for problem in others)

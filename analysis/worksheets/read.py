@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import gc
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from ..instruments import layout_for, row_problems
 from ..layout import Layout
+from ..memory import without_cycle_search
 from ..protocol import Protocol, Step
 from ..worksheet import Worksheet, WorksheetFile
 from .budget import is_budget, read_budget
@@ -35,19 +33,7 @@ _SAME_POINT, _SAME_CONVERTED_POINT = 1e-7, 1e-3
 _ZERO = re.compile(r"0(?:[.,]0*)?(?:[eE][+-]?\d+)?")
 
 
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Rows hold no cycles, and searching a large file's rows for them would double the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@without_collection()
+@without_cycle_search()
 def read_worksheet(
     protocol: Protocol, step_number: int, file: WorksheetFile, *, progress: Progress | None = None
 ) -> Worksheet:

@@ -6,11 +6,12 @@ import json
 
 from django.conf import settings
 from django.db import connection, transaction
+from django.test import Client
 
 from analysis.folder import load_folder
 from analysis.record import ComparisonFolder
-from benchmarks.scale import session_of
 from kcportal.accounts.invitations import create_account
+from kcportal.accounts.models import User
 from kcportal.accounts.tokens import create_token
 from kcportal.comparisons.models import Membership
 from kcportal.comparisons.services.drafts.stages import publish_as_final
@@ -19,6 +20,12 @@ from kcportal.core.models import Job
 from tests.portal.cast import LABS, run_jobs, small_protocol, worksheet_of
 
 COMPARISONS, FINALS, PEOPLE = 2000, 100, 50
+
+
+def session_of(user: User) -> str:
+    client = Client()
+    client.force_login(user)
+    return client.cookies["sessionid"].value
 
 
 def populate() -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from functools import cache
 from importlib.metadata import version
 
@@ -72,7 +71,7 @@ def checksums(text: Manuscript, subject: Subject) -> None:
         "Evaluated by": f"KC Portal {evaluation.engine_version}",
         "Report built with": _libraries(),
         "Seed of any simulation": str(protocol.reference.seed),
-        "SHA-256 of results.json": hashlib.sha256(subject.results_json).hexdigest(),
+        "SHA-256 of results.json": subject.results.sha256,
     }
     cells = tuple((Cell(name), Cell(value)) for name, value in facts.items())
     software = Table("versions", "Software and results", (left("Item"), left("Value")), cells)

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import timezone
 
 from analysis.record import ComparisonFolder, Record
-from analysis.render import release_memory
+from analysis.render import release_memory, without_cycle_search
 from analysis.report import Edition
 
 from ...core.downloads import safe_name
@@ -26,6 +26,7 @@ from ..services.changes import locked, log, move, notify, require_status
 from ..services.drafts.files import FULL_ARCHIVE, PUBLIC_ARCHIVE
 
 _MOST_SUMMARIES_AT_ONCE = 50
+_LARGE_FILE = 5_000_000  # bytes
 
 
 @handler("issue-report", "Building the report", time_limit=1800, priority=1)
@@ -111,7 +112,8 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     from analysis.report import build
 
     attempt.progress(0, "Loading the evaluation")
-    evaluation = version.evaluation.load(pairs=True, details=True)
+    with without_cycle_search():
+        evaluation = version.evaluation.load(pairs=True, details=True)
     folder = _folder(version)
     files = build(
         folder,
@@ -122,10 +124,12 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     )
     attempt.progress(0.9, "Packing the archives")
     libraries = version.evaluation.libraries
-    return files | {
-        name: make_archive(folder, evaluation, files, public=name == PUBLIC_ARCHIVE, computed_with=libraries)
-        for name in (PUBLIC_ARCHIVE, FULL_ARCHIVE)
-    }
+    with without_cycle_search():
+        public = make_archive(folder, evaluation, files, public=True, computed_with=libraries)
+    evaluation = version.evaluation.outline  # frees the results, which `files` holds as results.json
+    release_memory()
+    full = make_archive(folder, evaluation, files, public=False, computed_with=libraries)
+    return files | {PUBLIC_ARCHIVE: public, FULL_ARCHIVE: full}
 
 
 def _edition(version: ReportVersion) -> Edition:
@@ -144,13 +148,17 @@ def _summaries_follow(version: ReportVersion) -> bool:
 
 
 def _store(version: ReportVersion, files: dict[str, bytes]) -> None:
-    release_memory()  # the database copies each file twice
-    for name, content in files.items():
-        ReportFile.objects.create(
-            version=version, name=safe_name(name), content=content, pilot_only=name == FULL_ARCHIVE
-        )
+    """Empties `files`. The database copies each twice, so results.json waits until the rest is freed."""
+    from analysis.archive import RESULTS
+
     if FULL_ARCHIVE in files and _summaries_follow(version):
         enqueue("summaries", {"report": version.pk}, scope=version.comparison.scope)
+    for name in sorted(files, key=lambda name: name == RESULTS):
+        if len(files[name]) > _LARGE_FILE:
+            release_memory()
+        ReportFile.objects.create(
+            version=version, name=safe_name(name), content=files.pop(name), pilot_only=name == FULL_ARCHIVE
+        )
 
 
 def _folder(version: ReportVersion) -> ComparisonFolder:

@@ -1,0 +1,27 @@
+"""Keeping the cost of managing memory low in large pieces of work."""
+
+from __future__ import annotations
+
+import ctypes
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def without_cycle_search() -> Iterator[None]:
+    """Pause Python's collector. Rows and results hold no cycles, and searching them doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def release_memory() -> None:
+    """The GNU C library keeps what a thread has freed, so each step's peak would add to the last one's."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
