@@ -69,12 +69,15 @@ def test_every_page_stands_and_only_what_applies_is_offered(db, design):
         client.post("/comparisons/k/desk/methods/run/")
         run_jobs()
     paths = PAGES + CHOICES * (METHODS in offered)
+    if design == "ongoing":  # its decisions name an entry
+        paths = [path.replace("exclude=B", "discount=4:B") for path in paths]
     pages = {path: client.get(f"/comparisons/k/{path}") for path in paths}
     assert [path for path, page in pages.items() if page.status_code != 200] == []
     shown = {path: re.sub(r'data-plot="[^"]*"', "", page.text) for path, page in pages.items()}
     assert [path for path, text in shown.items() if re.search(r"\b(nan|None)\b(?! (is|yet|in))", text)] == []
     assert "data-plot" in pages[""].text
-    assert ("B is left out of the reference value" in "".join(shown.values())) == (METHODS in offered)
+    who = "The entry of B at step 4 (2015)" if design == "ongoing" else "B"
+    assert (f"{who} is left out of the reference value" in "".join(shown.values())) == (METHODS in offered)
     sections = shown["results/"] + shown["desk/"]
     optional = {"Stability", "Youden plots", "Link", METHODS}
     assert {label for label in optional if f">{label}</a>" in sections} == offered
