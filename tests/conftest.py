@@ -13,6 +13,27 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# What `scripts/test --quick` runs: the engine and the services, less the long simulations.
+QUICK = (
+    "tests/engine/",
+    "tests/portal/worksheets/test_services.py",
+    "tests/portal/protocols/test_amendments.py",
+    "tests/portal/circulation/test_schedule.py",
+    "tests/portal/drafts/test_approvals.py",
+    "tests/portal/desk/test_decisions.py",
+    "tests/portal/core/",
+)
+SIMULATIONS = ("tests/engine/designs/test_coverage.py", "tests/engine/reduction/test_properties.py")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        outside = any(item.get_closest_marker(marker) for marker in NEEDS)
+        if item.nodeid.startswith(QUICK) and not item.nodeid.startswith(SIMULATIONS) and not outside:
+            item.add_marker("quick")
+
+
 def pytest_runtest_setup(item):
     for marker, (name, is_here) in NEEDS.items():
         if item.get_closest_marker(marker) and not is_here():

@@ -79,7 +79,7 @@ def upload(page):
     content = example().files[STEP].content
     preview(page, "lne.csv", content.replace(b"980.5278", b"pending"))
     shows(page, "cannot be submitted")
-    expect(page.get_by_role("row").filter(has_text="pending")).to_contain_text("D3")
+    expect(page.get_by_role("row").filter(has_text="“pending” is not a number")).to_contain_text("D3")
     look(page, "k8 faulty worksheet")
     press(page, "Discard and upload another file")
     preview(page, "lne.csv", content)

@@ -33,7 +33,7 @@ def test_the_examples_run_against_the_demo(site):
         return done.stdout
 
     reading, submitting = (run("sh", "-ec", block) for block in blocks("api.md", "sh"))
-    assert '"count":5' in reading
+    assert '"count":9' in reading
     assert "\ngauge,25,LNE," in reading
     assert '"step":10,"revision":1' in submitting
     frames, notebook = (run(sys.executable, "-c", block) for block in blocks("api.md", "python"))
