@@ -110,9 +110,9 @@ CORRECTIONS = (
         _shares_pilot,
     ),
     _correction(
-        "Weights of devices and visits",
+        "Weights of artefacts and visits",
         "The pilot's repeatability was taken for a change of the artefact, which moved the weights of a "
-        "laboratory's devices and visits.",
+        "laboratory's artefacts and visits.",
         "value",
         lambda p: _shares_pilot(p) and p.combining.model != "mean",
     ),
@@ -139,7 +139,8 @@ CORRECTIONS = (
     ),
     _correction(
         "Degrees of freedom",
-        "A laboratory's standard was counted once for each visit and device, which gave too many degrees of "
+        "A laboratory's standard was counted once for each visit and artefact, "
+        "which gave too many degrees of "
         "freedom.",
         "equivalence",
         _counts_sources_twice,

@@ -23,7 +23,7 @@ class Place(NamedTuple):
 
 
 class Notices:
-    """The same text at several points and devices of one step makes one notice, which lists them."""
+    """The same text at several points and artefacts of one step makes one notice, which lists them."""
 
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
@@ -77,7 +77,7 @@ class Notices:
 
 
 def _alike(places: list[Place]) -> list[tuple[list[str], frozenset[tuple[str | None, float | None]]]]:
-    """The devices that share one set of points, with that set."""
+    """The artefacts that share one set of points, with that set."""
     points = defaultdict(set)
     for place in places:
         points[place.device].add((place.series, place.point))

@@ -62,7 +62,7 @@ class InputQuantity:
 
 @dataclass(frozen=True, slots=True)
 class StepResult:
-    """One device at one point of one step, in `Evaluation.step_quantity`. `rows` are the worksheet's."""
+    """One artefact at one point of one step, in `Evaluation.step_quantity`. `rows` are the worksheet's."""
 
     step: int
     lab: str
@@ -139,7 +139,7 @@ class DriftNode:
 
 @dataclass(frozen=True, slots=True)
 class Drift:
-    """The stability of one device at one point, in `Evaluation.step_quantity`, in circulation order."""
+    """The stability of one artefact at one point, in `Evaluation.step_quantity`, in circulation order."""
 
     series: str | None
     point: float | None

@@ -42,7 +42,7 @@ class Source(NamedTuple):
 
     @property
     def common(self) -> bool:
-        """Whether all of a laboratory's devices and visits share it."""
+        """Whether all of a laboratory's artefacts and visits share it."""
         return self.step is None and self.device is None
 
 
@@ -66,7 +66,7 @@ Shares = tuple[Share, ...]
 class Component:
     """One line of a budget: a standard uncertainty (k = 1) in the unit of its result.
 
-    A `common` component is shared by all of a laboratory's devices and visits, so averaging does not
+    A `common` component is shared by all of a laboratory's artefacts and visits, so averaging does not
     reduce it.
     """
 

@@ -1,4 +1,4 @@
-"""From a laboratory's terms, one for each device and visit, to its one result at a point.
+"""From a laboratory's terms, one for each artefact and visit, to its one result at a point.
 
 The combination `some-name` is the registered `Combination` in the module `some_name`.
 """

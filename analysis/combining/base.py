@@ -18,7 +18,7 @@ TermsByLab = dict[str, list[Term]]
 
 
 class Combination(Method):
-    # It sets the laboratories against each other device by device, so the devices need not be alike.
+    # It sets the laboratories against each other artefact by artefact, so the artefacts need not be alike.
     pairs_devices: ClassVar[bool] = False
 
     def combine(self, circulation: Circulation, labs: TermsByLab, notices: Notices) -> list[LabResult]:

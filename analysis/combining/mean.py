@@ -1,4 +1,4 @@
-"""The plain mean of a laboratory's devices and visits."""
+"""The plain mean of a laboratory's artefacts and visits."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ _RMS = "Over a laboratory’s visits the random terms keep their root mean squar
 
 @COMBINATIONS.register
 class MeanOfDevices(Combination):
-    """A laboratory's result is the plain mean over its devices and visits.
+    """A laboratory's result is the plain mean over its artefacts and visits.
 
-    x = Σ wᵢ xᵢ, where every device has the same weight, which its visits share equally.
+    x = Σ wᵢ xᵢ, where every artefact has the same weight, which its visits share equally.
 
     x and u(x) are in the measurand's unit, and each source is propagated by GUM 5.2.2.
     """
@@ -56,7 +56,8 @@ class MeanOfDevices(Combination):
 
     def explain(self, protocol: Protocol) -> Explanation:
         opening = (
-            "A laboratory's result is the plain mean of its values $x_i$: every device has the same weight, "
+            "A laboratory's result is the plain mean of its values $x_i$: "
+            "every artefact has the same weight, "
             "which its visits share equally."
         )
         return explain_sum(protocol, opening, closing=_RMS if self.visits == "rms" else "")

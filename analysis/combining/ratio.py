@@ -1,4 +1,4 @@
-"""A bilateral comparison: the participant over the pilot for each device, and the weighted mean of those.
+"""A bilateral comparison: the participant over the pilot for each artefact, and the weighted mean of those.
 
 The ratio r is handed on as two independent results, the pilot's at the nominal value P and the participant's
 at P·r. Each holds its own side's share of u(r), so that their pair has the uncertainty P·u(r).
@@ -32,7 +32,7 @@ class CommonTerm(ForPoints):
 
 @COMBINATIONS.register
 class BilateralRatio(Combination):
-    """The participant is set against the pilot device by device, and the ratios are weighted.
+    """The participant is set against the pilot artefact by artefact, and the ratios are weighted.
 
     r = Σ (rᵢ/uᵢ²) / Σ (1/uᵢ²), as in COOMET.M.P-K15. It needs values that are not deviations.
 
@@ -64,7 +64,7 @@ class BilateralRatio(Combination):
         pairs = _pairs(protocol, labs)
         if not pairs:
             awaited = listed(f"step {s.number} ({s.lab})" for s in circulation.outstanding)
-            text = "there is no ratio until both laboratories have a result with one device"
+            text = "there is no ratio until both laboratories have a result with one artefact"
             notices.error(
                 "no-ratio",
                 place._replace(lab=None),
@@ -123,7 +123,7 @@ class BilateralRatio(Combination):
     def explain(self, protocol: Protocol) -> Explanation:
         unit = protocol.measurands[0].point_unit
         body = (
-            "For each device $i$, a laboratory's visits are averaged, values and uncertainties alike. The "
+            "For each artefact $i$, a laboratory's visits are averaged, values and uncertainties alike. The "
             "ratio $q_i$ is the participant's value over the pilot's. Its relative uncertainty $u_i$ holds "
             "both laboratories' independent parts and the temperature dependence $u_T$ of each, but not "
             "their standards:",
@@ -151,11 +151,11 @@ class BilateralRatio(Combination):
 
 @dataclass(frozen=True)
 class _Side:
-    """One laboratory's mean over its visits with one device. The uncertainties are relative."""
+    """One laboratory's mean over its visits with one artefact. The uncertainties are relative."""
 
     terms: list[Term]
     value: float
-    common: Shares  # of the sources that the devices share
+    common: Shares  # of the sources that the artefacts share
     independent: float
 
     @classmethod
@@ -175,7 +175,7 @@ class _Side:
 
 
 def _pairs(protocol: Protocol, labs: dict[str, list[Term]]) -> list[tuple[list[Term], list[Term]]]:
-    """The pilot's and the participant's terms for each device that both have measured."""
+    """The pilot's and the participant's terms for each artefact that both have measured."""
     sides: dict[str | None, tuple[list[Term], list[Term]]] = defaultdict(lambda: ([], []))
     for label, terms in labs.items():
         side = 0 if protocol.lab_of(label).name == protocol.pilot else 1

@@ -1,4 +1,4 @@
-"""The weighted mean of a laboratory's devices and visits."""
+"""The weighted mean of a laboratory's artefacts and visits."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .base import Combination, TermsByLab, explain_sum, inverse_variance_weights
 
 @COMBINATIONS.register
 class WeightedDevices(Combination):
-    """Devices and visits are weighted by the part of their uncertainty that they do not share.
+    """Artefacts and visits are weighted by the part of their uncertainty that they do not share.
 
     x = Σ wᵢ xᵢ with wᵢ ∝ 1/uᵢ², as in CCM.P-K15.
 
@@ -37,7 +37,7 @@ class WeightedDevices(Combination):
     def explain(self, protocol: Protocol) -> Explanation:
         return explain_sum(
             protocol,
-            "A laboratory's result is the weighted mean of its values $x_i$, one for each device and "
+            "A laboratory's result is the weighted mean of its values $x_i$, one for each artefact and "
             "visit. The weights come from the part $u_i$ of each uncertainty that the others do not share:",
             Equation(r"w_i = \frac{1 / u_i^2}{\sum_j 1 / u_j^2}"),
         )

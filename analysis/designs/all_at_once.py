@@ -139,7 +139,7 @@ class AllAtOnce(Design):
             Equation(r"x = y, \quad u^2(x) = u^2(y) + u_{\mathrm{hom}}^2 + u_{\mathrm{stab}}^2"),
         ]
         symbols = [
-            ("y", "a laboratory’s result for one device at one visit"),
+            ("y", "a laboratory’s result for one artefact at one visit"),
             (r"u_{\mathrm{hom}}", "the standard uncertainty due to differences between the units"),
             (r"u_{\mathrm{stab}}", "the standard uncertainty due to the material’s change over time"),
         ]

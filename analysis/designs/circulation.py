@@ -58,7 +58,7 @@ class Chain(Design):
         for own, terms in zip(measured, labs.values(), strict=True):
             if self.devices_alike and own != every:
                 text = (
-                    f"the result lacks {listed(sorted(map(str, every - own)))}. The devices are not set "
+                    f"the result lacks {listed(sorted(map(str, every - own)))}. The artefacts are not set "
                     "against the pilot's values, so any difference between them enters its deviation."
                 )
                 notices.warn("missing-device", terms[0].place._replace(step=None, device=None), text)

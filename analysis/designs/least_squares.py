@@ -312,7 +312,7 @@ class LeastSquares(Design):
         unit = "" if self.relative else step_quantity(protocol).unit
         size = f"{plain(100 * self.instability)} %" if self.relative else with_unit(self.instability, unit)
         symbols = [
-            ("y", "a laboratory’s result for one device at one visit"),
+            ("y", "a laboratory’s result for one artefact at one visit"),
             ("a", "the index of an artefact"),
             (r"\bar{u}", "the mean of a laboratory’s stated uncertainties"),
             (r"u_{\mathrm{cut}}", "the least uncertainty in the weights"),

@@ -28,7 +28,7 @@ class PowerModeratedMean(Estimator):
         "Lies between the Mandel-Paule and the arithmetic mean, nearer the latter when results are few."
     )
     rank = 11
-    references = ("Metrologia 52 (2015) S200",)
+    references = ("S. Pommé and J. Keightley, Metrologia 52 (2015) S200",)
     symbols = (
         (r"\alpha", "power that moderates the weights"),
         ("S", "typical uncertainty of a result"),

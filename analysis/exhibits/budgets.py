@@ -17,9 +17,7 @@ from .rounding import Scale, count_cell
 from .rows import without_empty_columns
 
 COMBINED = "Combined standard uncertainty"
-_FITTED_NOTE = (
-    "It is that of the laboratory’s result in the fit, to which all of its measurements contribute."
-)
+_FITTED_NOTE = "The budget is for the laboratory’s fitted result, to which all its measurements contribute."
 _MOST_COLUMNS = 9
 
 

@@ -55,7 +55,7 @@ def row_problems(protocol: Protocol, worksheet: Worksheet) -> list[RowProblem]:
 
 
 def measure(protocol: Protocol, worksheets: Iterable[Worksheet], notices: Notices) -> list[Measured]:
-    """One result for each step, point and device that the pilot's decisions have not dropped."""
+    """One result for each step, point and artefact that the pilot's decisions have not dropped."""
     instrument = instrument_of(protocol)
     sheets = [Sheet(protocol, worksheet, notices) for worksheet in worksheets]
     if protocol.level != "readings":

@@ -27,7 +27,7 @@ class NamedComponent(Part):
     common: bool = Field(
         False,
         title="Common",
-        description="Shared by a laboratory's devices and visits, so never averaged down.",
+        description="Shared by a laboratory's artefacts and visits, so never averaged down.",
     )
 
     @property
@@ -83,7 +83,7 @@ class Instrument(Method):
         return {}
 
     def counts(self, point: float | None, device: str | None) -> bool:
-        """Whether the device is within its range at this point."""
+        """Whether the artefact is within its range at this point."""
         return True
 
     def rescaled_to(self, point: float | None, device: str | None) -> Overlap | None:

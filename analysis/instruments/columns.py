@@ -63,14 +63,14 @@ def point_columns(protocol: Protocol) -> list[Column]:
 
 
 def device_columns(protocol: Protocol, step: Step) -> list[Column]:
-    """One column that names the device, for worksheets with a row for each."""
+    """One column that names the artefact, for worksheets with a row for each."""
     if len(protocol.devices) < 2:
         return []
-    return [Column("device", "device", "The device", required=len(protocol.devices_at(step)) > 1)]
+    return [Column("device", "device", "The artefact", required=len(protocol.devices_at(step)) > 1)]
 
 
 def indication_columns(protocol: Protocol, step: Step, unit: str) -> list[Column]:
-    """A column for each device, for worksheets in which one row holds them all."""
+    """A column for each artefact, for worksheets in which one row holds them all."""
     return [
         Column(
             device.name,
@@ -90,7 +90,7 @@ def direction_column(*choices: str) -> Column:
 
 
 def component_columns(components: Sequence[NamedComponent], unit: str) -> list[Column]:
-    standard = "The standard uncertainty from the laboratory's standard, common to all devices"
+    standard = "The standard uncertainty from the laboratory's standard, common to all artefacts"
     return [
         Column("u_standard", "uncertainty", standard, unit, of="value"),
         *(

@@ -31,7 +31,7 @@ class Direct(RepeatedReadings):
     components: tuple[NamedComponent, ...] = Field(
         (),
         title="Further uncertainty components",
-        description="Each gets a column in worksheets that hold results for each device.",
+        description="Each gets a column in worksheets that hold results for each artefact.",
     )
 
     def reading_columns(self, protocol: Protocol) -> Iterator[Column]:

@@ -245,7 +245,7 @@ class Formula(RepeatedReadings):
             # A dollar sign would start an equation.
             *((symbol(name), meaning.replace("$", "＄")) for name, meaning in meanings.items()),
             (f, "the value that one reading gives"),
-            (y, "a laboratory’s result for one device at one visit"),
+            (y, "a laboratory’s result for one artefact at one visit"),
             (N, "the number of readings"),
             (s, "the standard deviation of the readings’ values"),
             (X, "an input of the measurement equation"),
@@ -255,7 +255,7 @@ class Formula(RepeatedReadings):
         return Explanation("Measurement equation", body, tuple(parameters), references, tuple(symbols))
 
     def _constants_at(self, series: str | None, device: str | None) -> dict[str, Constant]:
-        """The constants by name. One for a measurand or a device overrides one for all."""
+        """The constants by name. One for a measurand or an artefact overrides one for all."""
         here = [c for c in self.constants if c.series in (None, series) and c.device in (None, device)]
         return {c.name: c for c in sorted(here, key=lambda c: (c.device is not None, c.series is not None))}
 

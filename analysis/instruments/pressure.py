@@ -18,7 +18,7 @@ _HEADINGS = {
 
 class PressureInstrument(Instrument):
     result_unit: ClassVar[str] = "Pa"  # or any other of its kind
-    device_columns: ClassVar[bool] = False  # each device has a column of its own
+    device_columns: ClassVar[bool] = False  # each artefact has a column of its own
 
     def misfits(self, protocol: Protocol) -> Iterator[str]:
         if protocol.level == "results":

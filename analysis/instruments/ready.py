@@ -1,4 +1,4 @@
-"""Worksheets that hold results: one for each device and point, or one for each point."""
+"""Worksheets that hold results: one for each artefact and point, or one for each point."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def reduce(sheet: Sheet, instrument: Instrument) -> Iterator[Measured]:
         if value is None or u is None or not sheet.keeps(place):
             continue
         if not instrument.counts(place.point, place.device):
-            sheet.notices.add("note", "out-of-range", place, "this device does not count here.")
+            sheet.notices.add("note", "out-of-range", place, "this artefact does not count here.")
             continue
         if by_device or standard[position] is not None:
             parts = [Component(STANDARD, standard[position], True, "standard")] if standard[position] else []

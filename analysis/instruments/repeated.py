@@ -1,4 +1,4 @@
-"""The base of instruments with one reading a row, and one result from the rows of a device and point."""
+"""The base of instruments with one reading a row, and one result from the rows of an artefact and point."""
 
 from __future__ import annotations
 

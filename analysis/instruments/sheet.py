@@ -44,7 +44,7 @@ class Measured(NamedTuple):
     readings: tuple[Reading, ...] = ()
     provisional: bool = False
     artefact: str | None = (
-        None  # as the worksheet calls it, where the protocol lists no devices to choose from
+        None  # as the worksheet calls it, where the protocol lists no artefacts to choose from
     )
 
 
@@ -81,7 +81,7 @@ class Sheet:
         return [default if cell is None or cell != cell else cell for cell in self._columns[key]]
 
     def places(self, device: str | None = None) -> list[Place]:
-        """The place of each row. Give the `device` if the devices are columns."""
+        """The place of each row. Give the `device` if the artefacts are columns."""
         if device in self._places:
             return self._places[device]
         protocol = self.protocol
@@ -114,7 +114,7 @@ class Sheet:
         ):
             return False
         if place.device is not None and place.device not in self._planned:
-            text = "the protocol does not have this device measured at this step, so it is left out."
+            text = "the protocol does not have this artefact measured at this step, so it is left out."
             self.notices.warn("unplanned-device", place, text)
             return False
         return True

@@ -54,7 +54,7 @@ class _Cycles:
 
 
 class TemperatureCoefficient(Part):
-    device: Name = Field(title="Device", description="The monitor.")
+    device: Name = Field(title="Artefact", description="The monitor.")
     point: float | None = Field(None, title="Point", description="Empty for every point.")
     beta: float = Field(title="Coefficient", description="In the readings' unit per kelvin.")
     beta_per_point: float = Field(

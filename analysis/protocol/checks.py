@@ -88,7 +88,7 @@ def check_limits(protocol: Protocol) -> None:
     at_once = max((len(step.devices) or devices for step in protocol.steps), default=devices)
     if protocol.level == "readings" and readings * max(at_once, 1) > MAX_READINGS:
         raise ValueError(
-            f"points × runs × repeats × devices exceed the limit of {MAX_READINGS:,} readings a step"
+            f"points × runs × repeats × artefacts exceed the limit of {MAX_READINGS:,} readings a step"
         )
 
 

@@ -15,7 +15,7 @@ class Device(Part):
 
     name: Name = Field(title="Name", description="As the worksheets call it, such as SRG1.")
     description: Text = Field("", title="Description", description="Kind, maker and model.")
-    serial: Text = Field("", title="Serial number", description="Identifies the device in the report.")
+    serial: Text = Field("", title="Serial number", description="Identifies the artefact in the report.")
     role: Literal["travelling", "back-up", "check"] = Field(
         "travelling",
         title="Role",
@@ -23,7 +23,7 @@ class Device(Part):
     )
     package: Text = Field("", title="Package", description="The case it travels in, if there are several.")
     replaces: Name | None = Field(
-        None, title="Replaces", description="The device that this one took over from."
+        None, title="Replaces", description="The artefact that this one took over from."
     )
     owner: Name | None = Field(
         None, title="Owner", description="In a star, the participant that alone measures it, with the pilot."
@@ -106,7 +106,7 @@ class Step(Part):
     purpose: Literal["comparison", "characterisation", "temperature"] = Field(
         "comparison",
         title="Purpose",
-        description="The pilot may also characterise the devices, or run them at another temperature.",
+        description="The pilot may also characterise the artefacts, or run them at another temperature.",
     )
     status: Literal["expected", "cancelled", "no-results"] = Field(
         "expected",
@@ -126,7 +126,7 @@ class Step(Part):
     )
 
     def holds(self, device: Device) -> bool:
-        """Whether the device's package is here."""
+        """Whether the artefact's package is here."""
         return not (device.package and self.package) or device.package == self.package
 
     @model_validator(mode="after")

@@ -31,7 +31,7 @@ class Decision(Part):
     kind: Literal["exclude", "include", "show", "hide", "drop-device", "drop-step", "method"]
     reason: Text = Field(min_length=1, description="The report prints it.")
     lab: Name | None = Field(None, description="The label of a result.")
-    device: Name | None = Field(None, description="Empty for every device.")
+    device: Name | None = Field(None, description="Empty for every artefact.")
     step: int | None = Field(None, description="A step's number. Empty for every step.")
     series: Name | None = measurand_field()
     point: float | None = Field(None, description="Empty for every point.")

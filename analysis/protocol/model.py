@@ -59,7 +59,7 @@ class Protocol(Part):
     level: Level = Field(
         "results",
         title="Worksheets hold",
-        description="Raw readings, results for each device, or one result for each point.",
+        description="Raw readings, results for each artefact, or one result for each point.",
     )
     uncertainties: bool = Field(
         True,

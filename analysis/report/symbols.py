@@ -32,7 +32,7 @@ COMMON = {
 }
 # No table is headed by these, so they give way to a measurand's symbol, such as V for a volume.
 _OF_EQUATIONS = {
-    "y": "a laboratory’s result for one device at one visit",
+    "y": "a laboratory’s result for one artefact at one visit",
     "P": "the nominal value",
     "w": "a weight",
     "V": "a covariance",

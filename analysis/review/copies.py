@@ -12,7 +12,7 @@ _RUN = 3  # equal numbers in a row that are no longer chance
 
 def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
     """Notices of results that repeat a value with its uncertainty, a series of values, or one component over
-    several devices.
+    several artefacts.
     """
     owners: dict[tuple[str, str | None, float | None, Hashable], dict[str, None]] = defaultdict(dict)
     series: dict[tuple[str, str | None], list[Hashable]] = defaultdict(list)

@@ -27,7 +27,7 @@ def stability_of(protocol: Protocol) -> StabilityModel:
 def remove_drift(circulation: Circulation, notices: Notices) -> tuple[list[Term], list[Drift]]:
     """Apply the stability model to every track.
 
-    A device that counts for no result, such as a check standard, still gets its drift.
+    An artefact that counts for no result, such as a check standard, still gets its drift.
     """
     protocol, model = circulation.protocol, stability_of(circulation.protocol)
     terms: list[Term] = []
@@ -66,7 +66,7 @@ def _anchored(circulation: Circulation, terms: list[Term]) -> Iterator[Term]:
 def _with_inherited(protocol: Protocol, terms: list[Term]) -> Iterator[Term]:
     """The terms with any inherited instability.
 
-    A result that was rescaled to another device also carries that device's instability.
+    A result that was rescaled to another artefact also carries that artefact's instability.
     """
     rescaled_to = instrument_of(protocol).rescaled_to
     by_place = {term.place: term for term in terms}

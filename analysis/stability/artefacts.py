@@ -14,8 +14,8 @@ from ..wording import listed
 def artefacts_by_step(protocol: Protocol) -> dict[int, str]:
     """A name for what each step's results belong to. Empty if that is the same object at all steps.
 
-    A worksheet with one result for each point names no device, so the result stands for all that the step
-    holds. Packages that no device claims are taken to hold different objects.
+    A worksheet with one result for each point names no artefact, so the result stands for all that the step
+    holds. Packages that no artefact claims are taken to hold different objects.
     """
     steps = [step for step in protocol.steps if step.purpose == "comparison" and step.status != "cancelled"]
     packages = {step.package for step in steps} - {""}
@@ -53,7 +53,7 @@ def artefacts_as_named(measured: Sequence[Measured]) -> list[str | None]:
 
 
 def unknown_artefact(protocol: Protocol) -> str | None:
-    """Why the protocol leaves open whether a step measured a device or the one that replaced it."""
+    """Why the protocol leaves open whether a step measured an artefact or the one that replaced it."""
     if protocol.level != "results":
         return None
     for new in protocol.devices:
@@ -67,7 +67,7 @@ def unknown_artefact(protocol: Protocol) -> str | None:
         if both:
             return (
                 f"{new.name} replaces {new.replaces}, and the protocol does not say which of them was "
-                f"measured at step{'s' * (len(both) > 1)} {listed(both)}. List the devices of each step."
+                f"measured at step{'s' * (len(both) > 1)} {listed(both)}. List the artefacts of each step."
             )
     return None
 

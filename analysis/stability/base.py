@@ -22,17 +22,17 @@ from .tracks import Circulation, Track
 FLOOR = "The least standard uncertainty of the drift, in the unit of the step results."
 Corrected = tuple[list[Term], Drift | None]
 Prose = tuple[str | Equation, ...]
-SYMBOLS = (("y", "a laboratory’s result for one device at one visit"),)
-LINK_SYMBOLS = (*SYMBOLS, ("L", "the pilot’s value for a device at the time of a measurement"))
+SYMBOLS = (("y", "a laboratory’s result for one artefact at one visit"),)
+LINK_SYMBOLS = (*SYMBOLS, ("L", "the pilot’s value for an artefact at the time of a measurement"))
 DRIFT_SYMBOL = (r"u_{\mathrm{drift}}", "the standard uncertainty due to the artefact’s instability")
 
 
 class StabilityModel(Method):
-    """Corrects one device's results at one point for its change, or adds an uncertainty for that."""
+    """Corrects one artefact's results at one point for its change, or adds an uncertainty for that."""
 
     @property
     def sets_against_pilot(self) -> bool:
-        """Whether each result becomes a difference from, or a ratio to, the pilot's value for its device."""
+        """Whether a result becomes a difference from, or a ratio to, the pilot's value for its artefact."""
         return False
 
     @property
@@ -97,7 +97,7 @@ class ForDevices(ForPoints):
     device: Name | None = Field(None, title="Artefact", description="Empty for every artefact.")
 
     def covers(self, series: str | None, point: float | None, device: str | None = None) -> bool:
-        """A result that names no device stands for all of them."""
+        """A result that names no artefact stands for all of them."""
         return super().covers(series, point) and (device is None or self.device in (None, device))
 
 
@@ -125,6 +125,6 @@ def needs_devices(protocol: Protocol) -> Iterator[str]:
     """
     if protocol.level == "results" and getattr(protocol.instrument, "ratio", None):
         yield (
-            "stability: a drift floor and pooled points are meant for each device's results, but these "
+            "stability: a drift floor and pooled points are meant for each artefact's results, but these "
             "worksheets hold finished results; choose the stability model none"
         )

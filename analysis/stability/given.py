@@ -47,7 +47,7 @@ class GivenInstability(StabilityModel):
         json_schema_extra=SECRET,
     )
     shared_by_devices: bool = Field(
-        False, title="Shared by the devices", description="Averaging the devices does not reduce it."
+        False, title="Shared by the artefacts", description="Averaging the artefacts does not reduce it."
     )
     shared_by_visits: bool = Field(
         True, title="Shared by the visits", description="Averaging a laboratory's visits does not reduce it."
@@ -85,7 +85,7 @@ class GivenInstability(StabilityModel):
     def explain(self, protocol: Protocol) -> Explanation:
         text = "The stated uncertainty for instability is added to each value, with no further correction."
         parameters = [
-            ("Shared by a laboratory's devices", "yes" if self.shared_by_devices else "no"),
+            ("Shared by a laboratory's artefacts", "yes" if self.shared_by_devices else "no"),
             ("Shared by a laboratory's visits", "yes" if self.shared_by_visits else "no"),
         ]
         for term in self.terms:

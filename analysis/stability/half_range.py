@@ -36,7 +36,7 @@ class HalfRange(AgainstPilot):
     against_pilot: bool = Field(
         False,
         title="Set against the pilot's mean",
-        description="Needed where the devices do not all give the same value, as with rotors.",
+        description="Needed where the artefacts do not all give the same value, as with rotors.",
     )
 
     @property
@@ -66,7 +66,7 @@ class HalfRange(AgainstPilot):
 
     def explain(self, protocol: Protocol) -> Explanation:
         body = (
-            "No drift is corrected. For each device and point, half the range of the pilot's values is a "
+            "No drift is corrected. For each artefact and point, half the range of the pilot's values is a "
             "standard uncertainty, which a laboratory's visits share:",
             Equation(r"u_{\mathrm{drift}} = \frac{y_{\mathrm{max}} - y_{\mathrm{min}}}{2}"),
         )

@@ -17,7 +17,7 @@ NEGLIGIBLE = 0.3
 
 
 def warn_of_jumps(circulation: Circulation, model: StabilityModel, notices: Notices) -> None:
-    """Warn of jumps that the model has no term for: for each measurand, with the largest that any device and
+    """Warn of jumps that the model has no term for: once a measurand, with the largest that any artefact and
     point calls for.
     """
     if model.allows_for_jumps:

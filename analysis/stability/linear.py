@@ -1,4 +1,4 @@
-"""Each device drifts along a straight line, fitted against the date to the pilot's measurements."""
+"""Each artefact drifts along a straight line, fitted against the date to the pilot's measurements."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ from .tracks import Circulation, Track
 
 @STABILITY_MODELS.register
 class LinearDrift(AgainstPilot):
-    """Each device drifts along a straight line, fitted against the date to the pilot's measurements.
+    """Each artefact drifts along a straight line, fitted against the date to the pilot's measurements.
 
     L = a + b·t is the unweighted line through the N visits y against the day t. The instability is
     u_d² = Σ (y − L)²/(N − 2), less what the pilot's repeatability explains, and u_d is at least the floor.
@@ -57,13 +57,13 @@ class LinearDrift(AgainstPilot):
     floor: float = Field(0.0, ge=0, title="Drift floor", description=FLOOR)
     pool_devices: bool = Field(
         False,
-        title="Pool the devices' instability",
-        description="Every device takes the root mean square of them all, which averaging does not reduce.",
+        title="Pool the artefacts' instability",
+        description="Every artefact takes the root mean square of them all, which averaging does not reduce.",
     )
     pool_readings: bool = Field(
         False,
         title="Repeatability about the lines",
-        description="A visit's type A term comes from all its devices' readings, once the drift is removed.",
+        description="A visit's type A term comes from all its artefacts' readings, less the drift.",
     )
 
     @property
@@ -125,7 +125,7 @@ class LinearDrift(AgainstPilot):
         return terms, track.drift(nodes, u, fit.trend.mean, fit.trend.slope if fit.trend.spread else None)
 
     def _fit_point(self, circulation: Circulation, tracks: list[Track]) -> dict[str | None, _Lines | None]:
-        """The lines of all devices at a point, since they may pool their readings and their scatter."""
+        """The lines of all artefacts at a point, since they may pool their readings and their scatter."""
         fits = {track.device: _lines_of(track, self) for track in tracks}
         counted = [fit for track in tracks if track.counts and (fit := fits[track.device])]
         for track in tracks:
@@ -161,7 +161,7 @@ class LinearDrift(AgainstPilot):
 
     def explain(self, protocol: Protocol) -> Explanation:
         single = fits_single_readings(protocol)
-        fitted = "single readings, for each device, direction" if single else "values, for each device"
+        fitted = "single readings, for each artefact, direction" if single else "values, for each artefact"
         body: list[str | Equation] = [
             f"An unweighted straight line against the day $t$ is fitted to the pilot's {fitted} and point. "
             "It gives the pilot's value on the day of any measurement:",
@@ -191,11 +191,11 @@ class LinearDrift(AgainstPilot):
                 ),
             ]
         if self.pool_devices:
-            body.append("All devices take the root mean square of their instabilities, and share it.")
+            body.append("All artefacts take the root mean square of their instabilities, and share it.")
         if self.pool_readings and single:
             body.append(
                 "A visit's type A term is then taken anew: it is the standard deviation of the mean of all "
-                "its devices' readings, each divided by its line."
+                "its artefacts' readings, each divided by its line."
             )
         return Explanation(
             "Stability: linear drift",
@@ -278,7 +278,7 @@ def _line_at(track: Track, fit: _Lines, measured: Measured) -> float:
 def _with_pooled_scatter(measured: Measured, link: float, fits: list[_Lines]) -> Measured:
     """The step result with the pooled type A term.
 
-    The mean over all devices then has the standard deviation of the mean of all their readings.
+    The mean over all artefacts then has the standard deviation of the mean of all their readings.
     """
     result = measured.result
     places = [(fit, measured.place._replace(device=fit.device)) for fit in fits]

@@ -1,4 +1,4 @@
-"""Each device is taken as stable, and set against the mean of the pilot's visits."""
+"""Each artefact is taken as stable, and set against the mean of the pilot's visits."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .tracks import Circulation, Track
 
 
 class VisitSummary(NamedTuple):
-    """A device's mean over the summary's points at one of the pilot's visits, and their scatter."""
+    """An artefact's mean over the summary's points at one of the pilot's visits, and their scatter."""
 
     step: int
     series: str | None
@@ -33,10 +33,10 @@ class VisitSummary(NamedTuple):
 
 @STABILITY_MODELS.register
 class PilotMean(AgainstPilot):
-    """Each device is taken as stable, and set against the mean of the pilot's visits.
+    """Each artefact is taken as stable, and set against the mean of the pilot's visits.
 
     x = y − L + L̄ in the measurand's unit, with the step result y, the mean L of the pilot's visits, and
-    its mean L̄ over the devices. For ratios, x = P·y/L with the nominal value P. There is no term for
+    its mean L̄ over the artefacts. For ratios, x = P·y/L with the nominal value P. There is no term for
     instability. Source: the final report on COOMET.M.P-K15.
     """
 
@@ -67,7 +67,8 @@ class PilotMean(AgainstPilot):
 
     def explain(self, protocol: Protocol) -> Explanation:
         text = (
-            "Each device is taken as stable, and no uncertainty is added for drift. The pilot's value $L$ is "
+            "Each artefact is taken as stable, "
+            "and no uncertainty is added for drift. The pilot's value $L$ is "
             "the plain mean of its visits."
         )
         parameters = []

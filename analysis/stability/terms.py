@@ -13,7 +13,7 @@ INSTABILITY = "Instability of the transfer standard"
 
 
 class Level(NamedTuple):
-    """The pilot's value for a device, in the unit of the step results."""
+    """The pilot's value for an artefact, in the unit of the step results."""
 
     value: float
     shares: Shares = ()
@@ -60,6 +60,6 @@ class Term(NamedTuple):
 def instability_at(
     place: Place, u: float, name: str = INSTABILITY, *, by_devices: bool = False, by_visits: bool = False
 ) -> Share:
-    """The artefact's unknown change at a laboratory, which that laboratory's devices or visits may share."""
+    """An artefact's unknown change at a laboratory, which the other artefacts or visits may share."""
     step, device = None if by_visits else place.step, None if by_devices else place.device or ""
     return Share(Source(name, "transfer", place.lab, step, device), u)

@@ -1,4 +1,4 @@
-"""The step results as a stability model sees them: device by device, in the order of the circulation."""
+"""The step results as a stability model sees them: artefact by artefact, in the order of the circulation."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Track:
     visits: list[Measured] = field(default_factory=list)
     characterisations: list[StepResult] = field(default_factory=list)
     counts: bool = True
-    anchor: float = 0.0  # the pilot's mean over all devices, to which differences are added
+    anchor: float = 0.0  # the pilot's mean over all artefacts, to which differences are added
 
     @property
     def series(self) -> str | None:
@@ -139,7 +139,7 @@ def mean_level(levels: Sequence[Level]) -> Level:
 
 
 class Circulation:
-    """All step results, as tracks. With `alike`, the steps' packages and devices are not told apart where a
+    """All step results, as tracks. With `alike`, the steps' packages and artefacts are not told apart where a
     worksheet names none. With `every_artefact`, one that only the pilot has measured counts too."""
 
     def __init__(
@@ -173,7 +173,7 @@ class Circulation:
         return self._known[key]
 
     def of_pilot(self, track: Track, steps: Iterable[Step], purpose: str = "comparison") -> list[Step]:
-        """Those of the steps at which the pilot measures this device."""
+        """Those of the steps at which the pilot measures this artefact."""
         return [
             step
             for step in steps
@@ -198,7 +198,7 @@ class Circulation:
         return f"{device} of {self.artefacts[step]}" if device else self.artefacts[step]
 
     def _identified(self, measured: Measured, name: str | None) -> Measured:
-        """The result with its artefact's name as its device: the protocol's for that step, or else the
+        """The result with its artefact's name as its artefact: the protocol's for that step, or else the
         worksheet's.
         """
         if measured.result.step in self.artefacts:
@@ -210,7 +210,7 @@ class Circulation:
         )
 
     def awaited(self, track: Track, purpose: str = "comparison") -> list[Step]:
-        """The pilot's steps with this device that have no worksheet yet."""
+        """The pilot's steps with this artefact that have no worksheet yet."""
         return self.once(
             ("awaited", track.device, purpose), lambda: self.of_pilot(track, self.outstanding, purpose)
         )
@@ -275,7 +275,7 @@ class Circulation:
             present = {measured.result.lab for measured in track.results}
             label = next((label for label in labels if label in present), None)
             track.visits = [measured for measured in track.results if measured.result.lab == label]
-            # A device that only the pilot has measured compares nothing.
+            # An artefact that only the pilot has measured compares nothing.
             role = self._roles.get(track.device or "", "travelling")
             track.counts = role != "check" and (
                 self.every_artefact or (track.device in travelled if travelled else role == "travelling")

@@ -145,7 +145,7 @@ def _youden(evaluation: Evaluation) -> list[Figure]:
 
 
 def _sample(evaluation: Evaluation, count: int) -> list[PointKey]:
-    """Points spread evenly over each device's range, which show its behaviour without repeating it."""
+    """Points spread evenly over each artefact's range, which show its behaviour without repeating it."""
     ranges: dict[tuple[str | None, str | None], set[float | None]] = {}
     for result in evaluation.step_results:
         ranges.setdefault((result.series, result.device), set()).add(result.point)

@@ -99,7 +99,7 @@ def match_row(row: Sequence[Cell], columns: tuple[Column, ...]) -> dict[str, lis
 @lru_cache(maxsize=500)
 def _match_texts(texts: tuple[str, ...], columns: tuple[Column, ...]) -> dict[str, list[Match]]:
     found: dict[str, list[Match]] = {}
-    # A device, and so its column, may have any name: 627B, or K2.
+    # An artefact, and so its column, may have any name: 627B, or K2.
     odd = {c.heading: c for c in columns if c.role == "indication"}
     columns = _with_own_symbol(texts, columns)
     for index, text in enumerate(texts):

@@ -41,7 +41,7 @@ class Proposal(Signed):
     class Kind(models.TextChoices):
         REVISION = "revision"
         WITHDRAWAL = "withdrawal"
-        AMENDMENT = "amendment"  # of the protocol, or a dropped step or device: it names no laboratory
+        AMENDMENT = "amendment"  # of the protocol, or a dropped step or artefact: it names no laboratory
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="proposals")
     kind = models.CharField(max_length=10, choices=Kind)

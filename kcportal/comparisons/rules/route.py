@@ -87,7 +87,7 @@ def _neighbours(protocol: Protocol, step: Step, others: list[StepState]) -> list
 
 
 def _artefacts(protocol: Protocol, step: Step) -> list[str]:
-    """The names of the step's travelling devices, or one empty name where the protocol lists none."""
+    """The names of the step's travelling artefacts, or one empty name where the protocol lists none."""
     if not protocol.devices:
         return [""]
     return [device.name for device in protocol.devices_at(step) if device.role != "check"]

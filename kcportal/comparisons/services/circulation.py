@@ -83,7 +83,7 @@ def record_incident(
         elif not access.is_pilot:
             raise Refused("Say at which of your steps it happened.")
         if device and device not in [known.name for known in comparison.protocol.devices]:
-            raise Refused(f"The protocol has no device “{device}”.")
+            raise Refused(f"The protocol has no artefact “{device}”.")
         if not description.strip():
             raise Refused("Describe the incident.")
         if day:

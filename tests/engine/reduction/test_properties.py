@@ -95,7 +95,7 @@ def simulated(route, preset, **changes):
 
 
 def device_rows(*, u_standard, noise, jumps=0.0, drift=0.0):
-    """Step results near 1 for two devices, which drift steadily and jump at random."""
+    """Step results near 1 for two artefacts, which drift steadily and jump at random."""
 
     def rows(random, step, bias):
         frames = []

@@ -42,7 +42,7 @@ def test_a_pilot_sets_up_the_example(db, client, example):
     pilot.open("protocol-edit", "measurands").enter({"measurands": wanted.measurands}).save()
     for lab in wanted.labs:
         pilot.open("protocol-lab", query=f"?name={lab.name}" * (lab.name == wanted.pilot)).enter(lab).save()
-    # A device can only replace one that is saved already.
+    # An artefact can only replace one that is saved already.
     unreplaced = [dict(device) | {"replaces": None} for device in wanted.devices]
     for devices in unreplaced, wanted.devices:
         pilot.open("protocol-edit", "devices", query="?all").enter({"devices": devices}).save()

@@ -79,7 +79,7 @@ class IncidentForm(forms.Form):
         super().__init__(*data, **options)
         self.fields["step"] = _step_menu(access, "Step", required=not access.is_pilot)
         if devices := access.protocol.devices:
-            self.fields["device"] = _menu("Device", (device.name for device in devices), required=False)
+            self.fields["device"] = _menu("Artefact", (device.name for device in devices), required=False)
 
 
 class FromStepForm(AmendmentForm):
@@ -109,12 +109,12 @@ class ReplacementForm(FromStepForm):
     serial = forms.CharField(label="Serial number", max_length=400, required=False)
 
     def menus(self, access: Access) -> dict[str, forms.Field]:
-        return {"old": _menu("Device that leaves", (device.name for device in access.protocol.devices))}
+        return {"old": _menu("Artefact that leaves", (device.name for device in access.protocol.devices))}
 
 
 class BackUpForm(FromStepForm):
     def menus(self, access: Access) -> dict[str, forms.Field]:
-        hint = "To have one here, list its devices in the protocol with the role back-up and a package."
+        hint = "To have one here, list its artefacts in the protocol with the role back-up and a package."
         return {"package": _menu("Back-up package", back_up_packages(access.protocol), help_text=hint)}
 
 

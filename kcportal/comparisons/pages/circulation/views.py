@@ -185,8 +185,8 @@ def replace_device(request: HttpRequest, access: Access) -> HttpResponse:
         access,
         form,
         lambda: rerouting.replace_device(access, **_with_reason(form)),
-        "Replace a device",
-        "Earlier steps keep the device that they measured. Its results can be dropped on the review desk.",
+        "Replace an artefact",
+        "Earlier steps keep the artefact that they measured. Its results can be dropped on the review desk.",
     )
 
 
@@ -200,7 +200,8 @@ def back_up(request: HttpRequest, access: Access) -> HttpResponse:
         form,
         lambda: rerouting.send_back_up(access, **_with_reason(form)),
         "Send a back-up package",
-        "Its devices take over from the chosen step on. Begin with a step at the pilot, which ties them in.",
+        "Its artefacts take over from the chosen step on. Begin with a step at the pilot, "
+        "which ties them in.",
     )
 
 

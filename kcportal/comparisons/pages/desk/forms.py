@@ -120,7 +120,7 @@ class WhatIfForm(forms.Form):
         return {
             "In the reference value": labs or self._entry_ticks("included", "count", "discount"),
             "Shown in graphs and pairs": self._entry_ticks("shown", "show", "hide"),
-            "Devices": [self._kept(device, "device", device) for device in self.devices],
+            "Artefacts": [self._kept(device, "device", device) for device in self.devices],
             "Steps": [self._kept(name, "step", step) for step, name in self.steps.items()],
         }
 

@@ -88,7 +88,7 @@ def youden(viewing: Viewing, point: int) -> HttpResponse:
         point=point,
         points=viewing.point_choices("result-youden", point),
         exhibits=youden_figures(evaluation, here.series, here.point),
-        empty="A Youden plot needs separate results for two devices from at least two steps at this point.",
+        empty="A Youden plot needs separate results for two artefacts from at least two steps at this point.",
     )
 
 

@@ -73,7 +73,7 @@ def _about_names(comparison: Comparison, old: Protocol, new: Protocol) -> Iterat
             yield f"{lab} is already on the record, so it cannot be removed or renamed. Withdraw it instead."
     gone = {device.name for device in old.devices} - {device.name for device in new.devices}
     for name in sorted(gone & set(comparison.incidents_in_force.values_list("device", flat=True))):
-        yield f"An incident names the device {name}, so it cannot be removed or renamed."
+        yield f"An incident names the artefact {name}, so it cannot be removed or renamed."
 
 
 def _about_decisions(comparison: Comparison, new: Protocol) -> Iterator[str]:

@@ -64,7 +64,7 @@ def withdraw_decision(access: Access, record: DecisionRecord, reason: str) -> Jo
 
 
 def alters_results(decisions: Sequence[Decision]) -> bool:
-    """Whether any drops a device or a step. The other kinds move only the reference value."""
+    """Whether any drops an artefact or a step. The other kinds move only the reference value."""
     return any(decision.kind in ("drop-device", "drop-step") for decision in decisions)
 
 

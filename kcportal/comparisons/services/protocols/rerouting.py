@@ -1,4 +1,4 @@
-"""Amendments that change the circulation: its dates, its devices and whose results are awaited."""
+"""Amendments that change the circulation: its dates, its artefacts and whose results are awaited."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def postpone(access: Access, first: int, start: date, reason: str) -> None:
 
 
 def replace_device(access: Access, old: str, first: int, reason: str, **new: str) -> None:
-    """Let another device travel in place of `old`, from step `first` on.
+    """Let another artefact travel in place of `old`, from step `first` on.
 
     `new` has its name, and unless the protocol lists it already, any description and serial number.
     """
@@ -54,7 +54,7 @@ def replace_device(access: Access, old: str, first: int, reason: str, **new: str
         require_status(comparison, *OPEN, action="change the protocol")
         protocol = comparison.protocol
         if old not in _travelling(protocol, step_acted_for(access, first)):
-            raise Refused(f"{old} is not among the devices of step {first}.")
+            raise Refused(f"{old} is not among the artefacts of step {first}.")
         in_use = [
             device.name for device in protocol.devices_at(protocol.step(first)) if device.role != "back-up"
         ]
@@ -75,7 +75,7 @@ def replace_device(access: Access, old: str, first: int, reason: str, **new: str
 
 
 def back_up_packages(protocol: Protocol) -> dict[str, list[str]]:
-    """The names of the back-up devices, by their package."""
+    """The names of the back-up artefacts, by their package."""
     packages: dict[str, list[str]] = {}
     for device in protocol.devices:
         if device.role == "back-up" and device.package:
@@ -90,7 +90,7 @@ def send_back_up(access: Access, package: str, first: int, reason: str) -> None:
         protocol = comparison.protocol
         devices = back_up_packages(protocol).get(package)
         if not devices:
-            raise Refused(f"The protocol lists no back-up devices in a package “{package}”.")
+            raise Refused(f"The protocol lists no back-up artefacts in a package “{package}”.")
         checks = {device.name for device in protocol.devices if device.role == "check"}
         data = protocol.model_dump()
         data["steps"] = _from_step_on(
