@@ -13,7 +13,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-# What `scripts/test --quick` runs: the engine and the services, less the long simulations.
+# What `scripts/test --quick` runs: the engine and the services, less those in LONG.
 QUICK = (
     "tests/engine/",
     "tests/portal/worksheets/test_services.py",
@@ -23,14 +23,28 @@ QUICK = (
     "tests/portal/desk/test_decisions.py",
     "tests/portal/core/",
 )
-SIMULATIONS = ("tests/engine/designs/test_coverage.py", "tests/engine/reduction/test_properties.py")
+LONG = (
+    # Simulations, fuzzing and property tests
+    "tests/engine/designs/test_coverage.py",
+    "tests/engine/reduction/test_properties.py",
+    "tests/engine/estimators/test_properties.py",
+    "tests/engine/estimators/test_simulations.py",
+    "tests/engine/archive/test_other_libraries.py",
+    "tests/engine/worksheets/test_round_trip.py",
+    "tests/engine/worksheets/test_mixes.py",
+    "tests/engine/worksheets/test_fuzz.py",
+    # Typesetting of whole reports
+    "tests/engine/report/test_formats.py",
+    "tests/engine/report/test_unicode.py",
+    "tests/engine/report/test_content.py::test_euramet_keeps_to_25_pages",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         outside = any(item.get_closest_marker(marker) for marker in NEEDS)
-        if item.nodeid.startswith(QUICK) and not item.nodeid.startswith(SIMULATIONS) and not outside:
+        if item.nodeid.startswith(QUICK) and not item.nodeid.startswith(LONG) and not outside:
             item.add_marker("quick")
 
 
