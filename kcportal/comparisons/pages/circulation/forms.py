@@ -103,7 +103,7 @@ class ReplacementForm(FromStepForm):
     name = forms.CharField(
         label="Its replacement",
         max_length=60,
-        help_text="A new name, or that of a back-up device in the protocol.",
+        help_text="A new name, or that of a back-up artefact in the protocol.",
     )
     description = forms.CharField(max_length=400, required=False)
     serial = forms.CharField(label="Serial number", max_length=400, required=False)
