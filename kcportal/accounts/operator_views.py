@@ -11,17 +11,17 @@ from django.db.models import Count, Q, QuerySet
 from django.forms import BaseForm
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from ..core import events, mail
 from ..core.errors import Refused
+from ..core.forms import form_methods
 from ..core.models import Event
 from . import erasing, operating
 from .forms import EraseForm, InstituteForm, InviteForm, PersonForm
 from .models import Institute, User
 
 View = Callable[..., HttpResponse]
-form_methods = require_http_methods(["GET", "HEAD", "POST"])
 
 
 def operator_view(view: View) -> View:

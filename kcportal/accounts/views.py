@@ -12,16 +12,17 @@ from django.contrib.auth import logout
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from ..core.errors import Refused
+from ..core.forms import form_methods
 from . import addresses, invitations, tokens
 from .forms import AcceptForm, AddressForm, NameForm, TokenForm
 from .models import User
 from .second_factor import has_totp
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @login_required
 def account(request: HttpRequest) -> HttpResponse:
     user = cast(User, request.user)
@@ -34,7 +35,7 @@ def account(request: HttpRequest) -> HttpResponse:
     return _account_page(request, name_form=form)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @login_required
 @reauthentication_required
 @rate_limit(action="manage_email")
@@ -51,7 +52,7 @@ def change_address(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/address.html", {"form": form})
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @login_required
 def confirm_address(request: HttpRequest, secret: str) -> HttpResponse:
     user = cast(User, request.user)
@@ -88,7 +89,7 @@ def revoke(request: HttpRequest, token_id: int) -> HttpResponse:
     return redirect("account")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def invitation(request: HttpRequest, secret: str) -> HttpResponse:
     invited = invitations.invited_by_secret(secret)
     if invited is None:

@@ -9,10 +9,11 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from ...accounts.models import User
 from ...core.downloads import download
+from ...core.forms import form_methods
 from ..models import Role
 from ..rules.access import Access
 from ..services.exchange import export_comparison, import_comparison
@@ -42,7 +43,7 @@ class ImportForm(forms.Form):
 
 
 @login_required
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 def import_page(request: HttpRequest) -> HttpResponse:
     user = cast(User, request.user)
     if not user.may_pilot:

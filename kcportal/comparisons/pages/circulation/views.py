@@ -8,9 +8,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from ....core.downloads import download
+from ....core.forms import form_methods
 from ...models import Movement, Role, Status
 from ...models.comparison import UNDER_WAY
 from ...rules.access import MEMBERS, Access
@@ -26,8 +27,6 @@ from ..protocols.forms import AmendmentForm
 from . import forms
 from .calendar import calendar_of
 from .timeline import timeline
-
-_FORM = ["GET", "HEAD", "POST"]
 
 
 @require_safe
@@ -54,7 +53,7 @@ def circulation(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(*MEMBERS)
 def stay(request: HttpRequest, access: Access, step: int) -> HttpResponse:
     comparison = access.comparison
@@ -104,7 +103,7 @@ def calendar(request: HttpRequest, access: Access) -> HttpResponse:
     return download(f"{access.comparison.slug}.ics", calendar_of(access))
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT, Role.PARTICIPANT)
 def incident(request: HttpRequest, access: Access) -> HttpResponse:
     form = forms.IncidentForm(access, request.POST or None)
@@ -118,7 +117,7 @@ def incident(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT, Role.PARTICIPANT)
 def correct_incident(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     earlier = get_object_or_404(access.own_incidents(), pk=pk)
@@ -133,7 +132,7 @@ def correct_incident(request: HttpRequest, access: Access, pk: int) -> HttpRespo
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT, Role.PARTICIPANT)
 def retract_incident(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     earlier = get_object_or_404(access.own_incidents(), pk=pk)
@@ -148,7 +147,7 @@ def retract_incident(request: HttpRequest, access: Access, pk: int) -> HttpRespo
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT)
 def give_up(request: HttpRequest, access: Access, step: int) -> HttpResponse:
     form = AmendmentForm(access.comparison, request.POST if request.method == "POST" else None)
@@ -162,7 +161,7 @@ def give_up(request: HttpRequest, access: Access, step: int) -> HttpResponse:
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT)
 def postpone(request: HttpRequest, access: Access) -> HttpResponse:
     form = forms.PostponeForm(access, request.POST or None)
@@ -176,7 +175,7 @@ def postpone(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT)
 def replace_device(request: HttpRequest, access: Access) -> HttpResponse:
     form = forms.ReplacementForm(access, request.POST or None)
@@ -190,7 +189,7 @@ def replace_device(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT)
 def back_up(request: HttpRequest, access: Access) -> HttpResponse:
     form = forms.BackUpForm(access, request.POST or None)
@@ -205,7 +204,7 @@ def back_up(request: HttpRequest, access: Access) -> HttpResponse:
     )
 
 
-@require_http_methods(_FORM)
+@form_methods
 @comparison_view(Role.PILOT)
 def participation(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison

@@ -8,12 +8,11 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 
 from analysis.exhibits import Difference, decision_text, point_name, step_name
 from analysis.results import Evaluation, PointEvaluation
 
-from ....core.forms import ReasonForm
+from ....core.forms import ReasonForm, form_methods
 from ...models import EvaluationRecord, Role
 from ...models.comparison import STARTED
 from ...rules.access import Access
@@ -40,7 +39,7 @@ def decisions(viewing: Viewing) -> HttpResponse:
     return show(viewing, "desk-decisions", "Decisions", "desk/decisions.html", rows=rows, is_open=is_open)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def withdraw(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     record = get_object_or_404(access.comparison.decisions, pk=pk, withdraws=None)

@@ -9,7 +9,6 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 from pydantic import ValidationError
 
 from analysis import InputError
@@ -23,7 +22,7 @@ from analysis.exhibits import (
     point_name,
 )
 
-from ....core.forms import ReasonForm
+from ....core.forms import ReasonForm, form_methods
 from ...models import EvaluationRecord, Role
 from ...models.comparison import STARTED
 from ...rules.access import Access
@@ -48,7 +47,7 @@ def what_if(viewing: Viewing) -> HttpResponse:
     return show(viewing, "desk-what-if", heading, "desk/what_if.html", index, form=form, **context)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def adopt(request: HttpRequest, access: Access) -> HttpResponse:
     slug, record = access.comparison.slug, named_evaluation(request, access, "evaluation")

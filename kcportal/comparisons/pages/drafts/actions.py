@@ -10,9 +10,9 @@ from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
-from ....core.forms import ReasonForm
+from ....core.forms import ReasonForm, form_methods
 from ...models import Role
 from ...rules import standing
 from ...rules.access import MEMBERS, PARTIES, Access
@@ -23,8 +23,6 @@ from ...services.waiting.cautions import cautions
 from ...services.waiting.unresolved import issue_acknowledged, unresolved
 from ..base import comparison_view, page, refusals_on
 from .forms import CommentForm, DeadlineForm, IssueForm, ProposalForm, ReplyForm
-
-form_methods = require_http_methods(["GET", "HEAD", "POST"])
 
 
 def _reports(access: Access) -> str:

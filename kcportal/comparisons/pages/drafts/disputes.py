@@ -6,12 +6,12 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from ....core.forms import ReasonField
+from ....core.forms import ReasonField, form_methods
 from ...models import DraftAnswer, Role
 from ...rules.access import MEMBERS, Access
 from ...services.drafts import disputes
 from ..base import comparison_view, page, refusals_on
-from .actions import act_on_form, form_methods
+from .actions import act_on_form
 from .forms import ReplyForm
 
 

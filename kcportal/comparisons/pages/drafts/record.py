@@ -14,13 +14,13 @@ from django.views.decorators.http import require_safe
 from analysis.exhibits import decision_text
 from analysis.record import ENTRY_KINDS
 
-from ....core.forms import ReasonForm
+from ....core.forms import ReasonForm, form_methods
 from ...models import Role
 from ...rules.access import MEMBERS, Access
 from ...rules.inputs import current_decisions
 from ...services import rewording
 from ..base import comparison_view, page
-from .actions import act_on_form, form_methods
+from .actions import act_on_form
 
 
 @require_safe

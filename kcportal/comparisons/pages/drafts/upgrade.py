@@ -7,13 +7,12 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from ....core.forms import ReasonForm
+from ....core.forms import ReasonForm, form_methods
 from ...models import Role
 from ...rules.access import Access
 from ...rules.upgrades import concerned_version, differing_recomputation
 from ...services.drafts.keeping import keep_old_figures
 from ..base import comparison_view, page, refusals_on
-from .actions import form_methods
 
 
 @form_methods

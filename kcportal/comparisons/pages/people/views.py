@@ -6,9 +6,10 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from ....core import mail
+from ....core.forms import form_methods
 from ...models import Role
 from ...rules.access import MEMBERS, Access
 from ...rules.schedule import labs_without_people
@@ -39,7 +40,7 @@ class InvitationForm(forms.Form):
         )
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(*MEMBERS)
 def people(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
@@ -98,7 +99,7 @@ def invite_again(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     return redirect("people", access.comparison.slug)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def remove(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     member = get_object_or_404(access.comparison.memberships, pk=pk)

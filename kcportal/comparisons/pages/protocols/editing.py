@@ -9,11 +9,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 from pydantic import ValidationError
 
 from analysis.protocol import Protocol
 
+from ....core.forms import form_methods
 from ...models import Role
 from ...rules.access import Access
 from ...rules.protocols.describe import title_of
@@ -32,19 +32,19 @@ from .part_form import PartForm, posted_draft, rearrange
 _SAVING = ("save", "save-and-add")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def edit_part(request: HttpRequest, access: Access, part: str) -> HttpResponse:
     return _edit(request, access, lambda base: editor_for(base, part, request.GET.get("model", "")))
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def edit_lab(request: HttpRequest, access: Access) -> HttpResponse:
     return _edit(request, access, lambda base: LabEditor(base, request.GET.get("name", "")))
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def edit_link(request: HttpRequest, access: Access) -> HttpResponse:
     return _edit(request, access, lambda base: LinkEditor(base, request.GET.get("index", "")))

@@ -5,13 +5,14 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from analysis.protocol import Laboratory
 from analysis.record import ComparisonFolder
 
 from ....accounts.models import Institute, User
 from ....core.downloads import download
+from ....core.forms import form_methods
 from ...models import Role, Status
 from ...rules.access import MEMBERS, Access, access_to
 from ...rules.protocols.sentences import in_sentences
@@ -28,7 +29,7 @@ from .forms import COPY, NewComparisonForm, PeriodsForm, TechnicalProtocolForm, 
 from .link_editor import LinkEditor
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @login_required
 def new_comparison(request: HttpRequest) -> HttpResponse:
     user = request.user
@@ -119,7 +120,7 @@ def invite_all(request: HttpRequest, access: Access) -> HttpResponse:
     return _done(request, access, f"Sent {count} invitation{'s' * (count != 1)}.")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def periods(request: HttpRequest, access: Access) -> HttpResponse:
     form = PeriodsForm(access.comparison, request.POST or None)
@@ -131,7 +132,7 @@ def periods(request: HttpRequest, access: Access) -> HttpResponse:
     return form_page(request, access, "protocol", form, "Periods")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def attach(request: HttpRequest, access: Access) -> HttpResponse:
     form = TechnicalProtocolForm(access.comparison, request.POST or None, request.FILES or None)
@@ -162,7 +163,7 @@ def parent_table(request: HttpRequest, access: Access) -> HttpResponse:
     return download(f"{link.to if link else 'parent'}.csv", parent_csv(link))
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT, Role.PARTICIPANT)
 def withdraw(request: HttpRequest, access: Access) -> HttpResponse:
     form = WithdrawalForm(

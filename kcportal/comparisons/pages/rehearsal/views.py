@@ -4,11 +4,12 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from analysis.protocol import ESTIMATORS
 
 from ....core.downloads import download
+from ....core.forms import form_methods
 from ....core.models import Job
 from ...models import Rehearsal, Role
 from ...rules.access import Access
@@ -17,7 +18,7 @@ from ..base import comparison_view, page, refusals_on
 from .forms import ExpectationsForm
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def rehearsal(request: HttpRequest, access: Access) -> HttpResponse:
     # Here, so that a web process starts without the engine.

@@ -12,10 +12,10 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 
 from ....accounts.models import User
 from ....core.downloads import download
+from ....core.forms import form_methods
 from ...rules.starting.plan import Plan
 from ...services.protocols.starting import start_comparison
 from ..base import refusals_on
@@ -42,7 +42,7 @@ def for_pilots(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]
             raise PermissionDenied
         return view(request, user, **kwargs)
 
-    return require_http_methods(["GET", "HEAD", "POST"])(login_required(checked))
+    return form_methods(login_required(checked))
 
 
 @for_pilots

@@ -8,10 +8,10 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from ....core.downloads import download
-from ....core.forms import ReasonField
+from ....core.forms import ReasonField, form_methods
 from ...models import Role, Submission
 from ...rules.access import Access
 from ...services.worksheets import retracting
@@ -33,7 +33,7 @@ class RetractionForm(forms.Form):
         self.fields["reason"] = ReasonField(help_text="The report prints it. Until then only pilots read it.")
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def retract(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     retraction = access.retractions().filter(submission=pk).first()

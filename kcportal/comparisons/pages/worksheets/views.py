@@ -6,13 +6,14 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from analysis.protocol import Step
 from analysis.worksheets import Preview, without_advice
 
 from ....core.downloads import download
 from ....core.errors import Refused
+from ....core.forms import form_methods
 from ...models import Submission, Upload
 from ...models.comparison import STARTED
 from ...rules.access import PARTIES, Access
@@ -26,7 +27,6 @@ from .forms import AnswersForm, SubmitForm, UploadForm
 from .sheet_form import SheetForm
 
 TAB = "worksheets"
-form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
 @require_safe
@@ -69,7 +69,7 @@ def _revisions(access: Access, steps: list[int]) -> list[Submission]:
     return list(found.order_by("-revision"))
 
 
-@form_page
+@form_methods
 @comparison_view(*PARTIES)
 def step(request: HttpRequest, access: Access, number: int) -> HttpResponse:
     from analysis.worksheets import template_layout
@@ -110,7 +110,7 @@ def template(request: HttpRequest, access: Access, number: int) -> HttpResponse:
     return download(file.name, file.content)
 
 
-@form_page
+@form_methods
 @comparison_view(*PARTIES)
 def upload(request: HttpRequest, access: Access, pk: int) -> HttpResponse:
     pending = get_object_or_404(access.uploads().select_related("job"), pk=pk)

@@ -11,12 +11,13 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.safestring import mark_safe
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from analysis.record import ComparisonFolder
 from analysis.report import ADDED, SECTION_TITLES, Edition
 
 from ....core.downloads import download
+from ....core.forms import form_methods
 from ...models import Role
 from ...rules.access import MEMBERS, Access
 from ...rules.record import record_of
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from analysis.report import Report
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(Role.PILOT)
 def outline(request: HttpRequest, access: Access) -> HttpResponse:
     # Here, so that a web process starts without the typesetter.

@@ -4,13 +4,14 @@ from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from analysis import InputError
 from analysis.record import ComparisonFolder
 from analysis.report import PROTOCOL_TEXT
 
 from ....core.downloads import download
+from ....core.forms import form_methods
 from ....core.models import Job
 from ...models import Prose, Role, WorkingCopy
 from ...rules.access import PARTIES, Access
@@ -47,7 +48,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     return page(request, access, "writing/index.html", "writing", **context)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_methods
 @comparison_view(*PARTIES)
 def edit(request: HttpRequest, access: Access) -> HttpResponse:
     key = request.GET.get("section")
