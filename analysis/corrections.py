@@ -139,9 +139,8 @@ CORRECTIONS = (
     ),
     _correction(
         "Degrees of freedom",
-        "A laboratory's standard was counted once for each visit and artefact, "
-        "which gave too many degrees of "
-        "freedom.",
+        "A laboratory's standard was counted once for each visit and artefact, which gave too many "
+        "degrees of freedom.",
         "equivalence",
         _counts_sources_twice,
     ),

@@ -56,8 +56,7 @@ class MeanOfDevices(Combination):
 
     def explain(self, protocol: Protocol) -> Explanation:
         opening = (
-            "A laboratory's result is the plain mean of its values $x_i$: "
-            "every artefact has the same weight, "
-            "which its visits share equally."
+            "A laboratory's result is the plain mean of its values $x_i$: every artefact has the same "
+            "weight, which its visits share equally."
         )
         return explain_sum(protocol, opening, closing=_RMS if self.visits == "rms" else "")

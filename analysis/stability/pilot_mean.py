@@ -67,9 +67,8 @@ class PilotMean(AgainstPilot):
 
     def explain(self, protocol: Protocol) -> Explanation:
         text = (
-            "Each artefact is taken as stable, "
-            "and no uncertainty is added for drift. The pilot's value $L$ is "
-            "the plain mean of its visits."
+            "Each artefact is taken as stable, and no uncertainty is added for drift. The pilot's value "
+            "$L$ is the plain mean of its visits."
         )
         parameters = []
         if self.summary_to > self.summary_from:
