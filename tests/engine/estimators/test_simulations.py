@@ -1,9 +1,10 @@
 """The numerical methods against plain simulations that share no code with them."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
+from scipy import special, stats
 
 from tests.engine.estimators.support import column, compared, correlated
 
@@ -155,3 +156,43 @@ def test_pairs_read_from_a_table_equal_those_solved_singly(method, monkeypatch):
     from_table = column(compared(x, u, method).pairs, "U_d")
     monkeypatch.setattr("analysis.estimators.arithmetic.mixtures._NODES", 1000)
     assert from_table == pytest.approx(column(compared(x, u, method).pairs, "U_d"), rel=2e-4)
+
+
+# The worked example of docs/methods/reference-value.md.
+EXAMPLE = np.array([100.0, 101, 102, 104, 113]), np.array([1.0, 2, 2, 2, 4])
+
+
+def test_the_manual_s_median_by_monte_carlo_agrees_with_its_exact_distribution():
+    edges = np.linspace(85, 120, 3501)
+    below = stats.norm.cdf(edges[:, None], *EXAMPLE)
+    majorities = (which for which in product([True, False], repeat=5) if sum(which) >= 3)
+    mass = np.diff(sum(np.where(which, below, 1 - below).prod(axis=1) for which in majorities))
+    middles = (edges[1:] + edges[:-1]) / 2
+    mean = mass @ middles
+    u = np.sqrt(mass @ (middles - mean) ** 2)
+    assert (round(mean, 2), round(u, 2)) == (102.34, 1.33)
+    reference = compared(*EXAMPLE, "median-monte-carlo").reference
+    assert reference.value == pytest.approx(mean, abs=3 * u / 100)  # three errors of 10 000 replicates
+    assert reference.u == pytest.approx(u, abs=3 * reference.monte_carlo_error)
+
+
+def test_the_manual_s_skew_student_model_agrees_with_weighted_draws_from_its_priors(rng):
+    x, u = EXAMPLE
+    nu = rng.gamma(3, 4, DRAWS)
+    nu = nu[nu > 3, None]
+    tau, slant = abs(1.4826 * 2 * rng.standard_cauchy(nu.shape)), rng.normal(0, 4, nu.shape)
+    delta = slant / np.hypot(1, slant)
+    shift = delta * np.sqrt(nu / np.pi) * np.exp(special.gammaln((nu - 1) / 2) - special.gammaln(nu / 2))
+    scale = tau / np.sqrt(nu / (nu - 2) - shift**2)
+    # Given its half-normal part and its chi-squared draw, an effect is Gaussian, so μ integrates exactly.
+    stretch = np.sqrt(nu / rng.chisquare(nu, (len(nu), 5)))
+    y = x - scale * (delta * abs(rng.normal(size=stretch.shape)) * stretch - shift)
+    precision = 1 / (u**2 + (1 - delta**2) * (scale * stretch) ** 2)
+    total, mu = precision.sum(axis=1), np.average(y, axis=1, weights=precision)
+    chi2 = (precision * (y - mu[:, None]) ** 2).sum(axis=1)
+    weights = np.exp(-chi2 / 2) * np.sqrt(precision.prod(axis=1) / total)
+    mean = np.average(mu, weights=weights)
+    sd = np.sqrt(np.average((mu - mean) ** 2 + 1 / total, weights=weights))
+    assert (round(mean, 1), round(sd, 1)) == (102.6, 2.0)
+    reference = compared(x, u, "skew-student").reference
+    assert (reference.value, reference.u) == pytest.approx((mean, sd), abs=3 * reference.monte_carlo_error)
