@@ -12,12 +12,14 @@ from .version import libraries as libraries
 
 if TYPE_CHECKING:
     from .archive import open_archive, verify
+    from .aside import SetAside
     from .comparing import compare, compare_point
     from .engine import evaluate
     from .estimators import by_point, consensus_methods
     from .export import TABLES, results_csv, results_document, results_json
     from .folder import PROTOCOL, evaluate_folder, load_folder, read_worksheets
     from .instruments import layout_for
+    from .memory import release_memory, without_cycle_search
     from .notebook import equivalence_graph, load_table, results_table
     from .problems import InputError, Problem, Question
     from .protocol import Protocol

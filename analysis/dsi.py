@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from functools import lru_cache
 
 from . import units
 
@@ -91,6 +92,7 @@ def from_dsi(text: str) -> str:
     )
 
 
+@lru_cache(maxsize=64)
 def to_dsi(unit: str) -> str | None:
     r"""The unit in D-SI notation, or None if the D-SI does not have it.
 

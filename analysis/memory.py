@@ -8,6 +8,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # of malloc.h
+_MOST_KEPT = 1_000_000  # bytes
+
 
 @contextmanager
 def without_cycle_search() -> Iterator[None]:
@@ -23,5 +26,8 @@ def without_cycle_search() -> Iterator[None]:
 
 def release_memory() -> None:
     """The GNU C library keeps what a thread has freed, so each step's peak would add to the last one's."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        # Left alone, it raises these two thresholds until each thread keeps 64 MB that no trim reaches.
+        for setting in _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD:
+            library.mallopt(setting, _MOST_KEPT)
+        library.malloc_trim(0)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .contents import CHECKSUMS, MANIFEST, RESULTS, Archive, make_archive, open_archive
+    from .contents import CHECKSUMS, MANIFEST, RESULTS, Archive, archive_aside, make_archive, open_archive
     from .differences import Difference
     from .explaining import possible_corrections, sort_out
     from .recomputing import recompute

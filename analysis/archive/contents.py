@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ..export import results_json
+from ..aside import SetAside
+from ..export import results_json_parts
 from ..folder import folder_from_files, folder_to_files
 from ..problems import InputError, Problem
 from ..record import ComparisonFolder
-from ..render.packing import packed
+from ..render.packing import packed_aside
 from ..results import Evaluation
 from ..version import __version__, libraries
 from .unpacking import unpack
@@ -36,6 +36,18 @@ def make_archive(
     place of the worksheets. `computed_with` gives the libraries of an evaluation that this process did not
     compute. The same input gives the same bytes.
     """
+    return bytes(archive_aside(folder, evaluation, files, public=public, computed_with=computed_with))
+
+
+def archive_aside(
+    folder: ComparisonFolder,
+    evaluation: Evaluation | None,
+    files: Mapping[str, bytes | SetAside],
+    *,
+    public: bool,
+    computed_with: Mapping[str, str] | None = None,
+) -> SetAside:
+    """As `make_archive`, with the large files left on disk."""
     if public:
         if evaluation is None:
             raise ValueError("a public archive is made from an evaluation")
@@ -47,13 +59,14 @@ def make_archive(
         "engine_version": evaluation.engine_version if evaluation else __version__,
         "libraries": dict(sorted((libraries() if computed_with is None else computed_with).items())),
     }
-    members = {MANIFEST: (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()}
-    members |= folder_to_files(folder)
+    stated = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()
+    members = {path: SetAside([own]) for path, own in ({MANIFEST: stated} | folder_to_files(folder)).items()}
     if evaluation:
-        members[RESULTS] = files.get(RESULTS) or results_json(evaluation.points)
-    members |= {REPORT + name: content for name, content in sorted(files.items()) if name != RESULTS}
-    sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {path}\n" for path, content in members.items())
-    return packed([*members.items(), (CHECKSUMS, sums.encode())])
+        members[RESULTS] = SetAside.of(files.get(RESULTS) or SetAside(results_json_parts(evaluation.points)))
+    members |= {REPORT + name: SetAside.of(files[name]) for name in sorted(files) if name != RESULTS}
+    sums = "".join(f"{content.sha256}  {path}\n" for path, content in members.items())
+    members[CHECKSUMS] = SetAside([sums.encode()])
+    return packed_aside((path, content.parts()) for path, content in members.items())
 
 
 def _published(folder: ComparisonFolder, evaluation: Evaluation) -> ComparisonFolder:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from ..memory import release_memory, without_cycle_search
     from .csv import table_csv
     from .document_html import document_html as html_of_document
     from .html import table_html

@@ -143,7 +143,8 @@
   // The anchor of a long table is in its first cell, which is sure to be on its first page.
   let inside = repeated and index == 0 and item.name != none and part.rows > 0
   if inside {
-    title = context caption(item, first: here().page() == locate(label(item.anchor)).page())
+    // `locate` would leave the first layout without a caption, and cost one more of the whole document.
+    title = context caption(item, first: query(label(item.anchor)).all(at => at.location().page() == here().page()))
   }
   block(breakable: not part.together, above: 1.4em, below: 1.4em, width: 100%, {
     // A long table starts only where a few of its rows fit.

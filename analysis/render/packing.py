@@ -1,27 +1,29 @@
-"""A zip file whose bytes depend on its members alone, and a large file that waits to be packed."""
+"""A zip file whose bytes depend on its members alone."""
 
 from __future__ import annotations
 
-import hashlib
-import io
-import weakref
 import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from tempfile import SpooledTemporaryFile
 
+from ..aside import SetAside
+
+Members = Iterable[tuple[str, bytes | Iterator[bytes]]]
 _COMPRESSED = (".png", ".jpg", ".jpeg", ".xlsx", ".docx", ".zip", ".pdf")
 # Above this size the quickest compression is used. On tables of numbers it takes a fifth of the time.
 _LARGE = 200_000
-_PART, _MOST_IN_MEMORY = 1_000_000, 8_000_000  # bytes
 
 
-def packed(members: Iterable[tuple[str, bytes | Iterator[bytes]]]) -> bytes:
+def packed(members: Members) -> bytes:
+    return bytes(packed_aside(members))
+
+
+def packed_aside(members: Members) -> SetAside:
     """A member that comes in parts is never held whole, and gives the same bytes as one that does not."""
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
+    out = SetAside()
+    with zipfile.ZipFile(out.file, "w") as archive:
         for name, content in members:
-            parts, head = _parts(content) if isinstance(content, bytes) else content, bytearray()
+            parts, head = iter([content]) if isinstance(content, bytes) else content, bytearray()
             for part in parts:
                 head += part
                 if len(head) > _LARGE:
@@ -32,24 +34,4 @@ def packed(members: Iterable[tuple[str, bytes | Iterator[bytes]]]) -> bytes:
                 file.writelines(chain([bytes(head)], parts))
             member = archive.infolist()[-1]
             member.create_system, member.external_attr = 3, 0o100644 << 16
-    return out.getvalue()
-
-
-def _parts(content: bytes) -> Iterator[bytes]:
-    return (content[start : start + _PART] for start in range(0, len(content), _PART))
-
-
-class SetAside:
-    """Bytes and their checksum. Many wait in a temporary file, which goes when this object does."""
-
-    def __init__(self, parts: Iterable[bytes]) -> None:
-        self._file, digest = SpooledTemporaryFile(_MOST_IN_MEMORY), hashlib.sha256()  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        for part in parts:
-            self._file.write(part)
-            digest.update(part)
-        self.sha256 = digest.hexdigest()
-
-    def content(self) -> bytes:
-        self._file.seek(0)
-        return self._file.read()
+    return out

@@ -19,13 +19,14 @@ from pydantic_core import to_json
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
+from ..aside import SetAside
 from ..exhibits.model import Label
-from .packing import packed
+from .packing import packed_aside
 from .tree import printable
 
 BLANK = "<c/>"
 Rows = Callable[[], Iterable[Iterable[str]]]  # of cells as XML
-_LONGEST_NAME, _WIDTH, _LINE = 31, 18, 110
+_LONGEST_NAME, _WIDTH, _LINE, _COLUMNS = 31, 18, 110, 20
 _MOST_DECIMALS, _ROWS_AT_ONCE = 12, 50
 
 
@@ -81,10 +82,10 @@ class Book:
             name = f"{base[: _LONGEST_NAME - 6]} ({number})"
         return Sheet(self, name)
 
-    def content(self) -> bytes:
+    def content(self) -> SetAside:
         self.file.close()
         with zipfile.ZipFile(self._out) as archive:
-            return packed((name, self._with_tail(name, archive.read(name))) for name in archive.namelist())
+            return packed_aside((n, self._with_tail(n, archive.read(n))) for n in archive.namelist())
 
     def _with_tail(self, name: str, xml: bytes) -> Iterator[bytes]:
         if name not in self.tails:
@@ -122,7 +123,8 @@ class Sheet:
         self.book, self.name, self.next_row = book, name, 0
         self.cells = book.file.add_worksheet(name)
         self.cells.set_column(0, 0, 22)
-        self.cells.set_column(1, 1500, _WIDTH)
+        self._columns = 1
+        self.widen(_COLUMNS)
         self.cells.set_landscape()
         self.cells.set_paper(9)
         self.cells.fit_to_pages(1, 0)
@@ -130,6 +132,12 @@ class Sheet:
         self.row(book.title, style="title")
         if book.mark:
             self.row(book.mark, style="mark")
+
+    def widen(self, columns: int) -> None:
+        """Give so many columns room for a number. The library's time grows with their count."""
+        if columns > self._columns:
+            self.cells.set_column(self._columns, columns - 1, _WIDTH)
+            self._columns = columns
 
     def lines(self, *texts: str) -> None:
         for text in filter(None, texts):
@@ -148,6 +156,7 @@ class Sheet:
 
     def row(self, *values: Value, style: str = "text", rest: str = "value") -> None:
         """Add a row. `style` is that of a text in the first column, and `rest` that of the others."""
+        self.widen(len(values))
         for column, value in enumerate(values):
             if isinstance(value, Number):
                 shown = self.book.number_format(value.decimals, value.failed)

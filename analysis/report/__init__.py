@@ -14,7 +14,7 @@ from .sections import SECTION_TITLES, report_sections
 if TYPE_CHECKING:
     from ..editing import ADDED, AddedSection, Author, Choice, Editing
     from .arranging import OutlineEntry
-    from .building import build
+    from .building import build, build_aside
     from .changes import changes_between
     from .files import PDF
     from .glyphs import missing_glyphs, missing_in

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from threading import Lock
 
+from ..aside import SetAside
 from ..exhibits.model import Table
-from ..memory import release_memory
+from ..memory import release_memory, without_cycle_search
 from ..record import ComparisonFolder
 from ..render import tree
 from ..render.csv import table_csv
@@ -37,21 +38,35 @@ def build(
     *,
     progress: Callable[[float, str], None] | None = None,
     only: Collection[str] | None = None,
-    summaries: bool = True,
 ) -> dict[str, bytes]:
     """The files by name, or those of them in `only`. The same arguments give the same bytes.
 
     `folder` gives the record, the prose and its images; every number comes from `evaluation`.
     """
+    files = build_aside(folder, evaluation, edition, progress=progress, only=only)
+    return {name: bytes(content) for name, content in files.items()}
+
+
+@without_cycle_search()
+def build_aside(
+    folder: ComparisonFolder,
+    evaluation: Evaluation,
+    edition: Edition = Edition(),  # noqa: B008
+    *,
+    progress: Callable[[float, str], None] | None = None,
+    only: Collection[str] | None = None,
+    summaries: bool = True,
+) -> dict[str, SetAside]:
+    """As `build`, with the large files left on disk. `summaries` includes the certificates."""
     subject = Subject(folder, evaluation, edition)
     press = _Press(subject)
     # Each with what to call it, and its rough share of the work.
-    tasks: dict[str, tuple[Callable[[], bytes], str, float]] = {
+    tasks: dict[str, tuple[Callable[[], bytes | SetAside], str, float]] = {
         PDF: (press.pdf, "Typesetting the PDF", 20),
         WORKBOOK: (partial(kcdb_workbook, subject), "Writing the workbook", 8),
         WORD: (press.word, "Writing the Word file", 10),
         EXHIBITS: (press.exhibits, "Packing the tables and figures", 2),
-        RESULTS: (lambda: subject.results.content(), "Writing the results", 1),
+        RESULTS: (lambda: subject.results, "Writing the results", 1),
     }
     for lab in reporting_labs(evaluation) if summaries else ():
         tasks[summary_name(evaluation.protocol, lab)] = partial(press.summary, lab), f"Summary for {lab}", 1
@@ -68,15 +83,16 @@ def build(
         progress(0, "Writing the report")
     if tasks.keys() & {PDF, WORD, EXHIBITS}:
         _ = press.drawings  # what the threads share is made before they start
+    release_memory()
     files, done, total = {}, 0.0, sum(share for _, _, share in tasks.values())
     # Typst and zlib work without Python's lock, so a second thread keeps a second core busy.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 2)) as pool:
-        futures: dict[str, Future[bytes]] = {name: pool.submit(task[0]) for name, task in tasks.items()}
+        futures = {name: pool.submit(task[0]) for name, task in tasks.items()}
         try:
             for name, (_make, doing, share) in tasks.items():
                 if progress and done:
                     progress(done / total, doing)
-                files[name] = futures[name].result()
+                files[name] = SetAside.of(futures[name].result())
                 done += share
         finally:
             pool.shutdown(cancel_futures=True)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ..aside import SetAside
 from ..exhibits.curves import MOST_MARKED
 from ..exhibits.deviations import has_own_references
 from ..exhibits.grid import evenly
@@ -14,7 +15,6 @@ from ..exhibits.naming import grouped, is_bilateral
 from ..exhibits.summary import summary_figures
 from ..export import results_json_parts
 from ..record import ComparisonFolder
-from ..render.packing import SetAside
 from ..results import Evaluation, PointEvaluation
 from .edition import Edition
 from .marks import with_qualifications

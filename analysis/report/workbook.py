@@ -8,6 +8,7 @@ from datetime import datetime
 
 import numpy as np
 
+from ..aside import SetAside
 from ..exhibits.deviations import Deviations, against, has_deviation, has_own_references, unilateral
 from ..exhibits.model import PALETTE, Label
 from ..exhibits.naming import (
@@ -34,7 +35,7 @@ _CHART_ROWS = 19
 _MOST_SHEETS = 60  # points; beyond that, each measurand has one sheet of results and one of pairs
 
 
-def kcdb_workbook(subject: Subject) -> bytes:
+def kcdb_workbook(subject: Subject) -> SetAside:
     """The workbook for the KCDB. A laboratory that is not eligible for the database is left out."""
     protocol, edition, entries = subject.evaluation.protocol, subject.edition, Entries(subject)
     points = [point for point in subject.evaluation.points if point.labs]
@@ -212,7 +213,9 @@ def _chart(sheet: Sheet, first: int, labs: Sequence[Equivalence], shown: Deviati
     sheet.cells.insert_chart(sheet.next_row + 1, 0, chart)
     sheet.next_row += _CHART_ROWS
     # With the matrix, a page would shrink until nothing on it could be read.
-    sheet.cells.print_area(0, 0, sheet.next_row, max(9, len(labs) // 8))
+    last_column = max(9, len(labs) // 8)
+    sheet.widen(last_column + 1)
+    sheet.cells.print_area(0, 0, sheet.next_row, last_column)
     sheet.cells.fit_to_pages(1, 1)
 
 

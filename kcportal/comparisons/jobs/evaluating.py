@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from analysis import __version__
+from analysis import __version__, without_cycle_search
 from analysis.results import Evaluation, Pairs, PointEvaluation
 
 from ...core.jobs import Attempt, handler
@@ -53,6 +53,7 @@ def run_evaluation(attempt: Attempt) -> None:
             log(access, "evaluation", f"Stored evaluation {version}, from {len(submissions)} worksheets.")
 
 
+@without_cycle_search()
 def _packed(evaluation: Evaluation) -> tuple[EvaluationBody, list[PointRecord]]:
     outline = replace(evaluation, points=(), lab_results=(), step_results=(), drifts=())
     body = EvaluationBody(outline=pack(Evaluation, outline), digest=pack(Digest, make_digest(evaluation)))

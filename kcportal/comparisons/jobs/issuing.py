@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from django.utils import timezone
 
+from analysis import SetAside, release_memory, without_cycle_search
 from analysis.record import ComparisonFolder, Record
-from analysis.render import release_memory, without_cycle_search
 from analysis.report import Edition
 
 from ...core.downloads import safe_name
@@ -58,7 +59,7 @@ def add_published_files(attempt: Attempt) -> None:
 
 @handler("summaries", "Writing the laboratories’ summaries", time_limit=1800, priority=-1)
 def add_summaries(attempt: Attempt) -> None:
-    from analysis.report import build, certificate_name, summary_name
+    from analysis.report import build_aside, certificate_name, summary_name
 
     version = ReportVersion.objects.get(pk=attempt.arguments["report"])
     evaluation = version.evaluation.load(pairs=True, details=True)
@@ -67,7 +68,9 @@ def add_summaries(attempt: Attempt) -> None:
         for lab in evaluation.protocol.labs
         for name in (summary_name, certificate_name)
     }
-    files = build(_folder(version), evaluation, _edition(version), progress=attempt.progress, only=names)
+    files = build_aside(
+        _folder(version), evaluation, _edition(version), progress=attempt.progress, only=names
+    )
     with attempt.finishing():
         _store(version, files)
 
@@ -106,16 +109,16 @@ def _as_approved(approved: ReportVersion) -> Record:
     return record.model_copy(update={"entries": (*record.entries, *procedural[printed:])})
 
 
-def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
+@without_cycle_search()
+def _build(version: ReportVersion, attempt: Attempt) -> dict[str, SetAside]:
     # Here, so that a web process starts without pandas and typst.
-    from analysis.archive import make_archive
-    from analysis.report import build
+    from analysis.archive import archive_aside
+    from analysis.report import build_aside
 
     attempt.progress(0, "Loading the evaluation")
-    with without_cycle_search():
-        evaluation = version.evaluation.load(pairs=True, details=True)
+    evaluation = version.evaluation.load(pairs=True, details=True)
     folder = _folder(version)
-    files = build(
+    files = build_aside(
         folder,
         evaluation,
         _edition(version),
@@ -124,12 +127,10 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, bytes]:
     )
     attempt.progress(0.9, "Packing the archives")
     libraries = version.evaluation.libraries
-    with without_cycle_search():
-        public = make_archive(folder, evaluation, files, public=True, computed_with=libraries)
-    evaluation = version.evaluation.outline  # frees the results, which `files` holds as results.json
-    release_memory()
-    full = make_archive(folder, evaluation, files, public=False, computed_with=libraries)
-    return files | {PUBLIC_ARCHIVE: public, FULL_ARCHIVE: full}
+    return files | {
+        name: archive_aside(folder, evaluation, files, public=name == PUBLIC_ARCHIVE, computed_with=libraries)
+        for name in (PUBLIC_ARCHIVE, FULL_ARCHIVE)
+    }
 
 
 def _edition(version: ReportVersion) -> Edition:
@@ -147,18 +148,15 @@ def _summaries_follow(version: ReportVersion) -> bool:
     return len(version.evaluation.protocol.labs) > _MOST_SUMMARIES_AT_ONCE
 
 
-def _store(version: ReportVersion, files: dict[str, bytes]) -> None:
-    """Empties `files`. The database copies each twice, so results.json waits until the rest is freed."""
-    from analysis.archive import RESULTS
-
+def _store(version: ReportVersion, files: dict[str, SetAside]) -> None:
+    if max(map(len, files.values()), default=0) > _LARGE_FILE:
+        # The database's driver holds a file twice over, so storing it is the job's peak of memory.
+        gc.collect()
+        release_memory()
     if FULL_ARCHIVE in files and _summaries_follow(version):
         enqueue("summaries", {"report": version.pk}, scope=version.comparison.scope)
-    for name in sorted(files, key=lambda name: name == RESULTS):
-        if len(files[name]) > _LARGE_FILE:
-            release_memory()
-        ReportFile.objects.create(
-            version=version, name=safe_name(name), content=files.pop(name), pilot_only=name == FULL_ARCHIVE
-        )
+    for name, content in files.items():
+        ReportFile(version=version, name=safe_name(name), pilot_only=name == FULL_ARCHIVE).save_from(content)
 
 
 def _folder(version: ReportVersion) -> ComparisonFolder:

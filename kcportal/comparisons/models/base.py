@@ -9,6 +9,8 @@ from django.conf import settings
 from django.db import connection, models, transaction
 from django.utils import timezone
 
+from analysis import SetAside
+
 from ...core.models import AppendOnly, AppendOnlyQuerySet
 from ...core.seals import seal
 
@@ -71,6 +73,22 @@ class StoredFile(Signed):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.size = len(self.content)
         self.sha256 = hashlib.sha256(self.content).hexdigest()
+        self._insert(*args, **kwargs)
+
+    def save_from(self, source: SetAside) -> None:
+        """Save it with this content. SQLite takes it in parts, which saves one copy of the whole."""
+        self.size, self.sha256 = len(source), source.sha256
+        in_parts = connection.vendor == "sqlite"
+        self.content = models.Func(self.size, function="zeroblob") if in_parts else bytes(source)
+        with transaction.atomic(savepoint=False):
+            self._insert()
+            if in_parts:
+                with connection.connection.blobopen(self._meta.db_table, "content", self.pk) as blob:
+                    for part in source.parts():
+                        blob.write(part)
+        del self.content  # it loads lazily again
+
+    def _insert(self, *args: Any, **kwargs: Any) -> None:
         with transaction.atomic(savepoint=False):
             with _sent_as_binary():
                 super().save(*args, **kwargs)

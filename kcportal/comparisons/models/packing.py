@@ -42,19 +42,14 @@ def unpack_details(
 ) -> dict[str, tuple]:
     """These fields in their original order, with the results of `labs` alone unless that is None."""
     wanted = None if labs is None else {json.dumps(lab).encode() for lab in (*labs, None)}
-    found: dict[bytes, list[tuple[int, bytes]]] = {field.encode(): [] for field in fields}
+    kinds = {field.encode(): DETAILS[field] for field in fields}
+    found: dict[bytes, dict[int, Any]] = {name: {} for name in kinds}
     for content in contents:
         for line in filter(None, zlib.decompress(content).split(b"\n")):
             name, position, lab, text = line.split(b"\t", 3)
-            if name in found and (wanted is None or lab in wanted):
-                found[name].append((int(position), text))
-    return {
-        field: storage.load(
-            tuple[DETAILS[field], ...],  # type: ignore[valid-type]
-            b"[%b]" % b",".join(text for _, text in sorted(found[field.encode()])),
-        )
-        for field in fields
-    }
+            if name in kinds and (wanted is None or lab in wanted):
+                found[name][int(position)] = storage.load(kinds[name], text)
+    return {name.decode(): tuple(own[n] for n in sorted(own)) for name, own in found.items()}
 
 
 def select_details(whole: Evaluation, fields: Collection[str], labs: Collection[str] | None) -> Evaluation:

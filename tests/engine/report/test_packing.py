@@ -4,7 +4,8 @@ import zipfile
 
 import pytest
 
-from analysis.render.packing import SetAside, packed
+from analysis import SetAside
+from analysis.render.packing import packed
 
 
 @pytest.mark.parametrize("lines", [0, 10, 300_000])
@@ -22,5 +23,6 @@ def test_a_member_in_parts_packs_like_a_whole_one(lines):
 def test_what_is_set_aside_comes_back_whole(megabytes):
     parts = [bytes([number]) * 1_000_000 for number in range(megabytes)]
     aside, whole = SetAside(parts), b"".join(parts)
-    assert aside.content() == aside.content() == whole
+    assert bytes(aside) == b"".join(aside.parts()) == bytes(aside) == whole
+    assert len(aside) == len(whole)
     assert aside.sha256 == hashlib.sha256(whole).hexdigest()

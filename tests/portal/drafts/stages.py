@@ -13,7 +13,9 @@ def quick_builds():
     """Builds that make the workbook, the results and the archives, and draw no figures."""
     from analysis import report
 
-    return mock.patch.object(report, "build", partial(report.build, only={"results.xlsx", "results.json"}))
+    return mock.patch.object(
+        report, "build_aside", partial(report.build_aside, only={"results.xlsx", "results.json"})
+    )
 
 
 def advance(cast, stage, *, quick=True):

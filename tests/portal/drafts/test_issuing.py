@@ -1,5 +1,7 @@
+import hashlib
 import io
 import json
+import random
 import zipfile
 from datetime import date
 from unittest import mock
@@ -9,7 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 from pypdf import PdfReader
 
-from analysis import report
+from analysis import SetAside, report
 from analysis.archive import open_archive, verify
 from kcportal.comparisons.models import EvaluationRecord, ReportFile
 from kcportal.comparisons.rules.standing import obstacles_to_draft_a
@@ -94,16 +96,25 @@ def test_no_draft_from_a_provisional_evaluation(cast):
     assert "provisional" in obstacles_to_draft_a(comparison, evaluation)[0]
 
 
+def test_a_file_that_waited_on_disk_is_stored_whole(cast):
+    content = random.Random(1).randbytes(5_500_000)
+    file = ReportFile(version=advance(cast, "draft-a"), name="large.bin")
+    file.save_from(SetAside([content]))
+    for stored in file, ReportFile.objects.get(name="large.bin"):
+        assert bytes(stored.content) == content
+        assert (stored.size, stored.sha256) == (len(content), hashlib.sha256(content).hexdigest())
+
+
 def test_an_upload_during_the_build_stops_the_draft(cast):
     advance(cast, "measurements-complete")
     job = stages.issue_draft(cast.access("pilot"))
-    build = report.build
+    build = report.build_aside
 
     def interrupted(*arguments, **options):
         revise(cast)
         return build(*arguments, **options)
 
-    with mock.patch.object(report, "build", interrupted):
+    with mock.patch.object(report, "build_aside", interrupted):
         run_jobs()
     job.refresh_from_db()
     assert (job.state, "out of date" in job.message) == ("failed", True)
@@ -116,7 +127,7 @@ def test_a_failed_build_leaves_the_stage_and_the_versions_and_can_be_repeated(ca
     draft = advance(cast, "draft-a")
     files = set(ReportFile.objects.values_list("sha256", flat=True))
     job = approve(cast, draft, "a", "b", "c")[-1]
-    with mock.patch.object(report, "build", side_effect=MemoryError):
+    with mock.patch.object(report, "build_aside", side_effect=MemoryError):
         run_jobs()
     assert Job.objects.get(pk=job.pk).state == "failed"
     assert (cast.comparison.status, labels(cast)) == ("draft-a", ["Draft A.1"])
@@ -216,7 +227,7 @@ def test_files_that_could_not_be_built_are_said_to_be_missing_and_can_be_built_a
     stages.publish_as_final(cast.access("pilot"))
     final = cast.comparison.reports.get()
     assert "are being built" in page("anonymous")
-    with mock.patch.object(report, "build", side_effect=MemoryError):
+    with mock.patch.object(report, "build_aside", side_effect=MemoryError):
         run_jobs()
     assert "could not be built" in page("anonymous")
     assert "Build them again" in page("pilot")

@@ -123,7 +123,7 @@ def test_after_every_move_the_four_promises_hold():
     made = Counter()
     # The reports' files have their own tests. The results and both archives are still built.
     with (
-        mock.patch.object(report, "build", partial(report.build, only={"results.json"})),
+        mock.patch.object(report, "build_aside", partial(report.build_aside, only={"results.json"})),
         mock.patch("django.utils.timezone.datetime", Clock),
     ):
         for seed in range(HISTORIES):
