@@ -51,9 +51,12 @@ def measure(size: tuple[int, int] | None, issue: bool, data: str) -> str:
         os.environ.pop(name, None)
     os.environ.update(KCPORTAL_DATA_DIR=data, DJANGO_SETTINGS_MODULE="kcportal.settings")
     import django
+    from django.conf import settings
     from django.core.management import call_command
 
     django.setup()
+    # Hashing the pilot's password takes 100 MB, which would hide the baseline's peak.
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
     logging.disable(logging.INFO)
     call_command("migrate", verbosity=0)
 
