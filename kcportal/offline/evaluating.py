@@ -187,17 +187,18 @@ class Run:
         return archive.folder
 
     def _write_files(self, out: Path, folder: ComparisonFolder, evaluation: Evaluation) -> None:
-        from analysis.archive import make_archive
-        from analysis.report import build, missing_glyphs
+        from analysis.archive import archive_aside
+        from analysis.report import build_aside, missing_glyphs
 
         out.mkdir(parents=True, exist_ok=True)
         self.progress.begin("Building the report")
         only = None if self.options["extras"] else REPORT_FILES
-        files = build(folder, evaluation, only=only, progress=self.progress)
+        files = build_aside(folder, evaluation, only=only, progress=self.progress)
         self.progress.begin("Packing the archive")
-        files["archive.zip"] = make_archive(folder, evaluation, files, public=False)
+        files["archive.zip"] = archive_aside(folder, evaluation, files, public=False)
         for name, content in files.items():
-            (out / name).write_bytes(content)
+            with (out / name).open("wb") as file:
+                file.writelines(content.parts())
         for sentence in missing_glyphs(folder):
             self.warn(f"Warning: {sentence}")
 
