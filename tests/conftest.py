@@ -23,6 +23,7 @@ QUICK = (
     "tests/portal/desk/test_decisions.py",
     "tests/portal/core/",
 )
+# CI measures coverage without these: tracing doubles their time, or cannot see into their processes.
 LONG = (
     # Simulations, fuzzing and property tests
     "tests/engine/designs/test_coverage.py",
@@ -37,6 +38,15 @@ LONG = (
     "tests/engine/report/test_formats.py",
     "tests/engine/report/test_unicode.py",
     "tests/engine/report/test_content.py::test_euramet_keeps_to_25_pages",
+    # Every route for every role, and random histories
+    "tests/portal/blindness/test_matrix.py",
+    "tests/portal/histories/",
+    # Whole installations
+    "tests/faults/",
+    "tests/journeys/",
+    "tests/portal/hosting/test_backup.py",
+    "tests/portal/hosting/test_production.py",
+    "tests/portal/releases/",
 )
 
 
@@ -44,7 +54,9 @@ LONG = (
 def pytest_collection_modifyitems(items):
     for item in items:
         outside = any(item.get_closest_marker(marker) for marker in NEEDS)
-        if item.nodeid.startswith(QUICK) and not item.nodeid.startswith(LONG) and not outside:
+        if item.nodeid.startswith(LONG):
+            item.add_marker("long")
+        elif item.nodeid.startswith(QUICK) and not outside:
             item.add_marker("quick")
 
 
