@@ -30,7 +30,7 @@ class Source(NamedTuple):
     """Something whose error is unknown. Equal sources are one and the same.
 
     A field that is None does not tell sources apart: with no `step`, all of the laboratory's visits share it.
-    The only device of a comparison that names none is "".
+    The only artefact of a comparison that names none is "".
     """
 
     name: str

@@ -93,7 +93,7 @@ def _name(kind: str, item: Any) -> str:
     if kind == "points":
         series, point = item.get("series"), item.get("point")
         point = int(point) if type(point) is float and point.is_integer() else point
-        names = [series and f"series {series}", point is not None and f"point {point}"]
+        names = [series and f"measurand {series}", point is not None and f"point {point}"]
         return ", ".join(name for name in names if name) or "the only point"
     if kind == "pairs":
         return f"{item.get('lab')} − {item.get('other')}"

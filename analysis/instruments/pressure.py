@@ -34,10 +34,10 @@ class PressureInstrument(Instrument):
         if self.ratio and any(m.nominal is not None for m in protocol.measurands):
             yield f"{model} gives pressures, and not deviations from a nominal value"
         if self.device_columns and not protocol.devices:
-            yield f"{model} needs at least one device"
+            yield f"{model} needs at least one artefact"
         for device in protocol.devices if self.device_columns else ():
             if device.name.casefold() in _HEADINGS:
-                yield f"device “{device.name}” has the name of another column of the worksheet; rename it"
+                yield f"artefact “{device.name}” has the name of another column of the worksheet; rename it"
 
 
 def point_unit(protocol: Protocol) -> str:

@@ -24,7 +24,7 @@ def check_names(protocol: Protocol) -> None:
     listed: dict[str, list[Any]] = {
         "laboratory": [lab.name for lab in protocol.labs],
         "label": [standard.name for lab in protocol.labs for standard in lab.standards],
-        "device": [device.name for device in protocol.devices],
+        "artefact": [device.name for device in protocol.devices],
         "step": [step.number for step in protocol.steps],
         "measurand": [measurand.id for measurand in protocol.measurands],
     }
@@ -35,14 +35,14 @@ def check_names(protocol: Protocol) -> None:
     labs, labels, devices, steps, measurands = map(set, listed.values())
     _require_known("the pilot", "laboratory", [protocol.pilot], labs)
     for device in protocol.devices:
-        _require_known(f"device {device.name}", "device", [device.replaces], devices)
-        _require_known(f"device {device.name}", "laboratory", [device.owner], labs)
+        _require_known(f"artefact {device.name}", "artefact", [device.replaces], devices)
+        _require_known(f"artefact {device.name}", "laboratory", [device.owner], labs)
     for step in protocol.steps:
         _require_known(f"step {step.number}", "laboratory", [step.lab], labs)
-        _require_known(f"step {step.number}", "device", step.devices, devices)
+        _require_known(f"step {step.number}", "artefact", step.devices, devices)
 
     known: dict[str, tuple[str, Collection[Any]]] = {
-        **dict.fromkeys(("device", "low", "high"), ("device", devices)),
+        **dict.fromkeys(("device", "low", "high"), ("artefact", devices)),
         **dict.fromkeys(("lab", "other"), ("laboratory", labels)),
         "step": ("step", steps),
         "series": ("measurand", measurands),
@@ -83,7 +83,7 @@ def check_limits(protocol: Protocol) -> None:
             "split the comparison by measurand"
         )
     if devices > MAX_ARTEFACTS:
-        raise ValueError(f"{devices} devices are more than the limit of {MAX_ARTEFACTS}")
+        raise ValueError(f"{devices} artefacts are more than the limit of {MAX_ARTEFACTS}")
     readings = points * (protocol.tolerances.runs or 1) * (protocol.tolerances.repeats or 1)
     at_once = max((len(step.devices) or devices for step in protocol.steps), default=devices)
     if protocol.level == "readings" and readings * max(at_once, 1) > MAX_READINGS:

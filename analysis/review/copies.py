@@ -34,7 +34,7 @@ def identical_results(evaluation: Evaluation) -> Iterator[Notice]:
             owners["values at every point", name, None, tuple(values)][lab] = None
     for (lab, _, name, point, component), sizes in components.items():
         if len(set(sizes)) >= _RUN:
-            owners[f"component “{component}” for each device", name, point, tuple(sizes)][lab] = None
+            owners[f"component “{component}” for each artefact", name, point, tuple(sizes)][lab] = None
 
     shared = [
         (key, labs)

@@ -33,7 +33,7 @@ def artefacts_by_step(protocol: Protocol) -> dict[int, str]:
     for device in protocol.devices:
         by_package[device.package] = (*by_package.get(device.package, ()), device.name)
     named = {names: f"package {name}" for name, names in by_package.items() if name and len(names) > 1}
-    return {number: named.get(names) or " + ".join(names) or "no device" for number, names in sets.items()}
+    return {number: named.get(names) or " + ".join(names) or "no artefact" for number, names in sets.items()}
 
 
 def artefacts_as_named(measured: Sequence[Measured]) -> list[str | None]:

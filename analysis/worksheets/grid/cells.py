@@ -28,7 +28,7 @@ _ERROR = re.compile(r"#(?:[^\W\d][\w/. ]{1,14}[!?]|N/A|NV|N/D|#+)|Err:\d{3}")
 
 
 def text_of(cell: Cell) -> str:
-    """The cell as text. A name that looks like a number is one to a spreadsheet: device 1 arrives as 1.0."""
+    """The cell as text. A name that looks like a number is one to a spreadsheet: gauge 1 arrives as 1.0."""
     if isinstance(cell, Coded):
         return cell.code
     text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).replace("\u200b", "").split())

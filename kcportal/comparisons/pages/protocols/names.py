@@ -20,7 +20,7 @@ _KINDS = {
 
 
 def kind_named(model: type[Part], field: str) -> str | None:
-    """What this field names if it holds text: a lab, a label, an artefact or a series."""
+    """What this field names if it holds text: a lab, a label, an artefact or a measurand."""
     if model is ParentResult:
         return None
     return "lab" if model is Step and field == "lab" else _KINDS.get(field)

@@ -78,4 +78,4 @@ def _use_agreement(access: Access, decisions: Sequence[Decision]) -> None:
         try:
             use_agreed_change(access, "amendment", lab="")
         except Refused as refusal:
-            raise Refused(f"A dropped device or step alters laboratories’ results. {refusal}") from None
+            raise Refused(f"A dropped artefact or step alters laboratories’ results. {refusal}") from None
