@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -58,6 +59,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker("long")
         elif item.nodeid.startswith(QUICK) and not outside:
             item.add_marker("quick")
+
+
+def pytest_collection_finish():
+    # The collector would search the modules and the thousands of tests again and again.
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from typing import Any
 
 from billiard import current_process
 from celery import bootsteps, signals
 from django.conf import settings
+from kombu.exceptions import OperationalError
 
 from ..celery import app
 from .worker import pulse, run_next, run_schedule
@@ -22,6 +24,14 @@ def work() -> None:
 @app.task(name="kcportal.schedule")
 def schedule() -> None:
     run_schedule()
+
+
+@signals.beat_init.connect
+def schedule_at_once(**_: Any) -> None:
+    """Celery would wait a whole interval first, and the scheduler would count as unhealthy until then."""
+    # If the broker is down, the first interval makes up for this.
+    with suppress(OperationalError):
+        app.send_task("kcportal.schedule", ignore_result=True)
 
 
 @signals.worker_process_init.connect

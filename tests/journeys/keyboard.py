@@ -3,15 +3,20 @@
 from tests.portal.browser import TAB_OF
 
 _FOCUSED = "element => element === document.activeElement && getComputedStyle(element).outlineStyle"
+# Tab is pressed ten times in one call, which is quicker, so the control holds the focus once it has it.
+_HOLD = "element => element.addEventListener('keydown', window.hold = event => event.preventDefault())"
+_RELEASE = "element => element.removeEventListener('keydown', window.hold)"
 
 
 def reach(control):
     element = control.element_handle()
-    for _ in range(250):
+    element.evaluate(_HOLD)
+    for _ in range(25):
         if outline := element.evaluate(_FOCUSED):
+            element.evaluate(_RELEASE)
             assert outline != "none", f"{control} does not show the focus"
             return control
-        control.page.keyboard.press("Tab")
+        control.page.keyboard.press("+".join(["Tab"] * 10))
     raise AssertionError(f"Tab never reaches {control}")
 
 

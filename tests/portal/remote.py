@@ -13,8 +13,10 @@ from tests.portal.site import wait_for
 def seed(submitted):
     """Runs in the site's own process, and prints each person's token."""
     from kcportal.accounts.tokens import create_token
+    from kcportal.core.database import migrate
     from tests.portal.cast import make_cast
 
+    migrate()
     cast = make_cast(submitted)
     print(json.dumps({who: create_token(user, "test", may_write=True) for who, user in cast.users.items()}))
 
@@ -29,7 +31,6 @@ class RemoteCast:
     """Only the pilot has reported at first. It remembers every upload that the site acknowledged."""
 
     def __init__(self, site, submitted=LABS[:1]):
-        site.manage("migrate")
         seeded = site.python(f"from tests.portal.remote import seed; seed({submitted!r})")
         self.tokens = json.loads(seeded.splitlines()[-1])
         self.url = site.url

@@ -169,7 +169,7 @@ def test_coverage_of_effective_areas_from_readings():
             {"labs": [{"name": f"L{n}"} for n in range(300)], "series": [{"points": list(range(23))}]},
             "1,000,000 pairs",
         ),
-        ({"devices": [{"name": f"D{n}"} for n in range(2001)]}, "2001 devices"),
+        ({"devices": [{"name": f"D{n}"} for n in range(2001)]}, "2001 artefacts"),
         (
             {
                 "level": "readings",

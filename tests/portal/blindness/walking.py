@@ -84,8 +84,9 @@ def walk(visitor, slug, *, published=False):
             # Another laboratory's record is shut to Lab A, unless it is there for all to answer.
             foreign = visitor.who == "a" and getattr(record, "lab", "") not in ("", "Lab A")
             shut = not admitted or (foreign and not name.startswith(("proposal", "comment", "objection")))
+            replies = {}
             for query in [""] if shut else queries(name):
-                reply = visitor.get(address + query)
+                reply = replies[query] = visitor.get(address + query)
                 if shut and not is_turned_away(reply):
                     breaches.append(f"GET {address}{query}")
             if gate != "site" and visitor.who != "pilot":
@@ -94,7 +95,7 @@ def walk(visitor, slug, *, published=False):
                     breaches.append(f"POST {address}")
             if visitor.who in worlds.PUBLIC and not published and slug in address:
                 unknown = visitor.client.get(address.replace(slug, "no-such-comparison"))
-                if unknown.status_code != visitor.get(address).status_code:
+                if unknown.status_code != replies[""].status_code:
                     breaches.append(f"{address} shows that the comparison exists")
     if visitor.who in ("a", "reviewer", "anonymous"):
         visitor.follow_links()
