@@ -75,7 +75,7 @@ def build_aside(
         for lab in certificates.degrees:
             tasks[certificate_name(evaluation.protocol, lab)] = (
                 partial(certificates.xml, lab),
-                f"DCC for {lab}",
+                f"Certificate for {lab}",
                 0.1,
             )
     tasks = {name: task for name, task in tasks.items() if only is None or name in only}

@@ -38,10 +38,15 @@ class Attempt:
         return Job.objects.filter(pk=self.job.pk, state=Job.State.RUNNING, attempts=self.job.attempts)
 
     def progress(self, fraction: float, message: str) -> None:
+        """As `begin`, but at most four times a second: for work that reports each small step."""
         if time.monotonic() - self._reported > 0.25:
-            self._reported = time.monotonic()
-            if not self.held.update(progress=fraction, message=message):
-                raise ClaimLostError
+            self.begin(fraction, message)
+
+    def begin(self, fraction: float, message: str) -> None:
+        """Show the fraction that is done, and the stage that starts now."""
+        self._reported = time.monotonic()
+        if not self.held.update(progress=fraction, message=message):
+            raise ClaimLostError
 
     @contextmanager
     def finishing(self) -> Iterator[None]:

@@ -31,9 +31,9 @@ def run_evaluation(attempt: Attempt) -> None:
     same = comparison.evaluations.filter(input_version=version, engine_version=__version__)
     if same.exists() or not (submissions or comparison.evaluations.exists()):
         return
-    attempt.progress(0, "Reading the worksheets")
+    attempt.begin(0, "Reading the worksheets")
     evaluation = evaluate_folder(inputs_of(protocol, submissions), progress=attempt.progress)
-    attempt.progress(0.95, "Storing the results")
+    attempt.begin(0.95, "Storing the results")
     body, points = _packed(evaluation)
     with attempt.finishing(), locked(access, Role.PILOT):
         if not same.exists():

@@ -115,7 +115,7 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, SetAside]:
     from analysis.archive import archive_aside
     from analysis.report import build_aside
 
-    attempt.progress(0, "Loading the evaluation")
+    attempt.begin(0, "Loading the evaluation")
     evaluation = version.evaluation.load(pairs=True, details=True)
     folder = _folder(version)
     files = build_aside(
@@ -125,7 +125,7 @@ def _build(version: ReportVersion, attempt: Attempt) -> dict[str, SetAside]:
         progress=lambda done, text: attempt.progress(0.9 * done, text),
         summaries=not _summaries_follow(version),
     )
-    attempt.progress(0.9, "Packing the archives")
+    attempt.begin(0.9, "Packing the archives")
     libraries = version.evaluation.libraries
     return files | {
         name: archive_aside(folder, evaluation, files, public=name == PUBLIC_ARCHIVE, computed_with=libraries)

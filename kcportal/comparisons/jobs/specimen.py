@@ -20,7 +20,7 @@ def build_specimen(attempt: Attempt) -> None:
     from analysis.report import PDF, SPECIMEN, build
 
     comparison = Comparison.objects.get(pk=attempt.arguments["comparison"])
-    attempt.progress(0, "Simulating the results")
+    attempt.begin(0, "Simulating the results")
     evaluation = simulate(comparison.protocol, [Expectation(**one) for one in attempt.arguments["expected"]])
     # The real record and prose stay out, since they may speak of real results.
     folder = ComparisonFolder(evaluation.protocol, {})

@@ -24,7 +24,7 @@ def build_working_copy(attempt: Attempt) -> None:
         latest, previous = comparison.evaluations.first(), comparison.reports.first()
         stored = latest if latest and latest.is_current else None
         folder = evaluated_folder(stored) if stored else current_folder(comparison)
-    attempt.progress(0, "Loading the results")
+    attempt.begin(0, "Loading the results")
     evaluation = stored.load(pairs=True, details=True) if stored else evaluate_folder(folder)
     edition = Edition(issued=timezone.localdate())
     if previous:

@@ -43,6 +43,18 @@ def test_an_attempt_that_was_taken_over_stores_nothing(declare):
     assert [event.text for event in Event.objects.all()] == ["attempt 2"]
 
 
+def test_a_new_stage_shows_at_once_and_its_small_steps_only_now_and_then(declare, monkeypatch):
+    declare(store_an_event)
+    jobs.enqueue("trial")
+    attempt = claim_next()
+    monkeypatch.setattr(jobs.time, "monotonic", lambda: 1000.0)
+    attempt.progress(0.1, "First step")
+    attempt.progress(0.2, "Second step")
+    assert Job.objects.get().message == "First step"
+    attempt.begin(0.9, "Packing")
+    assert Job.objects.values_list("progress", "message").get() == (0.9, "Packing")
+
+
 def test_a_refusal_fails_the_job_at_once_with_its_message(declare):
     @declare
     def refuse(attempt):
