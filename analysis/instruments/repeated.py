@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
+from .. import units
 from ..layout import Column, Layout
 from ..notices import Place
 from ..protocol import Protocol, Step
@@ -50,6 +51,20 @@ class Result(NamedTuple):
 class RepeatedReadings(Instrument):
     """A subclass gives `reading_columns`, `result` and `explain`. The date, measurand, run, point and device
     of each row are added to its columns, as far as the protocol needs them."""
+
+    # The unit that `result` calculates in. None if it follows the measurand's, `rows.unit`.
+    result_unit: ClassVar[str | None] = None
+
+    def misfits(self, protocol: Protocol) -> Iterator[str]:
+        if self.result_unit is None or protocol.level != "readings":
+            return
+        for unit in dict.fromkeys(measurand.unit for measurand in protocol.measurands):
+            if units.spelt(unit) != units.spelt(self.result_unit):
+                stated = f"“{unit}”" if unit else "no unit"
+                yield (
+                    f"the instrument model {self.model} gives results in {self.result_unit}, "
+                    f"and a measurand has {stated}"
+                )
 
     def reading_columns(self, protocol: Protocol) -> Iterable[Column]:
         raise NotImplementedError

@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 import analysis.instruments
-from analysis.folder import evaluate_folder
+from analysis import InputError
+from analysis.folder import evaluate_folder, folder_from_files
 from analysis.protocol import INSTRUMENTS
 from analysis.record import ComparisonFolder
 from analysis.worksheet import WorksheetFile
@@ -19,13 +20,15 @@ from tests.engine.reduction.cases import EXAMPLES, protocol_of
 from tests.engine.report.support import one_file
 
 
+def printed(kind, word):
+    manual = (EXAMPLES.parent / "docs" / "architecture.md").read_text(encoding="utf-8")
+    (block,) = [block for block in re.findall(rf"```{kind}\n(.*?)```", manual, re.S) if word in block]
+    return block
+
+
 @pytest.fixture
 def shunt(tmp_path, monkeypatch):
-    manual = (EXAMPLES.parent / "docs" / "architecture.md").read_text(encoding="utf-8")
-    (source,) = [
-        block for block in re.findall(r"```python\n(.*?)```", manual, re.S) if "INSTRUMENTS" in block
-    ]
-    (tmp_path / "shunt.py").write_text(source, encoding="utf-8")
+    (tmp_path / "shunt.py").write_text(printed("python", "INSTRUMENTS"), encoding="utf-8")
     monkeypatch.setattr(analysis.instruments, "__path__", [*analysis.instruments.__path__, str(tmp_path)])
     yield
     INSTRUMENTS.unregister("shunt")
@@ -59,3 +62,20 @@ def test_an_instrument_in_one_file_works_from_template_to_report(shunt):
     report = docx.Document(io.BytesIO(one_file((folder, evaluation), "report.docx"))).element.xml
     assert all(text in report for text in ("Current through the shunt", "Voltmeter", "0.1 Ω"))
     assert "pressure" not in report.casefold()
+
+
+def trial(unit):
+    protocol, readings = printed("toml", "shunt").replace('"A"', f'"{unit}"'), printed("csv", "u_E")
+    files = {"comparison.toml": protocol, "worksheets/01.csv": readings, "worksheets/02.csv": readings}
+    return folder_from_files({path: text.encode() for path, text in files.items()})
+
+
+def test_the_printed_trial_gives_the_printed_result(shunt):
+    pilot = evaluate_folder(trial("A")).lab_results[0]
+    assert (pilot.value, pilot.u) == pytest.approx((10, math.hypot(0.03, 0.03 / math.sqrt(3))))
+
+
+@pytest.mark.parametrize("unit", ["mA", "µg"])
+def test_a_measurand_in_another_unit_than_the_model_s_is_refused(shunt, unit):
+    with pytest.raises(InputError, match=f"gives results in A, and a measurand has “{unit}”"):
+        trial(unit)
