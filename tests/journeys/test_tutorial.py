@@ -51,6 +51,7 @@ def test_the_first_tutorial(site, browser):
     click(page, "Next")
     picture(page, "first-2-when")
     click(page, "Next")
+    shows(page, "The nominal value is 1")
     click(page, "Create the comparison")
     click(page, "Start measuring")
 

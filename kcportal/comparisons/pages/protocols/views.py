@@ -109,7 +109,7 @@ def protocol_page(request: HttpRequest, access: Access) -> HttpResponse:
 @comparison_view(Role.PILOT)
 def start_measuring(request: HttpRequest, access: Access) -> HttpResponse:
     amending.start_measuring(access)
-    messages.success(request, "Measuring has begun, and the participants have been told.")
+    messages.success(request, "Measuring has begun. Participants who have joined get a mail.")
     return redirect("circulation", access.comparison.slug)
 
 

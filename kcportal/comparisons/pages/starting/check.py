@@ -95,7 +95,8 @@ class CheckScreen(Screen):
     def nominal_values(self) -> list[str]:
         """The nominal values as text, for the pilot to check: they may have been read from the names."""
         measurands = [m for m in self.protocol.measurands if m.nominal is not None]
-        return [f"{nominal_text(m)} for {m.title}" for m in measurands]
+        several = len(self.protocol.measurands) > 1
+        return [nominal_text(m) + f" for {m.title}" * several for m in measurands]
 
     def worksheet(self) -> dict[str, Any]:
         """The first participant's template, read back from the file that it would download."""
