@@ -61,9 +61,11 @@ def archive_aside(
     }
     stated = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode()
     members = {path: SetAside([own]) for path, own in ({MANIFEST: stated} | folder_to_files(folder)).items()}
+    report = {name: SetAside.of(files[name]) for name in sorted(files)}
+    results = report.pop(RESULTS, None)
     if evaluation:
-        members[RESULTS] = SetAside.of(files.get(RESULTS) or SetAside(results_json_parts(evaluation.points)))
-    members |= {REPORT + name: SetAside.of(files[name]) for name in sorted(files) if name != RESULTS}
+        members[RESULTS] = results or SetAside(results_json_parts(evaluation.points))
+    members |= {REPORT + name: content for name, content in report.items()}
     sums = "".join(f"{content.sha256}  {path}\n" for path, content in members.items())
     members[CHECKSUMS] = SetAside([sums.encode()])
     return packed_aside((path, content.parts()) for path, content in members.items())

@@ -23,15 +23,17 @@ def packed_aside(members: Members) -> SetAside:
     out = SetAside()
     with zipfile.ZipFile(out.file, "w") as archive:
         for name, content in members:
-            parts, head = iter([content]) if isinstance(content, bytes) else content, bytearray()
+            parts = iter([content]) if isinstance(content, bytes) else content
+            head, size = [], 0  # enough of the member to tell whether it is large
             for part in parts:
-                head += part
-                if len(head) > _LARGE:
+                head.append(part)
+                size += len(part)
+                if size > _LARGE:
                     break
             archive.compression = zipfile.ZIP_STORED if name.endswith(_COMPRESSED) else zipfile.ZIP_DEFLATED
-            archive.compresslevel = 1 if len(head) > _LARGE else None
+            archive.compresslevel = 1 if size > _LARGE else None
             with archive.open(name, "w") as file:  # dated 1980-01-01
-                file.writelines(chain([bytes(head)], parts))
+                file.writelines(chain(head, parts))
             member = archive.infolist()[-1]
             member.create_system, member.external_attr = 3, 0o100644 << 16
     return out
